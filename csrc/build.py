@@ -1,0 +1,64 @@
+"""The cffi build script of ``sharith._engine._core``, which setup.py names."""
+
+import os
+import platform
+import sys
+import sysconfig
+from pathlib import Path
+
+from cffi import FFI
+
+CSRC = Path("csrc")
+
+# cffi drops the GIL around each call. Beside a busy thread, getting it back takes
+# a thousand times as long as the call, so these macros in its generated code keep it.
+SOURCE = """
+#include "sharith.h"
+void sh_export_quick(intptr_t list_address);
+
+#ifndef PYPY_VERSION
+#undef Py_BEGIN_ALLOW_THREADS
+#undef Py_END_ALLOW_THREADS
+#undef _cffi_restore_errno
+#undef _cffi_save_errno
+#define Py_BEGIN_ALLOW_THREADS {
+#define Py_END_ALLOW_THREADS }
+#define _cffi_restore_errno()
+#define _cffi_save_errno()
+#endif
+"""
+
+
+def declarations(header: str) -> str:
+    lines = (CSRC / header).read_text(encoding="utf-8").splitlines()
+    return "\n".join(line for line in lines if not line.startswith("#"))
+
+
+def has_stable_abi() -> bool:
+    free_threaded = sysconfig.get_config_var("Py_GIL_DISABLED")
+    return platform.python_implementation() == "CPython" and not free_threaded
+
+
+def compiler_options() -> list[str]:
+    if sys.platform == "win32":
+        return ["/std:c11"]
+    return ["-std=c11", "-fvisibility=hidden"]
+
+
+def files(pattern: str) -> list[str]:
+    return sorted(path.as_posix() for path in CSRC.glob(pattern))
+
+
+ffi = FFI()
+ffi.cdef(declarations("sharith.h"))
+ffi.cdef("void sh_export_quick(intptr_t list_address);")
+ffi.set_source(
+    "sharith._engine._core",
+    SOURCE,
+    sources=files("*.c"),
+    depends=files("*.h"),
+    include_dirs=[os.fspath(CSRC)],
+    define_macros=[("Py_LIMITED_API", "0x030A0000")] if has_stable_abi() else [],
+    py_limited_api=has_stable_abi(),
+    extra_compile_args=compiler_options(),
+)

@@ -1,0 +1,331 @@
+/* Tokens to a program, in one pass and without recursion.
+ *
+ * Bash evaluates while it parses, so `x=5, 1+` assigns and then fails. A program does the
+ * same: it holds the code up to the first fault, and then OP_FAIL. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "lexer.h"
+#include "machine.h"
+
+enum precedence {
+    BRACKET, /* `(` and `?` wait for their partner */
+    COMMA, ASSIGNMENT, CONDITIONAL, LOGICAL_OR, LOGICAL_AND, BIT_OR, BIT_XOR, BIT_AND,
+    EQUALITY, ORDER, SHIFT, SUM, PRODUCT, POWER, UNARY
+};
+
+static const uint8_t BINARY_PRECEDENCE[OP_OR + 1] = {
+    [OP_DROP] = COMMA,
+    [OP_OR_ELSE] = LOGICAL_OR,
+    [OP_AND_THEN] = LOGICAL_AND,
+    [OP_OR] = BIT_OR,
+    [OP_XOR] = BIT_XOR,
+    [OP_AND] = BIT_AND,
+    [OP_EQUAL] = EQUALITY, [OP_NOT_EQUAL] = EQUALITY,
+    [OP_LESS] = ORDER, [OP_LESS_EQUAL] = ORDER, [OP_GREATER] = ORDER, [OP_GREATER_EQUAL] = ORDER,
+    [OP_SHIFT_LEFT] = SHIFT, [OP_SHIFT_RIGHT] = SHIFT,
+    [OP_ADD] = SUM, [OP_SUBTRACT] = SUM,
+    [OP_MULTIPLY] = PRODUCT, [OP_DIVIDE] = PRODUCT, [OP_REMAINDER] = PRODUCT,
+    [OP_POWER] = POWER,
+};
+
+/* An operator that waits for its right operand. */
+typedef struct {
+    const sh_token *token;
+    int32_t link; /* the jump to land, or the reference to assign */
+    int16_t precedence;
+    int16_t nesting;
+} pending;
+
+typedef struct {
+    const char *text;
+    int32_t length;
+    int flags;
+    const sh_token *token;
+    pending *bottom, *top; /* the bottom one is a bracket with no token */
+    sh_program *program;
+    int32_t landing; /* where the latest jump landed */
+} compiler;
+
+typedef enum { EXPECT_OPERAND, EXPECT_OPERATOR, FINISHED } state;
+
+static int32_t emit(compiler *c, int op, int64_t arg, int32_t at, int detail) {
+    c->program->code[c->program->code_count] =
+        (sh_instruction){arg, at, (uint16_t)op, (uint16_t)detail};
+    return c->program->code_count++;
+}
+
+static void note(compiler *c, int node, const sh_token *first, const sh_token *last) {
+    if (c->flags & SH_TRACED) emit(c, OP_NOTE, last->end, first->start, node);
+}
+
+static void land(compiler *c, int32_t jump) {
+    c->program->code[jump].arg = c->landing = c->program->code_count;
+}
+
+/* A skipped arm is still parsed, so every open jump lands on the failure. */
+static state fail_until(compiler *c, int fault, int32_t end) {
+    for (; c->top->token; c->top--) {
+        int precedence = c->top->precedence;
+        if (c->top->token->kind == TOKEN_QUESTION || precedence == LOGICAL_OR ||
+            precedence == LOGICAL_AND) {
+            land(c, c->top->link);
+        }
+    }
+    emit(c, OP_FAIL, end, c->token->start, fault);
+    return FINISHED;
+}
+
+static state fail(compiler *c, int fault) { return fail_until(c, fault, c->length); }
+
+static void emit_unary(compiler *c, int op, int32_t at) {
+    if ((c->flags & SH_CHECKED) && sh_may_overflow(op)) emit(c, OP_CHECK, 0, at, op);
+    emit(c, op, 0, at, 0);
+}
+
+static void emit_binary(compiler *c, int op, const sh_token *symbol, int32_t at) {
+    if ((c->flags & SH_CHECKED) && sh_may_overflow(op)) emit(c, OP_CHECK, 0, symbol->start, op);
+    sh_instruction *last = &c->program->code[c->program->code_count - 1];
+    /* In `x + (c ? 1 : 2)` the last constant is not the whole operand. */
+    if (last->op == OP_CONST && c->landing != c->program->code_count) {
+        last->op = (uint16_t)(op + OP_IMMEDIATE);
+        last->at = at;
+    } else {
+        emit(c, op, 0, at, 0);
+    }
+}
+
+static int32_t reference_to(compiler *c, const sh_token *name) {
+    sh_program *program = c->program;
+    int32_t size = name->end - name->start;
+    /* Each element keeps its own reference, under which its index is remembered. */
+    if (name->value == name->end) {
+        for (int32_t i = 0; i < program->reference_count && i < SH_SHARED_REFERENCES; i++) {
+            const sh_reference *other = &program->references[i];
+            if (other->end - other->start == size && c->text[other->start] == c->text[name->start] &&
+                memcmp(c->text + other->start, c->text + name->start, (size_t)size) == 0) {
+                return i;
+            }
+        }
+    }
+    program->references[program->reference_count] =
+        (sh_reference){name->start, (int32_t)name->value, name->end};
+    return program->reference_count++;
+}
+
+/* Consumes the current token, an operator, and makes it wait. */
+static state push(compiler *c, int precedence, int32_t link) {
+    bool groups_left = c->token->kind == TOKEN_BINARY && precedence < POWER;
+    int nesting = c->top->nesting + !groups_left;
+    *++c->top = (pending){c->token, link, (int16_t)precedence, (int16_t)nesting};
+    if (nesting > SH_MAX_NESTING) return fail(c, FAULT_TOO_DEEP);
+    /* Each waiting operator holds at most one value. An operand and its step need two more. */
+    int32_t stack_size = (int32_t)(c->top - c->bottom) + 2;
+    if (stack_size > c->program->stack_size) c->program->stack_size = stack_size;
+    c->token++;
+    return EXPECT_OPERAND;
+}
+
+/* Emits the waiting operators that bind at least as tightly as `lowest`. */
+static void reduce(compiler *c, int lowest) {
+    for (; c->top->precedence >= lowest; c->top--) {
+        const sh_token *symbol = c->top->token;
+        int op = symbol->op, node = NODE_BINARY;
+        switch (c->top->precedence) {
+        case UNARY:
+            node = NODE_UNARY;
+            if (op != OP_ADD) emit_unary(c, op == OP_SUBTRACT ? OP_NEGATE : op, symbol->start);
+            break;
+        case ASSIGNMENT:
+            node = NODE_ASSIGNMENT;
+            if (symbol->kind == TOKEN_UPDATE) emit_binary(c, op, symbol, c->token->start);
+            emit(c, OP_STORE, c->top->link, symbol[-1].start, 0);
+            break;
+        case CONDITIONAL:
+            node = NODE_CONDITIONAL;
+            land(c, c->top->link);
+            break;
+        case LOGICAL_OR:
+        case LOGICAL_AND:
+            emit(c, OP_TRUTH, 0, 0, 0);
+            land(c, c->top->link);
+            break;
+        case COMMA: break;
+        /* Bash blames the divisor for `/` and `%`, and otherwise the last token read. */
+        case PRODUCT: emit_binary(c, op, symbol, symbol[1].start); break;
+        default: emit_binary(c, op, symbol, c->token->start);
+        }
+        note(c, node, symbol, symbol);
+    }
+}
+
+static state compile_number(compiler *c) {
+    const sh_token *number = c->token;
+    emit(c, OP_CONST, number->value, number->start, 0);
+    note(c, NODE_NUMBER, number, number);
+    if ((c->flags & SH_CHECKED) && number->value == INT64_MIN) {
+        /* 2**63 fits only as -9223372036854775808, and has already wrapped to that. */
+        if (c->top->precedence != UNARY || c->top->token->op != OP_SUBTRACT) {
+            return fail_until(c, FAULT_LITERAL_OVERFLOW, number->end);
+        }
+        note(c, NODE_UNARY, c->top->token, c->top->token);
+        c->top--;
+    }
+    c->token++;
+    return EXPECT_OPERATOR;
+}
+
+/* step: ("++" | "--") name | name ("++" | "--") */
+static state compile_step(compiler *c, const sh_token *name, const sh_token *step) {
+    int32_t reference = reference_to(c, name);
+    note(c, NODE_TARGET, name, name);
+    emit(c, OP_LOAD, reference, name->start, 0);
+    emit(c, OP_CONST, 1, 0, 0);
+    emit_binary(c, step->op, step, step->start);
+    emit(c, OP_STORE, reference, name->start, 0);
+    if (name < step) emit(c, OP_ADD + OP_IMMEDIATE, step->op == OP_ADD ? -1 : 1, 0, 0);
+    note(c, name < step ? NODE_POSTFIX_STEP : NODE_PREFIX_STEP, step, step);
+    c->token += 2;
+    if (c->token->kind != TOKEN_POSTFIX_STEP) return EXPECT_OPERATOR;
+    return fail(c, c->token->op == OP_ADD ? FAULT_INCREMENT_LVALUE : FAULT_DECREMENT_LVALUE);
+}
+
+/* variable: name | name ("=" | "+=" | ...) assignment | step */
+static state compile_name(compiler *c) {
+    const sh_token *name = c->token;
+    int next = name[1].kind;
+    if (next == TOKEN_POSTFIX_STEP) return compile_step(c, name, name + 1);
+    int32_t reference = reference_to(c, name);
+    bool assigned = (next == TOKEN_ASSIGN || next == TOKEN_UPDATE) && c->top->precedence <= ASSIGNMENT;
+    /* A name before `=` is not read, even where it cannot be assigned: 1/x=3 divides by 0. */
+    if (next != TOKEN_ASSIGN) emit(c, OP_LOAD, reference, name->start, 0);
+    else if (!assigned) emit(c, OP_CONST, 0, 0, 0);
+    note(c, next == TOKEN_ASSIGN ? NODE_TARGET : NODE_VARIABLE, name, name);
+    c->token++;
+    return assigned ? push(c, ASSIGNMENT, reference) : EXPECT_OPERATOR;
+}
+
+/* operand: number | variable | ("+" | "-" | "!" | "~") operand | "(" expression ")" */
+static state compile_operand(compiler *c) {
+    const sh_token *token = c->token;
+    switch (token->kind) {
+    case TOKEN_NUMBER: return compile_number(c);
+    case TOKEN_NAME: return compile_name(c);
+    case TOKEN_OPEN: return push(c, BRACKET, 0);
+    case TOKEN_UNARY: return push(c, UNARY, 0);
+    case TOKEN_FAULT: return fail_until(c, token->op, token->end);
+    case TOKEN_HOLE:
+        emit(c, OP_HOLE, token->value, token->start, 0);
+        c->token++;
+        return EXPECT_OPERATOR;
+    case TOKEN_PREFIX_STEP:
+        if (token[1].kind == TOKEN_NAME) return compile_step(c, token + 1, token);
+        c->token++; /* a fault has taken the name's place */
+        return EXPECT_OPERAND;
+    case TOKEN_BINARY:
+        if (token->op == OP_ADD || token->op == OP_SUBTRACT) return push(c, UNARY, 0);
+        break;
+    default: break;
+    }
+    bool in_conditional = c->top->token && c->top->token->kind == TOKEN_QUESTION;
+    bool arm_is_empty = token->kind == TOKEN_END ||
+                        (token->kind == TOKEN_COLON && c->top->precedence == BRACKET);
+    return fail(c, in_conditional && arm_is_empty ? FAULT_EXPRESSION_EXPECTED : FAULT_OPERAND_EXPECTED);
+}
+
+/* A token that cannot continue the expression has to close the innermost bracket. */
+static state compile_closer(compiler *c) {
+    const sh_token *token = c->token;
+    /* Bash evaluates a name as soon as it reads it, even a stray one: `1 v`. */
+    if (token->kind == TOKEN_NAME && token[1].kind != TOKEN_ASSIGN) {
+        emit(c, OP_LOAD, reference_to(c, token), token->start, 0);
+        emit(c, OP_DROP, 0, 0, 0);
+    }
+    reduce(c, COMMA);
+    const sh_token *opener = c->top->token;
+    if (!opener) {
+        if (token->kind != TOKEN_END) return fail(c, FAULT_TRAILING_TOKEN);
+        emit(c, OP_RETURN, 0, 0, 0);
+        return FINISHED;
+    }
+    if (opener->kind == TOKEN_OPEN) {
+        if (token->kind != TOKEN_CLOSE) return fail(c, FAULT_MISSING_PARENTHESIS);
+        note(c, NODE_GROUP, opener, token);
+        c->top--, c->token++;
+        return EXPECT_OPERATOR;
+    }
+    if (token->kind != TOKEN_COLON) return fail(c, FAULT_COLON_EXPECTED);
+    int32_t past_last_arm = emit(c, OP_JUMP, 0, 0, 0);
+    land(c, c->top->link);
+    c->top->link = past_last_arm, c->top->precedence = CONDITIONAL;
+    c->token++;
+    return EXPECT_OPERAND;
+}
+
+/* expression: operand (binary operand | "?" expression ":" operand)* */
+static state compile_operator(compiler *c) {
+    const sh_token *token = c->token;
+    switch (token->kind) {
+    case TOKEN_BINARY: {
+        int precedence = BINARY_PRECEDENCE[token->op];
+        reduce(c, precedence + (precedence == POWER)); /* ** groups to the right */
+        /* The comma and the logical operators act between their operands. */
+        return push(c, precedence, precedence <= LOGICAL_AND ? emit(c, token->op, 0, 0, 0) : 0);
+    }
+    case TOKEN_QUESTION:
+        reduce(c, LOGICAL_OR);
+        return push(c, BRACKET, emit(c, OP_BRANCH, 0, 0, 0));
+    case TOKEN_ASSIGN:
+    case TOKEN_UPDATE:
+        reduce(c, CONDITIONAL);
+        return fail(c, FAULT_NOT_A_VARIABLE);
+    case TOKEN_FAULT: return fail_until(c, token->op, token->end);
+    default: return compile_closer(c);
+    }
+}
+
+static void compile_tokens(compiler *c) {
+    *c->top = (pending){NULL, 0, BRACKET, 0};
+    if (c->token->kind != TOKEN_END) {
+        for (state now = EXPECT_OPERAND; now != FINISHED;) {
+            now = now == EXPECT_OPERAND ? compile_operand(c) : compile_operator(c);
+        }
+    } else if (c->flags & SH_POSIX) {
+        fail(c, FAULT_POSIX_EMPTY);
+    } else {
+        emit(c, OP_RETURN, 0, 0, 0); /* the accumulator starts as 0 */
+    }
+}
+
+/* One block, large enough that the compiler never has to check for room. */
+static sh_program *allocate_program(const sh_token *tokens, size_t token_count, int flags) {
+    size_t names = 0;
+    for (size_t i = 0; i < token_count; i++) names += tokens[i].kind == TOKEN_NAME;
+    /* `x++` makes the most code for its two tokens: 4 instructions, or 8 with checks and notes. */
+    size_t instructions = token_count * (flags & (SH_CHECKED | SH_TRACED) ? 4 : 2);
+    typedef struct {
+        sh_program program;
+        sh_instruction code[];
+    } layout;
+    layout *block = malloc(sizeof(layout) + instructions * sizeof(sh_instruction) +
+                           names * sizeof(sh_reference));
+    if (!block) return NULL;
+    block->program = (sh_program){block->code, (sh_reference *)(block->code + instructions), 0, 0, 2};
+    return &block->program;
+}
+
+sh_program *sh_compile(const char *text, int32_t length, int flags) {
+    size_t most_tokens = (size_t)length + 1;
+    sh_token *tokens = malloc(most_tokens * (sizeof(sh_token) + sizeof(pending)));
+    if (!tokens) return NULL;
+    int32_t token_count = sh_tokenize(text, length, flags, tokens);
+    sh_program *program = allocate_program(tokens, (size_t)token_count, flags);
+    if (program) {
+        pending *waiting = (pending *)(tokens + token_count);
+        compile_tokens(&(compiler){text, length, flags, tokens, waiting, waiting, program, 0});
+    }
+    free(tokens);
+    return program;
+}
+
+void sh_free(sh_program *program) { free(program); }

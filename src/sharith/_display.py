@@ -1,0 +1,36 @@
+"""Shows users' text safely on a terminal."""
+
+from __future__ import annotations
+
+import unicodedata
+
+_CONTEXT = 60  # characters shown on each side of the caret
+_MESSAGE_END = 300  # characters kept at each end of a long message
+
+
+def escape(text: str) -> str:
+    """Spells out control characters, which could otherwise move the cursor or hide text."""
+    if text.isprintable():
+        return text
+    return "".join([char if char.isprintable() else ascii(char)[1:-1] for char in text])
+
+
+def shorten(text: str, kept: int) -> str:
+    return text if len(text) <= 2 * kept + 3 else f"{text[:kept]}...{text[-kept:]}"
+
+
+def _columns(text: str) -> int:
+    visible = [char for char in text if not unicodedata.combining(char)]
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)
+
+
+def render_error(message: str, expression: str, position: int, hint: str | None) -> str:
+    lines = [escape(shorten(message, _MESSAGE_END))]
+    if expression:
+        start, end = max(0, position - _CONTEXT), position + _CONTEXT
+        before = ("..." if start else "") + escape(expression[start:position])
+        after = escape(expression[position:end]) + ("..." if end < len(expression) else "")
+        lines += [f"  {before}{after}", f"  {' ' * _columns(before)}^"]
+    if hint:
+        lines.append(f"hint: {escape(hint)}")
+    return "\n".join(lines)

@@ -1,0 +1,38 @@
+"""Picks the engine: the C core where it was built, else its twin in Python."""
+
+from __future__ import annotations
+
+import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .interface import Compile, Prepare
+
+
+def _choose_backend() -> str:
+    wanted = os.environ.get("SHARITH_BACKEND") or "auto"
+    if wanted not in ("auto", "c", "python"):
+        raise ImportError(f"SHARITH_BACKEND must be auto, c or python, not {wanted!r}")
+    if wanted == "python":
+        return "python"
+    try:
+        from . import native  # noqa: F401
+    except ImportError as error:
+        if wanted == "c":
+            raise ImportError(f"SHARITH_BACKEND is c, but the C core is missing: {error}") from error
+        return "python"
+    return "c"
+
+
+BACKEND = _choose_backend()
+
+compile_program: Compile
+prepare: Prepare
+if BACKEND == "c":
+    from . import native
+
+    compile_program, prepare = native.Program, native.prepare
+else:
+    from .python import machine, quick
+
+    compile_program, prepare = machine.Program, quick.prepare

@@ -1,0 +1,1 @@
+"""The engine in pure Python. Each module mirrors its namesake in csrc/."""

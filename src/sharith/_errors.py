@@ -1,0 +1,76 @@
+"""The errors and the warning that sharith raises."""
+
+from __future__ import annotations
+
+from ._limits import MAX_LENGTH
+
+
+class ArithError(ValueError, ArithmeticError):
+    """Any failure of an expression. ``str(error)`` is bash's message.
+
+    ``reason`` is the cause alone, such as ``"division by 0"``. ``expression`` is the innermost
+    text that was being evaluated, ``position`` an index into it and ``token`` the text there.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        reason: str | None = None,
+        expression: str = "",
+        token: str = "",
+        position: int = 0,
+    ) -> None:
+        super().__init__(message)
+        self.reason = message if reason is None else reason
+        self.expression = expression
+        self.token = token
+        self.position = position
+
+    @property
+    def hint(self) -> str | None:
+        """The likely cause and its fix, where sharith knows one."""
+        return None
+
+    def render(self) -> str:
+        """The message, the expression with a caret under the place, and the hint."""
+        from ._display import render_error
+
+        return render_error(str(self), self.expression, self.position, self.hint)
+
+
+class ArithSyntaxError(ArithError):
+    """The text is not valid arithmetic."""
+
+
+class DivisionByZeroError(ArithError, ZeroDivisionError):
+    """The right operand of ``/`` or ``%`` is 0."""
+
+
+class ArithOverflowError(ArithError, OverflowError):
+    """A value does not fit int64, under ``overflow="raise"``."""
+
+
+class UnboundVariableError(ArithError):
+    """An unset variable was read where that is an error, as under ``nounset``."""
+
+
+class ReadonlyVariableError(ArithError):
+    """The variable, or the mapping that holds it, cannot be assigned."""
+
+
+class ExpansionError(ArithError):
+    """A ``$`` expansion is malformed, failed, or is one that sharith refuses."""
+
+
+class LimitError(ArithError):
+    """The text is too long, too deeply nested or too much work."""
+
+
+class ArithWarning(UserWarning):
+    """A message that bash prints before it goes on."""
+
+
+def check_length(length: int, what: str) -> None:
+    if length > MAX_LENGTH:
+        raise LimitError(f"{what} is longer than {MAX_LENGTH:,} characters")

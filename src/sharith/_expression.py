@@ -1,0 +1,127 @@
+"""Text that is checked once and evaluated many times."""
+
+from __future__ import annotations
+
+from ._engine import codes
+from ._errors import check_length
+from . import _expansion
+from ._limits import DEFAULT_MAX_WORK
+from ._options import DEFAULTS, Options, checked_text
+from ._runtime.driver import Call, programs
+from ._runtime.messages import failure
+from ._runtime.quick import decline, quick_function
+from ._tasks import finish
+from ._variables.mapping_store import as_store
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._expansion.nodes import Formula
+    from ._options import Dialect, Overflow
+    from ._variables.mapping_store import Variables
+
+
+def checked_source(text: str, options: Options) -> str | Formula:
+    """Raises on bad syntax. Gives the text without its quotes, or the formula if it expands."""
+    check_length(len(text), "the expression")
+    if not options.expanded and _expansion.needs_expansion(text):
+        formula, fault = _expansion.words.parse_formula(text, options.flags, trusted=True)
+        if fault:
+            raise _expansion.words.node_error(fault, fault.reason, fault.at)
+        if _expansion.words.has_expansions(formula):
+            return formula
+        text = finish(Call(as_store(None), DEFAULTS).expand(formula))
+    last = programs[text, options.flags].last
+    if last[0] == codes.OP_FAIL:
+        raise failure(last, text)
+    return text
+
+
+class Expression:
+    """A compiled expression, made by ``compile``. It is immutable, pickles and is thread-safe."""
+
+    __slots__ = ("__weakref__", "_names", "_options", "_quick", "_text")
+
+    def __init__(self, text: str, **options: Any) -> None:
+        self._text = checked_text(text)
+        self._options = Options(**options)
+        self._quick = quick_function(self._text, self._options)
+        self._names: tuple[frozenset[str], frozenset[str]] | None = None
+        # Plain text that the quick path took has no fault.
+        if self._quick is decline or _expansion.needs_expansion(self._text):
+            checked_source(self._text, self._options)
+
+    def evaluate(self, variables: Variables = None) -> int:
+        """What bash's ``$(( text ))`` gives. Assignments are written to ``variables``."""
+        value = self._quick(variables)
+        if value is None:
+            options = self._options
+            return finish(Call(as_store(variables), options).text(self._text, options.expanded))
+        return value
+
+    @property
+    def text(self) -> str:
+        """The text that was compiled."""
+        return self._text
+
+    @property
+    def reads(self) -> frozenset[str]:
+        """The names that the text visibly reads. A value can name more."""
+        return self._visible_names()[0]
+
+    @property
+    def writes(self) -> frozenset[str]:
+        """The names that the text visibly assigns. A value can assign more, unless ``readonly``."""
+        return self._visible_names()[1]
+
+    def _visible_names(self) -> tuple[frozenset[str], frozenset[str]]:
+        if self._names is None:
+            from ._runtime.names import visible_names
+
+            self._names = visible_names(checked_source(self._text, self._options))
+        return self._names
+
+    def _changed_options(self) -> dict[str, Any]:
+        defaults = DEFAULTS.keywords()
+        return {key: value for key, value in self._options.keywords().items() if value != defaults[key]}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"text": self._text, **self._changed_options()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Expression.__init__(self, **state)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expression):
+            return NotImplemented
+        return self.__getstate__() == other.__getstate__()
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __repr__(self) -> str:
+        options = "".join(f", {key}={value!r}" for key, value in self._changed_options().items())
+        return f"sharith.compile({self._text!r}{options})"
+
+
+def compile(
+    text: str,
+    *,
+    expanded: bool = False,
+    dialect: Dialect = "bash",
+    overflow: Overflow = "wrap",
+    nounset: bool = False,
+    readonly: bool = False,
+    max_work: int = DEFAULT_MAX_WORK,
+) -> Expression:
+    """Checks the syntax of ``text`` now, and gives an ``Expression`` to evaluate many times."""
+    return Expression(
+        text,
+        expanded=expanded,
+        dialect=dialect,
+        overflow=overflow,
+        nounset=nounset,
+        readonly=readonly,
+        max_work=max_work,
+    )

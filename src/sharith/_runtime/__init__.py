@@ -1,0 +1,1 @@
+"""Runs the engine: the driver serves every request, the quick path only ordinary ones."""

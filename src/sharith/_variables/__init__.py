@@ -1,0 +1,1 @@
+"""Where variables live, and bash's rules for reading and writing them."""

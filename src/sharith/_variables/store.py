@@ -1,0 +1,72 @@
+"""The interface through which a host serves its own variables."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from .._errors import ArithError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Literal, SupportsIndex, TypeAlias
+
+    ArrayKind = Literal["indexed", "associative"]
+    Scalar: TypeAlias = str | SupportsIndex | None
+
+
+class Store(ABC):
+    """Serves a host's variables. sharith calls it lazily, in bash's order.
+
+    A host with only scalars overrides ``get`` and ``set``. One with arrays adds ``array_kind``,
+    ``get_element``, ``set_element`` and ``keys``. An element's key is an ``int`` that is not
+    negative in an indexed array, and a ``str`` in an associative one.
+    """
+
+    __slots__ = ()
+
+    @abstractmethod
+    def get(self, name: str) -> Scalar:
+        """``$name``: an int, a str, or None if it is unset. For an array, element 0."""
+
+    @abstractmethod
+    def set(self, name: str, value: int | str) -> None:
+        """``name=value``. For an array, element 0."""
+
+    def array_kind(self, name: str) -> ArrayKind | None:
+        """``"indexed"``, ``"associative"``, or None for a scalar or an unset name."""
+        return None
+
+    def get_element(self, name: str, key: int | str) -> Scalar:
+        """One element of an array, or None if it is unset."""
+        raise self._lacks("get_element", name)
+
+    def set_element(self, name: str, key: int | str, value: int | str) -> None:
+        """``name[key]=value``. A scalar or an unset name first becomes an indexed array."""
+        raise self._lacks("set_element", name)
+
+    def keys(self, name: str) -> Iterable[int] | Iterable[str]:
+        """The keys of an array's elements, in the order of ``${name[@]}``."""
+        raise self._lacks("keys", name)
+
+    def last_index(self, name: str) -> int:
+        """The highest index of an indexed array, or -1. Override it if ``keys`` is slow."""
+        return max(map(int, self.keys(name)), default=-1)
+
+    def new_array(self, name: str, kind: ArrayKind) -> None:
+        """``name=()``. Only ``Shell.assign`` and ``Shell.declare`` call it."""
+        raise self._lacks("new_array", name)
+
+    def attributes(self, name: str) -> str:
+        """The letters that apply: ``i`` integer, ``r`` readonly, ``n`` nameref.
+
+        For a nameref, ``get`` gives the name that it refers to.
+        """
+        return ""
+
+    def names(self) -> Iterable[str]:
+        """The names that are set, for ``${!prefix*}``."""
+        raise self._lacks("names", "${!prefix*}")
+
+    def _lacks(self, method: str, subject: str) -> ArithError:
+        return ArithError(f"{subject}: {type(self).__name__} does not implement {method}()")

@@ -1,0 +1,1 @@
+"""What the tests share: the real shells as judges, and the generators of cases."""

@@ -1,0 +1,125 @@
+"""Runs cases through the real bash, many to a process."""
+
+import re
+import shutil
+import string
+import subprocess
+
+from .outcomes import Outcome
+
+_PRELUDE = r"""
+exec 2>&1
+PATH=
+__dump() { set +u; IFS=' '; printf '\2'; declare -p IFS %s; }
+__result() { printf '\1%%s\1' "$1"; }
+__status() { if [ "$1" = 0 ]; then __result True; else __result False; fi; }
+""" % " ".join(f'"${{!{letter}@}}"' for letter in string.ascii_lowercase)  # noqa: UP031
+
+_MESSAGE_START = re.compile(r"bash: (?:line \d+: )?(?:let: |\(\(: |declare: )?")
+_WARNING = re.compile(r"(?s)\w+(\[.*\])?: bad array subscript|`.*': not a valid identifier|warning: .*")
+_QUOTED = r"""\$'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_DECLARATION = re.compile(r"^declare -\S+ (\w+)=(.*)$", re.MULTILINE)
+_ELEMENT = re.compile(rf"\[({_QUOTED}|[^]]*)\]=({_QUOTED})")
+
+
+def program():
+    path = shutil.which("bash")
+    assert path, "these tests need bash 5.2 on the PATH"
+    version = subprocess.check_output([path, "-c", "echo $BASH_VERSION"], text=True)
+    assert version.startswith("5.2."), f"these tests need bash 5.2, not {version}"
+    return path
+
+
+def quote(text):
+    return "'" + str(text).replace("'", "'\\''") + "'"
+
+
+def _unquote(text):
+    if text.startswith("$'"):
+        escaped = text[2:-1].replace("\\E", "\\033").encode()
+        return escaped.decode("unicode_escape").encode("latin-1").decode(errors="replace")
+    return re.sub(r"\\(.)", r"\1", text[1:-1]) if text.startswith('"') else text
+
+
+def _value(value):
+    if isinstance(value, list):
+        return "(" + " ".join(f"[{i}]={quote(v)}" for i, v in enumerate(value) if v is not None) + ")"
+    if isinstance(value, dict):
+        return "(" + " ".join(f"[{quote(key)}]={quote(v)}" for key, v in value.items()) + ")"
+    return quote(value)
+
+
+def _command(method, arguments, keywords, expanded):
+    if method == "evaluate":
+        if expanded:
+            return f"__text={quote(arguments[0])}; __r=$(($__text)); __result $__r"
+        return f'__r=$(({arguments[0]})); __result "$__r"'
+    if method == "test":
+        return f"(({arguments[0]})); __status $?"
+    if method == "let":
+        return f"let {' '.join(map(quote, arguments))}; __status $?"
+    if method == "expand":
+        read = """{ IFS= read -rd '' __r; __result "${__r%?}"; }"""
+        return f"{read} <<__END\n{arguments[0]}\n__END"
+    name, *value = arguments
+    sign = "+=" if keywords.get("append") else "="
+    if value and isinstance(value[0], list):
+        value = [sign + "(" + " ".join(map(quote, value[0])) + ")"]
+    elif value:
+        value = [sign + _value(value[0])]
+    letters = {"integer": "i", "readonly": "r", "nameref": "n"}
+    flags = ["-+"[not keywords[key]] + letter for key, letter in letters.items() if key in keywords]
+    words = [*(["declare", *flags] if method == "declare" else []), name + "".join(value)]
+    return " ".join(words) + " && __result None"
+
+
+def _script(case):
+    lines = ["trap __dump EXIT", "set -- " + " ".join(map(quote, case.args))]
+    for name, value in case.variables.items():
+        lines.append(f"{'declare -A ' * isinstance(value, dict)}{name}={_value(value)}")
+    if case.options.get("nounset"):
+        lines.append("set -u")
+    for command in case.commands:
+        lines.append(f"eval {quote(_command(*command, case.options.get('expanded')))} || exit")
+    return "(\n" + "\n".join(lines) + "\n); printf '\\0'\n"
+
+
+def _variables(dump, given):
+    variables = {}
+    for name, value in _DECLARATION.findall(dump):
+        if value.startswith("("):
+            for key, item in _ELEMENT.findall(value):
+                variables[f"{name}[{_unquote(key)}]"] = _unquote(item)
+        elif name != "IFS" or name in given:
+            variables[name] = _unquote(value)
+    return variables
+
+
+def _outcome(case, output):
+    printed, _, dump = output.partition("\2")
+    pieces = printed.split("\1")
+    results = pieces[1::2]
+    messages = [m[:-1] for m in _MESSAGE_START.split("".join(pieces[::2]))[1:]]
+    error = None
+    if len(results) < len(case.commands):
+        error = messages.pop() if messages else "(failed silently)"
+    elif messages and not _WARNING.fullmatch(messages[-1]):
+        error = messages.pop()  # let and (( )) went on, with status 1
+        results.pop()
+    return Outcome(results, error, list(dict.fromkeys(messages)), _variables(dump, case.variables))
+
+
+def run_bash(cases):
+    """Each case's `let` or `test`, if it has one, must be its last command."""
+    script = _PRELUDE + "".join(map(_script, cases))
+    done = subprocess.run(
+        ["bash", "--norc"],
+        executable=program(),
+        input=script.encode(),
+        stdout=subprocess.PIPE,
+        env={"LC_ALL": "C.UTF-8"},
+        check=True,
+        timeout=600,
+    )
+    outputs = done.stdout.decode(errors="replace").split("\0")[:-1]
+    return [_outcome(case, output) for case, output in zip(cases, outputs, strict=True)]

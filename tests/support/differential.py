@@ -1,0 +1,68 @@
+"""Holds both back ends against the real bash.
+
+For a long run, in tests/: python -m support.differential Arithmetic 1000000
+"""
+
+import re
+import sys
+
+from . import backends, generator
+from .bash import run_bash
+from .outcomes import run_sharith
+
+
+def _texts(case):
+    return repr(case.commands) + repr(case.variables)
+
+
+def deliberate_difference(case, expected, actual):
+    """The row of the table in docs/language.md that explains why the two differ, if one does."""
+    error = expected.error or ""
+    if "exponent less than 0" in error and error != actual.error:
+        if re.search(r"&&|\|\||\?", error):
+            return "negative exponent in a skipped arm"
+    if re.search(r"\\[][~']", error) and error != actual.error:
+        return "backslashes in a subscript"
+    return None
+
+
+def differences(sharith, cases, expectations):
+    """Yields (case, bash's outcome, ours, why or None), trying the quick path and the driver."""
+    for case, expected in zip(cases, expectations, strict=True):
+        actual = run_sharith(sharith, case)
+        driven = run_sharith(sharith, case, quick=False)
+        if actual != driven:
+            yield case, driven, actual, None
+        elif actual != expected:
+            yield case, expected, actual, deliberate_difference(case, expected, actual)
+
+
+def describe(case, expected, actual):
+    words = set(re.findall(r"\w+", repr(case.commands) + str(expected.error))) | {"IFS"}
+    words |= set(re.findall(r"\w+", repr([case.variables.get(word) for word in words])))
+    variables = {name: value for name, value in case.variables.items() if name in words}
+    options = [name for name, value in case.options.items() if value]
+    lines = [f"{case.commands} {variables} args={case.args} {options}"]
+    for label, outcome, other in [("bash", expected, actual), ("ours", actual, expected)]:
+        changed = dict(outcome.variables.items() - other.variables.items())
+        lines.append(f"    {label}: {outcome.results} {outcome.error!r} {outcome.warnings} {changed}")
+    return "\n".join(lines)
+
+
+def main(kind, count, first_seed="1000"):
+    tally = {}
+    for seed in range(int(first_seed), int(first_seed) + int(count) // 2000):
+        cases = getattr(generator, kind)(seed).cases(2000)
+        expectations = run_bash(cases)
+        for name in backends.NAMES:
+            with backends.backend(name) as sharith:
+                for case, expected, actual, why in differences(sharith, cases, expectations):
+                    tally[name, why] = tally.get((name, why), 0) + 1
+                    if why is None:
+                        print(name, describe(case, expected, actual), flush=True)
+    print(f"{count} {kind} cases; differences by back end and cause: {tally}")
+    return any(why is None for _, why in tally)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
