@@ -41,7 +41,7 @@ typedef struct {
     const char *text;
     int32_t length;
     int flags;
-    const sh_token *token;
+    const sh_token *first, *token;
     pending *bottom, *top; /* the bottom one is a bracket with no token */
     sh_program *program;
     int32_t landing; /* where the latest jump landed */
@@ -126,6 +126,13 @@ static state push(compiler *c, int precedence, int32_t link) {
     return EXPECT_OPERAND;
 }
 
+/* Bash's error token keeps a newline that comes before the divisor. */
+static int32_t divisor_start(const compiler *c, const sh_token *symbol) {
+    int32_t at = symbol->end;
+    while (c->text[at] == ' ' || c->text[at] == '\t') at++;
+    return at;
+}
+
 /* Emits the waiting operators that bind at least as tightly as `lowest`. */
 static void reduce(compiler *c, int lowest) {
     for (; c->top->precedence >= lowest; c->top--) {
@@ -152,7 +159,7 @@ static void reduce(compiler *c, int lowest) {
             break;
         case COMMA: break;
         /* Bash blames the divisor for `/` and `%`, and otherwise the last token read. */
-        case PRODUCT: emit_binary(c, op, symbol, symbol[1].start); break;
+        case PRODUCT: emit_binary(c, op, symbol, divisor_start(c, symbol)); break;
         default: emit_binary(c, op, symbol, c->token->start);
         }
         note(c, node, symbol, symbol);
@@ -236,8 +243,10 @@ static state compile_operand(compiler *c) {
 /* A token that cannot continue the expression has to close the innermost bracket. */
 static state compile_closer(compiler *c) {
     const sh_token *token = c->token;
-    /* Bash evaluates a name as soon as it reads it, even a stray one: `1 v`. */
-    if (token->kind == TOKEN_NAME && token[1].kind != TOKEN_ASSIGN) {
+    /* Bash evaluates a name as soon as it reads it, even a stray one: `1 v`, `++x v=1`. */
+    bool follows_step = token[-1].kind == TOKEN_NAME && token - 1 > c->first &&
+                        token[-2].kind == TOKEN_PREFIX_STEP;
+    if (token->kind == TOKEN_NAME && (token[1].kind != TOKEN_ASSIGN || follows_step)) {
         emit(c, OP_LOAD, reference_to(c, token), token->start, 0);
         emit(c, OP_DROP, 0, 0, 0);
     }
@@ -322,7 +331,7 @@ sh_program *sh_compile(const char *text, int32_t length, int flags) {
     sh_program *program = allocate_program(tokens, (size_t)token_count, flags);
     if (program) {
         pending *waiting = (pending *)(tokens + token_count);
-        compile_tokens(&(compiler){text, length, flags, tokens, waiting, waiting, program, 0});
+        compile_tokens(&(compiler){text, length, flags, tokens, tokens, waiting, waiting, program, 0});
     }
     free(tokens);
     return program;

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import pytest
-
 from support.outcomes import Case, flatten, run_sharith
 
 DATA = Path(__file__).parent / "data"

@@ -33,7 +33,8 @@ class Cache(dict["Key", "Value"]):
     def __missing__(self, key: Key) -> Value:
         global _held
         value = self.build(key)
-        size = len(key[0] if type(key) is tuple else key)  # type: ignore[arg-type]
+        text: Any = key
+        size = len(text[0] if type(key) is tuple else text)
         if size <= _LARGEST_ENTRY:
             if _held > _CAPACITY:
                 clear_caches()

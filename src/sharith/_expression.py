@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from . import _expansion
 from ._engine import codes
 from ._errors import check_length
-from . import _expansion
 from ._limits import DEFAULT_MAX_WORK
 from ._options import DEFAULTS, Options, checked_text
 from ._runtime.driver import Call, programs
@@ -84,7 +84,9 @@ class Expression:
 
     def _changed_options(self) -> dict[str, Any]:
         defaults = DEFAULTS.keywords()
-        return {key: value for key, value in self._options.keywords().items() if value != defaults[key]}
+        return {
+            key: value for key, value in self._options.keywords().items() if value != defaults[key]
+        }
 
     def __getstate__(self) -> dict[str, Any]:
         return {"text": self._text, **self._changed_options()}

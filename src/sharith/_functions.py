@@ -51,7 +51,9 @@ def evaluate(
         or overflow != "wrap"
         or max_work is not DEFAULT_MAX_WORK
     ):
-        quick, options = quick_by_options[text, expanded, dialect, overflow, nounset, readonly, max_work]
+        quick, options = quick_by_options[
+            text, expanded, dialect, overflow, nounset, readonly, max_work
+        ]
     else:
         quick, options = quick_by_default[text], DEFAULTS
     value = quick(variables)

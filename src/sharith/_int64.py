@@ -11,7 +11,5 @@ def wrap(number: int) -> int:
 def parse_decimal(text: str) -> int | None:
     """The value of a short number as bash prints it, which needs no evaluation."""
     digits = text[1:] if text[:1] == "-" else text
-    if len(digits) <= 18 and digits.isascii() and digits.isdigit():
-        if digits[0] != "0" or text == "0":
-            return int(text)
-    return None
+    is_number = len(digits) <= 18 and digits.isascii() and digits.isdigit()
+    return int(text) if is_number and (digits[0] != "0" or text == "0") else None

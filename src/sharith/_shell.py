@@ -32,13 +32,17 @@ def _argument_text(argument: str | int) -> str:
     try:
         return str(int(operator.index(argument)))
     except TypeError:
-        raise TypeError(f"args holds a {type(argument).__name__}, not an integer or a str") from None
+        raise TypeError(
+            f"args holds a {type(argument).__name__}, not an integer or a str"
+        ) from None
 
 
 def _split(reference: str) -> tuple[str, str | None]:
     parts = split_reference(checked_text(reference))
     if parts is None:
-        raise ArithSyntaxError(f"`{reference}': not a valid identifier", reason="not a valid identifier")
+        raise ArithSyntaxError(
+            f"`{reference}': not a valid identifier", reason="not a valid identifier"
+        )
     return parts
 
 
@@ -90,7 +94,14 @@ class Shell:
         self._args = tuple(map(_argument_text, args))
 
     def _call(self) -> Call:
-        return Call(self._store, self._options, self._args, self._run_command, self._on_warning, self._declared)
+        return Call(
+            self._store,
+            self._options,
+            self._args,
+            self._run_command,
+            self._on_warning,
+            self._declared,
+        )
 
     def _evaluate(self, text: str, expanded: bool) -> int:
         if type(text) is not str:
@@ -136,7 +147,9 @@ class Shell:
                 raise call.error(ArithError, name, "cannot assign list to array member")
             finish(assign_array(call, variable, value, append))
         elif (scalar := call.checked(variable, value)) is None:
-            raise TypeError(f"the value for {name!r} must be an integer, a str or an array, not None")
+            raise TypeError(
+                f"the value for {name!r} must be an integer, a str or an array, not None"
+            )
         else:
             element = call.subscript(subscript) if subscript else None
             finish(assign_scalar(call, variable, element, scalar, append))
@@ -177,7 +190,9 @@ class Shell:
             return
         parts = split_reference(str(target))
         if parts is None:
-            raise call.error(ArithSyntaxError, f"`{target}'", "invalid variable name for name reference")
+            raise call.error(
+                ArithSyntaxError, f"`{target}'", "invalid variable name for name reference"
+            )
         if parts[0] == name:
             raise call.error(ArithError, name, "nameref variable self references not allowed")
         self._mark(name, "i", False)
@@ -185,5 +200,7 @@ class Shell:
 
     def _mark(self, name: str, letter: str, wanted: bool | None) -> None:
         if wanted is not None:
-            self._declared[name] = self._declared.get(name, "").replace(letter, "") + letter * bool(wanted)
+            self._declared[name] = self._declared.get(name, "").replace(letter, "") + letter * bool(
+                wanted
+            )
             self._is_plain = self._is_plain and not (wanted and letter in "rn")

@@ -9,14 +9,16 @@ from .outcomes import Outcome
 
 _PRELUDE = r"""
 exec 2>&1
-PATH=
-__dump() { set +u; IFS=' '; printf '\2'; declare -p IFS %s; }
+PATH= __=
+__dump() { set +u; printf '\2'; declare -p IFS; IFS=' '; declare -p __ %s; }
 __result() { printf '\1%%s\1' "$1"; }
 __status() { if [ "$1" = 0 ]; then __result True; else __result False; fi; }
 """ % " ".join(f'"${{!{letter}@}}"' for letter in string.ascii_lowercase)  # noqa: UP031
 
 _MESSAGE_START = re.compile(r"bash: (?:line \d+: )?(?:let: |\(\(: |declare: )?")
-_WARNING = re.compile(r"(?s)\w+(\[.*\])?: bad array subscript|`.*': not a valid identifier|warning: .*")
+_WARNING = re.compile(
+    r"(?s)\w+(\[.*\])?: bad array subscript|`.*': not a valid identifier|warning: .*"
+)
 _QUOTED = r"""\$'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _DECLARATION = re.compile(r"^declare -\S+ (\w+)=(.*)$", re.MULTILINE)
 _ELEMENT = re.compile(rf"\[({_QUOTED}|[^]]*)\]=({_QUOTED})")
@@ -43,7 +45,9 @@ def _unquote(text):
 
 def _value(value):
     if isinstance(value, list):
-        return "(" + " ".join(f"[{i}]={quote(v)}" for i, v in enumerate(value) if v is not None) + ")"
+        return (
+            "(" + " ".join(f"[{i}]={quote(v)}" for i, v in enumerate(value) if v is not None) + ")"
+        )
     if isinstance(value, dict):
         return "(" + " ".join(f"[{quote(key)}]={quote(v)}" for key, v in value.items()) + ")"
     return quote(value)
@@ -90,7 +94,7 @@ def _variables(dump, given):
         if value.startswith("("):
             for key, item in _ELEMENT.findall(value):
                 variables[f"{name}[{_unquote(key)}]"] = _unquote(item)
-        elif name != "IFS" or name in given:
+        elif name not in ("IFS", "__") or name in given:
             variables[name] = _unquote(value)
     return variables
 

@@ -11,16 +11,11 @@ from .bash import run_bash
 from .outcomes import run_sharith
 
 
-def _texts(case):
-    return repr(case.commands) + repr(case.variables)
-
-
 def deliberate_difference(case, expected, actual):
     """The row of the table in docs/language.md that explains why the two differ, if one does."""
     error = expected.error or ""
-    if "exponent less than 0" in error and error != actual.error:
-        if re.search(r"&&|\|\||\?", error):
-            return "negative exponent in a skipped arm"
+    if re.search(r"(?s)(&&|\|\||\?).*exponent less than 0", error) and error != actual.error:
+        return "negative exponent in a skipped arm"
     if re.search(r"\\[][~']", error) and error != actual.error:
         return "backslashes in a subscript"
     return None
@@ -45,7 +40,9 @@ def describe(case, expected, actual):
     lines = [f"{case.commands} {variables} args={case.args} {options}"]
     for label, outcome, other in [("bash", expected, actual), ("ours", actual, expected)]:
         changed = dict(outcome.variables.items() - other.variables.items())
-        lines.append(f"    {label}: {outcome.results} {outcome.error!r} {outcome.warnings} {changed}")
+        lines.append(
+            f"    {label}: {outcome.results} {outcome.error!r} {outcome.warnings} {changed}"
+        )
     return "\n".join(lines)
 
 

@@ -119,10 +119,30 @@ class Expansions(Arithmetic):
         if depth > 0 and self.chance(0.25):
             return self.text(1, damage=0.05)
         usual = ["0", "1", "2", "i", "i++", "-1", "$i", "i+1", "$i+1", "${i}", "$x", "5", "-2"]
-        return self.pick(usual if self.chance(0.8) else ["", " ", "@", "*", "-9", '"1"', "$e", "v", "'1'"])
+        return self.pick(
+            usual if self.chance(0.8) else ["", " ", "@", "*", "-9", '"1"', "$e", "v", "'1'"]
+        )
 
     def key(self):
-        return self.pick(["k", "j", "0", "a b", "$k", '"$k"', "'k'", '"a b"', "\\k", "$i", "i++", "$e", "@", "'$k'", "${k}x"])
+        return self.pick(
+            [
+                "k",
+                "j",
+                "0",
+                "a b",
+                "$k",
+                '"$k"',
+                "'k'",
+                '"a b"',
+                "\\k",
+                "$i",
+                "i++",
+                "$e",
+                "@",
+                "'$k'",
+                "${k}x",
+            ]
+        )
 
     def element(self, depth):
         if self.chance(0.3):
@@ -133,26 +153,61 @@ class Expansions(Arithmetic):
         return self.element(depth) if self.chance(0.35) else self.pick([*self.scalars, *"iabme"])
 
     def pattern(self):
-        pieces = [*"1223**?0a-", "[0-2]", "[!2]", "[[:digit:]]", "[^a-c]", '"*"', "\\2", "'2'", "$q", '"$q"', "$i", "[[:alpha:]]", "[]1]"]
+        pieces = [
+            *"1223**?0a-",
+            "[0-2]",
+            "[!2]",
+            "[[:digit:]]",
+            "[^a-c]",
+            '"*"',
+            "\\2",
+            "'2'",
+            "$q",
+            '"$q"',
+            "$i",
+            "[[:alpha:]]",
+            "[]1]",
+        ]
         return "".join(self.random.choices(pieces, k=self.random.randint(0, 3)))
 
     def operand(self, depth):
         if self.chance(0.3):
-            return self.pick(["", '"4"', "'4'", "1+2", "\\4", "\\$x", '"$x"', "$@", "${a[*]}", '"\\4"', "a[$i]"])
+            return self.pick(
+                ["", '"4"', "'4'", "1+2", "\\4", "\\$x", '"$x"', "$@", "${a[*]}", '"\\4"', "a[$i]"]
+            )
         return self.atom(depth - 1)
 
     def operation(self, depth):
         roll = self.random.random()
         if roll < 0.35:
-            return self.pick([":-", "-", ":=", "=", ":+", "+", ":-", ":?", "?"]) + self.operand(depth)
+            return self.pick([":-", "-", ":=", "=", ":+", "+", ":-", ":?", "?"]) + self.operand(
+                depth
+            )
         if roll < 0.55:
             return self.pick(["#", "##", "%", "%%"]) + self.pattern()
         if roll < 0.75:
-            replacement = self.pick(["", "/", "/7", "/+", "/&&", "/\\&", '/"&"', "/$x", "/$q", "/+&"])
+            replacement = self.pick(
+                ["", "/", "/7", "/+", "/&&", "/\\&", '/"&"', "/$x", "/$q", "/+&"]
+            )
             return self.pick(["/", "//", "/#", "/%"]) + self.pattern() + replacement
         if roll < 0.82:
             return self.pick(["^", "^^", ",", ",,", "~~"]) + self.pick(["", "", "[a-b]", "?"])
-        bounds = ["0", "1", "2", " -1", "(-2)", "i", "i++", "$i", "9", "", " ", "i?1:2", " -9", "1/0"]
+        bounds = [
+            "0",
+            "1",
+            "2",
+            " -1",
+            "(-2)",
+            "i",
+            "i++",
+            "$i",
+            "9",
+            "",
+            " ",
+            "i?1:2",
+            " -9",
+            "1/0",
+        ]
         return "".join(":" + self.pick(bounds) for _ in range(self.random.randint(1, 2)))
 
     def expansion(self, depth):
@@ -162,14 +217,23 @@ class Expansions(Arithmetic):
         if roll < 0.33 and depth >= 0:
             return self.pick(["$((%s))", "$((%s))", "$[%s]"]) % self.text(min(depth, 1))
         if roll < 0.34:
-            return self.pick(["$(echo 3)", "`echo 4`", "${}", "${x y}", "${!x@}", "${!m[@]}", "${!b[*]}"])
+            return self.pick(
+                ["$(echo 3)", "`echo 4`", "${}", "${x y}", "${!x@}", "${!m[@]}", "${!b[*]}"]
+            )
         name = self.pick(self.parameters)
         if self.chance(0.3):
-            name = self.element(0) if self.chance(0.5) else f"{self.pick('aabmxn')}[{self.pick('@*')}]"
+            name = (
+                self.element(0) if self.chance(0.5) else f"{self.pick('aabmxn')}[{self.pick('@*')}]"
+            )
         if roll < 0.45:
             return "${" + self.pick(["", "#"]) + name + "}"
         if roll < 0.53:
-            return "${!" + self.pick([*"pppppp", name]) + self.pick(["", "", self.operation(depth)]) + "}"
+            return (
+                "${!"
+                + self.pick([*"pppppp", name])
+                + self.pick(["", "", self.operation(depth)])
+                + "}"
+            )
         return "${" + name + self.operation(depth) + "}"
 
     def atom(self, depth):
@@ -180,7 +244,20 @@ class Expansions(Arithmetic):
 
     def value(self):
         if self.chance(0.15):
-            return self.pick(["a[1]", "a[$i]", 'a["1"]', "m[$k]", "m['k']", "a[i++]", "b[${i:-1}]", "$x", "a[", "a[$((i+1))]"])
+            return self.pick(
+                [
+                    "a[1]",
+                    "a[$i]",
+                    'a["1"]',
+                    "m[$k]",
+                    "m['k']",
+                    "a[i++]",
+                    "b[${i:-1}]",
+                    "$x",
+                    "a[",
+                    "a[$((i+1))]",
+                ]
+            )
         return super().value()
 
     def variables(self):
@@ -188,7 +265,9 @@ class Expansions(Arithmetic):
         variables = super().variables() | {
             "a": [*items(), self.pick([3, "1+2", "", "x"])],
             "b": [item if self.chance(0.6) else None for item in items()],
-            "m": {key: self.random.randint(0, 9) for key in ("k", "0", "a b", "]") if self.chance(0.7)},
+            "m": {
+                key: self.random.randint(0, 9) for key in ("k", "0", "a b", "]") if self.chance(0.7)
+            },
             "i": self.pick([0, 1, 1, 2, "1", -1]),
             "k": self.pick(["k", "a b", "]", "[", "it's", "$x", "b\\s", '"', "", "1"]),
             "e": "",
@@ -211,7 +290,23 @@ class Expansions(Arithmetic):
 
 class Templates(Expansions):
     def commands(self):
-        plain = ["a ", '"', "'", "\\$", "\\\\", "\\a", '\\"', "\n", "\\\n", "$ ", "[", "]", "}", "~", " é"]
+        plain = [
+            "a ",
+            '"',
+            "'",
+            "\\$",
+            "\\\\",
+            "\\a",
+            '\\"',
+            "\n",
+            "\\\n",
+            "$ ",
+            "[",
+            "]",
+            "}",
+            "~",
+            " é",
+        ]
         count = self.random.randint(1, 4)
         pieces = [self.expansion(2) if self.chance(0.6) else self.pick(plain) for _ in range(count)]
         return [("expand", ["".join(pieces) + "."], {})]
@@ -233,7 +328,9 @@ class Commands(Expansions):
     def statement(self):
         name = self.pick("xyvnabmr")
         if self.chance(0.5):
-            target = name if self.chance(0.8) else self.pick(["a[1]", "a[i++]", "m[k]", "b[-1]", "x[2]"])
+            target = (
+                name if self.chance(0.8) else self.pick(["a[1]", "a[i++]", "m[k]", "b[-1]", "x[2]"])
+            )
             return "assign", [target, self.assigned(target)], {"append": self.chance(0.5)}
         keywords = self.pick([{"integer": True}] * 4 + [{"readonly": True}, {"integer": False}, {}])
         return "declare", [name, self.assigned(name)][: self.random.randint(1, 2)], keywords

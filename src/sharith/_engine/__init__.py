@@ -19,7 +19,9 @@ def _choose_backend() -> str:
         from . import native  # noqa: F401
     except ImportError as error:
         if wanted == "c":
-            raise ImportError(f"SHARITH_BACKEND is c, but the C core is missing: {error}") from error
+            raise ImportError(
+                f"SHARITH_BACKEND is c, but the C core is missing: {error}"
+            ) from error
         return "python"
     return "c"
 

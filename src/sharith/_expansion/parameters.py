@@ -41,9 +41,15 @@ class ParameterExpansion:
 
     def _key(self, associative: bool) -> Task[int] | Task[str]:
         assert self.node.key and self.node.index
-        return self.context.expand(self.node.key) if associative else self.context.arithmetic(self.node.index)
+        return (
+            self.context.expand(self.node.key)
+            if associative
+            else self.context.arithmetic(self.node.index)
+        )
 
-    def _error(self, subject: str, reason: str, kind: type[ArithError] = ExpansionError) -> ArithError:
+    def _error(
+        self, subject: str, reason: str, kind: type[ArithError] = ExpansionError
+    ) -> ArithError:
         return self.context.error(kind, subject, reason)
 
     def expand(self, quoting: dict[int, str] | None) -> Task[str]:
@@ -91,7 +97,8 @@ class ParameterExpansion:
 
     def _fetch(self) -> Task[None]:
         context, name = self.context, self.name
-        value = self.items = self.target = None
+        value: int | str | None = None
+        self.items = self.target = None
         if name in _ALL:
             context.spend(len(context.args))
             self.sigil, self.items = name, dict(enumerate(context.args, 1))

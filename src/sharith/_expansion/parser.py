@@ -8,7 +8,18 @@ from .._engine.codes import MAX_NESTING
 from .._errors import LimitError
 from .._tasks import finish
 from . import ansi_c
-from .nodes import Arithmetic, Brackets, Command, Fault, Formula, Node, Parameter, Quoted, Tilde, Word
+from .nodes import (
+    Arithmetic,
+    Brackets,
+    Command,
+    Fault,
+    Formula,
+    Node,
+    Parameter,
+    Quoted,
+    Tilde,
+    Word,
+)
 from .scanner import Scanner
 from .skeleton import skeleton_of
 
@@ -98,7 +109,8 @@ class Parser:
         """word: (literal | escape | quoted | subscript | expansion)*"""
         text = self.text
         word = kind(text, start, end)
-        word.parts = parts = []
+        parts: list[str | Node] = []
+        word.parts = parts
         literal: list[str] = []
         at = start
         while match := _special(text, at, end):
@@ -132,7 +144,9 @@ class Parser:
             if not end and self.trusted and not mode & OPERAND:
                 return self._unclosed(at, limit, char), limit
             inner = mode & (SUBSCRIPTS | OPERAND) | IN_QUOTES
-            return (yield self._word(at + 1, end - 1 if end else limit, inner, Quoted)), end or limit
+            return (
+                yield self._word(at + 1, end - 1 if end else limit, inner, Quoted)
+            ), end or limit
         if char == "`":
             if not (end := self._end(at, limit)):
                 return self._unclosed(at, limit, char), limit

@@ -68,7 +68,9 @@ def _parse_set(pattern: str, at: int) -> tuple[_Set, int] | None:
 class _Automaton:
     """Bit n of a state says that the first n items have matched. None is a star."""
 
-    def __init__(self, items: Iterable[str | _Set | None], size: int, spend: Callable[[int], None]) -> None:
+    def __init__(
+        self, items: Iterable[str | _Set | None], size: int, spend: Callable[[int], None]
+    ) -> None:
         self.size, self.spend = size, spend
         self.stars = 0
         self.literals: dict[str, int] = {}
@@ -88,7 +90,9 @@ class _Automaton:
 
     def mask(self, char: str) -> int:
         self.spend(4 * self.size if self.sets else 1)
-        mask = self.literals.get(char, 0) | sum(bit for members, bit in self.sets if char in members)
+        mask = self.literals.get(char, 0) | sum(
+            bit for members, bit in self.sets if char in members
+        )
         self.masks[char] = mask
         return mask
 
@@ -100,7 +104,11 @@ class _Automaton:
             yield start
         for at in range(start, len(text)):
             char = text[at]
-            state = state << 1 & (masks[char] if char in masks else self.mask(char)) | state & stars | restart
+            state = (
+                state << 1 & (masks[char] if char in masks else self.mask(char))
+                | state & stars
+                | restart
+            )
             if state & accept:
                 yield at + 1
             elif not state:

@@ -9,7 +9,9 @@ from .._errors import LimitError
 _EXPANSION = r"\\.|\$\$|\$[({\[]|[`\"]"
 _QUOTE = _EXPANSION + r"|\$'(?:[^'\\]|\\.)*'|'[^']*'?"
 _WORD_START = r"(?<![^\s;&|(])"
-_COMMAND_START = r"(?:(?<=[;&|(\n])|(?<=\bthen)|(?<=\bdo)|(?<=\belse)|(?<=\bin)|(?<=[{)]))[ \t]{0,80}"
+_COMMAND_START = (
+    r"(?:(?<=[;&|(\n])|(?<=\bthen)|(?<=\bdo)|(?<=\belse)|(?<=\bin)|(?<=[{)]))[ \t]{0,80}"
+)
 
 # For each opener: its closer, and what else matters before that.
 _RULES = {

@@ -6,6 +6,8 @@ in the place of each. The skeleton has the same tokens as the expanded text, so 
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from .._engine.codes import FIRST_HOLE, MAX_HOLES
 from .._int64 import parse_decimal
 from .nodes import Brackets, Node, Quoted, Word
@@ -88,7 +90,7 @@ def skeleton_of(word: Word, posix: bool) -> Skeleton | None:
             literals.append("")
     stand_apart = all(literals[1:-1]) and not any(
         _joins_number(before[-1:]) or _joins_number(after[:1])
-        for before, after in zip(literals, literals[1:], strict=False)
+        for before, after in pairwise(literals)
     )
     if not stand_apart or not 0 < len(expansions) <= MAX_HOLES or (posix and any(decimal)):
         return None

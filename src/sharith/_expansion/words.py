@@ -53,7 +53,9 @@ def node_error(node: Node, reason: str, at: int | None = None) -> ArithError:
     kind = ArithSyntaxError if reason.endswith(NOT_POSIX) else ExpansionError
     at = node.start if at is None else at
     token = node.text[at : node.end]
-    return kind(f"{node.source}: {reason}", reason=reason, expression=node.text, token=token, position=at)
+    return kind(
+        f"{node.source}: {reason}", reason=reason, expression=node.text, token=token, position=at
+    )
 
 
 def _run(context: Context, node: Command) -> str:
@@ -93,7 +95,9 @@ def expand(context: Context, word: Word, quoting: dict[int, str] | None) -> Task
         elif isinstance(part, Fault):
             raise node_error(part, part.reason, part.at)
         else:
-            text = (yield context.expand(part)) if isinstance(part, Quoted) else _home(context, part)
+            text = (
+                (yield context.expand(part)) if isinstance(part, Quoted) else _home(context, part)
+            )
             text = text.translate(quoting) if quoting else text
         if isinstance(part, (Parameter, Arithmetic, Command)):
             context.trail.results[part] = text

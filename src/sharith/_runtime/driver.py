@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import sys
 
+from .. import _expansion
 from .._cache import Cache
 from .._engine import codes, compile_program
 from .._engine.codes import EVALUATION_COST, OP_HOLE, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
 from .._errors import ArithError, ArithSyntaxError, ArithWarning, LimitError, check_length
-from .. import _expansion
 from .._expansion.context import Context, Trail
 from .._int64 import parse_decimal
 from .._limits import MAX_OPEN_EVALUATIONS
@@ -84,7 +84,9 @@ class Call(Context):
     def spend(self, work: int) -> None:
         self.work_left -= work
         if self.work_left < 0:
-            raise LimitError(f"the evaluation needs more work than max_work={self.max_work:,} allows")
+            raise LimitError(
+                f"the evaluation needs more work than max_work={self.max_work:,} allows"
+            )
 
     def warn(self, message: str) -> None:
         self.spend(len(message))
@@ -146,7 +148,11 @@ class Call(Context):
                 break
             elif op == OP_STORE:
                 name, text = references[arg]
-                subscript = None if text is None else elements.pop(arg, None) or self._subscript_in(frame, text)
+                subscript = (
+                    None
+                    if text is None
+                    else elements.pop(arg, None) or self._subscript_in(frame, text)
+                )
                 if subscript is None and not attributes(name) and not self.flags & codes.READONLY:
                     self.store.set(name, number)
                 elif complaint := (yield from self.write(name, subscript, number)):
@@ -180,7 +186,9 @@ class Call(Context):
             constant = text.strip(" \t\n")
             digits = constant[1:] if constant.startswith(("+", "-")) else constant
             if constant and not (digits.isalnum() and digits[0].isdigit()):
-                raise self.error(ArithSyntaxError, name, "a value that is not a constant is not in POSIX")
+                raise self.error(
+                    ArithSyntaxError, name, "a value that is not a constant is not in POSIX"
+                )
             text = text if constant else "0"
         return self.run(Frame(text, name))
 
@@ -206,7 +214,9 @@ class Call(Context):
             self.spend(len(text))
             if associative:
                 return self.expand(_expansion.words.parse_key(text))
-            return self.arithmetic(_expansion.words.parse_formula(text, self.flags, trusted=False)[0])
+            return self.arithmetic(
+                _expansion.words.parse_formula(text, self.flags, trusted=False)[0]
+            )
 
         return Subscript(text, evaluate)
 
@@ -222,7 +232,7 @@ class Call(Context):
             outer, self.prefix = self.prefix, prefix
             number = yield self.run(frame)
             self.prefix = outer
-        return number  # type: ignore[return-value]
+        return number
 
     # Expansion
 

@@ -54,7 +54,9 @@ def _cause(op: int, detail: int) -> tuple[type[ArithError], str]:
     return ArithSyntaxError, _SYNTAX[detail]
 
 
-def error_at(kind: type[ArithError], reason: str, text: str, at: int, prefix: str = "") -> ArithError:
+def error_at(
+    kind: type[ArithError], reason: str, text: str, at: int, prefix: str = ""
+) -> ArithError:
     expression = text.lstrip(" \t")
     token = text[at:]
     message = f'{prefix}{expression}: {reason} (error token is "{token}")'

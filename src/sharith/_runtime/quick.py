@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from .. import _expansion
 from .._cache import Cache
 from .._engine import codes, prepare
 from .._errors import LimitError
-from .. import _expansion
 from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 
 TYPE_CHECKING = False
@@ -50,4 +50,7 @@ def quick_function(text: str, options: Options) -> Quick:
         return decline
     from .quick_expansion import quick_skeleton
 
-    return quick_skeleton(skeleton, lambda text: _prepare(text, flags | codes.HOLES, max_work)) or decline
+    return (
+        quick_skeleton(skeleton, lambda text: _prepare(text, flags | codes.HOLES, max_work))
+        or decline
+    )

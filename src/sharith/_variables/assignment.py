@@ -33,8 +33,10 @@ def assign_scalar(
 ) -> Task[None]:
     target, subscript = scope.follow(name, written, writing=True)
     if target is None:
-        if scope.get(name) or (complaint := (yield from scope.write(name, written, value))):
-            raise ArithError(f"{name}: circular name reference" if scope.get(name) else complaint)
+        if scope.get(name):
+            raise scope.error(ArithError, name, "circular name reference")
+        if complaint := (yield from scope.write(name, written, value)):
+            raise ArithError(complaint)
         return
     scope.check_writable(target)
     key = None
@@ -53,7 +55,9 @@ def _checked_items(scope: Scope, name: str, array: Any) -> list[tuple[Any, int |
     items = enumerate(array) if isinstance(array, list) else array.items()
     checked = [(key, scope.checked(name, value)) for key, value in items]
     if isinstance(array, dict) and not all(isinstance(key, str) for key in array):
-        raise TypeError(f"the keys of {name!r} must be str: a sparse array is a sharith.IndexedArray")
+        raise TypeError(
+            f"the keys of {name!r} must be str: a sparse array is a sharith.IndexedArray"
+        )
     return [(key, value) for key, value in checked if value is not None]
 
 

@@ -11,7 +11,7 @@ from .store import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
     from typing import Any, TypeAlias
 
     from .store import ArrayKind
@@ -45,7 +45,9 @@ def _look_up(mapping: Mapping[Any, Any], key: object) -> Any:
 
 def _is_array(value: object) -> bool:
     # The test for IndexedArray, an abstract class's heir, is slow.
-    return type(value) not in (int, str, type(None)) and isinstance(value, (list, dict, IndexedArray))
+    return type(value) not in (int, str, type(None)) and isinstance(
+        value, (list, dict, IndexedArray)
+    )
 
 
 def _check_keys(name: str, keys: Iterable[object]) -> None:
@@ -84,7 +86,7 @@ def _in_bash_order(keys: list[str]) -> list[str]:
             digest = (digest * 16777619 ^ (byte - 256 if byte > 127 else byte)) % buckets
         return digest % buckets
 
-    return sorted(reversed(keys), key=bucket)
+    return sorted(keys[::-1], key=bucket)
 
 
 class MappingStore(Store):
@@ -92,7 +94,9 @@ class MappingStore(Store):
 
     def __init__(self, mapping: Mapping[str, Any]) -> None:
         self._mapping: Any = mapping
-        self._fetch = mapping.get if type(mapping) is dict else lambda key: _look_up(mapping, key)
+        self._fetch: Callable[[str], Any] = (
+            mapping.get if type(mapping) is dict else lambda key: _look_up(mapping, key)
+        )
         self._attributes = "" if hasattr(mapping, "__setitem__") else "r"
 
     def _bind(self, name: str, value: object) -> None:

@@ -100,7 +100,10 @@ class Compiler:
     def fail(self, fault: int, end: int | None = None) -> int:
         """A skipped arm is still parsed, so every open jump lands on the failure."""
         for precedence, symbol, link, _ in self.waiting[1:]:
-            if self.tokens[symbol][KIND] == lexer.QUESTION or precedence in (LOGICAL_OR, LOGICAL_AND):
+            if self.tokens[symbol][KIND] == lexer.QUESTION or precedence in (
+                LOGICAL_OR,
+                LOGICAL_AND,
+            ):
                 self.land(link)
         end = len(self.text) if end is None else end
         self.emit(codes.OP_FAIL, end, self.tokens[self.position][START], fault)
@@ -145,6 +148,13 @@ class Compiler:
         self.position += 1
         return EXPECT_OPERAND
 
+    def divisor_start(self, symbol: int) -> int:
+        """Bash's error token keeps a newline that comes before the divisor."""
+        at = self.tokens[symbol][END]
+        while self.text[at] in " \t":
+            at += 1
+        return at
+
     def reduce(self, lowest: int) -> None:
         """Emits the waiting operators that bind at least as tightly as `lowest`."""
         waiting, tokens = self.waiting, self.tokens
@@ -153,8 +163,10 @@ class Compiler:
             op, node = tokens[symbol][OP], codes.NODE_BINARY
             if LOGICAL_AND < precedence < UNARY:
                 # Bash blames the divisor for `/` and `%`, and otherwise the last token read.
-                blamed = symbol + 1 if precedence == PRODUCT else self.position
-                self.emit_binary(op, symbol, tokens[blamed][START])
+                if precedence == PRODUCT:
+                    self.emit_binary(op, symbol, self.divisor_start(symbol))
+                else:
+                    self.emit_binary(op, symbol, tokens[self.position][START])
             elif precedence == UNARY:
                 node = codes.NODE_UNARY
                 if op != codes.OP_ADD:
@@ -204,7 +216,9 @@ class Compiler:
         if tokens[self.position][KIND] != lexer.POSTFIX_STEP:
             return EXPECT_OPERATOR
         increments = tokens[self.position][OP] == codes.OP_ADD
-        return self.fail(codes.FAULT_INCREMENT_LVALUE if increments else codes.FAULT_DECREMENT_LVALUE)
+        return self.fail(
+            codes.FAULT_INCREMENT_LVALUE if increments else codes.FAULT_DECREMENT_LVALUE
+        )
 
     def name(self, token: lexer.Token) -> int:
         """variable: name | name ("=" | "+=" | ...) assignment | step"""
@@ -220,7 +234,9 @@ class Compiler:
         elif not assigned:
             self.emit(codes.OP_CONST)
         if self.traced:
-            self.note(codes.NODE_TARGET if following == lexer.ASSIGN else codes.NODE_VARIABLE, name, name)
+            self.note(
+                codes.NODE_TARGET if following == lexer.ASSIGN else codes.NODE_VARIABLE, name, name
+            )
         self.position += 1
         return self.push(ASSIGNMENT, reference) if assigned else EXPECT_OPERATOR
 
@@ -257,8 +273,11 @@ class Compiler:
     def closer(self, token: lexer.Token) -> int:
         """A token that cannot continue the expression has to close the innermost bracket."""
         kind = token[KIND]
-        # Bash evaluates a name as soon as it reads it, even a stray one: `1 v`.
-        if kind == lexer.NAME and self.tokens[self.position + 1][KIND] != lexer.ASSIGN:
+        # Bash evaluates a name as soon as it reads it, even a stray one: `1 v`, `++x v=1`.
+        if kind == lexer.NAME and (
+            self.tokens[self.position + 1][KIND] != lexer.ASSIGN
+            or self.tokens[self.position - 2][KIND] == lexer.PREFIX_STEP
+        ):
             self.emit(codes.OP_LOAD, self.reference_to(token), token[START])
             self.emit(codes.OP_DROP)
         self.reduce(COMMA)

@@ -33,7 +33,11 @@ _OPERATORS = {**BINARY, **{op + OP_IMMEDIATE: apply for op, apply in BINARY.item
 
 
 def run(
-    code: list[Instruction], following: int, accumulator: int, stack: list[int], known: dict[int, int]
+    code: list[Instruction],
+    following: int,
+    accumulator: int,
+    stack: list[int],
+    known: dict[int, int],
 ) -> tuple[int, int]:
     """Runs to the next request or failed operation: gives the place after it, and the accumulator.
 

@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 
 
 def prepare(
-    text: str, flags: int, max_work: int, values: Mapping[str, Quick], subscripts: Mapping[str, Quick]
+    text: str,
+    flags: int,
+    max_work: int,
+    values: Mapping[str, Quick],
+    subscripts: Mapping[str, Quick],
 ) -> Quick | None:
     compiler = Compiler(text, flags)
     code = compiler.code
