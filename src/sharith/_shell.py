@@ -171,7 +171,7 @@ class Shell:
         if nameref is None:
             variable = call.follow(variable, None)[0] or variable
         if value is not None or readonly is False or nameref is not None:
-            call.check_writable(variable)
+            call.check_writable(variable, _split(name)[0])
         if nameref:
             self._refer(call, name, value)
         self._mark(variable, "n", nameref)

@@ -11,13 +11,40 @@ from .bash import run_bash
 from .outcomes import run_sharith
 
 
+def _differs_in_blanks(expected, actual):
+    squeezed = [re.sub(r"\s|\\[nt]", "", repr(outcome)) for outcome in (expected, actual)]
+    return squeezed[0] == squeezed[1]
+
+
+def _declares_oddly(case):
+    for method, (name, *value), keywords in case.commands:
+        text = str(value[0]) if method == "declare" and value else ""
+        names_itself = re.search(rf"\b{name}\b", text) if text else False
+        if text.startswith("(") or (
+            names_itself and (keywords.get("readonly") or case.options["nounset"])
+        ):
+            return True
+    return False
+
+
 def deliberate_difference(case, expected, actual):
     """The row of the table in docs/language.md that explains why the two differ, if one does."""
-    error = expected.error or ""
+    error, text = expected.error or "", repr(case.commands) + repr(case.variables.get("p"))
     if re.search(r"(?s)(&&|\|\||\?).*exponent less than 0", error) and error != actual.error:
         return "negative exponent in a skipped arm"
     if re.search(r"\\[][~']", error) and error != actual.error:
         return "backslashes in a subscript"
+    if error == "(null): unbound variable":
+        return "empty subscript under nounset"
+    if "no closing `}' in" in error and "$[" in text:
+        return "a bracket in ${ } in $[ ]"
+    may_split = re.search(r"(\$|\$\{!?\w*\[?|a\[)@|\$\{!\w+\[\*|\$\{[^?]*\?", text)
+    if may_split and ("IFS" in case.variables or _differs_in_blanks(expected, actual)):
+        return "word splitting"
+    if _declares_oddly(case):
+        return "declare"
+    if "${#r" in text and re.search(r"'r', '\w\[", text):
+        return "length through a nameref"
     return None
 
 

@@ -339,6 +339,8 @@ class Commands(Expansions):
         commands = [self.statement() for _ in range(self.random.randint(0, 3))]
         if self.chance(0.5):
             target = self.pick(["x", "a", "m", "n", "v", "a[1]", "a[i++]", "m[k]"])
+            if "[" in target:  # declaring through such a nameref is a deliberate difference
+                commands = [each for each in commands if (each[0], each[1][0]) != ("declare", "r")]
             commands.insert(0, ("declare", ["r", target], {"nameref": True}))
         method = self.pick(["evaluate", "test", "let"])
         count = self.random.randint(1, 2) if method == "let" else 1

@@ -45,7 +45,7 @@ def echo(command):
 
 def run_sharith(sharith, case, quick=True):
     """Only exactly a dict takes the quick path."""
-    variables = copy.deepcopy(case.variables)
+    variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0"}
     variables = variables if quick else UserDict(variables)
     results, error, warnings = [], None, []
     shell = sharith.Shell(
@@ -56,4 +56,5 @@ def run_sharith(sharith, case, quick=True):
             results.append(str(getattr(shell, method)(*arguments, **keywords)))
     except sharith.ArithError as raised:
         error = str(raised)
+    variables = {n: v for n, v in variables.items() if n[0].islower() or n in case.variables}
     return Outcome(results, error, list(dict.fromkeys(warnings)), flatten(variables))

@@ -63,7 +63,8 @@ class Tilde(Node):
 class Fault(Node):
     """Malformed or refused text. Like bash, sharith reports it only when it gets there."""
 
-    __slots__ = ("at", "reason")
+    __slots__ = ("after", "at", "reason")
+    after: Parameter | None  # is expanded first, for its effects
     at: int
     reason: str
 
@@ -71,7 +72,7 @@ class Fault(Node):
 class Parameter(Node):
     """`$name`, or `${` prefix name `[` subscript `]` operator operands `}`."""
 
-    __slots__ = ("index", "key", "name", "operands", "operator", "prefix")
+    __slots__ = ("in_document", "index", "key", "name", "operands", "operator", "prefix")
 
     def __init__(self, text: str, start: int, end: int, name: str, prefix: str = "") -> None:
         super().__init__(text, start, end)
@@ -80,6 +81,7 @@ class Parameter(Node):
         # The subscript, read as arithmetic and as a key: the array's kind decides later.
         self.index: Formula | None = None
         self.key: Word | None = None
+        self.in_document = False
         self.operator = ""
         self.operands: tuple[Word, ...] = ()
 

@@ -7,7 +7,7 @@ from .._errors import ExpansionError, UnboundVariableError, check_length
 from .._variables.scope import Subscript, is_name, split_reference
 from .edits import editor
 from .nodes import Formula
-from .parser import DEFAULTS
+from .parser import DEFAULTS, TRIMS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ class ParameterExpansion:
         self.value: str | None = None
         self.items: dict[int | str, str] | None = None
         self.sigil = ""
+        self.pointer: str | None = None  # the value of `name` in ${!name}
 
     def _key(self, associative: bool) -> Task[int] | Task[str]:
         assert self.node.key and self.node.index
@@ -66,6 +67,8 @@ class ParameterExpansion:
         if self.items is None and self.value is None:
             self._check_bound()
             return ""
+        if node.prefix == "!" and node.operator and self.subscript and self.value:
+            yield from self._fetch()  # bash evaluates the subscript again
         if node.operator == ":":
             return (yield from self._slice())
         texts: Iterable[str] = [self.value or ""] if self.items is None else self.items.values()
@@ -77,9 +80,21 @@ class ParameterExpansion:
             texts = map(editor(node.operator, pattern, replacement, self.context.spend), texts)
         return self._join(texts)
 
+    def _joins_with_ifs(self) -> bool:
+        node = self.node
+        if (
+            self.sigil != "*"
+            or not node.in_document
+            or node.operator[:1] in ("/", "^", ",", "~", "*")
+        ):
+            return self.sigil == "*"
+        # In a here-document, bash joins these other forms with spaces.
+        lists_keys = node.prefix == "!" and node.key and node.key.source == "*"
+        return not (self.name == "*" or node.operator in (":", *TRIMS) or lists_keys)
+
     def _join(self, texts: Iterable[str]) -> str:
         separator = " "
-        if self.sigil == "*" and (separators := self.context.get("IFS")) is not None:
+        if self._joins_with_ifs() and (separators := self.context.get("IFS")) is not None:
             separator = str(separators)[:1]
         kept, size = [], -len(separator)
         for text in texts:
@@ -146,6 +161,7 @@ class ParameterExpansion:
                 raise self._error(self.label, "invalid indirect expansion")
             self.label, self.items = "!" + self.label, None
             return
+        self.pointer = text
         self.context.spend(len(text))
         reference = (text, None) if _is_special(text) else split_reference(text)
         if not reference:
@@ -178,8 +194,12 @@ class ParameterExpansion:
         context, operator, (word,) = self.context, self.node.operator, self.node.operands
         value = self._join(self.items.values()) if self.items else self.value
         is_missing = value is None or (not value and operator[0] == ":")
+        if self.pointer and self.items:
+            is_missing = False
         if is_missing == (operator[-1] == "+"):
             return value or ""
+        if operator[-1] == "=" and not is_name(self.name) and not self.node.prefix:
+            raise self._error("$" + self.name, "cannot assign in this way")
         text: str = yield context.expand(word, quoting if operator[-1] in "-+" else None)
         if operator[-1] == "?":
             standard = "parameter null or not set" if operator[0] == ":" else "parameter not set"
@@ -187,8 +207,12 @@ class ParameterExpansion:
         return (yield from self._assign(text)) if operator[-1] == "=" else text
 
     def _assign(self, text: str) -> Task[str]:
-        if not is_name(self.name):
-            raise self._error("$" + self.name, "cannot assign in this way")
+        if self.node.prefix and not is_name(self.pointer or ""):
+            if self.pointer is not None:
+                raise self._error(self.pointer, "invalid variable name")
+            if self.name in _ALL:
+                raise self._error("$" + self.label, "cannot assign in this way")
+            raise self._error(self.label, "invalid indirect expansion")
         if self.target and "i" in self.context.attributes(self.target):
             self.context.check_writable(self.target)
             value: int | str = yield self.context.number(text)
@@ -228,6 +252,8 @@ class ParameterExpansion:
         length = yield from self._slice_length()
         if length is not None and length < 0:
             raise self._negative_length()
+        if length == 0 and self.target and context.store.array_kind(self.target) == "associative":
+            length = 1
         if length and start == 0 and self.name in _ALL and 0 not in items:
             length -= 1
         return self._join([text for key, text in items.items() if int(key) >= start][:length])

@@ -27,12 +27,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .._tasks import Task
 
-# How a stretch of text is read. With none of these it is a here-document's body.
+# How a stretch of text is read.
 QUOTES = 1  # double quotes are removed
 BARE = 2  # outside any quotes: single quotes and backslashes quote too
 SUBSCRIPTS = 4  # [ ] hold a subscript
 OPERAND = 8  # the word of ${name:-word}
 IN_QUOTES = 16  # between double quotes
+DOCUMENT = 32  # a here-document's body
 UNQUOTED = QUOTES | BARE
 
 _special = re.compile(r"[$`\\\"'[]").search
@@ -72,7 +73,7 @@ class Parser:
         return finish(self._arithmetic(0, len(self.text)))
 
     def document(self) -> Word:
-        return finish(self._word(0, len(self.text), 0))
+        return finish(self._word(0, len(self.text), DOCUMENT))
 
     def key(self) -> Word:
         return finish(self._word(0, len(self.text), UNQUOTED))
@@ -80,6 +81,7 @@ class Parser:
     def _fault(self, start: int, end: int, reason: str, at: int | None = None) -> Fault:
         fault = Fault(self.text, start, end)
         fault.reason, fault.at = reason, start if at is None else at
+        fault.after = None
         self.first_fault = self.first_fault or fault
         return fault
 
@@ -143,7 +145,7 @@ class Parser:
             end = self._end(at, limit)
             if not end and self.trusted and not mode & OPERAND:
                 return self._unclosed(at, limit, char), limit
-            inner = mode & (SUBSCRIPTS | OPERAND) | IN_QUOTES
+            inner = mode & (SUBSCRIPTS | OPERAND | DOCUMENT) | IN_QUOTES
             return (
                 yield self._word(at + 1, end - 1 if end else limit, inner, Quoted)
             ), end or limit
@@ -178,7 +180,9 @@ class Parser:
     def _dollar(self, word: Word, at: int, mode: int) -> Task[tuple[str | Node, int]]:
         text, limit = self.text, word.end
         if match := _short_parameter(text, at + 1, limit):
-            return Parameter(text, at, match.end(), match[0]), match.end()
+            node = Parameter(text, at, match.end(), match[0])
+            node.in_document = bool(mode & DOCUMENT)
+            return node, match.end()
         if text.startswith(("${", "$(", "$["), at, limit):
             if (at, mode) not in self._parsed:
                 self._depth += 1
@@ -213,7 +217,12 @@ class Parser:
         end = self._end(at, word.end)
         if bracket == "{":
             parameter = (yield from self._parameter(at, end, mode)) if end else None
-            return parameter or self._fault(word.start, word.end, "bad substitution", at)
+            if parameter and not _lacks_offset(parameter):
+                return parameter
+            fault = self._fault(word.start, word.end, "bad substitution", at)
+            if isinstance(parameter, Parameter):
+                fault.after, parameter.operator = parameter, ""
+            return fault
         if not end:
             return self._unclosed(at, word.end, ")" if bracket == "(" else "]")
         return self._command(at, end, self.text[at + 2 : end - 1])
@@ -230,6 +239,7 @@ class Parser:
         if not (match := _long_parameter(text, at, close)):
             return None
         node = Parameter(text, start, end, match[0], prefix)
+        node.in_document = bool(mode & DOCUMENT)
         at = match.end()
         if node.name.isidentifier() and text[at] == "[":
             after = self._end(at, close)
@@ -242,7 +252,11 @@ class Parser:
             node.operator, at = text[at], close
         if at < close:
             match = _operator(text, at, close)
-            if not match or prefix == "#" or (match[0] == ":" and match.end() == close):
+            if not match or prefix == "#":
+                return None
+            if node.name in ("#", "?", "-") and match[0][0] in "^,~":
+                return None
+            if node.name == "#" and at + 1 == close:  # ${#%} is read as the length of $%
                 return None
             if match[0][0] == "@":
                 return self._fault(start, end, f"the {match[0]} transformation is not supported")
@@ -256,7 +270,7 @@ class Parser:
         if operator in DEFAULTS:
             if operator[-1] == "?" or mode & BARE:
                 return ((yield from self._bare_word(at, end)),)
-            return ((yield self._word(at, end, mode & SUBSCRIPTS | QUOTES | OPERAND)),)
+            return ((yield self._word(at, end, mode & (SUBSCRIPTS | DOCUMENT) | QUOTES | OPERAND)),)
         split = end
         if operator == ":":
             split = self._offset_end(at, end)
@@ -286,6 +300,14 @@ class Parser:
                 break
             at += 1
         return at
+
+
+def _lacks_offset(node: Node) -> bool:
+    return (
+        isinstance(node, Parameter)
+        and node.operator == ":"
+        and node.operands[0].start + 1 == node.end
+    )
 
 
 def _extension(node: Parameter) -> str | None:

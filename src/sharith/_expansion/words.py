@@ -93,6 +93,8 @@ def expand(context: Context, word: Word, quoting: dict[int, str] | None) -> Task
         elif isinstance(part, Command):
             text = _run(context, part)
         elif isinstance(part, Fault):
+            if part.after:
+                yield from ParameterExpansion(context, part.after).expand(None)
             raise node_error(part, part.reason, part.at)
         else:
             text = (

@@ -38,13 +38,13 @@ def assign_scalar(
         if complaint := (yield from scope.write(name, written, value)):
             raise ArithError(complaint)
         return
-    scope.check_writable(target)
     key = None
     if subscript:
         if not scope.means_no_element(target, subscript):
             key = yield from scope.locate(target, subscript, writing=True)
         if key is None:
             raise scope.error(ArithError, f"{target}[{subscript.text}]", "bad array subscript")
+    scope.check_writable(target)
     if append:
         old = scope.get(target) if key is None else scope.element(target, key)
         value = yield from _combined(scope, target, old, value)

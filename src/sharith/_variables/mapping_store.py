@@ -86,7 +86,7 @@ def _in_bash_order(keys: list[str]) -> list[str]:
             digest = (digest * 16777619 ^ (byte - 256 if byte > 127 else byte)) % buckets
         return digest % buckets
 
-    return sorted(keys[::-1], key=bucket)
+    return sorted(keys, key=bucket, reverse=True)[::-1]
 
 
 class MappingStore(Store):
