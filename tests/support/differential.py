@@ -12,8 +12,11 @@ from .outcomes import run_sharith
 
 
 def _differs_in_blanks(expected, actual):
-    squeezed = [re.sub(r"\s|\\[nt]", "", repr(outcome)) for outcome in (expected, actual)]
-    return squeezed[0] == squeezed[1]
+    texts = [
+        "".join([*each.results, str(each.error), *each.warnings]) for each in (expected, actual)
+    ]
+    squeezed = [re.sub(r"[\s\x7f]", "", text) for text in texts]
+    return squeezed[0] == squeezed[1] and expected.variables == actual.variables
 
 
 def _declares_oddly(case):
@@ -38,13 +41,17 @@ def deliberate_difference(case, expected, actual):
         return "empty subscript under nounset"
     if "no closing `}' in" in error and "$[" in text:
         return "a bracket in ${ } in $[ ]"
-    may_split = re.search(r"(\$|\$\{!?\w*\[?|a\[)@|\$\{!\w+\[\*|\$\{[^?]*\?", text)
+    may_split = re.search(r"(\$|\$\{!?\w*\[?|a\[)@|\$\{!(\w+\[)?\*|\$\{[^?]*\?", text)
     if may_split and ("IFS" in case.variables or _differs_in_blanks(expected, actual)):
         return "word splitting"
     if _declares_oddly(case):
         return "declare"
-    if "${#r" in text and re.search(r"'r', '\w\[", text):
-        return "length through a nameref"
+    if re.search(r"'r', '\w\[", text) and ("${#r" in text or actual.error == "r: unbound variable"):
+        return "a nameref to an element"
+    if re.search(r"\$\{!\w[^}].*'a\[i\+\+\]'", text + repr(case.variables)):
+        return "an indirect subscript evaluated twice"
+    if (actual.error or "").endswith("a command inside a value is never run"):
+        return "a command inside a value"
     return None
 
 

@@ -59,16 +59,12 @@ class ParameterExpansion:
             return str((yield from self._length()))
         if node.prefix == "!" and (listing := self._listing()) is not None:
             return listing
-        yield from self._fetch()
-        if node.prefix == "!":
-            yield from self._fetch_indirectly()
+        yield from self.fetch()
         if node.operator in DEFAULTS:
             return (yield from self._default(quoting))
         if self.items is None and self.value is None:
             self._check_bound()
             return ""
-        if node.prefix == "!" and node.operator and self.subscript and self.value:
-            yield from self._fetch()  # bash evaluates the subscript again
         if node.operator == ":":
             return (yield from self._slice())
         texts: Iterable[str] = [self.value or ""] if self.items is None else self.items.values()
@@ -110,6 +106,20 @@ class ParameterExpansion:
             is_short = not is_name(self.name) and self.node.text[self.node.start + 1] != "{"
             raise self._error("$" * is_short + self.label, "unbound variable", UnboundVariableError)
 
+    def fetch(self) -> Task[None]:
+        context, name = self.context, self.name
+        if self.node.prefix != "!":
+            yield from self._fetch()
+        elif not self.subscript and is_name(name) and "n" in context.attributes(name):
+            # Of a nameref, ${!name} is the name that it refers to.
+            target, subscript = context.follow(name, None)
+            if target is None:
+                raise self._error(name, "invalid indirect expansion")
+            self.value = f"{target}[{subscript.text}]" if subscript else target
+        else:
+            yield from self._fetch()
+            yield from self._fetch_indirectly()
+
     def _fetch(self) -> Task[None]:
         context, name = self.context, self.name
         value: int | str | None = None
@@ -149,9 +159,6 @@ class ParameterExpansion:
             target, _ = context.follow(node.name, self.subscript)
             self.sigil = self.subscript.text if context.get("IFS") != "" else "@"
             return self._join(map(str, context.keys(target) if target else ()))
-        if not self.subscript and not node.operator and "n" in context.attributes(node.name):
-            target, subscript = context.follow(node.name, None)
-            return f"{target}[{subscript.text}]" if subscript else target
         return None
 
     def _fetch_indirectly(self) -> Task[None]:

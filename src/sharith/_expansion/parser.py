@@ -221,7 +221,7 @@ class Parser:
                 return parameter
             fault = self._fault(word.start, word.end, "bad substitution", at)
             if isinstance(parameter, Parameter):
-                fault.after, parameter.operator = parameter, ""
+                fault.after = parameter
             return fault
         if not end:
             return self._unclosed(at, word.end, ")" if bracket == "(" else "]")

@@ -94,7 +94,7 @@ def expand(context: Context, word: Word, quoting: dict[int, str] | None) -> Task
             text = _run(context, part)
         elif isinstance(part, Fault):
             if part.after:
-                yield from ParameterExpansion(context, part.after).expand(None)
+                yield from ParameterExpansion(context, part.after).fetch()
             raise node_error(part, part.reason, part.at)
         else:
             text = (

@@ -210,7 +210,7 @@ class Scope(ABC):
             if not split_reference(str(value)):
                 return f"`{value}': not a valid identifier"
             target = name
-        is_whole_array = not subscript and self.store.array_kind(target)
+        is_whole_array = not subscript and self.store.array_kind(target) == "indexed"
         shown = name if written or is_whole_array else target
         key: int | str | None = None
         if subscript:
