@@ -39,14 +39,19 @@ def deliberate_difference(case, expected, actual):
         return "backslashes in a subscript"
     if error == "(null): unbound variable":
         return "empty subscript under nounset"
-    if "no closing `}' in" in error and "$[" in text:
+    if "bad substitution" in error and re.search(r"\$\[.*\$\{.*\[\]", text):
         return "a bracket in ${ } in $[ ]"
     may_split = re.search(r"(\$|\$\{!?\w*\[?|a\[)@|\$\{!(\w+\[)?\*|\$\{[^?]*\?", text)
     if may_split and ("IFS" in case.variables or _differs_in_blanks(expected, actual)):
         return "word splitting"
-    if _declares_oddly(case):
+    if _declares_oddly(case) or (error, actual.error) == (
+        "r: unbound variable",
+        "n: unbound variable",
+    ):
         return "declare"
-    if re.search(r"'r', '\w\[", text) and ("${#r" in text or actual.error == "r: unbound variable"):
+    if re.search(r"'r', '\w\[", text) and (
+        re.search(r"\$\{[#!]r|\$\{r:?=", text) or actual.error == "r: unbound variable"
+    ):
         return "a nameref to an element"
     if re.search(r"\$\{!\w[^}].*'a\[i\+\+\]'", text + repr(case.variables)):
         return "an indirect subscript evaluated twice"

@@ -45,7 +45,7 @@ def echo(command):
 
 def run_sharith(sharith, case, quick=True):
     """Only exactly a dict takes the quick path."""
-    variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0"}
+    variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0", "-": "hBs"}
     variables = variables if quick else UserDict(variables)
     results, error, warnings = [], None, []
     shell = sharith.Shell(

@@ -68,7 +68,10 @@ class ParameterExpansion:
         if node.operator == ":":
             return (yield from self._slice())
         texts: Iterable[str] = [self.value or ""] if self.items is None else self.items.values()
-        if node.operator and (self.items is None or self.items):
+        # With nothing to edit, bash does not expand the pattern.
+        if node.operator and (
+            self.items or (self.items is None and (self.value or node.operator not in TRIMS))
+        ):
             pattern = yield self.context.expand(node.operands[0], _PATTERN_QUOTING)
             replacement = ""
             if len(node.operands) > 1:
@@ -86,7 +89,8 @@ class ParameterExpansion:
             return self.sigil == "*"
         # In a here-document, bash joins these other forms with spaces.
         lists_keys = node.prefix == "!" and node.key and node.key.source == "*"
-        return not (self.name == "*" or node.operator in (":", *TRIMS) or lists_keys)
+        trims = node.operator in TRIMS and node.operands[0].parts
+        return not (self.name == "*" or node.operator == ":" or trims or lists_keys)
 
     def _join(self, texts: Iterable[str]) -> str:
         separator = " "
@@ -162,7 +166,7 @@ class ParameterExpansion:
         return None
 
     def _fetch_indirectly(self) -> Task[None]:
-        text = self.value if self.items is None else self._join(self.items.values()) or None
+        text = self._join(self.items.values()) if self.items else self.value
         if text is None:
             if is_name(self.name) and not (self.target and self.context.exists(self.target)):
                 raise self._error(self.label, "invalid indirect expansion")
@@ -220,7 +224,7 @@ class ParameterExpansion:
             if self.name in _ALL:
                 raise self._error("$" + self.label, "cannot assign in this way")
             raise self._error(self.label, "invalid indirect expansion")
-        if self.target and "i" in self.context.attributes(self.target):
+        if self.target and not self.sigil and "i" in self.context.attributes(self.target):
             self.context.check_writable(self.target)
             value: int | str = yield self.context.number(text)
         else:

@@ -254,9 +254,11 @@ class Parser:
             match = _operator(text, at, close)
             if not match or prefix == "#":
                 return None
-            if node.name in ("#", "?", "-") and match[0][0] in "^,~":
+            if prefix + node.name in ("#", "?", "-", "!@", "!#") and match[0][0] in "^,~":
                 return None
-            if node.name == "#" and at + 1 == close:  # ${#%} is read as the length of $%
+            if (
+                node.name == "#" and not prefix and at + 1 == close
+            ):  # ${#%} is read as the length of $%
                 return None
             if match[0][0] == "@":
                 return self._fault(start, end, f"the {match[0]} transformation is not supported")

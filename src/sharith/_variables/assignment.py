@@ -45,6 +45,12 @@ def assign_scalar(
         if key is None:
             raise scope.error(ArithError, f"{target}[{subscript.text}]", "bad array subscript")
     scope.check_writable(target)
+    if (
+        key is not None
+        and not scope.store.array_kind(target)
+        and (first := scope.get(target)) is not None
+    ):
+        scope.store.set_element(target, 0, first)  # it is an array even if the value fails
     if append:
         old = scope.get(target) if key is None else scope.element(target, key)
         value = yield from _combined(scope, target, old, value)
