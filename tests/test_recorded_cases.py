@@ -19,7 +19,7 @@ def test_recorded_cases(sharith, quick):
     assert len(RECORDS) == 632
     for record in RECORDS:
         case = Case([("evaluate", [record["expr"]], {})], record.get("vars", {}))
-        outcome = run_sharith(sharith, case, quick)
+        outcome = run_sharith(sharith, case, quick, str.isidentifier)
         assert outcome.results == ([str(record["value"])] if "value" in record else []), record
         assert outcome.error == record.get("error"), record
         assert outcome.warnings == record.get("warnings", []), record

@@ -53,6 +53,10 @@ def _value(value):
     return quote(value)
 
 
+def assignment(name, value):
+    return f"{'declare -A ' * isinstance(value, dict)}{name}={_value(value)}"
+
+
 def _command(method, arguments, keywords, expanded):
     if method == "evaluate":
         if expanded:
@@ -79,8 +83,7 @@ def _command(method, arguments, keywords, expanded):
 
 def _script(case):
     lines = ["trap __dump EXIT", "set -- " + " ".join(map(quote, case.args))]
-    for name, value in case.variables.items():
-        lines.append(f"{'declare -A ' * isinstance(value, dict)}{name}={_value(value)}")
+    lines += [assignment(name, value) for name, value in case.variables.items()]
     if case.options.get("nounset"):
         lines.append("set -u")
     for command in case.commands:

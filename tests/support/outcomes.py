@@ -43,7 +43,11 @@ def echo(command):
     return command.removeprefix("echo ") + "\n"
 
 
-def run_sharith(sharith, case, quick=True):
+def in_bash_dump(name):
+    return name[0].islower()
+
+
+def run_sharith(sharith, case, quick=True, is_reported=in_bash_dump):
     """Only exactly a dict takes the quick path."""
     variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0", "-": "hBs"}
     variables = variables if quick else UserDict(variables)
@@ -56,5 +60,5 @@ def run_sharith(sharith, case, quick=True):
             results.append(str(getattr(shell, method)(*arguments, **keywords)))
     except sharith.ArithError as raised:
         error = str(raised)
-    variables = {n: v for n, v in variables.items() if n[0].islower() or n in case.variables}
+    variables = {n: v for n, v in variables.items() if is_reported(n) or n in case.variables}
     return Outcome(results, error, list(dict.fromkeys(warnings)), flatten(variables))

@@ -1,0 +1,1 @@
+"""Times sharith beside its peers. docs/performance.md gives the method."""
