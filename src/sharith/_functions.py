@@ -51,6 +51,8 @@ def evaluate(
         or overflow != "wrap"
         or max_work is not DEFAULT_MAX_WORK
     ):
+        if type(max_work) is not int:  # as a key, 500.0 would pass for 500
+            max_work = Options(max_work=max_work).max_work
         quick, options = quick_by_options[
             text, expanded, dialect, overflow, nounset, readonly, max_work
         ]

@@ -1,6 +1,6 @@
 """Holds both back ends against the real bash.
 
-For a long run, in tests/: python -m support.differential Arithmetic 1000000
+For a long run: python -m tests.support.differential Arithmetic 1000000
 """
 
 import re
@@ -22,6 +22,9 @@ def _differs_in_blanks(expected, actual):
 def _declares_oddly(case):
     for method, (name, *value), keywords in case.commands:
         text = str(value[0]) if method == "declare" and value else ""
+        is_unset = method == "declare" and not value and name not in case.variables
+        if is_unset and re.search(rf"\$\{{(!{name}|{name}\[)", repr(case.commands)):
+            return True
         names_itself = re.search(rf"\b{name}\b", text) if text else False
         if text.startswith("(") or (
             names_itself and (keywords.get("readonly") or case.options["nounset"])
@@ -53,7 +56,7 @@ def deliberate_difference(case, expected, actual):
         re.search(r"\$\{[#!]r|\$\{r:?=", text) or actual.error == "r: unbound variable"
     ):
         return "a nameref to an element"
-    if re.search(r"\$\{!\w[^}].*'a\[i\+\+\]'", text + repr(case.variables)):
+    if re.search(r"\$\{!(\w[^}]|\w\[i\+\+\][^}])", text) and "a[i++]" in repr(case):
         return "an indirect subscript evaluated twice"
     if (actual.error or "").endswith("a command inside a value is never run"):
         return "a command inside a value"

@@ -89,7 +89,7 @@ class ParameterExpansion:
             return self.sigil == "*"
         # In a here-document, bash joins these other forms with spaces.
         lists_keys = node.prefix == "!" and node.key and node.key.source == "*"
-        trims = node.operator in TRIMS and node.operands[0].parts
+        trims = node.operator in TRIMS and (node.operands[0].parts or len(node.operator) == 2)
         return not (self.name == "*" or node.operator == ":" or trims or lists_keys)
 
     def _join(self, texts: Iterable[str]) -> str:
@@ -120,6 +120,10 @@ class ParameterExpansion:
             if target is None:
                 raise self._error(name, "invalid indirect expansion")
             self.value = f"{target}[{subscript.text}]" if subscript else target
+            is_edited = self.node.operator and self.node.operator not in DEFAULTS
+            if is_edited and not subscript and context.store.array_kind(target):
+                first = context.get(target)  # bash edits this in place of an array's name
+                self.value = None if first is None else str(first)
         else:
             yield from self._fetch()
             yield from self._fetch_indirectly()

@@ -89,7 +89,7 @@ def assign_array(scope: Scope, name: str, array: Any, append: bool) -> Task[None
         if old is not None:
             scope.store.set_element(target, 0 if kind == "indexed" else "0", old)
     appends_list = append and kind == "indexed" and not isinstance(array, IndexedArray)
-    first = scope.store.last_index(target) + 1 if appends_list else 0
+    first = scope.last_index(target) + 1 if appends_list else 0
     for key, value in items:
         key = key + first if first else key
         if key == "" or (isinstance(key, int) and key > MAX):

@@ -151,11 +151,15 @@ class MappingStore(Store):
         _check_keys(name, array)
         return _in_bash_order([key for key, value in array.items() if value is not None])
 
-    def last_index(self, name: str) -> int:
+    def _length(self, name: str) -> int:
+        array = self._fetch(name)
+        return 0 if isinstance(array, IndexedArray) else len(array)
+
+    def last_index(self, name: str) -> int | None:
         array = self._fetch(name)
         if isinstance(array, IndexedArray):
             return array._last
-        return next((i for i in reversed(range(len(array))) if array[i] is not None), -1)
+        return None if array and array[-1] is None else len(array) - 1
 
     def new_array(self, name: str, kind: ArrayKind) -> None:
         self._bind(name, IndexedArray() if kind == "indexed" else {})

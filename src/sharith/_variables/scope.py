@@ -111,8 +111,13 @@ class Scope(ABC):
         if not self.store.array_kind(name):
             return [] if self.store.get(name) is None else [0]
         keys: list[int | str] = list(self.store.keys(name))
-        self.spend(len(keys) + sum(len(key) for key in keys if isinstance(key, str)))
+        characters = sum(len(key) for key in keys if isinstance(key, str))
+        self.spend(max(len(keys), self.store._length(name)) + characters)
         return keys
+
+    def last_index(self, name: str) -> int:
+        last = self.store.last_index(name)
+        return max(map(int, self.keys(name)), default=-1) if last is None else last
 
     def element(self, name: str, key: int | str) -> Value:
         if self.store.array_kind(name):
@@ -150,7 +155,7 @@ class Scope(ABC):
         index: int = yield subscript.evaluate(False)
         if index < 0:
             if self.store.array_kind(name):
-                index += self.store.last_index(name) + 1
+                index += self.last_index(name) + 1
             elif writing and self.exists(name):
                 index += 1
         return None if index < 0 else index

@@ -49,9 +49,9 @@ class Store(ABC):
         """The keys of an array's elements, in the order of ``${name[@]}``."""
         raise self._lacks("keys", name)
 
-    def last_index(self, name: str) -> int:
-        """The highest index of an indexed array, or -1. Override it if ``keys`` is slow."""
-        return max(map(int, self.keys(name)), default=-1)
+    def last_index(self, name: str) -> int | None:
+        """The highest index of an indexed array, or -1. With None, sharith searches ``keys``."""
+        return None
 
     def new_array(self, name: str, kind: ArrayKind) -> None:
         """``name=()``. Only ``Shell.assign`` and ``Shell.declare`` call it."""
@@ -67,6 +67,10 @@ class Store(ABC):
     def names(self) -> Iterable[str]:
         """The names that are set, for ``${!prefix*}``."""
         raise self._lacks("names", "${!prefix*}")
+
+    def _length(self, name: str) -> int:
+        """The places that ``keys`` has to visit, where they can be more than it gives."""
+        return 0
 
     def _lacks(self, method: str, subject: str) -> ArithError:
         return ArithError(f"{subject}: {type(self).__name__} does not implement {method}()")

@@ -1,0 +1,43 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+NO_CFFI = "import sys; sys.modules['_cffi_backend'] = None; "
+
+
+def run(code, choice):
+    environment = os.environ | {"SHARITH_BACKEND": choice}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+    return (done.stdout + done.stderr).decode()
+
+
+@pytest.mark.parametrize(
+    ("prelude", "choice", "expected"),
+    [
+        ("", "auto", "c 42"),
+        ("", "python", "python 42"),
+        (NO_CFFI, "auto", "python 42"),
+        (NO_CFFI, "c", "the C core is missing"),
+        ("", "fast", "must be auto, c or python"),
+    ],
+)
+def test_choice(prelude, choice, expected):
+    code = "import sharith; print(sharith.BACKEND, sharith.evaluate('6 * 7'))"
+    assert expected in run(prelude + code, choice)
+
+
+def test_import_loads_nothing_heavy(sharith):
+    code = "import sys; old = set(sys.modules); import sharith; print(*set(sys.modules) - old)"
+    loaded = set(run(code, sharith.BACKEND).split())
+    assert "sharith" in loaded
+    assert not loaded & {"numpy", "cffi", "typing", "dataclasses"}
+
+
+def test_the_codes_match_the_c_header():
+    from sharith._engine import _core, codes
+
+    ours = {name: value for name, value in vars(codes).items() if name.isupper()}
+    constants = {name: getattr(_core.lib, name) for name in dir(_core.lib) if name.isupper()}
+    assert ours == {name.removeprefix("SH_"): value for name, value in constants.items()}
