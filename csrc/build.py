@@ -13,10 +13,21 @@ CSRC = Path("csrc")
 # cffi drops the GIL around each call. Beside a busy thread, getting it back takes
 # a thousand times as long as the call, so these macros in its generated code keep it.
 SOURCE = """
+#include "columns/columns.h"
 #include "sharith.h"
 void sh_export_quick(intptr_t list_address);
 
-#ifndef PYPY_VERSION
+#ifdef PYPY_VERSION
+#define sh_run_plan_without_gil sh_run_plan
+#else
+static int64_t sh_run_plan_without_gil(const sh_plan *plan, int64_t **columns, int64_t rows,
+                                       int level) {
+    PyThreadState *thread = PyEval_SaveThread();
+    int64_t done = sh_run_plan(plan, columns, rows, level);
+    PyEval_RestoreThread(thread);
+    return done;
+}
+
 #undef Py_BEGIN_ALLOW_THREADS
 #undef Py_END_ALLOW_THREADS
 #undef _cffi_restore_errno
@@ -46,12 +57,14 @@ def compiler_options() -> list[str]:
 
 
 def files(pattern: str) -> list[str]:
-    return sorted(path.as_posix() for path in CSRC.glob(pattern))
+    return sorted(path.as_posix() for path in CSRC.rglob(pattern))
 
 
 ffi = FFI()
 ffi.cdef(declarations("sharith.h"))
+ffi.cdef(declarations("columns/columns.h"))
 ffi.cdef("void sh_export_quick(intptr_t list_address);")
+ffi.cdef("int64_t sh_run_plan_without_gil(const sh_plan *, int64_t **, int64_t, int);")
 ffi.set_source(
     "sharith._engine._core",
     SOURCE,

@@ -41,6 +41,7 @@ def after(declaration, method, *arguments, append=False, **variables):
 CORNERS = [
     one("evaluate", "1/\n0"),
     one("evaluate", "++z w=1", w="y=5"),
+    Case([("evaluate", ["((: 1))"], {})], options={"expanded": True}),
     one("evaluate", "${#%}"),
     one("evaluate", "${#^}"),
     one("evaluate", "${a[i++]:}", a=[1, 2], i=0),

@@ -40,4 +40,5 @@ def test_the_codes_match_the_c_header():
 
     ours = {name: value for name, value in vars(codes).items() if name.isupper()}
     constants = {name: getattr(_core.lib, name) for name in dir(_core.lib) if name.isupper()}
+    constants = {name: value for name, value in constants.items() if "LEVEL" not in name}
     assert ours == {name.removeprefix("SH_"): value for name, value in constants.items()}

@@ -1,7 +1,10 @@
 """evaluate, compile, their options and their errors."""
 
+import contextlib
 import copy
+import gc
 import pickle
+import sys
 import warnings
 
 import pytest
@@ -186,3 +189,18 @@ def test_the_caches_are_bounded(sharith):
     for i in range(20_000):
         assert sharith.evaluate(f"{i} + 1") == i + 1
     assert sum(map(len, sharith._cache._filled.values())) < 10_000
+
+
+def test_calls_leak_no_objects(sharith):
+    def calls(count):
+        for i in range(count):
+            variables = {"x": 10**9, "v": f"x + {i}", "a": [10**9], "m": {"k": str(i)}}
+            assert sharith.evaluate("x++, new = v + a[0]++ + m[k]--, 7", variables) == 7
+            with contextlib.suppress(ZeroDivisionError):
+                sharith.evaluate("x++, other = a[0]++, " * 9 + "1 / 0", variables)
+        sharith._cache.clear_caches()
+        gc.collect()
+        return sys.getallocatedblocks()
+
+    before = calls(200)
+    assert calls(1000) - before < 300

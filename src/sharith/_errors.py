@@ -10,7 +10,11 @@ class ArithError(ValueError, ArithmeticError):
 
     ``reason`` is the cause alone, such as ``"division by 0"``. ``expression`` is the innermost
     text that was being evaluated, ``position`` an index into it and ``token`` the text there.
+    ``row`` is the first failing row of ``evaluate_columns``, and otherwise None.
     """
+
+    row: int | None = None
+    __notes__: list[str]
 
     def __init__(
         self,
@@ -36,7 +40,8 @@ class ArithError(ValueError, ArithmeticError):
         """The message, the expression with a caret under the place, and the hint."""
         from ._display import render_error
 
-        return render_error(str(self), self.expression, self.position, self.hint)
+        message = str(self) if self.row is None else f"row {self.row}: {self}"
+        return render_error(message, self.expression, self.position, self.hint)
 
 
 class ArithSyntaxError(ArithError):

@@ -17,6 +17,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from ._columns.evaluator import ColumnEvaluator
     from ._expansion.nodes import Formula
     from ._options import Dialect, Overflow
     from ._variables.mapping_store import Variables
@@ -41,13 +45,14 @@ def checked_source(text: str, options: Options) -> str | Formula:
 class Expression:
     """A compiled expression, made by ``compile``. It is immutable, pickles and is thread-safe."""
 
-    __slots__ = ("__weakref__", "_names", "_options", "_quick", "_text")
+    __slots__ = ("__weakref__", "_columns", "_names", "_options", "_quick", "_text")
 
     def __init__(self, text: str, **options: Any) -> None:
         self._text = checked_text(text)
         self._options = Options(**options)
         self._quick = quick_function(self._text, self._options)
         self._names: tuple[frozenset[str], frozenset[str]] | None = None
+        self._columns: ColumnEvaluator | None = None
         # Plain text that the quick path took has no fault.
         if self._quick is decline or _expansion.needs_expansion(self._text):
             checked_source(self._text, self._options)
@@ -59,6 +64,22 @@ class Expression:
             options = self._options
             return finish(Call(as_store(variables), options).text(self._text, options.expanded))
         return value
+
+    def evaluate_columns(
+        self, columns: Any, *, out: NDArray[np.int64] | None = None, threads: int | None = None
+    ) -> NDArray[np.int64]:
+        """What ``evaluate`` gives on each row, as a NumPy array.
+
+        ``columns`` is a mapping of arrays, lists and ints, a pandas or Polars DataFrame, or an
+        Arrow table. ``threads`` is the most to use, by default one for each core.
+        """
+        if self._columns is None:
+            from ._columns.evaluator import ColumnEvaluator
+
+            source = checked_source(self._text, self._options)
+            self._columns = ColumnEvaluator(self._text, source, self._options)
+        result: NDArray[np.int64] = self._columns.run(columns, out, threads, self.evaluate)
+        return result
 
     @property
     def text(self) -> str:

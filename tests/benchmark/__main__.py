@@ -5,13 +5,14 @@ import json
 import platform
 from pathlib import Path
 
-from . import command, scalar, scaling
+from . import columns, command, scalar, scaling
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
     section.__name__: section
     for section in [
         *(scalar.scalar, scalar.busy, scalar.shell, scalar.fallback),
+        *(columns.columns, columns.threads, columns.few_rows, columns.levels),
         *(command.startup, scaling.scaling),
     ]
 }

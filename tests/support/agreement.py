@@ -6,6 +6,8 @@ from collections import UserDict
 from . import backends
 from .outcomes import flatten
 
+METHODS = ["evaluate", "expand", "let"]
+
 
 def _outcome(sharith, method, text, variables, options):
     warnings = []

@@ -15,7 +15,8 @@ __result() { printf '\1%%s\1' "$1"; }
 __status() { if [ "$1" = 0 ]; then __result True; else __result False; fi; }
 """ % " ".join(f'"${{!{letter}@}}"' for letter in string.ascii_lowercase)  # noqa: UP031
 
-_MESSAGE_START = re.compile(r"bash: (?:line \d+: |(?=warning))(?:let: |\(\(: |declare: )?")
+_MESSAGE_START = re.compile(r"bash: (?:line \d+: |(?=warning))")
+_COMMAND_PREFIX = re.compile(r"^(?:let|\(\(|declare): ")
 _WARNING = re.compile(
     r"(?s)\w+(\[.*\])?: bad array subscript|`.*': not a valid identifier|warning: .*"
 )
@@ -107,6 +108,8 @@ def _outcome(case, output):
     pieces = printed.split("\1")
     results = pieces[1::2]
     messages = [m[:-1] for m in _MESSAGE_START.split("".join(pieces[::2]))[1:]]
+    if any(method != "evaluate" for method, _, _ in case.commands):
+        messages = [_COMMAND_PREFIX.sub("", message) for message in messages]
     if case.commands[-1][0] == "expand":  # a here-document's body ends in a newline
         messages = [m.replace(".\n: bad substitution", ".: bad substitution") for m in messages]
     error = None

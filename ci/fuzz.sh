@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# ci/fuzz.sh [SECONDS]: libFuzzer on the C core and atheris on the library, side by side.
+# Without SECONDS, the runs are short and seeded. A finding is saved in build/.
+source "$(dirname "$0")/common.sh"
+apt_install gcc clang libclang-rt-dev
+mkdir -p build
+common=(-artifact_prefix="$PWD/build/" -timeout=60 -print_final_stats=1 -verbosity=0)
+if (($#)); then
+    core_run=(-max_total_time="$1") library_run=(-max_total_time="$1")
+else
+    core_run=(-seed=1 -runs=500000) library_run=(-seed=1 -runs=10000)
+fi
+
+enter_copy
+python3 -m venv "$scratch/venv"
+PATH=$scratch/venv/bin:$PATH
+SHARITH_BACKEND=c pip install -q '.[columns]' atheris
+mkdir "$scratch"/{seeds,core,library}
+python -m tests.support.fuzz_library seeds "$scratch/seeds"
+clang -std=c11 -O1 -g -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+    -Icsrc "${core[@]}" tests/native/fuzz_core.c -o "$scratch/fuzz_core"
+
+"$scratch/fuzz_core" "${common[@]}" "${core_run[@]}" -max_len=4096 "$scratch"/{core,seeds} &
+core_job=$!
+status=0
+python -m tests.support.fuzz_library "${common[@]}" "${library_run[@]}" -max_len=120 \
+    "$scratch"/{library,seeds} 2> >(grep -v '^INFO: Instrumenting' >&2) || status=$?
+wait "$core_job"
+exit "$status"

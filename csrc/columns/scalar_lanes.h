@@ -1,0 +1,22 @@
+/* What kernel.h asks of a vector, for a vector of one number, in plain C. */
+#include "tiles.h"
+
+#define TARGET
+#define UNROLLED
+#define LANES 1
+#define SIGNED(value) sh_wrap(value)
+#define MASK(comparison) (0 - (lanes)(comparison)) /* all ones where it holds */
+
+typedef uint64_t lanes;
+typedef double reals;
+
+static inline lanes broadcast(int64_t number) { return (lanes)number; }
+static inline bool any(lanes value) { return value != 0; }
+
+static inline lanes shift_right(lanes a, lanes count) {
+    return (lanes)sh_shift_right(SIGNED(a), SIGNED(count));
+}
+
+/* These two need to hold only below 2**51, unless HAS_WIDE_CONVERSIONS is defined. */
+static inline reals to_reals(lanes value) { return (reals)SIGNED(value); }
+static inline lanes truncated(reals value) { return (lanes)(int64_t)value; }

@@ -1,0 +1,154 @@
+"""evaluate_columns, held against evaluate on each row."""
+
+import importlib
+import itertools
+import random
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from support import backends, generator
+
+MIN, MAX = -(2**63), 2**63 - 1
+LEVELS = ["portable", "avx2", "avx512"]
+
+
+@pytest.fixture(params=[*LEVELS, "python"])
+def kernel(request, monkeypatch):
+    """The package, with each kernel that this CPU runs."""
+    with backends.backend("python" if request.param == "python" else "c") as module:
+        if request.param != "python":
+            native = importlib.import_module("sharith._engine.native_columns")
+            if LEVELS.index(request.param) > native.level:
+                pytest.skip(f"this CPU lacks {request.param}")
+            monkeypatch.setattr(native, "level", LEVELS.index(request.param))
+        yield module
+
+
+def check_rows(sharith, rule, table):
+    """Gives whether a row failed."""
+    expected, failure = [], None
+    for row in range(len(table["x"])):
+        variables = {name: n if isinstance(n, int) else n[row] for name, n in table.items()}
+        try:
+            expected.append(rule.evaluate(variables))
+        except sharith.ArithError as error:
+            failure = row, type(error), str(error)
+            break
+    arrays = {name: n if isinstance(n, int) else np.array(n) for name, n in table.items()}
+    out, raised = np.zeros(len(table["x"]), np.int64), None
+    try:
+        rule.evaluate_columns(arrays, out=out)
+    except sharith.ArithError as error:
+        raised = error.row, type(error), str(error)
+    assert raised == failure, rule
+    assert out[: len(expected)].tolist() == expected, rule
+    return bool(failure)
+
+
+def test_generated_expressions(kernel):
+    source, failures = generator.Rows(seed=3), []
+    while len(failures) < 700:
+        try:
+            rule = kernel.compile(source.text(source.random.randint(1, 6)), **source.options())
+        except kernel.ArithError:
+            continue
+        failures.append(check_rows(kernel, rule, source.table(150)))
+    assert 0.1 < np.mean(failures) < 0.6
+
+
+@pytest.mark.parametrize("bits", [10, 47, 48, 49, 50, 52, 53, 54, 62, 63])
+def test_division_is_exact_around_each_multiple(kernel, bits):
+    source = random.Random(bits)
+    divisors = [1, 2, 3, 7, 49, 3600, 10**9 + 7, 2**47 + 1, 2**48 - 1, 2**48, 2**53 + 1, MAX]
+    for divisor in [*divisors, *(-d for d in divisors), MIN]:
+        near = [source.randrange(2 ** (bits - 1), 2**bits) // divisor * divisor for _ in range(60)]
+        x = [sign * (n + step) for n in near for sign in (1, -1) for step in (-1, 0, 1)]
+        x = [min(max(n, -(2**bits)), 2**bits - 1) for n in x] + [-(2**bits)] * 200
+        for text, y in itertools.product(["x / y", "x % y"], [divisor, [divisor] * len(x)]):
+            assert not check_rows(kernel, kernel.compile(text), {"x": x, "y": y})
+
+
+@pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "**", "<<", ">>"])
+def test_overflow_is_found_exactly(kernel, operator):
+    edges = {sign * n for n in [*generator.EDGES, 3, 39, 40, 2**61, 2097152] for sign in (1, -1)}
+    rule = kernel.compile(f"x {operator} y", overflow="raise")
+    for x, y in itertools.product(sorted(edges - {2**63}), repeat=2):
+        check_rows(kernel, rule, {"x": [1] * 20 + [x] + [1] * 120, "y": [1] * 20 + [y] + [1] * 120})
+
+
+def test_an_arm_that_is_not_taken_never_fails(kernel):
+    columns = {"a": np.full(300, 7), "b": np.arange(300) % 2 * 2}
+    assert kernel.compile("b ? a / b : -1").evaluate_columns(columns).tolist() == [-1, 3] * 150
+
+
+@pytest.mark.parametrize("threads", [1, 2, 8])
+@pytest.mark.parametrize("dtype", [np.int64, np.int32])
+def test_the_first_failing_row_whatever_the_threads(sharith, threads, dtype):
+    b = np.ones(6_000_000, dtype)
+    rule = sharith.compile("a / b + 1")
+    assert (rule.evaluate_columns({"a": 6, "b": b}, threads=threads) == 7).all()
+    b[[2_999_999, 3_000_001, 5_999_999]] = 0
+    with pytest.raises(sharith.DivisionByZeroError) as caught:
+        rule.evaluate_columns({"a": 6, "b": b}, threads=threads)
+    assert caught.value.row == 2_999_999
+    assert "2999999" in caught.value.render()
+
+
+def test_assignments_are_local_to_a_row(sharith):
+    a = np.array([10, 20])
+    columns = {"a": a, "b": [3, 4], "t": "not read"}
+    rule = sharith.compile("t = a++ * b, t + t / 10 + a")
+    assert rule.evaluate_columns(columns).tolist() == [44, 109]
+    assert (a.tolist(), list(columns)) == ([10, 20], ["a", "b", "t"])
+    both_arms = sharith.compile("a > 10 ? (u = 1) : (u = 2), u")
+    assert both_arms.evaluate_columns(columns).tolist() == [2, 1]
+
+
+@pytest.mark.parametrize("text", ["a + t", "t += 1", "a && (t = 1), t", "0 && t", "t, 1"])
+def test_a_name_without_a_column_is_never_zero(sharith, text):
+    with pytest.raises(sharith.UnboundVariableError, match=r"^t: unbound variable"):
+        sharith.compile(text).evaluate_columns({"a": [1]})
+
+
+@pytest.mark.parametrize(("text", "named"), [("a[0]", "arrays"), ("$a + 1", "expansions")])
+def test_arrays_and_expansions_are_refused(sharith, text, named):
+    with pytest.raises(sharith.ArithError, match=named):
+        sharith.compile(text).evaluate_columns({"a": [1]})
+
+
+def test_the_work_budget_holds_for_a_row(sharith):
+    assert sharith.compile("a + 1", max_work=37).evaluate_columns({"a": [1, 2]}).tolist() == [2, 3]
+    with pytest.raises(sharith.LimitError):
+        sharith.compile("a + 1", max_work=36).evaluate_columns({"a": [1, 2]})
+
+
+def test_long_and_deep_text(kernel):
+    a = np.arange(200)
+    assert (kernel.compile("+".join(["a"] * 20_000)).evaluate_columns({"a": a}) == a * 20_000).all()
+    ladder = "".join(f"a == {i} ? {i * i} : " for i in range(1000)) + "0"
+    assert (kernel.compile(ladder).evaluate_columns({"a": a}) == a * a).all()
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.int16])
+def test_memory_does_not_grow_with_the_rows(sharith, dtype):
+    columns = {name: np.ones(5_000_000, dtype) for name in "abc"}
+    rule = sharith.compile("a > b ? a / c : b % c + a * c")
+    tracemalloc.start()
+    result = rule.evaluate_columns(columns)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak - result.nbytes < 8e6
+
+
+def test_other_threads_run_meanwhile():
+    with backends.backend("c") as sharith:
+        rule, out = sharith.compile("a ** a"), np.zeros(400_000, np.int64)
+        arguments = [{"a": np.full(len(out), MAX)}], {"out": out, "threads": 1}
+        worker = threading.Thread(None, rule.evaluate_columns, None, *arguments)
+        worker.start()
+        saw_part = False
+        while worker.is_alive():
+            saw_part |= bool(out[0] and not out[-1])
+    assert saw_part  # the rows are one block, so the kernel itself let go of the GIL
