@@ -9,25 +9,17 @@ from pathlib import Path
 from cffi import FFI
 
 CSRC = Path("csrc")
+HEADERS = ["sharith.h", "columns/columns.h"]
 
-# cffi drops the GIL around each call. Beside a busy thread, getting it back takes
-# a thousand times as long as the call, so these macros in its generated code keep it.
-SOURCE = """
-#include "columns/columns.h"
-#include "sharith.h"
+BINDING = """
 void sh_export_quick(intptr_t list_address);
+int64_t sh_run_plan_from_python(const sh_plan *plan, int64_t **columns, int64_t rows, int level);
+"""
 
-#ifdef PYPY_VERSION
-#define sh_run_plan_without_gil sh_run_plan
-#else
-static int64_t sh_run_plan_without_gil(const sh_plan *plan, int64_t **columns, int64_t rows,
-                                       int level) {
-    PyThreadState *thread = PyEval_SaveThread();
-    int64_t done = sh_run_plan(plan, columns, rows, level);
-    PyEval_RestoreThread(thread);
-    return done;
-}
-
+# cffi drops the GIL around each call. Beside a busy thread, getting it back takes a thousand
+# times as long as the call, so these macros in its generated code keep it.
+KEEP_GIL = """
+#ifndef PYPY_VERSION
 #undef Py_BEGIN_ALLOW_THREADS
 #undef Py_END_ALLOW_THREADS
 #undef _cffi_restore_errno
@@ -61,13 +53,10 @@ def files(pattern: str) -> list[str]:
 
 
 ffi = FFI()
-ffi.cdef(declarations("sharith.h"))
-ffi.cdef(declarations("columns/columns.h"))
-ffi.cdef("void sh_export_quick(intptr_t list_address);")
-ffi.cdef("int64_t sh_run_plan_without_gil(const sh_plan *, int64_t **, int64_t, int);")
+ffi.cdef("\n".join(map(declarations, HEADERS)) + BINDING)
 ffi.set_source(
     "sharith._engine._core",
-    SOURCE,
+    "".join(f'#include "{header}"\n' for header in HEADERS) + BINDING + KEEP_GIL,
     sources=files("*.c"),
     depends=files("*.h"),
     include_dirs=[os.fspath(CSRC)],

@@ -2,15 +2,12 @@
  *
  * It serves the machine's requests as the Python driver would, but only the ordinary ones. At
  * anything else (an error, a warning, an unusual value) it takes back its assignments and
- * returns None, and the driver starts afresh. This is the only file that uses Python.h. */
-#include <Python.h>
+ * returns None, and the driver starts afresh. */
+#include "binding.h"
 
 #include "machine.h"
 
-void sh_export_quick(intptr_t list_address);
-
-#ifdef PYPY_VERSION
-/* PyPy emulates the C API slowly, so there the driver does everything. */
+#ifndef SH_HAS_QUICK_PATHS
 void sh_export_quick(intptr_t list_address) { (void)list_address; }
 #else
 
@@ -51,18 +48,6 @@ typedef struct {
 
 static bool run(call *c, const prepared *p, int64_t *result);
 static PyObject *evaluate(PyObject *self, PyObject *const *args, Py_ssize_t count);
-
-/* A new reference, or NULL. Without the GIL a borrowed one could die at any time. */
-static inline PyObject *dict_item(PyObject *dict, PyObject *key) {
-#ifdef Py_GIL_DISABLED
-    PyObject *item;
-    PyDict_GetItemRef(dict, key, &item);
-#else
-    PyObject *item = PyDict_GetItemWithError(dict, key);
-    Py_XINCREF(item);
-#endif
-    return item;
-}
 
 static bool out_of_memory(void) {
     PyErr_NoMemory();
@@ -347,14 +332,13 @@ static bool suits_quick_path(const sh_program *program, const char *text) {
 
 /* prepare(ascii_text, flags, max_work, values, subscripts) -> evaluate, or None */
 static PyObject *prepare(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    static PyMethodDef definition = {"evaluate", (PyCFunction)(void (*)(void))evaluate, METH_FASTCALL, NULL};
-    (void)self;
-    if (count != 5) return PyErr_Format(PyExc_TypeError, "prepare takes 5 arguments");
+    static PyMethodDef definition = SH_FASTCALL("evaluate", evaluate);
+    (void)self, (void)count;
     Py_ssize_t length;
     const char *text = PyUnicode_AsUTF8AndSize(args[0], &length);
-    int flags = text ? (int)PyLong_AsLong(args[1]) : 0;
-    int64_t max_work = text ? PyLong_AsLongLong(args[2]) : 0;
-    if (PyErr_Occurred()) return NULL;
+    if (!text) return NULL;
+    int flags = (int)PyLong_AsLong(args[1]);
+    int64_t max_work = PyLong_AsLongLong(args[2]);
 
     sh_program *program = sh_compile(text, (int32_t)length, flags);
     if (!program) return PyErr_NoMemory();
@@ -379,13 +363,20 @@ static PyObject *prepare(PyObject *self, PyObject *const *args, Py_ssize_t count
     return function;
 }
 
-/* cffi passes no Python objects, so `prepare` is handed over in a list given by its id(). */
+/* cffi passes no Python objects, so the functions are handed over in a list given by its id(). */
 void sh_export_quick(intptr_t list_address) {
-    static PyMethodDef definition = {"prepare", (PyCFunction)(void (*)(void))prepare, METH_FASTCALL, NULL};
-    PyGILState_STATE gil = PyGILState_Ensure();
-    PyObject *function = PyCFunction_NewEx(&definition, NULL, NULL);
-    if (!function || PyList_Append((PyObject *)list_address, function) < 0) PyErr_Clear();
-    Py_XDECREF(function);
+    static PyMethodDef definitions[] = {
+        SH_FASTCALL("prepare", prepare),
+        SH_FASTCALL("fill_columns", sh_fill_columns),
+    };
+    PyGILState_STATE gil = PyGILState_Ensure(); /* in case a future cffi has dropped it */
+    for (size_t i = 0; i < sizeof definitions / sizeof *definitions; i++) {
+        PyObject *function = PyCFunction_NewEx(&definitions[i], NULL, NULL);
+        bool exported = function && PyList_Append((PyObject *)list_address, function) == 0;
+        Py_XDECREF(function);
+        if (!exported) break;
+    }
+    PyErr_Clear(); /* without them, everything still works */
     PyGILState_Release(gil);
 }
 

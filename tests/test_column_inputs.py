@@ -1,6 +1,7 @@
 """The tables and columns that evaluate_columns takes, and those that it refuses."""
 
 import array
+import contextlib
 import subprocess
 import sys
 
@@ -14,6 +15,14 @@ ROWS = 70_000  # more than two blocks
 NUMBERS = [i % 100 for i in range(ROWS)]
 BOOLS = [i % 3 == 0 for i in range(ROWS)]
 DTYPES = ["i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", ">i8", ">u4", "O"]
+
+
+def used(sharith, text, **options):
+    """An expression that has run before, so that its quick path sees the next input first."""
+    rule = sharith.compile(text, **options)
+    with contextlib.suppress(ZeroDivisionError):
+        rule.evaluate_columns({name: np.ones(1, np.int64) for name in rule.reads})
+    return rule
 
 
 def read_only(values):
@@ -47,7 +56,8 @@ COLUMNS = {
 @pytest.mark.parametrize("kind", COLUMNS)
 def test_columns(sharith, kind):
     columns = {"a": COLUMNS[kind](NUMBERS), "b": COLUMNS[kind](BOOLS), "k": np.int8(3)}
-    result = sharith.compile("a * 1000 - b + k").evaluate_columns(columns)
+    assert used(sharith, "a").evaluate_columns(columns).tolist() == NUMBERS
+    result = used(sharith, "a * 1000 - b + k").evaluate_columns(columns)
     assert (type(result), result.dtype) == (np.ndarray, np.int64)
     assert result.tolist() == [a * 1000 - b + 3 for a, b in zip(NUMBERS, BOOLS, strict=True)]
 
@@ -61,18 +71,18 @@ def records(data):
 )
 def test_tables(sharith, make):
     table = make({"note": ["x", "y"], "a": [1, 2], "rate": [0.5, 1.5]})
-    assert sharith.compile("a * 2").evaluate_columns(table).tolist() == [2, 4]
-    assert sharith.compile("6 * 7").evaluate_columns(table).tolist() == [42, 42]
+    assert used(sharith, "a * 2").evaluate_columns(table).tolist() == [2, 4]
+    assert used(sharith, "6 * 7").evaluate_columns(table).tolist() == [42, 42]
     with pytest.raises(sharith.UnboundVariableError):
-        sharith.compile("b").evaluate_columns(table)
-    empty = sharith.compile("1 / 0 + a").evaluate_columns(make({"a": np.array([], int)}))
+        used(sharith, "b").evaluate_columns(table)
+    empty = used(sharith, "1 / 0 + a").evaluate_columns(make({"a": np.array([], int)}))
     assert (empty.shape, empty.dtype) == ((0,), np.int64)
 
 
 def test_a_memory_map(sharith, tmp_path):
     np.array(NUMBERS).tofile(tmp_path / "a")
     a = np.memmap(tmp_path / "a", np.int64, "r")
-    assert sharith.compile("a + 0").evaluate_columns({"a": a}).tolist() == NUMBERS
+    assert used(sharith, "a + 0").evaluate_columns({"a": a}).tolist() == NUMBERS
 
 
 @pytest.mark.parametrize(
@@ -80,8 +90,8 @@ def test_a_memory_map(sharith, tmp_path):
     [[1, 2**64 - 1], [np.int8(1), np.uint64(2**64 - 1)], np.array([1, 2**64 - 1], np.uint64)],
 )
 def test_a_number_past_int64_wraps_or_raises_where_it_is_read(sharith, big):
-    assert sharith.compile("a").evaluate_columns({"a": big}).tolist() == [1, -1]
-    rule = sharith.compile("c ? a : 0", overflow="raise")
+    assert used(sharith, "a").evaluate_columns({"a": big}).tolist() == [1, -1]
+    rule = used(sharith, "c ? a : 0", overflow="raise")
     assert rule.evaluate_columns({"a": big, "c": [1, 0]}).tolist() == [1, 0]
     for a in big, 2**64:
         with pytest.raises(sharith.ArithOverflowError, match="a: integer overflow") as caught:
@@ -118,14 +128,19 @@ def test_a_number_past_int64_wraps_or_raises_where_it_is_read(sharith, big):
 )
 def test_a_bad_column_is_named_with_the_cause(sharith, column, error, cause):
     with pytest.raises(error, match=cause) as caught:
-        sharith.compile("a + price").evaluate_columns({"a": [1, 2], "price": column})
+        used(sharith, "a + price").evaluate_columns({"a": np.array([1, 2]), "price": column})
     assert "'price'" in str(caught.value)
 
 
 @pytest.mark.parametrize(
     ("columns", "keywords", "error", "message"),
     [
-        ({"a": [1, 2], "b": [1]}, {}, ValueError, "'a' has 2 rows, but column 'b' has 1"),
+        (
+            {"a": np.array([1, 2]), "b": np.array([1])},
+            {},
+            ValueError,
+            "'a' has 2 rows, but column 'b' has 1",
+        ),
         ({"a": 1, "b": 1}, {}, ValueError, "number of rows is unknown"),
         ([[1], [2]], {}, TypeError, "not list"),
         (pd.DataFrame([[1, 2, 3]], columns=list("aab")), {}, ValueError, "'a' has 2 dimensions"),
@@ -140,9 +155,9 @@ def test_a_bad_column_is_named_with_the_cause(sharith, column, error, cause):
     ],
 )
 def test_a_bad_call(sharith, columns, keywords, error, message):
-    columns = {"a": [1], "b": [2]} if columns is None else columns
+    columns = {"a": np.array([1]), "b": np.array([2])} if columns is None else columns
     with pytest.raises(error, match=message):
-        sharith.compile("a + b").evaluate_columns(columns, **keywords)
+        used(sharith, "a + b").evaluate_columns(columns, **keywords)
 
 
 @pytest.mark.parametrize(
@@ -158,7 +173,7 @@ def test_a_bad_call(sharith, columns, keywords, error, message):
 def test_out_may_overlap_an_input(sharith, read, written):
     memory = np.arange(2 * ROWS)
     expected, out = memory[read] * 3, memory[written]
-    assert sharith.compile("a * 2 + a").evaluate_columns({"a": memory[read]}, out=out) is out
+    assert used(sharith, "a * 2 + a").evaluate_columns({"a": memory[read]}, out=out) is out
     assert (out == expected).all()
 
 
@@ -166,7 +181,7 @@ def test_out_may_overlap_a_chunked_input(sharith):
     memory = np.arange(ROWS)
     a = pa.chunked_array([memory[ROWS // 2 :], memory[: ROWS // 2]])
     expected = a.to_numpy() + 1
-    assert (sharith.compile("a + 1").evaluate_columns({"a": a}, out=memory) == expected).all()
+    assert (used(sharith, "a + 1").evaluate_columns({"a": a}, out=memory) == expected).all()
 
 
 def test_without_numpy_the_error_says_what_to_install(sharith):

@@ -37,13 +37,14 @@ def check_rows(sharith, rule, table):
             failure = row, type(error), str(error)
             break
     arrays = {name: n if isinstance(n, int) else np.array(n) for name, n in table.items()}
-    out, raised = np.zeros(len(table["x"]), np.int64), None
-    try:
-        rule.evaluate_columns(arrays, out=out)
-    except sharith.ArithError as error:
-        raised = error.row, type(error), str(error)
-    assert raised == failure, rule
-    assert out[: len(expected)].tolist() == expected, rule
+    for offset in range(2):  # the second call may take the quick path
+        out, raised = np.zeros(len(table["x"]) + offset, np.int64)[offset:], None
+        try:
+            rule.evaluate_columns(arrays, out=out)
+        except sharith.ArithError as error:
+            raised = error.row, type(error), str(error)
+        assert raised == failure, rule
+        assert out.tolist() == expected + [0] * (len(out) - len(expected)), rule
     return bool(failure)
 
 
@@ -54,8 +55,10 @@ def test_generated_expressions(kernel):
             rule = kernel.compile(source.text(source.random.randint(1, 6)), **source.options())
         except kernel.ArithError:
             continue
-        failures.append(check_rows(kernel, rule, source.table(150)))
-    assert 0.1 < np.mean(failures) < 0.6
+        failures.append(
+            check_rows(kernel, rule, source.table(source.pick([1, 100, 128, 150, 300])))
+        )
+    assert 0.05 < np.mean(failures) < 0.6
 
 
 @pytest.mark.parametrize("bits", [10, 47, 48, 49, 50, 52, 53, 54, 62, 63])

@@ -1,7 +1,10 @@
 /* Binds a plan to its columns, and picks the kernel. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "tiles.h"
+
+enum { CACHE_LINE = 64, ROWS_AHEAD = 384 };
 
 #ifdef SH_HAS_VECTOR_KERNELS
 static sh_kernel *const KERNELS[] = {sh_kernel_portable, sh_kernel_avx2, sh_kernel_avx512};
@@ -27,38 +30,77 @@ void sh_apply_slowly(const sh_bound_step *step, size_t row, int64_t *values, siz
     }
 }
 
-static sh_bound_step bind(const sh_plan *plan, sh_step step, int64_t **columns, int64_t *tiles) {
-    sh_bound_step bound = {step.op, step.detail, tiles, 0, step.operand, 0};
-    if (step.op >= STEP_CONSTANT) {
-        /* The margin outweighs three roundings, so a whole quotient is never missed from below. */
-        if (step.operand) bound.inverse = 1 / (double)step.operand * (1 + 0x1p-50);
-    } else if (step.operand < plan->column_count) {
-        bound.slot = columns[step.operand], bound.row_mask = SIZE_MAX;
-    } else {
-        bound.slot = tiles + (step.operand - plan->column_count) * SH_LARGEST_TILE;
+typedef struct {
+    const sh_plan *plan;
+    sh_kernel *kernel;
+    int64_t **columns;
+    sh_bound_step *steps;
+    int64_t (*tiles)[SH_LARGEST_TILE]; /* one for each slot */
+} job;
+
+/* The first `column_count` slots are the columns themselves, and the others tiles. */
+static void bind_steps(const job *j, int32_t column_count) {
+    for (int32_t i = 0; i < j->plan->step_count; i++) {
+        sh_step step = j->plan->steps[i];
+        sh_bound_step *bound = &j->steps[i];
+        *bound = (sh_bound_step){step.op, step.detail, j->tiles[0], 0, step.operand, 0, 0};
+        if (step.op == OP_DIVIDE + STEP_CONSTANT && step.operand) {
+            /* The margin outweighs three roundings, so a whole quotient is never just missed. */
+            bound->inverse = 1 / (double)step.operand * (1 + 0x1p-50);
+        } else if (step.op < STEP_CONSTANT) {
+            bool is_column = step.operand < column_count;
+            bound->slot = is_column ? j->columns[step.operand] : j->tiles[step.operand];
+            bound->row_mask = is_column ? SIZE_MAX : 0;
+        }
     }
-    return bound;
+    /* The CPU does not read ahead while it computes, so the steps share out that duty. */
+    for (int64_t i = 0; i < column_count; i++) {
+        sh_bound_step *bound = &j->steps[i * j->plan->step_count / column_count];
+        bound->prefetched = (uintptr_t)j->columns[i] + ROWS_AHEAD * sizeof(int64_t);
+    }
+}
+
+/* Runs up to a tile of rows in a copy, which the last of them fills. Gives whether none fails. */
+static bool run_padded(const job *j, size_t row, size_t count) {
+    for (int32_t slot = 1; slot < j->plan->column_count; slot++) {
+        const int64_t *rows = j->columns[slot] + row;
+        int64_t *tile = j->tiles[slot], last = rows[count - 1];
+        memcpy(tile, rows, count * sizeof *tile);
+        for (size_t i = count; i < SH_LARGEST_TILE; i++) tile[i] = last;
+    }
+    bind_steps(j, 0);
+    if (j->kernel(j->steps, 0, SH_LARGEST_TILE) != SH_LARGEST_TILE) return false;
+    memcpy(j->columns[0] + row, j->tiles[0], count * sizeof(int64_t));
+    return true;
 }
 
 static size_t bytes_to_cache_line(const void *address) {
-    return (size_t)((0 - (uintptr_t)address) % SH_CACHE_LINE);
+    return (size_t)((0 - (uintptr_t)address) % CACHE_LINE);
+}
+
+static size_t run_rows(const job *j, size_t end) {
+    size_t row = 0;
+    if (end >= SH_LARGEST_TILE) {
+        /* A vector that straddles two cache lines costs double, and columns tend to start alike. */
+        size_t head = bytes_to_cache_line(j->columns[0]) / sizeof(int64_t);
+        if (head && run_padded(j, 0, head)) row = head;
+        bind_steps(j, j->plan->column_count);
+        row = j->kernel(j->steps, row, end);
+    }
+    size_t count = end - row < SH_LARGEST_TILE ? end - row : SH_LARGEST_TILE;
+    if (!count || run_padded(j, row, count)) return row + count;
+    while (--count && run_padded(j, row, 1)) row++; /* to the row that fails */
+    return row;
 }
 
 int64_t sh_run_plan(const sh_plan *plan, int64_t **columns, int64_t rows, int level) {
-    size_t step_count = (size_t)plan->step_count;
-    size_t tile_count = (size_t)(plan->slot_count - plan->column_count);
-    sh_bound_step *steps = malloc(step_count * sizeof(sh_bound_step) + SH_CACHE_LINE +
-                                  tile_count * SH_LARGEST_TILE * sizeof(int64_t));
-    if (!steps) return -1;
-    char *after = (char *)(steps + step_count);
-    int64_t *tiles = (int64_t *)(after + bytes_to_cache_line(after));
-    for (size_t i = 0; i < step_count; i++) steps[i] = bind(plan, plan->steps[i], columns, tiles);
-
-    /* A vector that straddles two cache lines costs double, and columns tend to start alike. */
-    size_t end = (size_t)rows, head = bytes_to_cache_line(columns[0]) / sizeof(int64_t);
-    size_t row = sh_kernel_one_row(steps, 0, head < end ? head : end);
-    row = KERNELS[level](steps, row, end);
-    row = sh_kernel_one_row(steps, row, end);
-    free(steps);
-    return (int64_t)row;
+    job j = {plan, KERNELS[level], columns, NULL, NULL};
+    size_t step_count = (size_t)plan->step_count, slot_count = (size_t)plan->slot_count;
+    j.steps = malloc(step_count * sizeof *j.steps + CACHE_LINE + slot_count * sizeof *j.tiles);
+    if (!j.steps) return -1;
+    char *after = (char *)(j.steps + step_count);
+    j.tiles = (void *)(after + bytes_to_cache_line(after));
+    size_t done = run_rows(&j, (size_t)rows);
+    free(j.steps);
+    return (int64_t)done;
 }

@@ -3,7 +3,7 @@
  * Each kernel_*.c includes it once, after it has defined:
  *   KERNEL, TARGET   the function's name, and its attributes
  *   LANES, VECTORS   a tile is VECTORS values of the type `lanes`, each of LANES unsigned numbers
- *   what scalar_lanes.h defines */
+ *   what kernel_portable.c defines besides */
 #include <string.h>
 
 #define TILE (LANES * VECTORS)
@@ -92,6 +92,7 @@ static inline TARGET size_t run_tile(const sh_bound_step *step, size_t row) {
         int64_t *tile = step->slot + (row & step->row_mask);
         lanes left = broadcast(0), right = left;
         int bits;
+        if (step->prefetched) EACH PREFETCH(step->prefetched + (row + i * LANES) * sizeof *tile);
         switch (step->op) {
             CASES(0, load(tile + i * LANES), to_reals(acc[i]) / divisor(load(tile + i * LANES)))
             CASES(STEP_CONSTANT, broadcast(step->constant), to_reals(acc[i]) * step->inverse)

@@ -4,7 +4,7 @@
 #define KERNEL sh_kernel_avx2
 #define TARGET __attribute__((target("avx2")))
 #define LANES 4
-#define VECTORS 10 /* of 16 registers */
+#define VECTORS 8 /* of 16 registers */
 #include "vector_lanes.h"
 
 static inline TARGET bool any(lanes value) {

@@ -1,6 +1,28 @@
-/* For any CPU. Its tile is in memory, and the compiler vectorises the loops as it can. */
+/* For any CPU, in plain C: a vector is one number. The tile is in memory, and the compiler
+ * vectorises the loops as it can. */
+#include "tiles.h"
+
 #define KERNEL sh_kernel_portable
-#define VECTORS 64
-#include "scalar_lanes.h"
+#define TARGET
+#define LANES 1
+#define VECTORS SH_LARGEST_TILE
+#define UNROLLED
+#define PREFETCH(address) (void)0
+#define SIGNED(value) sh_wrap(value)
+#define MASK(comparison) (0 - (lanes)(comparison)) /* all ones where it holds */
+
+typedef uint64_t lanes;
+typedef double reals;
+
+static inline lanes broadcast(int64_t number) { return (lanes)number; }
+static inline bool any(lanes value) { return value != 0; }
+
+static inline lanes shift_right(lanes a, lanes count) {
+    return (lanes)sh_shift_right(SIGNED(a), (int64_t)count);
+}
+
+/* These two need to hold only below 2**51, unless HAS_WIDE_CONVERSIONS is defined. */
+static inline reals to_reals(lanes value) { return (reals)SIGNED(value); }
+static inline lanes truncated(reals value) { return (lanes)(int64_t)value; }
 
 #include "kernel.h"

@@ -11,7 +11,7 @@
 #define SH_HAS_VECTOR_KERNELS
 #endif
 
-enum { SH_LARGEST_TILE = 128, SH_CACHE_LINE = 64 };
+enum { SH_LARGEST_TILE = 128 }; /* a multiple of every kernel's tile */
 
 /* A step that knows its operand: the tile at slot + (row & row_mask), or else the constant. */
 typedef struct {
@@ -20,11 +20,12 @@ typedef struct {
     size_t row_mask;
     int64_t constant;
     double inverse; /* a little more than 1 / constant */
+    uintptr_t prefetched; /* where some column has row 0 of a later tile, or 0 */
 } sh_bound_step;
 
 /* Runs whole tiles from `row` on, and gives the row where a failing or partial tile starts. */
 typedef size_t sh_kernel(const sh_bound_step *steps, size_t row, size_t end);
-sh_kernel sh_kernel_one_row, sh_kernel_portable, sh_kernel_avx2, sh_kernel_avx512;
+sh_kernel sh_kernel_portable, sh_kernel_avx2, sh_kernel_avx512;
 
 /* Does a division, a power or STEP_FITS on `count` values, one at a time. */
 void sh_apply_slowly(const sh_bound_step *step, size_t row, int64_t *values, size_t count);

@@ -1,7 +1,8 @@
-/* The part of scalar_lanes.h that GCC's and Clang's vectors give at any width. */
+/* The part of kernel_portable.c that GCC's and Clang's vectors give at any width. */
 #include <immintrin.h>
 
 #define UNROLLED _Pragma("GCC unroll 16")
+#define PREFETCH(address) if (i * LANES % 8 == 0) __builtin_prefetch((void *)(address))
 #define SIGNED(value) ((signed_lanes)(value))
 #define MASK(comparison) ((lanes)(comparison))
 

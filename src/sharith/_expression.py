@@ -78,8 +78,10 @@ class Expression:
 
             source = checked_source(self._text, self._options)
             self._columns = ColumnEvaluator(self._text, source, self._options)
-        result: NDArray[np.int64] = self._columns.run(columns, out, threads, self.evaluate)
-        return result
+        result: NDArray[np.int64] | None = None
+        if threads is None or (type(threads) is int and threads > 0):
+            result = self._columns.quick(columns, out)
+        return self._columns.run(columns, out, threads, self.evaluate) if result is None else result
 
     @property
     def text(self) -> str:

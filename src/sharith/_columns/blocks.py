@@ -10,6 +10,10 @@ _MAX_DEFAULT_THREADS = 16  # by then the memory is the limit
 _STEPS_PER_THREAD = 3_000_000  # rows times steps: less is done before a thread has started
 
 
+def most_rows_for_one_thread(step_count: int) -> int:
+    return (2 * _STEPS_PER_THREAD - 1) // step_count
+
+
 def thread_count(wanted: int | None, steps: int) -> int:
     useful = steps // _STEPS_PER_THREAD
     if useful < 2:

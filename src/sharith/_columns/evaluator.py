@@ -13,13 +13,13 @@ except ImportError as error:
     ) from error
 
 from .._engine import BACKEND, codes, compile_program
-from .._engine.interface import CompilePlan
+from .._engine.interface import CompilePlan, QuickColumns
 from .._errors import ArithError, ExpansionError, UnboundVariableError
 from .._int64 import MAX, MIN, wrap
 from .._limits import DEFAULT_MAX_WORK
 from .._options import Options
 from .._runtime.messages import error_at
-from .blocks import run_blocks, thread_count
+from .blocks import most_rows_for_one_thread, run_blocks, thread_count
 from .graph import Graph, Tracer
 from .planner import plan_steps
 from .sources import INT64, Column, column_names, is_direct, lengths, read_column
@@ -105,6 +105,7 @@ class ColumnEvaluator:
         self._names = [name for name, _ in program.references]
         self._needed = self._trace({})[0].needed
         self._latest: tuple[list[Binding], Any] | None = None
+        self.quick: QuickColumns = lambda table, out: None
 
     def _trace(self, bindings: dict[str, Binding]) -> tuple[Tracer, int]:
         graph = Graph()
@@ -132,6 +133,9 @@ class ColumnEvaluator:
             steps, names, slot_count = plan_steps(tracer.graph, result)
             plan = compile_plan(steps, len(names) + 1, slot_count)
             self._latest = latest = bindings, (plan, names, len(steps))
+            if set(bindings) == {None} and self._options.max_work >= DEFAULT_MAX_WORK:
+                all_names = tuple(dict.fromkeys([*names, *inputs]))
+                self.quick = plan.quick(all_names, most_rows_for_one_thread(len(steps)))
         return latest[1]
 
     def _read(self, table: Any) -> Inputs:

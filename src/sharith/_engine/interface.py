@@ -41,6 +41,9 @@ Prepare = Callable[[str, int, int, Mapping[str, Quick], Mapping[str, Quick]], Qu
 Step = tuple[int, int, int]
 """op, detail, operand"""
 
+QuickColumns = Callable[[Any, Any], Any]
+"""Takes the table and `out`, and gives the result, or None without changing an input."""
+
 
 class Plan(Protocol):
     temporary_columns: int
@@ -48,6 +51,9 @@ class Plan(Protocol):
 
     def run(self, columns: Sequence[Any]) -> int:
         """Fills the first column from the others, up to the first failing row, and gives that."""
+
+    def quick(self, names: tuple[str, ...], most_rows: int) -> QuickColumns:
+        """For a plain dict of int64 arrays. `names` starts with those of the plan's inputs."""
 
 
 CompilePlan = Callable[[Sequence[Step], int, int], Plan]

@@ -61,11 +61,12 @@ class Program:
         return resume
 
 
-def _import_prepare() -> Prepare:
-    """The entry to csrc/quick.c, which PyPy's build leaves out."""
-    exported: list[Prepare] = []
+def _import_quick_paths() -> list[Any]:
+    """The entries to csrc/quick.c and csrc/quick_columns.c, which PyPy's build leaves out."""
+    exported: list[Any] = []
     lib.sh_export_quick(id(exported))
-    return exported[0] if exported else lambda *arguments: None
+    return exported if len(exported) == 2 else [lambda *arguments: None] * 2
 
 
-prepare = _import_prepare()
+prepare: Prepare
+prepare, fill_columns = _import_quick_paths()

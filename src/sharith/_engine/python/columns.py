@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._int64 import MIN
 from .. import codes
-from ..interface import Step
+from ..interface import QuickColumns, Step
 from .arithmetic import overflows
 
 Operation = Callable[[Any, Any], Any]
@@ -105,3 +105,6 @@ class Plan:
                 done = min(done, int((b == 0).argmax()))
         columns[0][:done] = a[:done]
         return done
+
+    def quick(self, names: tuple[str, ...], most_rows: int) -> QuickColumns:
+        return lambda table, out: None  # beside NumPy's own cost, there is little to save
