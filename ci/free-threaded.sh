@@ -6,4 +6,4 @@ python=$(conda_python free python-freethreading=3.14)
 enter_copy
 SHARITH_BACKEND=c "$python" -m pip install -q '.[columns,simpleeval]' pytest hypothesis
 "$python" -c 'import sharith, sys; assert sharith.BACKEND == "c" and not sys._is_gil_enabled()'
-"$python" -m pytest -q --ignore=tests/test_{column_inputs,docs,just_bash}.py
+"$python" -m pytest -q --ignore=tests/test_{column_inputs,dask,docs,just_bash}.py

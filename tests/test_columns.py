@@ -81,6 +81,18 @@ def test_overflow_is_found_exactly(kernel, operator):
         check_rows(kernel, rule, {"x": [1] * 20 + [x] + [1] * 120, "y": [1] * 20 + [y] + [1] * 120})
 
 
+@pytest.mark.parametrize("offset", range(0, 8, 3))
+def test_a_result_too_large_for_the_cache(kernel, offset):
+    a, out = np.arange(1, 600_001), np.zeros(600_000 + offset, np.int64)[offset:]
+    rule = kernel.compile("10**9 / a")
+    assert (rule.evaluate_columns({"a": a}, out=out, threads=1) == 10**9 // a).all()
+    for row in 599_000, 0:
+        a[row] = 0
+        with pytest.raises(ZeroDivisionError) as caught:
+            rule.evaluate_columns({"a": a}, out=out, threads=1)
+        assert caught.value.row == row
+
+
 def test_an_arm_that_is_not_taken_never_fails(kernel):
     columns = {"a": np.full(300, 7), "b": np.arange(300) % 2 * 2}
     assert kernel.compile("b ? a / b : -1").evaluate_columns(columns).tolist() == [-1, 3] * 150

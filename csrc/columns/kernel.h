@@ -21,6 +21,12 @@ static inline TARGET lanes load(const int64_t *from) {
 
 static inline TARGET void store(int64_t *to, lanes value) { memcpy(to, &value, sizeof value); }
 
+static inline TARGET void prefetch_tile(uintptr_t address) {
+    UNROLLED for (size_t at = 0; at < TILE * sizeof(int64_t); at += SH_CACHE_LINE) {
+        PREFETCH(address + at);
+    }
+}
+
 /* Has a bit above `bits` unless the value is from -2**bits up to 2**bits. */
 static inline TARGET lanes excess(lanes value, int bits) { return value + ((uint64_t)1 << bits); }
 static inline TARGET bool within(lanes excesses, int bits) { return !any(excesses >> (bits + 1)); }
@@ -92,12 +98,13 @@ static inline TARGET size_t run_tile(const sh_bound_step *step, size_t row) {
         int64_t *tile = step->slot + (row & step->row_mask);
         lanes left = broadcast(0), right = left;
         int bits;
-        if (step->prefetched) EACH PREFETCH(step->prefetched + (row + i * LANES) * sizeof *tile);
+        if (step->prefetched) prefetch_tile(step->prefetched + row * sizeof *tile);
         switch (step->op) {
             CASES(0, load(tile + i * LANES), to_reals(acc[i]) / divisor(load(tile + i * LANES)))
             CASES(STEP_CONSTANT, broadcast(step->constant), to_reals(acc[i]) * step->inverse)
         case STEP_SAVE: EACH store(tile + i * LANES, acc[i]); continue;
         case STEP_FINISH: EACH store(tile + i * LANES, acc[i]); return row + TILE;
+        case STEP_STREAM: EACH stream(tile + i * LANES, acc[i]); return row + TILE;
         default:
         slowly: {
             int64_t values[TILE];
@@ -111,5 +118,6 @@ static inline TARGET size_t run_tile(const sh_bound_step *step, size_t row) {
 
 TARGET size_t KERNEL(const sh_bound_step *steps, size_t row, size_t end) {
     while (end - row >= TILE && run_tile(steps, row) != row) row += TILE;
+    end_streaming();
     return row;
 }

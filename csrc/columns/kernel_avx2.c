@@ -11,6 +11,10 @@ static inline TARGET bool any(lanes value) {
     return !_mm256_testz_si256((__m256i)value, (__m256i)value);
 }
 
+static inline TARGET void stream(int64_t *to, lanes value) {
+    _mm256_stream_si256((__m256i *)to, (__m256i)value);
+}
+
 /* AVX2 cannot convert int64, but near this double the low bits count in ones. */
 #define PIVOT 0x1.8p52
 #define PIVOT_BITS 0x4338000000000000u

@@ -12,6 +12,10 @@ static inline TARGET bool any(lanes value) {
     return _mm512_test_epi64_mask((__m512i)value, (__m512i)value);
 }
 
+static inline TARGET void stream(int64_t *to, lanes value) {
+    _mm512_stream_si512((__m512i *)to, (__m512i)value);
+}
+
 static inline TARGET reals to_reals(lanes value) { return _mm512_cvtepi64_pd((__m512i)value); }
 static inline TARGET lanes truncated(reals value) { return (lanes)_mm512_cvttpd_epi64(value); }
 

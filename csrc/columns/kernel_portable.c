@@ -7,7 +7,7 @@
 #define LANES 1
 #define VECTORS SH_LARGEST_TILE
 #define UNROLLED
-#define PREFETCH(address) (void)0
+#define PREFETCH(address) (void)(address)
 #define SIGNED(value) sh_wrap(value)
 #define MASK(comparison) (0 - (lanes)(comparison)) /* all ones where it holds */
 
@@ -16,6 +16,8 @@ typedef double reals;
 
 static inline lanes broadcast(int64_t number) { return (lanes)number; }
 static inline bool any(lanes value) { return value != 0; }
+static inline void stream(int64_t *to, lanes value) { *to = SIGNED(value); }
+static inline void end_streaming(void) {}
 
 static inline lanes shift_right(lanes a, lanes count) {
     return (lanes)sh_shift_right(SIGNED(a), (int64_t)count);

@@ -11,7 +11,13 @@
 #define SH_HAS_VECTOR_KERNELS
 #endif
 
-enum { SH_LARGEST_TILE = 128 }; /* a multiple of every kernel's tile */
+enum {
+    SH_LARGEST_TILE = 128, /* a multiple of every kernel's tile */
+    SH_CACHE_LINE = 64
+};
+
+/* STEP_FINISH into an aligned column, past the cache. */
+enum { STEP_STREAM = STEP_FITS + 1 };
 
 /* A step that knows its operand: the tile at slot + (row & row_mask), or else the constant. */
 typedef struct {

@@ -2,7 +2,7 @@
 #include <immintrin.h>
 
 #define UNROLLED _Pragma("GCC unroll 16")
-#define PREFETCH(address) if (i * LANES % 8 == 0) __builtin_prefetch((void *)(address))
+#define PREFETCH(address) __builtin_prefetch((void *)(address))
 #define SIGNED(value) ((signed_lanes)(value))
 #define MASK(comparison) ((lanes)(comparison))
 
@@ -11,6 +11,7 @@ typedef int64_t signed_lanes __attribute__((vector_size(8 * LANES)));
 typedef double reals __attribute__((vector_size(8 * LANES)));
 
 static inline TARGET lanes broadcast(int64_t number) { return (lanes){0} + (uint64_t)number; }
+static inline TARGET void end_streaming(void) { _mm_sfence(); }
 
 static inline TARGET lanes shift_right(lanes a, lanes count) {
     return (lanes)(SIGNED(a) >> SIGNED(count));
