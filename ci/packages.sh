@@ -16,7 +16,7 @@ identifiers=$(for platform in linux macos windows; do
     cibuildwheel --print-build-identifiers --platform "$platform"
 done)
 for wanted in cp{310,314t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_{amd64,arm64}} \
-    pp311-{manylinux_{x86_64,aarch64},macosx_{x86_64,arm64},win_amd64}; do
+    pp311-{manylinux_{x86_64,aarch64},macosx_x86_64,win_amd64}; do
     grep -x "$wanted" <<<"$identifiers"
 done | xargs
 

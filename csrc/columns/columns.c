@@ -47,7 +47,7 @@ static void bind_steps(const job *j, bool padded) {
         sh_step step = j->plan->steps[i];
         sh_bound_step *bound = &j->steps[i];
         *bound = (sh_bound_step){step.op, step.detail, j->tiles[0], 0, step.operand, 0, 0};
-        if (step.op == OP_DIVIDE + STEP_CONSTANT && step.operand) {
+        if (step.op - STEP_CONSTANT == OP_DIVIDE && step.operand) {
             /* The margin outweighs three roundings, so a whole quotient is never just missed. */
             bound->inverse = 1 / (double)step.operand * (1 + 0x1p-50);
         } else if (step.op < STEP_CONSTANT) {
