@@ -18,7 +18,7 @@ from ._errors import (
     UnboundVariableError,
 )
 from ._expression import Expression, compile
-from ._functions import evaluate, expand, find_end
+from ._functions import evaluate, expand, explain, find_end, parse
 from ._shell import Shell
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
@@ -33,6 +33,7 @@ __all__ = [
     "ArithWarning",
     "DivisionByZeroError",
     "ExpansionError",
+    "Explanation",
     "Expression",
     "IndexedArray",
     "LimitError",
@@ -43,10 +44,32 @@ __all__ = [
     "compile",
     "evaluate",
     "expand",
+    "explain",
     "find_end",
+    "parse",
+    "tree",
 ]
 
 # Pickles and tracebacks name a class by its module, and the private ones may move.
 for _name in __all__:
-    if isinstance(globals()[_name], type):
+    if isinstance(globals().get(_name), type):
         globals()[_name].__module__ = __name__
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from . import tree
+    from ._explain.explanation import Explanation
+else:
+
+    def __getattr__(name):
+        """These two need `dataclasses`, which would double the time of an import."""
+        if name == "tree":
+            return __import__("sharith.tree").tree
+        if name == "Explanation":
+            from ._explain.explanation import Explanation
+
+            return Explanation
+        raise AttributeError(f"module 'sharith' has no attribute {name!r}")
+
+
+del TYPE_CHECKING

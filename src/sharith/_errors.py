@@ -4,6 +4,12 @@ from __future__ import annotations
 
 from ._limits import MAX_LENGTH
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._runtime.driver import Frame
+
 
 class ArithError(ValueError, ArithmeticError):
     """Any failure of an expression. ``str(error)`` is bash's message.
@@ -15,6 +21,7 @@ class ArithError(ValueError, ArithmeticError):
 
     row: int | None = None
     __notes__: list[str]
+    _frame: Frame | None = None  # what the hint is worked out from
 
     def __init__(
         self,
@@ -34,7 +41,19 @@ class ArithError(ValueError, ArithmeticError):
     @property
     def hint(self) -> str | None:
         """The likely cause and its fix, where sharith knows one."""
-        return None
+        if "hint" not in vars(self):
+            from ._explain.hints import hint_for
+
+            vars(self)["hint"] = hint_for(self, self._frame)
+        hint: str | None = vars(self)["hint"]
+        return hint
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = {name: value for name, value in vars(self).items() if name != "_frame"}
+        return type(self), self.args, state | {"hint": self.hint}
+
+    def __setstate__(self, state: dict[str, Any] | None) -> None:
+        vars(self).update(state or {})
 
     def render(self) -> str:
         """The message, the expression with a caret under the place, and the hint."""

@@ -1,4 +1,4 @@
-"""The one-call functions: evaluate, expand and find_end."""
+"""The one-call functions: evaluate, expand, explain, parse and find_end."""
 
 from __future__ import annotations
 
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ._engine.interface import Quick
+    from ._explain.explanation import Explanation
     from ._options import Dialect, Overflow
     from ._variables.mapping_store import Variables
+    from .tree import Node
 
 
 def _with_options(key: tuple[Any, ...]) -> tuple[Quick, Options]:
@@ -77,6 +79,33 @@ def expand(
     """Expands a template as bash does the body of a here-document, where quotes are plain text."""
     options = Options(False, dialect, overflow, nounset, readonly, max_work)
     return finish(Call(as_store(variables), options).document(checked_text(text)))
+
+
+def explain(
+    text: str,
+    variables: Variables = None,
+    *,
+    expanded: bool = False,
+    dialect: Dialect = "bash",
+    overflow: Overflow = "wrap",
+    nounset: bool = False,
+    readonly: bool = False,
+    max_work: int = DEFAULT_MAX_WORK,
+) -> Explanation:
+    """How ``evaluate`` gets its value or its ``ArithError``. It changes no variable."""
+    from ._explain.tracer import explain_text
+
+    options = Options(expanded, dialect, overflow, nounset, readonly, max_work)
+    return explain_text(checked_text(text), as_store(variables), options)
+
+
+def parse(
+    text: str, *, expanded: bool = False, dialect: Dialect = "bash", overflow: Overflow = "wrap"
+) -> Node:
+    """The syntax tree, of nodes from ``sharith.tree``. It raises where ``compile`` does."""
+    from ._syntax.builder import parse_text
+
+    return parse_text(checked_text(text), Options(expanded, dialect, overflow))
 
 
 def find_end(text: str, start: int = 0) -> int | None:

@@ -13,7 +13,7 @@ SECTIONS = {
     for section in [
         *(scalar.scalar, scalar.busy, scalar.shell, scalar.fallback),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
-        *(command.startup, scaling.scaling),
+        *(command.startup, command.command, scaling.scaling),
     ]
 }
 

@@ -17,9 +17,10 @@ if TYPE_CHECKING:
 class Trail:
     """What the expansion of one formula leaves for its evaluation."""
 
-    __slots__ = ("results", "subscripts")
+    __slots__ = ("results", "subscripts", "word")
 
-    def __init__(self) -> None:
+    def __init__(self, word: Formula | None = None) -> None:
+        self.word = word
         self.results: dict[Node, str] = {}
         # As in bash, a subscript comes out with backslashes, so that its text cannot close it.
         # This is the way back from that form.

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from .skeleton import Skeleton
 
 
@@ -88,3 +90,16 @@ class Parameter(Node):
     @property
     def label(self) -> str:
         return f"{self.name}[{self.key.source}]" if self.key else self.name
+
+
+def leaves(word: Word) -> Iterator[str | Node]:
+    """A word's literal text and expansions, with its quotes gone and its brackets as text."""
+    remaining = word.parts[::-1]
+    while remaining:
+        part = remaining.pop()
+        if isinstance(part, Brackets):
+            remaining += ["]", *part.parts[::-1], "["]
+        elif isinstance(part, Word):
+            remaining += part.parts[::-1]
+        else:
+            yield part

@@ -99,18 +99,23 @@ class Call(Context):
         if self.frame:
             located = self._error_here(kind, reason)
             error.expression, error.position = located.expression, located.position
-            error.token = located.token
+            error.token, error._frame = located.token, self.frame
         return error
 
     def _error_here(self, kind: type[ArithError], reason: str) -> ArithError:
         frame = self.frame
         assert frame
-        return error_at(kind, reason, frame.fill(frame.text), frame.position(frame.at), self.prefix)
+        text, at = frame.fill(frame.text), frame.position(frame.at)
+        error = error_at(kind, reason, text, at, self.prefix)
+        error._frame = frame
+        return error
 
     def _failure(self, instruction: Instruction, frame: Frame) -> ArithError:
         op, end, at, detail = instruction
         end = frame.position(end) if op == codes.OP_FAIL else end
-        return failure((op, end, frame.position(at), detail), frame.fill(frame.text), self.prefix)
+        error = failure((op, end, frame.position(at), detail), frame.fill(frame.text), self.prefix)
+        error._frame = frame
+        return error
 
     # Evaluation
 
@@ -142,8 +147,11 @@ class Call(Context):
                     value = yield from self.read(name, None)
                 elif (value := self.get(name)) is None:
                     self.require(name)
-                plain = self._plain_number(value)
-                number = (yield self._formula_value(str(value), name)) if plain is None else plain
+                if (plain := self.plain_number(value)) is None:
+                    label = name if text is None else f"{name}[{elements[arg].text}]"
+                    number = yield self._formula_value(str(value), label)
+                else:
+                    number = plain
             elif op == OP_RETURN:
                 break
             elif op == OP_STORE:
@@ -174,7 +182,7 @@ class Call(Context):
         if self.depth >= MAX_OPEN_EVALUATIONS:
             raise self._error_here(LimitError, "expression recursion level exceeded")
 
-    def _plain_number(self, value: Value) -> int | None:
+    def plain_number(self, value: Value) -> int | None:
         """None if the value has to be evaluated."""
         if value is None or value == "":
             return 0
@@ -193,7 +201,7 @@ class Call(Context):
         return self.run(Frame(text, name))
 
     def number(self, value: Value) -> Task[int]:
-        plain = self._plain_number(value)
+        plain = self.plain_number(value)
         return (yield self._formula_value(str(value), None)) if plain is None else plain
 
     # Subscripts
@@ -227,7 +235,7 @@ class Call(Context):
         return (yield from self._nested(frame, ""))
 
     def _nested(self, frame: Frame, prefix: str) -> Task[int]:
-        number = self._plain_number(frame.text)
+        number = self.plain_number(frame.text)
         if number is None:
             outer, self.prefix = self.prefix, prefix
             number = yield self.run(frame)
@@ -246,12 +254,13 @@ class Call(Context):
 
     def arithmetic(self, word: Formula, prefix: str | None = None) -> Task[int]:
         outer = self.trail
-        self.trail = trail = Trail()
+        self.trail = trail = Trail(word)
         text = yield from self.expand(word)
         self.trail = outer
         if not text and self.flags & codes.POSIX:
             return (yield from self.run(Frame(text)))
-        filled = word.skeleton.filled(trail.results) if word.skeleton else None
+        skeleton = None if self.flags & codes.TRACED else word.skeleton  # a hole has no note
+        filled = skeleton.filled(trail.results) if skeleton else None
         frame = Frame(filled[0], None, trail, *filled[1:]) if filled else Frame(text, None, trail)
         return (yield from self._nested(frame, f"{prefix}: " if prefix else ""))
 

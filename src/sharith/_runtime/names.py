@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._expansion.nodes import Arithmetic, Brackets, Formula, Node, Parameter, Word
+from .._expansion.nodes import Arithmetic, Formula, Node, Parameter, Word, leaves
 from .._variables.scope import is_name
 
 # An expansion is left as a `$`. What touches one is no whole name: x$n.
@@ -34,17 +34,7 @@ def _scan(text: str, reads: set[str], writes: set[str]) -> None:
 
 
 def _literal_text(formula: Word) -> str:
-    pieces: list[str] = []
-    remaining: list[str | Node] = formula.parts[::-1]
-    while remaining:
-        part = remaining.pop()
-        if isinstance(part, Brackets):
-            remaining += ["]", *part.parts[::-1], "["]
-        elif isinstance(part, Word):
-            remaining += part.parts[::-1]
-        else:
-            pieces.append(part if isinstance(part, str) else "$")
-    return "".join(pieces)
+    return "".join(part if isinstance(part, str) else "$" for part in leaves(formula))
 
 
 def visible_names(source: str | Formula) -> tuple[frozenset[str], frozenset[str]]:

@@ -74,7 +74,7 @@ def _element(name: str, array: Any, key: Any) -> Any:
     return value
 
 
-def _in_bash_order(keys: list[str]) -> list[str]:
+def in_bash_order(keys: list[str]) -> list[str]:
     """Bash lists keys by their 32-bit FNV-1 hash, the newest first among equals."""
     buckets = 1024
     while len(keys) > 2 * buckets:
@@ -149,7 +149,7 @@ class MappingStore(Store):
         if isinstance(array, IndexedArray):
             return list(array)
         _check_keys(name, array)
-        return _in_bash_order([key for key, value in array.items() if value is not None])
+        return in_bash_order([key for key, value in array.items() if value is not None])
 
     def _length(self, name: str) -> int:
         array = self._fetch(name)

@@ -57,7 +57,7 @@ _POSIX_OPERATORS = {
     "?": (QUESTION, 0),
     ":": (COLON, 0),
 }
-_OPERATORS = {**_POSIX_OPERATORS, "**": (BINARY, codes.OP_POWER), ",": (BINARY, codes.OP_DROP)}
+OPERATORS = {**_POSIX_OPERATORS, "**": (BINARY, codes.OP_POWER), ",": (BINARY, codes.OP_DROP)}
 _POSIX_FAULTS = {
     "**": codes.FAULT_POSIX_POWER,
     ",": codes.FAULT_POSIX_COMMA,
@@ -74,7 +74,7 @@ _NAME_STARTS = frozenset("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
 _DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"
 
 
-def _parse_number(literal: str, flags: int) -> tuple[int, int]:
+def parse_number(literal: str, flags: int) -> tuple[int, int]:
     """A fault, and the value."""
     base, value, wrapped = 10, 0, False
     has_base = literal[0] == "0"
@@ -156,7 +156,7 @@ def _read_doubled_sign(text: str, start: int, previous: int) -> Token:
 
 def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> Token:
     if "0" <= word[0] <= "9":
-        fault, value = _parse_number(word, flags)
+        fault, value = parse_number(word, flags)
         return FAULT if fault else NUMBER, fault, start, start + len(word), value
     if flags & codes.POSIX and word in _POSIX_FAULTS:
         return FAULT, _POSIX_FAULTS[word], start, len(text), 0
@@ -172,7 +172,7 @@ def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> 
 
 def tokenize(text: str, flags: int) -> list[Token]:
     """The tokens up to an end or a fault."""
-    operators = _POSIX_OPERATORS if flags & codes.POSIX else _OPERATORS
+    operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
     start, end = len(text), 0
     while match := _next_token(text, end):

@@ -1,0 +1,137 @@
+"""The likely cause of an error and its fix, worked out when they are asked for."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from .._display import shorten
+from .._expansion.nodes import leaves
+from .bad_values import Suspect, advice_on
+
+if TYPE_CHECKING:
+    from .._errors import ArithError
+    from .._runtime.driver import Frame
+
+_NUMERAL = r"[\w.,#@]"
+_TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+
+
+_BY_REASON = {
+    "exponent less than 0": "bash has no fractions: divide by the positive power instead",
+    "missing `)'": "a ( is never closed, or an operator is missing before this place",
+    "`:' expected for conditional expression": "both arms are needed: condition ? a : b",
+    "expression expected": "neither arm of condition ? a : b may be empty",
+    "invalid arithmetic base": "in base#digits, the base is from 2 to 64",
+    "invalid number": "a base has no leading 0, and a number has only one #",
+    "integer overflow": "a value has to lie from -2**63 to 2**63 - 1; by default it wraps around",
+    "unbound variable": "check its spelling, or set it first",
+    "command substitution needs a Shell with run_command": (
+        "sharith runs no commands: have your shell run it first, by putting it in double quotes"
+    ),
+}
+
+
+class _Scene:
+    """The whole text that was being evaluated, the place of the error, and the expansions."""
+
+    def __init__(self, error: ArithError, frame: Frame | None) -> None:
+        self.reason, self.text, self.at = error.reason, error.expression, error.position
+        self.variable = frame.variable if frame else None
+        self.expansions: list[tuple[int, Suspect]] = []
+        if frame:
+            self.text = frame.fill(frame.text)
+            self.at += len(self.text) - len(self.text.lstrip(" \t"))
+        if frame and frame.trail and frame.trail.word:
+            start = 0
+            for part in leaves(frame.trail.word):
+                text = part if isinstance(part, str) else frame.trail.results.get(part, "")
+                if not isinstance(part, str):
+                    self.expansions.append((start, Suspect(text, part.source)))
+                start += len(text)
+        self.before, self.after = self.text[: self.at], self.text[self.at :]
+
+    def suspects(self) -> Iterator[Suspect]:
+        if self.variable:
+            yield Suspect(self.text, self.variable)
+        reached = len(self.before.rstrip())
+        for start, suspect in self.expansions:
+            # After `50%`, the error is at the next token.
+            if start <= self.at and reached <= start + len(suspect.text):
+                yield suspect
+        if quoted := re.match(r"'[^']*'", self.after):
+            yield Suspect(quoted[0])
+        before = re.match(f"{_NUMERAL}*", self.before[::-1])
+        after = re.match(f"{_NUMERAL}*", self.after)
+        if before and after and after[0]:
+            yield Suspect(before[0][::-1] + after[0])
+
+
+def _missing_digits(scene: _Scene) -> str:
+    end = scene.text.find("#", scene.at) + 1
+    base = scene.text[scene.at : end]
+    for start, suspect in scene.expansions:
+        name = suspect.name
+        if start == end and not suspect.text:
+            return f"{suspect.origin} is empty, and {base} needs digits: write {base}${{{name}:-0}}"
+        if start == end and suspect.text[0] in "-+":
+            sign = "negative" if suspect.text[0] == "-" else "signed"
+            return (
+                f"{suspect} {sign}, and the sign has to come before {base}: "
+                f"write ${{{name}%%[0-9]*}}{base}${{{name}#[-+]}}"
+            )
+    return f"{base} needs digits right after it, and a sign goes before it: -{base}5"
+
+
+def _zero_divisor(scene: _Scene) -> str:
+    given = [s.origin for start, s in scene.expansions if start == scene.at and s.text == "0"]
+    name = re.match(r"[A-Za-z_]\w*(\[[^]]*\])?", scene.after)
+    if re.search(r"[/%]\s*$", scene.before[-100:]) and (given or name):
+        divisor = shorten(given[0] if given else name[0] if name else "", 20)
+        state = "0" if given else "0, empty or unset"
+        return f"the divisor {divisor} is {state}: guard it, as in {divisor} ? a / {divisor} : 0"
+    return "the divisor is zero: guard it, as in b ? a / b : 0"
+
+
+def _bad_syntax(scene: _Scene) -> str | None:
+    char = scene.after[:1]
+    if char == "\0":
+        return "there is a NUL character: the text may be UTF-16 without a byte order mark"
+    if not char.isascii():
+        name = unicodedata.name(char, "not valid text")
+        return f"U+{ord(char):04X} ({name}) is not ASCII: type it again, as it may have been pasted"
+    if char == "\r" and not scene.variable and not scene.expansions:
+        return "there is a carriage return, as from a Windows file: save it with LF line ends"
+    if scene.variable and char in ("$", "`"):
+        return f"the value of {scene.variable} is not expanded: leave out the $ in it"
+    if test := re.search(r"\s-(eq|ne|lt|le|gt|ge)\s+$", scene.before[-100:]):
+        return f"-{test[1]} belongs to [ ]: in arithmetic, write {_TEST_OPERATORS[test[1]]}"
+    if advice := next(filter(None, map(advice_on, scene.suspects())), None):
+        return advice
+    empty = [(abs(start - scene.at), s) for start, s in scene.expansions if not s.text.strip()]
+    if empty:
+        suspect = min(empty)[1]
+        return (
+            f"{shorten(suspect.origin, 20)} is empty or unset, which leaves an operator bare: "
+            f"write {suspect.name} without the $, or ${{{suspect.name}:-0}}"
+        )
+    if scene.reason == "attempted assignment to non-variable":
+        return "only a name can be assigned: leave out any $ before it, or write == to compare"
+    return None
+
+
+def hint_for(error: ArithError, frame: Frame | None) -> str | None:
+    scene = _Scene(error, frame)
+    if scene.reason == "division by 0":
+        return _zero_divisor(scene)
+    if scene.reason == "invalid integer constant":
+        return _missing_digits(scene)
+    if scene.reason == "expression recursion level exceeded" and scene.variable:
+        return (
+            f"{Suspect(scene.text, scene.variable)} evaluated in its turn, and the names lead "
+            "round in a circle: a variable may not name itself. To compare words, use [[ ]]"
+        )
+    is_syntax = scene.reason.startswith(("syntax error", "value too great", "attempted", "missing"))
+    return (_bad_syntax(scene) if is_syntax else None) or _BY_REASON.get(scene.reason)

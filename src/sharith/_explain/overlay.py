@@ -1,0 +1,78 @@
+"""A store that keeps assignments to itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from .._variables.mapping_store import in_bash_order
+from .._variables.store import Store
+
+if TYPE_CHECKING:
+    from .._variables.store import ArrayKind, Scalar
+
+
+class Overlay(Store):
+    """A scalar is kept as element 0, which is what it becomes in an array."""
+
+    def __init__(self, base: Store) -> None:
+        self._base = base
+        self._written: dict[str, dict[Any, int | str]] = {}
+        self._new_arrays: set[str] = set()
+
+    def changes(self) -> dict[str, tuple[Any, int | str]]:
+        """For each variable or element that was assigned, its value before and after."""
+        return {
+            f"{name}[{key}]" if self.array_kind(name) else name: (self._original(name, key), value)
+            for name, elements in self._written.items()
+            for key, value in elements.items()
+        }
+
+    def _original(self, name: str, key: int | str) -> Scalar:
+        if self._base.array_kind(name):
+            return self._base.get_element(name, key)
+        return self._base.get(name) if key == 0 else None
+
+    def _first_key(self, name: str) -> int | str:
+        return "0" if self.array_kind(name) == "associative" else 0
+
+    def get(self, name: str) -> Scalar:
+        if name in self._written:
+            return self.get_element(name, self._first_key(name))
+        return self._base.get(name)
+
+    def set(self, name: str, value: int | str) -> None:
+        self._written.setdefault(name, {})[self._first_key(name)] = value
+
+    def array_kind(self, name: str) -> ArrayKind | None:
+        return self._base.array_kind(name) or ("indexed" if name in self._new_arrays else None)
+
+    def get_element(self, name: str, key: int | str) -> Scalar:
+        written = self._written.get(name, {})
+        return written[key] if key in written else self._original(name, key)
+
+    def set_element(self, name: str, key: int | str, value: int | str) -> None:
+        self._new_arrays.add(name)
+        self._written.setdefault(name, {})[key] = value
+
+    def keys(self, name: str) -> list[Any]:
+        keys: list[Any] = [] if self._base.get(name) is None else [0]
+        if self._base.array_kind(name):
+            keys = list(self._base.keys(name))
+        if name not in self._written:
+            return keys
+        keys = list(dict.fromkeys([*keys, *self._written[name]]))
+        return sorted(keys) if self.array_kind(name) == "indexed" else in_bash_order(keys)
+
+    def last_index(self, name: str) -> int | None:
+        last = self._base.last_index(name) if self._base.array_kind(name) else None
+        return None if last is None or name in self._written else last
+
+    def attributes(self, name: str) -> str:
+        return self._base.attributes(name)
+
+    def names(self) -> Iterable[str]:
+        return {*self._base.names(), *self._written}
+
+    def _length(self, name: str) -> int:
+        return self._base._length(name) if self._base.array_kind(name) else 0

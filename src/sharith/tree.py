@@ -1,0 +1,214 @@
+"""The nodes that ``sharith.parse`` gives. They are immutable, and work with ``match``.
+
+``node.span`` is ``(start, end)`` in the parsed text. Equality leaves spans out. ``str(node)`` shows
+the grouping in full parentheses. None of these recurses, however deep the tree is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+__all__ = [
+    "Assignment",
+    "Chain",
+    "Conditional",
+    "Empty",
+    "Expansion",
+    "Group",
+    "Increment",
+    "Literal",
+    "Node",
+    "Number",
+    "Unary",
+    "Variable",
+    "Word",
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Node:
+    """The base of all nodes."""
+
+    span: tuple[int, int] = field(default=(0, 0), kw_only=True)
+
+    def walk(self) -> Iterator[Node]:
+        """This node and all below it, each before its parts, from left to right."""
+        remaining = [self]
+        while remaining:
+            node = remaining.pop()
+            yield node
+            remaining += [each for each in reversed(node._fields()) if isinstance(each, Node)]
+
+    def _shown(self) -> list[Node | str]:
+        """The pieces of str()."""
+        return []
+
+    def _fields(self) -> list[Node | str]:
+        """The pieces of repr()."""
+        pieces: list[Node | str] = [f"{type(self).__name__}("]
+        names: tuple[str, ...] = type(self).__match_args__
+        for name in names:
+            value = getattr(self, name)
+            pieces.append(f"{', ' * (len(pieces) > 1)}{name}=")
+            if isinstance(value, tuple) and value and isinstance(value[0], Node):
+                items = [piece for item in value for piece in (item, ", ")]
+                pieces += ["(", *items[:-1], ",)" if len(value) == 1 else ")"]
+            else:
+                pieces.append(value if isinstance(value, Node) else repr(value))
+        return [*pieces, ")"]
+
+    def _joined(self, pieces_of: Callable[[Node], list[Node | str]]) -> str:
+        texts: list[str] = []
+        remaining: list[Node | str] = [self]
+        while remaining:
+            piece = remaining.pop()
+            if isinstance(piece, str):
+                texts.append(piece)
+            else:
+                remaining += reversed(pieces_of(piece))
+        return "".join(texts)
+
+    def __str__(self) -> str:
+        return self._joined(lambda node: node._shown())
+
+    def __repr__(self) -> str:
+        return self._joined(Node._fields)
+
+    def __eq__(self, other: object) -> bool:
+        return repr(self) == repr(other) if isinstance(other, Node) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Empty(Node):
+    """Text with nothing but blanks. Its value is 0."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Number(Node):
+    """A literal: its int64 ``value``, and its ``text`` as written."""
+
+    value: int
+    text: str
+
+    def _shown(self) -> list[Node | str]:
+        return [self.text]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Variable(Node):
+    """A name. Its ``subscript`` is text, since only the array tells whether it is arithmetic."""
+
+    name: str
+    subscript: str | None = None
+
+    def _shown(self) -> list[Node | str]:
+        return [self.name if self.subscript is None else f"{self.name}[{self.subscript}]"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Unary(Node):
+    """``+``, ``-``, ``!`` or ``~`` before an operand."""
+
+    operator: str
+    operand: Node
+
+    def _shown(self) -> list[Node | str]:
+        return ["(", self.operator, self.operand, ")"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Increment(Node):
+    """``++`` or ``--``, before its target if ``prefix``, and else after it."""
+
+    operator: str
+    target: Variable
+    prefix: bool
+
+    def _shown(self) -> list[Node | str]:
+        before, after = (self.operator, "") if self.prefix else ("", self.operator)
+        return ["(", before, self.target, after, ")"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Chain(Node):
+    """Operands with binary operators of one precedence between them, applied from the left.
+
+    ``**`` groups to the right, so its chains have two operands and nest.
+    """
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+    def _shown(self) -> list[Node | str]:
+        pieces: list[Node | str] = ["(" * len(self.operators), self.operands[0]]
+        for operator, operand in zip(self.operators, self.operands[1:], strict=True):
+            pieces += [", " if operator == "," else f" {operator} ", operand, ")"]
+        return pieces
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Conditional(Node):
+    """``condition ? then : otherwise``"""
+
+    condition: Node
+    then: Node
+    otherwise: Node
+
+    def _shown(self) -> list[Node | str]:
+        return ["(", self.condition, " ? ", self.then, " : ", self.otherwise, ")"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Assignment(Node):
+    """``=``, ``+=`` and the like."""
+
+    target: Variable
+    operator: str
+    value: Node
+
+    def _shown(self) -> list[Node | str]:
+        return ["(", self.target, f" {self.operator} ", self.value, ")"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Group(Node):
+    """Parentheses that stand in the text."""
+
+    inner: Node
+
+    def _shown(self) -> list[Node | str]:
+        return [self.inner]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Literal(Node):
+    """The text between expansions, as written."""
+
+    text: str
+
+    def _shown(self) -> list[Node | str]:
+        return [self.text]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Expansion(Node):
+    """One ``$`` expansion or command substitution, as written."""
+
+    text: str
+
+    def _shown(self) -> list[Node | str]:
+        return [self.text]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Word(Node):
+    """Text with expansions, whose grouping is unknown until they have been made."""
+
+    parts: tuple[Literal | Expansion, ...]
+
+    def _shown(self) -> list[Node | str]:
+        return list(self.parts)
