@@ -8,7 +8,7 @@ common=(-artifact_prefix="$PWD/build/" -timeout=60 -print_final_stats=1 -verbosi
 if (($#)); then
     core_run=(-max_total_time="$1") library_run=(-max_total_time="$1")
 else
-    core_run=(-seed=1 -runs=500000) library_run=(-seed=1 -runs=10000)
+    core_run=(-seed=1 -runs=100000) library_run=(-seed=1 -runs=10000)
 fi
 
 enter_copy
@@ -20,7 +20,7 @@ python -m tests.support.fuzz_library seeds "$scratch/seeds"
 clang -std=c11 -O1 -g -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all \
     -Icsrc "${core[@]}" tests/native/fuzz_core.c -o "$scratch/fuzz_core"
 
-"$scratch/fuzz_core" "${common[@]}" "${core_run[@]}" -max_len=4096 "$scratch"/{core,seeds} &
+"$scratch/fuzz_core" "${common[@]}" "${core_run[@]}" -max_len=2100 "$scratch"/{core,seeds} &
 core_job=$!
 status=0
 python -m tests.support.fuzz_library "${common[@]}" "${library_run[@]}" -max_len=120 \

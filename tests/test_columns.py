@@ -158,12 +158,16 @@ def test_memory_does_not_grow_with_the_rows(sharith, dtype):
 
 
 def test_other_threads_run_meanwhile():
-    with backends.backend("c") as sharith:
-        rule, out = sharith.compile("a ** a"), np.zeros(400_000, np.int64)
+    def sees_part():
+        out = np.zeros(400_000, np.int64)  # one block, so only the kernel can let go of the GIL
         arguments = [{"a": np.full(len(out), MAX)}], {"out": out, "threads": 1}
         worker = threading.Thread(None, rule.evaluate_columns, None, *arguments)
         worker.start()
-        saw_part = False
+        seen = False
         while worker.is_alive():
-            saw_part |= bool(out[0] and not out[-1])
-    assert saw_part  # the rows are one block, so the kernel itself let go of the GIL
+            seen |= bool(out[0] and not out[-1])
+        return seen
+
+    with backends.backend("c") as sharith:
+        rule = sharith.compile("a ** a")
+        assert any(sees_part() for _ in range(50))

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,8 @@ from support import limits
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [*limits.BOUNDARIES, *limits.ALLOWED, *limits.REFUSED])
 def test_limit(sharith, name):
-    capped = "ASAN_OPTIONS" not in os.environ  # the sanitizer reserves terabytes
+    # The sanitizer, and Python's allocator without the GIL, reserve far more than they use.
+    capped = "ASAN_OPTIONS" not in os.environ and not sysconfig.get_config_var("Py_GIL_DISABLED")
     code = f"from support import limits; limits.main({name!r}, {capped})"
     subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parent, check=True, timeout=120)
 

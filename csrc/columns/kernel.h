@@ -101,7 +101,7 @@ static inline TARGET size_t run_tile(const sh_bound_step *step, size_t row) {
         if (step->prefetched) prefetch_tile(step->prefetched + row * sizeof *tile);
         switch (step->op) {
             CASES(0, load(tile + i * LANES), to_reals(acc[i]) / divisor(load(tile + i * LANES)))
-            CASES(STEP_CONSTANT, broadcast(step->constant), to_reals(acc[i]) * step->inverse)
+            CASES((int)STEP_CONSTANT, broadcast(step->constant), to_reals(acc[i]) * step->inverse)
         case STEP_SAVE: EACH store(tile + i * LANES, acc[i]); continue;
         case STEP_FINISH: EACH store(tile + i * LANES, acc[i]); return row + TILE;
         case STEP_STREAM: EACH stream(tile + i * LANES, acc[i]); return row + TILE;

@@ -5,7 +5,7 @@ import json
 import platform
 from pathlib import Path
 
-from . import columns, command, scalar, scaling
+from . import columns, command, compat, scalar, scaling
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
@@ -13,7 +13,7 @@ SECTIONS = {
     for section in [
         *(scalar.scalar, scalar.busy, scalar.shell, scalar.fallback),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
-        *(command.startup, command.command, scaling.scaling),
+        *(command.startup, command.command, compat.compat, scaling.scaling),
     ]
 }
 

@@ -19,7 +19,7 @@ def python_text(text):
     return text.replace("&&", "and").replace("||", "or").replace("/", "//")
 
 
-def _unseen(text):
+def unseen_texts(text):
     return [f"({text}) + {next(_serial)}" for _ in range(UNSEEN_TEXTS)]
 
 
@@ -28,7 +28,7 @@ def _scope(sharith, workload):
     source = python_text(text)
     peer = simpleeval.SimpleEval(names=names)
     return {
-        **{"sharith": sharith, "text": text, "rule": sharith.compile(text), "unseen": _unseen},
+        **{"sharith": sharith, "text": text, "rule": sharith.compile(text), "unseen": unseen_texts},
         **{"names": names, "strings": {name: str(value) for name, value in names.items()}},
         **{"source": source, "code": compile(source, "", "eval"), "scope": dict(names)},
         **{"simple_eval": simpleeval.simple_eval, "peer": peer, "tree": peer.parse(source)},

@@ -46,6 +46,8 @@ def prepare(
             elif type(value) is str:
                 if (value := parse_decimal(value)) is not None:
                     known[which] = value
+            elif type(value) is bool:
+                known[which] = int(value)
             elif value is not None:
                 return None
             elif not flags & NOUNSET:
