@@ -59,6 +59,29 @@ CORNERS = [
 ]
 
 
-def test_corners(sharith):
-    found = differences(sharith, CORNERS, run_bash(CORNERS))
+SIMPLE_EXPANSIONS = [
+    one("evaluate", f"{before}${{v{form}}}", v=value, x=5)
+    for before in ("1 + ", "x-", "10#")
+    for form in (
+        "",
+        "-3",
+        ":-3",
+        ":--3",
+        ":1",
+        ":0:2",
+        ":9",
+        "#1",
+        "##*1",
+        "#*.",
+        "%1",
+        "%.*",
+        "%%1*",
+    )
+    for value in ("1121", "12.05.1", "-11", "011", "", "1", 121, "-0")
+]
+
+
+@pytest.mark.parametrize("cases", [CORNERS, SIMPLE_EXPANSIONS], ids=["corners", "expansions"])
+def test_written_cases(sharith, cases):
+    found = differences(sharith, cases, run_bash(cases))
     assert [describe(*each) for *each, _ in found] == []

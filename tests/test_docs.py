@@ -1,6 +1,5 @@
 """Runs the examples in the README and the docs, and follows their links."""
 
-import doctest
 import os
 import re
 import subprocess
@@ -23,12 +22,16 @@ def pages_with(language):
 
 
 @pages_with("pycon")
-def test_python_examples(sharith, page):
+def test_python_examples(sharith, page, tmp_path):
     source = "\n".join(blocks(page, "pycon"))
-    test = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), 0)
-    outcome = doctest.DocTestRunner().run(test)
-    assert outcome.attempted
-    assert not outcome.failed
+    if sys.version_info < (3, 11):  # which just-bash needs
+        source = source.partition(">>> import asyncio, just_bash")[0]
+    (tmp_path / "examples.txt").write_text(source, encoding="utf-8")
+    # In a process of its own, since an example may patch another package.
+    command = [sys.executable, "-m", "doctest", "-v", tmp_path / "examples.txt"]
+    done = subprocess.run(command, cwd=ROOT / "docs", capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert done.stdout.count("\nok\n") == source.count(">>> ")
 
 
 @pages_with("console")

@@ -71,5 +71,8 @@ else:
             return Explanation
         raise AttributeError(f"module 'sharith' has no attribute {name!r}")
 
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 del TYPE_CHECKING

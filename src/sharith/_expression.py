@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from . import _expansion
-from ._engine import codes
-from ._errors import check_length
 from ._limits import DEFAULT_MAX_WORK
 from ._options import DEFAULTS, Options, checked_text
-from ._runtime.driver import Call, programs
-from ._runtime.messages import failure
+from ._runtime.driver import Call
 from ._runtime.quick import decline, quick_function
+from ._runtime.sources import checked_source
 from ._tasks import finish
 from ._variables.mapping_store import as_store
 
@@ -21,25 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from ._columns.evaluator import ColumnEvaluator
-    from ._expansion.nodes import Formula
     from ._options import Dialect, Overflow
     from ._variables.mapping_store import Variables
-
-
-def checked_source(text: str, options: Options) -> str | Formula:
-    """Raises on bad syntax. Gives the text without its quotes, or the formula if it expands."""
-    check_length(len(text), "the expression")
-    if not options.expanded and _expansion.needs_expansion(text):
-        formula, fault = _expansion.words.parse_formula(text, options.flags, trusted=True)
-        if fault:
-            raise _expansion.words.node_error(fault, fault.reason, fault.at)
-        if _expansion.words.has_expansions(formula):
-            return formula
-        text = finish(Call(as_store(None), DEFAULTS).expand(formula))
-    last = programs[text, options.flags].last
-    if last[0] == codes.OP_FAIL:
-        raise failure(last, text)
-    return text
 
 
 class Expression:

@@ -5,13 +5,13 @@ import json
 import platform
 from pathlib import Path
 
-from . import columns, command, compat, scalar, scaling
+from . import columns, command, compat, report, scalar, scaling
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
     section.__name__: section
     for section in [
-        *(scalar.scalar, scalar.busy, scalar.shell, scalar.fallback),
+        *(scalar.scalar, scalar.busy, scalar.shell, scalar.process, scalar.store, scalar.fallback),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
         *(command.startup, command.command, compat.compat, scaling.scaling),
     ]
@@ -22,15 +22,20 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--other", action="store_true", help="use the second set of workloads")
+    parser.add_argument("--report", metavar="FOLDER", help="write a table and a chart there")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
     name = "other_workloads.json" if arguments.other else "workloads.json"
     workloads = json.loads((DATA / name).read_text())
     print(f"Python {platform.python_version()} on {platform.machine()}; columns: ours, theirs")
+    results = []
     for section in arguments.sections or SECTIONS:
         for result in SECTIONS[section](workloads):
             print(result, flush=True)
+            results.append(result)
+    if arguments.report:
+        report.write(results, Path(arguments.report))
 
 
 main()

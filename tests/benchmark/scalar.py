@@ -75,6 +75,39 @@ def scalar(workloads):
     return results(_times("c", workloads), comparisons)
 
 
+def process(workloads):
+    figures = {}
+    with backends.backend("c") as sharith:
+        for workload in workloads["scalar"]:
+            scope = _scope(sharith, workload)
+            settings = "".join(f"{name}={value}; " for name, value in workload["vars"].items())
+            command = [bash.program(), "-c", f"{settings}echo $(({workload['expr']}))"]
+            scope["start"] = lambda command=command: int(subprocess.check_output(command))
+            assert scope["start"]() == eval(KNOWN_TEXT["seen"], scope)
+            times = race({"ours": KNOWN_TEXT["seen"], "bash": "start()"}, scope)
+            figures[workload["name"]] = times["ours"], times["bash"]
+    yield Result("Text seen before", "starting bash", None, figures)
+
+
+def store(workloads):
+    """The driver, which serves a Store, and whatever the quick path declines."""
+    times = {}
+    with backends.backend("c") as sharith:
+        for workload in workloads["scalar"]:
+            scope = _scope(sharith, workload)
+            methods = {"get": staticmethod(workload["vars"].get), "set": None}
+            scope["store"] = type("Host", (sharith.Store,), methods)()
+            assert sharith.evaluate(scope["text"], scope["store"]) == eval(
+                KNOWN_TEXT["seen"], scope
+            )
+            sides = {
+                "ours": "sharith.evaluate(text, store)",
+                "simple_eval(text)": KNOWN_TEXT["simple_eval(text)"],
+            }
+            times[workload["name"]] = race(sides, scope)
+    return results(times, [("Through a Store", "ours", "simple_eval(text)", None)])
+
+
 def fallback(workloads):
     comparisons = [
         ("Fallback, compiled", "compiled", "simpleeval parsed once", 1),

@@ -1,5 +1,6 @@
 """How time and memory grow with the input, and over many distinct texts."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -32,6 +33,7 @@ def measure_shape(name, size):
     build = SHAPES[name][0]
     sharith.evaluate(*build(2))
     text, variables = build(size)
+    ctypes.CDLL(None).malloc_trim(0)  # pages that building the text has freed would hide use
     with open("/proc/self/clear_refs", "w") as peak:
         peak.write("5")
     before, start = _memory("VmRSS"), time.perf_counter()
@@ -50,31 +52,30 @@ def measure_many_texts():
 
 def _child(call):
     code = f"from {__name__} import *; {call}"
-    # A fixed threshold keeps malloc from serving only the small size out of recycled pages.
-    environment = os.environ | {"MALLOC_MMAP_THRESHOLD_": "65536"}
+    # Else only the small size would be served out of pages that are already resident.
+    environment = os.environ | {"MALLOC_MMAP_THRESHOLD_": "65536", "PYTHONMALLOC": "malloc"}
     output = subprocess.check_output([sys.executable, "-c", code], env=environment)
     return [float(word) for word in output.split()]
 
 
 def _best(name, size):
-    runs = [_child(f"measure_shape({name!r}, {size})") for _ in range(3)]
-    seconds, kilobytes = map(min, zip(*runs, strict=True))
-    return seconds * 1000, max(kilobytes, 256)  # less than this is the allocator's noise
+    """The ms and the kB, each for the size and for a tenth of it."""
+    runs = [[_child(f"measure_shape({name!r}, {n})") for n in (size, size // 10)] for _ in range(5)]
+    big, small = ([*map(min, zip(*side, strict=True))] for side in zip(*runs, strict=True))
+    return (big[0] * 1000, small[0] * 1000), (big[1], small[1])
 
 
 def scaling(workloads):
     for backend in backends.NAMES:
         with backends.backend(backend):
-            pairs = {
-                name: (_best(name, size), _best(name, size // 10))
-                for name, (_, size) in SHAPES.items()
-            }
-        for index, (what, unit) in enumerate([("time", "ms"), ("memory", "kB")]):
+            measured = {name: _best(name, size) for name, (_, size) in SHAPES.items()}
+        for index, (what, unit, noise) in enumerate([("time", "ms", 0), ("memory", "kB", 300)]):
+            pairs = {name: both[index] for name, both in measured.items()}
             figures = {
-                name: (big[index], 10 * small[index]) for name, (big, small) in pairs.items()
+                name: (big, 10 * small) for name, (big, small) in pairs.items() if small > noise
             }
-            title = f"Ten times the input: {what} ({backend})"
-            yield Result(title, "linear growth", 10 / 12, figures, unit)
+            title = f"Ten times the input, worst {what} ({backend})"
+            yield Result(title, "linear growth", 10 / 12, figures, unit, summary=min)
     with backends.backend("c"):
         half, whole = _child("measure_many_texts()")
     figures = {"peak": (whole, half)}

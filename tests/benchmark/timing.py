@@ -4,6 +4,7 @@ import dataclasses
 import math
 import statistics
 import timeit
+from collections.abc import Callable
 
 ROUNDS = 7
 ROUND_SECONDS = 0.03
@@ -18,10 +19,11 @@ class Result:
     target: float | None
     figures: dict
     unit: str = "ns"
+    summary: Callable = statistics.geometric_mean
 
     @property
     def ratio(self):
-        return statistics.geometric_mean(theirs / ours for ours, theirs in self.figures.values())
+        return self.summary(theirs / ours for ours, theirs in self.figures.values())
 
     def __str__(self):
         verdict = ""

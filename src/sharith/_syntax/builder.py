@@ -8,9 +8,9 @@ from .. import tree
 from .._engine import codes
 from .._expansion import nodes
 from .._expansion.places import original_places
-from .._expression import checked_source
 from .._options import Options
 from .._runtime.driver import programs
+from .._runtime.sources import checked_source
 from .notes import Note, read_notes
 
 

@@ -25,6 +25,7 @@ _NODES = {ast.Name, ast.Load, ast.Constant, ast.UnaryOp, ast.BinOp, ast.Compare,
 _NODES |= {ast.BoolOp, ast.And, ast.Or, *OPERATORS}
 # Python warns as it parses a string with a bad escape, or a keyword right after a number.
 _may_warn = re.compile(r"['\"]|(?<![A-Za-z_])\d[\w.]*?(and|or|if|else|in|is|not)").search
+_limits = operator.attrgetter("MAX_POWER", "MAX_SHIFT", "MAX_SHIFT_BASE")
 
 _STOCK_OPERATORS: dict[type, Any] = {
     ast.Add: simpleeval.safe_add,
@@ -63,7 +64,7 @@ def _integer_nodes(expression: ast.AST) -> list[ast.AST] | None:
 class Rule:
     """A parsed expression, with a program for each set of types and limits that it has met."""
 
-    __slots__ = ("_names", "_operators", "_variants", "tree")
+    __slots__ = ("_has_limits", "_names", "_operators", "_variants", "tree")
 
     def __init__(self, tree: ast.Expr, nodes: list[ast.AST]) -> None:
         self.tree = tree
@@ -71,15 +72,17 @@ class Rule:
         self._names = [(name, f"v{number}") for number, name in enumerate(names)]
         kinds = {type(node) for node in nodes} & OPERATORS
         self._operators = {kind: _STOCK_OPERATORS[kind] for kind in kinds}.items()
-        self._variants: dict[tuple[Any, ...], tuple[Quick, type | None]] = {}
+        self._has_limits = bool(kinds & {ast.Pow, ast.LShift, ast.RShift})
+        self._variants: dict[object, tuple[Quick, type | None]] = {}
 
-    def _translate(self, bools: int, limits: Limits) -> tuple[Quick, type | None]:
+    def _translate(self, bools: int) -> tuple[Quick, type | None]:
+        """`bools` has a bit for each name, the last name's lowest."""
         names = {
             name: Code(variable, bool if bools >> number & 1 else int)
             for number, (name, variable) in enumerate(reversed(self._names))
         }
         try:
-            code = Translator(names, limits).whole(self.tree.value)
+            code = Translator(names, Limits(*_limits(simpleeval))).whole(self.tree.value)
         except (UntranslatableError, TypeError):  # a limit may be anything
             return decline, None
         return quick_function(code.text, _CHECKED), code.type
@@ -100,11 +103,11 @@ class Rule:
                 bools += bools + 1
             else:
                 return None
-        key = bools, simpleeval.MAX_POWER, simpleeval.MAX_SHIFT, simpleeval.MAX_SHIFT_BASE
+        key = (bools, _limits(simpleeval)) if self._has_limits else bools
         if (variant := self._variants.get(key)) is None:
             if len(self._variants) >= _MAX_VARIANTS:
                 return None
-            variant = self._variants[key] = self._translate(bools, Limits(*key[1:]))
+            variant = self._variants[key] = self._translate(bools)
         number, kind = variant[0](variables), variant[1]
         if number is None or kind is int:
             return number

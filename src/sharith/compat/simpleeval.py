@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ast
 import sys
+from operator import itemgetter
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +32,7 @@ _HANDLERS = {
     ast.Compare: "_eval_compare",
     ast.IfExp: "_eval_ifexp",
 }
-_CLASS = vars(_real.SimpleEval)
+_CLASS = vars(_real.SimpleEval)  # a live view
 _STOCK = {
     name: _CLASS.get(name)
     for name in [
@@ -43,6 +44,8 @@ _STOCK = {
         "_check_disallowed_items",
     ]
 }
+_current_methods = itemgetter(*[name for name in _STOCK if name in _CLASS])
+_STOCK_METHODS = tuple(_STOCK.values())
 
 
 def _bound(name: str, evaluator: object) -> Any:
@@ -96,7 +99,7 @@ def simple_eval(
         and rule.has_stock_operators(_real.DEFAULT_OPERATORS if operators is None else operators)
         and type(callables := _real.DEFAULT_FUNCTIONS if functions is None else functions) is dict
         and _real.DISALLOW_FUNCTIONS.isdisjoint(callables.values())
-        and _STOCK.items() <= _CLASS.items()
+        and _current_methods(_CLASS) == _STOCK_METHODS
     ):
         if (value := rule.value(_real.DEFAULT_NAMES if names is None else names)) is not None:
             return value

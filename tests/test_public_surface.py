@@ -1,0 +1,143 @@
+"""What users' programs and stored data rely on. A release may add to this, and never takes away."""
+
+import importlib
+import inspect
+import pickle
+from pathlib import Path
+
+import pytest
+
+OPTIONS = "dialect='bash', overflow='wrap', nounset=False, readonly=False, max_work=10000000"
+ALL_OPTIONS = f"expanded=False, {OPTIONS}"
+SIGNATURES = {
+    "evaluate": f"text, variables=None, *, {ALL_OPTIONS}",
+    "explain": f"text, variables=None, *, {ALL_OPTIONS}",
+    "expand": f"text, variables=None, *, {OPTIONS}",
+    "compile": f"text, *, {ALL_OPTIONS}",
+    "parse": "text, *, expanded=False, dialect='bash', overflow='wrap'",
+    "find_end": "text, start=0",
+    "Expression.evaluate": "self, variables=None",
+    "Expression.evaluate_columns": "self, columns, *, out=None, threads=None",
+    "Shell": f"variables=None, *, args=(), run_command=None, on_warning=None, {ALL_OPTIONS}",
+    "Shell.evaluate": "self, text",
+    "Shell.test": "self, text",
+    "Shell.let": "self, *texts",
+    "Shell.expand": "self, text",
+    "Shell.assign": "self, name, value, *, append=False",
+    "Shell.declare": "self, name, value=None, *, integer=None, readonly=None, nameref=None",
+    "Store.get": "self, name",
+    "Store.set": "self, name, value",
+    "Store.array_kind": "self, name",
+    "Store.get_element": "self, name, key",
+    "Store.set_element": "self, name, key, value",
+    "Store.keys": "self, name",
+    "Store.last_index": "self, name",
+    "Store.new_array": "self, name, kind",
+    "Store.attributes": "self, name",
+    "Store.names": "self",
+    "IndexedArray": "elements=(), /",
+    "ArithError": "message, *, reason=None, expression='', token='', position=0",
+    "ArithError.render": "self",
+    "Explanation": "*, text, expanded, grouping, steps, skipped, changes, notes, warnings, value, error",
+    "tree.Node.walk": "self",
+}
+ATTRIBUTES = {
+    "Expression": {"text", "reads", "writes"},
+    "Shell": {"variables", "args"},
+    "Store": set(),
+    "ArithError": {"hint", "row"},
+}
+ERRORS = {
+    "ArithSyntaxError",
+    "DivisionByZeroError",
+    "ArithOverflowError",
+    "UnboundVariableError",
+    "ReadonlyVariableError",
+    "ExpansionError",
+    "LimitError",
+}
+NODES = {
+    "Node": (),
+    "Empty": (),
+    "Number": ("value", "text"),
+    "Variable": ("name", "subscript"),
+    "Unary": ("operator", "operand"),
+    "Increment": ("operator", "target", "prefix"),
+    "Chain": ("operands", "operators"),
+    "Conditional": ("condition", "then", "otherwise"),
+    "Assignment": ("target", "operator", "value"),
+    "Group": ("inner",),
+    "Literal": ("text",),
+    "Expansion": ("text",),
+    "Word": ("parts",),
+}
+FLAGS = "-h --help -v --format --overflow --keep-going --json --posix --nounset --test --expand --explain --version"
+
+
+def find(sharith, path):
+    found = sharith
+    for name in path.split("."):
+        found = getattr(found, name)
+    return found
+
+
+def test_names(sharith):
+    expected = {path.split(".")[0] for path in SIGNATURES} | ERRORS | {"ArithWarning", "BACKEND"}
+    assert set(sharith.__all__) == expected
+    assert {name for name in dir(sharith) if name[0] != "_"} - {"compat"} == expected
+    assert all(getattr(sharith, name).__doc__ for name in expected)
+    assert all(issubclass(getattr(sharith, name), sharith.ArithError) for name in ERRORS)
+    for owner, attributes in ATTRIBUTES.items():
+        methods = {path.partition(".")[2] for path in SIGNATURES if path.startswith(f"{owner}.")}
+        assert {
+            name for name in vars(find(sharith, owner)) if name[0] != "_"
+        } == attributes | methods
+
+
+@pytest.mark.parametrize("path", SIGNATURES)
+def test_signatures(sharith, path):
+    function = find(sharith, path)
+    parameters = inspect.signature(function).parameters.values()
+    bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+    assert str(bare) == f"({SIGNATURES[path]})"
+    assert function.__doc__
+
+
+def test_nodes(sharith):
+    tree = sharith.tree
+    assert {name: getattr(tree, name).__match_args__ for name in tree.__all__} == NODES
+
+
+def test_flags(sharith):
+    """-f never reaches argparse, and test_command.py uses it."""
+    parser = importlib.import_module("sharith._cli.arguments")._parser()
+    assert {flag for action in parser._actions for flag in action.option_strings} == set(
+        FLAGS.split()
+    )
+
+
+def stored(name):
+    return pickle.loads((Path(__file__).parent / "data" / f"{name}-0.1.0.pickle").read_bytes())
+
+
+def test_a_stored_expression(sharith):
+    plain, strict = stored("expressions")
+    assert plain == sharith.compile("total = price * qty")
+    assert plain.evaluate({"price": 3, "qty": 4}) == 12
+    options = {"expanded": True, "dialect": "posix", "overflow": "raise", "max_work": 500}
+    assert strict == sharith.compile("x * 2", nounset=True, readonly=True, **options)
+
+
+def test_a_stored_error(sharith):
+    error = stored("error")
+    assert type(error) is sharith.DivisionByZeroError
+    assert str(error) == 'a / b: division by 0 (error token is "b")'
+    fields = error.reason, error.expression, error.token, error.position, error.row
+    assert fields == ("division by 0", "a / b", "b", 4, 1)
+    assert error.hint == "the divisor b is 0, empty or unset: guard it, as in b ? a / b : 0"
+
+
+def test_a_pickle_names_only_public_classes(sharith):
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.evaluate("$x", {"x": "08"})
+    assert b"sharith._" not in pickle.dumps([caught.value, sharith.compile("$x + 1")])
