@@ -7,7 +7,8 @@
 #ifndef PYPY_VERSION
 #define SH_HAS_QUICK_PATHS
 
-#define SH_FASTCALL(name, function) {name, (PyCFunction)(void (*)(void))function, METH_FASTCALL, NULL}
+#define SH_FASTCALL(name, function) \
+    {name, (PyCFunction)(void (*)(void))function, METH_FASTCALL, NULL}
 
 /* A new reference, or NULL. Without the GIL a borrowed one could die at any time. */
 static inline PyObject *dict_item(PyObject *dict, PyObject *key) {

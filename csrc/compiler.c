@@ -102,8 +102,9 @@ static int32_t reference_to(compiler *c, const sh_token *name) {
     if (name->value == name->end) {
         for (int32_t i = 0; i < program->reference_count && i < SH_SHARED_REFERENCES; i++) {
             const sh_reference *other = &program->references[i];
-            if (other->end - other->start == size && c->text[other->start] == c->text[name->start] &&
-                memcmp(c->text + other->start, c->text + name->start, (size_t)size) == 0) {
+            const char *seen = c->text + other->start, *wanted = c->text + name->start;
+            if (other->end - other->start == size && *seen == *wanted &&
+                memcmp(seen, wanted, (size_t)size) == 0) {
                 return i;
             }
         }
@@ -203,7 +204,8 @@ static state compile_name(compiler *c) {
     int next = name[1].kind;
     if (next == TOKEN_POSTFIX_STEP) return compile_step(c, name, name + 1);
     int32_t reference = reference_to(c, name);
-    bool assigned = (next == TOKEN_ASSIGN || next == TOKEN_UPDATE) && c->top->precedence <= ASSIGNMENT;
+    bool assigned =
+        (next == TOKEN_ASSIGN || next == TOKEN_UPDATE) && c->top->precedence <= ASSIGNMENT;
     /* A name before `=` is not read, even where it cannot be assigned: 1/x=3 divides by 0. */
     if (next != TOKEN_ASSIGN) emit(c, OP_LOAD, reference, name->start, 0);
     else if (!assigned) emit(c, OP_CONST, 0, 0, 0);
@@ -237,7 +239,8 @@ static state compile_operand(compiler *c) {
     bool in_conditional = c->top->token && c->top->token->kind == TOKEN_QUESTION;
     bool arm_is_empty = token->kind == TOKEN_END ||
                         (token->kind == TOKEN_COLON && c->top->precedence == BRACKET);
-    return fail(c, in_conditional && arm_is_empty ? FAULT_EXPRESSION_EXPECTED : FAULT_OPERAND_EXPECTED);
+    if (in_conditional && arm_is_empty) return fail(c, FAULT_EXPRESSION_EXPECTED);
+    return fail(c, FAULT_OPERAND_EXPECTED);
 }
 
 /* A token that cannot continue the expression has to close the innermost bracket. */
@@ -319,7 +322,8 @@ static sh_program *allocate_program(const sh_token *tokens, size_t token_count, 
     layout *block = malloc(sizeof(layout) + instructions * sizeof(sh_instruction) +
                            names * sizeof(sh_reference));
     if (!block) return NULL;
-    block->program = (sh_program){block->code, (sh_reference *)(block->code + instructions), 0, 0, 2};
+    sh_reference *references = (sh_reference *)(block->code + instructions);
+    block->program = (sh_program){block->code, references, 0, 0, 2};
     return &block->program;
 }
 
@@ -331,7 +335,8 @@ sh_program *sh_compile(const char *text, int32_t length, int flags) {
     sh_program *program = allocate_program(tokens, (size_t)token_count, flags);
     if (program) {
         pending *waiting = (pending *)(tokens + token_count);
-        compile_tokens(&(compiler){text, length, flags, tokens, tokens, waiting, waiting, program, 0});
+        compiler c = {text, length, flags, tokens, tokens, waiting, waiting, program, 0};
+        compile_tokens(&c);
     }
     free(tokens);
     return program;

@@ -117,7 +117,8 @@ static void release(place *at) {
 
 /* Finds an element that exists. An `index` that is not negative is used as it is. Whatever
  * the outcome, the caller releases `at`. */
-static bool find_element(call *c, const prepared *p, const reference *to, int64_t index, place *at) {
+static bool find_element(call *c, const prepared *p, const reference *to, int64_t index,
+                         place *at) {
     *at = (place){dict_item(c->variables, to->name), NULL, NULL, -1};
     if (!at->container) return false;
     if (PyDict_CheckExact(at->container)) {
@@ -202,7 +203,8 @@ static inline bool load_scalar(call *c, const prepared *p, int64_t which, sh_kno
     return done;
 }
 
-static bool store_scalar(call *c, const prepared *p, int64_t which, sh_known *known, int64_t number) {
+static bool store_scalar(call *c, const prepared *p, int64_t which, sh_known *known,
+                         int64_t number) {
     PyObject *name = p->references[which].name, *old = dict_item(c->variables, name);
     if (!old && PyErr_Occurred()) return false;
     remember(known, which, number);
@@ -312,7 +314,8 @@ static bool name_references(prepared *p, const char *text) {
         if (!to->name) return false;
         if (span.name_end == span.end) continue;
         p->index_count = i + 1;
-        to->subscript = PyUnicode_FromStringAndSize(text + span.name_end + 1, span.end - span.name_end - 2);
+        int32_t start = span.name_end + 1;
+        to->subscript = PyUnicode_FromStringAndSize(text + start, span.end - 1 - start);
         if (!to->subscript) return false;
     }
     return true;
@@ -358,7 +361,8 @@ static PyObject *prepare(PyObject *self, PyObject *const *args, Py_ssize_t count
     p->values = Py_NewRef(args[3]), p->subscripts = Py_NewRef(args[4]);
     p->cost = length + SH_EVALUATION_COST, p->max_work = max_work;
     memset(p->references, 0, references_size);
-    PyObject *function = name_references(p, text) ? PyCFunction_NewEx(&definition, capsule, NULL) : NULL;
+    bool is_named = name_references(p, text);
+    PyObject *function = is_named ? PyCFunction_NewEx(&definition, capsule, NULL) : NULL;
     Py_DECREF(capsule);
     return function;
 }

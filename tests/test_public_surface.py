@@ -38,7 +38,9 @@ SIGNATURES = {
     "IndexedArray": "elements=(), /",
     "ArithError": "message, *, reason=None, expression='', token='', position=0",
     "ArithError.render": "self",
-    "Explanation": "*, text, expanded, grouping, steps, skipped, changes, notes, warnings, value, error",
+    "Explanation": (
+        "*, text, expanded, grouping, steps, skipped, changes, notes, warnings, value, error"
+    ),
     "tree.Node.walk": "self",
 }
 ATTRIBUTES = {
@@ -71,7 +73,8 @@ NODES = {
     "Expansion": ("text",),
     "Word": ("parts",),
 }
-FLAGS = "-h --help -v --format --overflow --keep-going --json --posix --nounset --test --expand --explain --version"
+FLAGS = """-h --help -v --format --overflow --keep-going --json --posix --nounset --test --expand
+    --explain --version"""
 
 
 def find(sharith, path):

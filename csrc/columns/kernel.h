@@ -44,50 +44,50 @@ static inline TARGET lanes wide_quotient(lanes a, lanes b) {
 #define WIDE_DIVISION(B) goto slowly
 #endif
 
-#define BINARY_CASE(op, B, result) \
-    case op:                       \
-        EACH {                     \
+#define BINARY_CASE(op, B, result)   \
+    case op:                         \
+        EACH {                       \
             lanes a = acc[i], b = B; \
-            acc[i] = result;       \
-        }                          \
+            acc[i] = result;         \
+        }                            \
         continue;
 
 /* B is the operand's vector i, and QUOTIENT that of acc[i] / B in doubles. */
-#define CASES(form, B, QUOTIENT)                                               \
-    BINARY_CASE(form + OP_MULTIPLY, B, a * b)                                  \
-    BINARY_CASE(form + OP_ADD, B, a + b)                                       \
-    BINARY_CASE(form + OP_SUBTRACT, B, a - b)                                  \
-    BINARY_CASE(form + OP_SHIFT_LEFT, B, a << (b & 63))                        \
-    BINARY_CASE(form + OP_SHIFT_RIGHT, B, shift_right(a, b & 63))              \
-    BINARY_CASE(form + OP_LESS, B, TRUTH(SIGNED(a) < SIGNED(b)))               \
-    BINARY_CASE(form + OP_LESS_EQUAL, B, TRUTH(SIGNED(a) <= SIGNED(b)))        \
-    BINARY_CASE(form + OP_GREATER, B, TRUTH(SIGNED(a) > SIGNED(b)))            \
-    BINARY_CASE(form + OP_GREATER_EQUAL, B, TRUTH(SIGNED(a) >= SIGNED(b)))     \
-    BINARY_CASE(form + OP_EQUAL, B, TRUTH(a == b))                             \
-    BINARY_CASE(form + OP_NOT_EQUAL, B, TRUTH(a != b))                         \
-    BINARY_CASE(form + OP_AND, B, a & b)                                       \
-    BINARY_CASE(form + OP_XOR, B, a ^ b)                                       \
-    BINARY_CASE(form + OP_OR, B, a | b)                                        \
-    BINARY_CASE(form + STEP_KEEP, B, a & MASK(b != 0))                         \
-    BINARY_CASE(form + STEP_SUBTRACT_FROM, B, b - a)                           \
-    case form + STEP_LOAD: EACH acc[i] = B; continue;                          \
-    case form + STEP_REQUIRE:                                                  \
-        EACH left |= MASK(B == 0);                                             \
-        if (any(left)) return row;                                             \
-        continue;                                                              \
-    case form + OP_DIVIDE:                                                     \
-        EACH left |= excess(acc[i], NARROW_BITS);                              \
-        EACH right |= excess(B, NARROW_BITS - 1);                              \
-        if (!within(right, NARROW_BITS - 1)) goto slowly;                      \
-        if (within(left, NARROW_BITS)) EACH acc[i] = truncated(QUOTIENT);      \
-        else WIDE_DIVISION(B);                                                 \
-        continue;                                                              \
-    case form + STEP_FITS:                                                     \
+#define CASES(form, B, QUOTIENT)                                                 \
+    BINARY_CASE(form + OP_MULTIPLY, B, a * b)                                    \
+    BINARY_CASE(form + OP_ADD, B, a + b)                                         \
+    BINARY_CASE(form + OP_SUBTRACT, B, a - b)                                    \
+    BINARY_CASE(form + OP_SHIFT_LEFT, B, a << (b & 63))                          \
+    BINARY_CASE(form + OP_SHIFT_RIGHT, B, shift_right(a, b & 63))                \
+    BINARY_CASE(form + OP_LESS, B, TRUTH(SIGNED(a) < SIGNED(b)))                 \
+    BINARY_CASE(form + OP_LESS_EQUAL, B, TRUTH(SIGNED(a) <= SIGNED(b)))          \
+    BINARY_CASE(form + OP_GREATER, B, TRUTH(SIGNED(a) > SIGNED(b)))              \
+    BINARY_CASE(form + OP_GREATER_EQUAL, B, TRUTH(SIGNED(a) >= SIGNED(b)))       \
+    BINARY_CASE(form + OP_EQUAL, B, TRUTH(a == b))                               \
+    BINARY_CASE(form + OP_NOT_EQUAL, B, TRUTH(a != b))                           \
+    BINARY_CASE(form + OP_AND, B, a & b)                                         \
+    BINARY_CASE(form + OP_XOR, B, a ^ b)                                         \
+    BINARY_CASE(form + OP_OR, B, a | b)                                          \
+    BINARY_CASE(form + STEP_KEEP, B, a & MASK(b != 0))                           \
+    BINARY_CASE(form + STEP_SUBTRACT_FROM, B, b - a)                             \
+    case form + STEP_LOAD: EACH acc[i] = B; continue;                            \
+    case form + STEP_REQUIRE:                                                    \
+        EACH left |= MASK(B == 0);                                               \
+        if (any(left)) return row;                                               \
+        continue;                                                                \
+    case form + OP_DIVIDE:                                                       \
+        EACH left |= excess(acc[i], NARROW_BITS);                                \
+        EACH right |= excess(B, NARROW_BITS - 1);                                \
+        if (!within(right, NARROW_BITS - 1)) goto slowly;                        \
+        if (within(left, NARROW_BITS)) EACH acc[i] = truncated(QUOTIENT);        \
+        else WIDE_DIVISION(B);                                                   \
+        continue;                                                                \
+    case form + STEP_FITS:                                                       \
         if (step->detail < OP_DIVIDE || step->detail > OP_SUBTRACT) goto slowly; \
-        bits = step->detail == OP_MULTIPLY ? 31 : 61;                          \
-        EACH left |= excess(acc[i], bits) | excess(B, bits);                   \
-        if (!within(left, bits)) goto slowly;                                  \
-        EACH acc[i] = broadcast(1);                                            \
+        bits = step->detail == OP_MULTIPLY ? 31 : 61;                            \
+        EACH left |= excess(acc[i], bits) | excess(B, bits);                     \
+        if (!within(left, bits)) goto slowly;                                    \
+        EACH acc[i] = broadcast(1);                                              \
         continue;
 
 /* Gives `row` if the tile there fails, and else the row after it. */

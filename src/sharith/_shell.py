@@ -200,7 +200,6 @@ class Shell:
 
     def _mark(self, name: str, letter: str, wanted: bool | None) -> None:
         if wanted is not None:
-            self._declared[name] = self._declared.get(name, "").replace(letter, "") + letter * bool(
-                wanted
-            )
+            others = self._declared.get(name, "").replace(letter, "")
+            self._declared[name] = others + letter if wanted else others
             self._is_plain = self._is_plain and not (wanted and letter in "rn")

@@ -63,7 +63,8 @@ static void fuzz_plan(const uint8_t *data, size_t size) {
     steps[count++] = (sh_step){STEP_FINISH, 0, 0};
     sh_plan plan = {steps, count, 1 + INPUTS, 1 + INPUTS};
     for (int level = 0; level <= sh_best_level(); level++) {
-        int64_t done = sh_run_plan(&plan, (int64_t *[]){memory[0], memory[1], memory[2]}, ROWS, level);
+        int64_t *columns[] = {memory[0], memory[1], memory[2]};
+        int64_t done = sh_run_plan(&plan, columns, ROWS, level);
         if (level == 0) first_done = done, memcpy(first, memory[0], sizeof first);
         assert(done == first_done && memcmp(first, memory[0], sizeof first) == 0);
     }

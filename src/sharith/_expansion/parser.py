@@ -256,10 +256,8 @@ class Parser:
                 return None
             if prefix + node.name in ("#", "?", "-", "!@", "!#") and match[0][0] in "^,~":
                 return None
-            if (
-                node.name == "#" and not prefix and at + 1 == close
-            ):  # ${#%} is read as the length of $%
-                return None
+            if node.name == "#" and not prefix and at + 1 == close:
+                return None  # ${#%} is read as the length of $%
             if match[0][0] == "@":
                 return self._fault(start, end, f"the {match[0]} transformation is not supported")
             node.operator = match[0]
