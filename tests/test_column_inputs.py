@@ -79,6 +79,19 @@ def test_tables(sharith, make):
     assert (empty.shape, empty.dtype) == ((0,), np.int64)
 
 
+def test_likely_slips_get_advice(sharith):
+    frame = pd.DataFrame({"price": [1, 2], "qty": [1, None]})
+    with pytest.raises(sharith.UnboundVariableError) as caught:
+        sharith.compile("Price").evaluate_columns(frame)
+    assert caught.value.hint == "there is a column 'price'"
+    with pytest.raises(TypeError, match="NaN"):
+        sharith.compile("qty").evaluate_columns(frame)
+    with pytest.raises(TypeError, match="to_dict"):
+        sharith.evaluate("price", frame.iloc[0])
+    with pytest.raises(TypeError, match=r"numpy\.bool"):
+        sharith.evaluate("flag", {"flag": np.True_})
+
+
 def test_a_memory_map(sharith, tmp_path):
     np.array(NUMBERS).tofile(tmp_path / "a")
     a = np.memmap(tmp_path / "a", np.int64, "r")
@@ -143,6 +156,7 @@ def test_a_bad_column_is_named_with_the_cause(sharith, column, error, cause):
         ),
         ({"a": 1, "b": 1}, {}, ValueError, "number of rows is unknown"),
         ([[1], [2]], {}, TypeError, "not list"),
+        (pl.LazyFrame({"a": [1]}), {}, TypeError, "collect"),
         (pd.DataFrame([[1, 2, 3]], columns=list("aab")), {}, ValueError, "'a' has 2 dimensions"),
         (pa.table([[1], [2], [3]], names=list("aab")), {}, ValueError, "'a' is in the table more"),
         (None, {"out": [0]}, TypeError, "out must be"),

@@ -118,6 +118,23 @@ def test_files_in_any_encoding(run, tmp_path, encoding, end):
     assert run("--expand", stdin=encoded(template, encoding), N="2") == (0, filled, "")
 
 
+@pytest.mark.parametrize(
+    ("template", "status", "words"),
+    [
+        ("# 機能\nlisten $((80));\n".encode("cp932"), 2, "line 1: its encoding is unclear"),
+        ("$((80))\n".encode("utf-16-le"), 2, "UTF-16 without"),
+        ("café $X\n".encode("cp1252"), 2, "is not UTF-8"),
+        (b"# run `nginx -t`\n", 1, "a backslash keeps"),
+        (b"Host $host\n", 1, "write \\$"),
+        (b"a\nb\nc ${PORT\nd\n", 1, "\n  ...c ${PORT...\n"),
+    ],
+)
+def test_a_template_that_would_come_out_damaged(run, template, status, words):
+    outcome = run("--expand", "--nounset", "-v", "X=é", stdin=template)
+    assert outcome[:2] == (status, b"")
+    assert words in outcome[2]
+
+
 def test_a_damaged_file(run):
     status, _, errors = run(stdin="1\n".encode("utf-16")[:-1])
     assert (status, "not valid utf-16" in errors) == (2, True)

@@ -49,6 +49,8 @@ def test_options_and_read_only_mappings_count(sharith):
         ("1<<2+3", "bind before <<"),
         ("a&1==0", "comparison binds before &"),
         ("1<a<5", "second comparison"),
+        ("a=10?1:2", "== compares"),
+        ("~(a>1)", "logical not"),
         ("2**63", "wraps"),
         ("max++", "wraps"),
         ("max*=2", "wraps"),

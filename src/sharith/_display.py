@@ -28,6 +28,9 @@ def render_error(message: str, expression: str, position: int, hint: str | None)
     lines = [escape(shorten(message, _MESSAGE_END))]
     if expression:
         start, end = max(0, position - _CONTEXT), position + _CONTEXT
+        if expression.count("\n") > 2:  # such as a template, of which one line is enough
+            start = max(start, expression.rfind("\n", 0, position) + 1)
+            end = min(end, expression.find("\n", position) % (len(expression) + 1))
         before = ("..." if start else "") + escape(expression[start:position])
         after = escape(expression[position:end]) + ("..." if end < len(expression) else "")
         lines += [f"  {before}{after}", f"  {' ' * _columns(before)}^"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any
 
 try:
@@ -144,6 +145,8 @@ class ColumnEvaluator:
             if name not in present:
                 error = error_at(UnboundVariableError, "unbound variable", self._text, at)
                 error.args = (f"{name}: unbound variable: there is no such column",)
+                if similar := get_close_matches(name, [str(each) for each in present], 1):
+                    vars(error)["hint"] = f"there is a column {similar[0]!r}"
                 raise error
         return {name: read_column(table, name) for name in self._needed}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -22,17 +22,17 @@ def _library(value: object) -> str:
     return next(iter(packages & {"pandas", "polars", "pyarrow"}), "")
 
 
-def column_names(table: Any) -> Container[Any]:
+def column_names(table: Any) -> Collection[Any]:
     if type(table) is dict or isinstance(table, Mapping):
         return table
     if isinstance(table, np.ndarray) and table.dtype.names:
         return tuple(table.dtype.names)
-    if _library(table) and hasattr(table, "columns") and hasattr(table, "__len__"):
-        names: Container[Any] = (
+    if _library(table) and hasattr(table, "__len__") and hasattr(table, "columns"):
+        names: Collection[Any] = (
             table.schema.names if _library(table) == "pyarrow" else table.columns
         )
         return names
-    kind = type(table).__name__
+    kind = type(table).__name__ + (": call its .collect()" if hasattr(table, "collect") else "")
     raise TypeError(f"columns must be a mapping, a DataFrame or an Arrow table, not {kind}")
 
 
@@ -88,7 +88,10 @@ def is_direct(array: Any) -> bool:
 
 
 def _wrong_type(name: str, kind: object) -> TypeError:
-    return TypeError(f"column {name!r} holds {kind} values, not integers or bools")
+    message = f"column {name!r} holds {kind} values, not integers or bools"
+    if "float" in str(kind).lower() or str(kind) == "double":
+        message += ": fill any missing ones (NaN), scale any fractions, and cast it to int64"
+    return TypeError(message)
 
 
 def _has_nulls(name: str) -> ValueError:

@@ -56,10 +56,24 @@ _ADVICE = {
     r"\w+( +\w+)+": "several words with no operator between them",
 }
 
+# Where the text is the author's own, there is no variable to edit.
+_ADVICE_ON_LITERALS = {
+    r"\d+\.\d*|\.\d+": (
+        "a fraction, and bash has only integers: multiply first and divide last, "
+        "as in x * 9 / 10 for x * 0.9"
+    ),
+    r"\d+(,\d+)+": "split by the comma operator: write a whole number, with no separators",
+    r"\d+[A-DF-Za-df-z]+": "not a number: write out a unit, as in 4 * 1024, and a * before a name",
+    r"'[^']*[^'\d][^']*'": "text, and arithmetic compares only numbers",
+}
+
 
 def advice_on(suspect: Suspect) -> str | None:
     text = shorten(suspect.text.strip(" \t\n"), 50)  # the patterns may backtrack
     name = suspect.name
+    for pattern, advice in _ADVICE_ON_LITERALS.items():
+        if not suspect.origin and re.fullmatch(pattern, text, re.ASCII):
+            return f"{suspect} {advice}"
     fills = {
         "NAME": name,
         "DIGITS": f"${{{name}}}" if suspect.origin else text,

@@ -19,6 +19,18 @@ _NUMERAL = r"[\w.,#@]"
 _TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 
+# Other languages' ways. In a pattern, \0 is the place of the error.
+_FOREIGN = {
+    r"\0(and|or|not)\b|\bnot\s+\0": "the logical operators are &&, || and !",
+    r"\0if\b": "a choice is written condition ? a : b",
+    r"[A-Za-z_]\w*\s*\0\(": "there are no functions: for min(a, b), write a < b ? a : b",
+    r"/\0/": "/ already gives a whole number",
+    r"=\0[<>]|<\0>|==\0=": "the comparisons are ==, !=, <, <=, > and >=",
+    r"\0;": "a comma separates expressions",
+    r"\s\0#": "an expression cannot hold a comment",
+    r"[A-Za-z_]\0\.[A-Za-z_]": "a name has only letters, digits and _",
+}
+
 _BY_REASON = {
     "exponent less than 0": "bash has no fractions: divide by the positive power instead",
     "missing `)'": "a ( is never closed, or an operator is missing before this place",
@@ -95,6 +107,13 @@ def _zero_divisor(scene: _Scene) -> str:
     return "the divisor is zero: guard it, as in b ? a / b : 0"
 
 
+def _foreign_syntax(scene: _Scene) -> str | None:
+    if scene.variable:
+        return None
+    marked = f"{scene.before[-40:]}\0{scene.after[:40]}"
+    return next((text for pattern, text in _FOREIGN.items() if re.search(pattern, marked)), None)
+
+
 def _bad_syntax(scene: _Scene) -> str | None:
     char = scene.after[:1]
     if char == "\0":
@@ -106,6 +125,8 @@ def _bad_syntax(scene: _Scene) -> str | None:
         return "there is a carriage return, as from a Windows file: save it with LF line ends"
     if scene.variable and char in ("$", "`"):
         return f"the value of {scene.variable} is not expanded: leave out the $ in it"
+    if advice := _foreign_syntax(scene):
+        return advice
     if test := re.search(r"\s-(eq|ne|lt|le|gt|ge)\s+$", scene.before[-100:]):
         return f"-{test[1]} belongs to [ ]: in arithmetic, write {_TEST_OPERATORS[test[1]]}"
     if advice := next(filter(None, map(advice_on, scene.suspects())), None):
@@ -113,10 +134,12 @@ def _bad_syntax(scene: _Scene) -> str | None:
     empty = [(abs(start - scene.at), s) for start, s in scene.expansions if not s.text.strip()]
     if empty:
         suspect = min(empty)[1]
-        return (
-            f"{shorten(suspect.origin, 20)} is empty or unset, which leaves an operator bare: "
-            f"write {suspect.name} without the $, or ${{{suspect.name}:-0}}"
-        )
+        name = suspect.name
+        fix = f"${{{name}:-0}}" if name[0].isdigit() else f"{name} without the $, or ${{{name}:-0}}"
+        if name not in suspect.origin:
+            fix = "a default, as in ${x:-0}"
+        origin = shorten(suspect.origin, 20)
+        return f"{origin} is empty or unset, which leaves an operator bare: write {fix}"
     if scene.reason == "attempted assignment to non-variable":
         return "only a name can be assigned: leave out any $ before it, or write == to compare"
     return None

@@ -42,6 +42,13 @@ def of_grouping(note: Note, source: str) -> Iterator[str]:
         yield f"in {source}, the comparison binds before {note.token}: add parentheses"
 
 
+def of_assignment(note: Note, source: str) -> Iterator[str]:
+    value = note.operands[1]
+    is_choice = value.kind == codes.NODE_CONDITIONAL or value.token in ("&&", "||")
+    if note.token == "=" and is_choice and value.operands[0].kind == codes.NODE_NUMBER:
+        yield f"in {source}, = assigns all that follows it: == compares"
+
+
 def of_operation(op: int, a: int, b: int, step: str, value: int) -> Iterator[str]:
     if op in (codes.OP_SHIFT_LEFT, codes.OP_SHIFT_RIGHT) and b != b & 63:
         yield f"in {step}, the count is taken modulo 64, so it is {b & 63}"
@@ -53,6 +60,8 @@ def of_operation(op: int, a: int, b: int, step: str, value: int) -> Iterator[str
         yield f"{step} is negative, as a remainder takes the sign of the dividend"
 
 
-def of_sign(note: Note, operand: int) -> Iterator[str]:
+def of_unary(note: Note, operand: int) -> Iterator[str]:
+    if note.token == "~" and operand in (0, 1) and note.operands[0].kind != codes.NODE_NUMBER:
+        yield f"~{operand} flips every bit, and is {~operand}, which is true: logical not is !"
     if note.token == "-" and operand == MIN and note.operands[0].kind != codes.NODE_NUMBER:
         yield f"-({MIN}) {WRAPS} {MIN}"

@@ -126,7 +126,7 @@ class Tracer(Call):
         if kind == codes.NODE_CONDITIONAL:
             return "{} ? {} : {}".format(*shown)
         if kind == codes.NODE_UNARY:
-            self._remark(surprises.of_sign(note, first))
+            self._remark(surprises.of_unary(note, first))
             return None if token == "-" and run.source(note) == str(value) else token + shown[0]
         if kind in _STEPS:
             change = 1 if note.token == "++" else -1
@@ -139,6 +139,8 @@ class Tracer(Call):
         step = f"{left}, {shown[1]}" if token == "," else f"{left} {token} {shown[1]}"
         if kind == codes.NODE_BINARY:
             self._remark(surprises.of_grouping(note, run.source(note)))
+        else:
+            self._remark(surprises.of_assignment(note, run.source(note)))
         self._remark(
             surprises.of_operation(note.op, first, run.values.get(operands[1], 0), step, value)
         )

@@ -28,7 +28,10 @@ def as_store(variables: Variables) -> Store:
         return variables
     if isinstance(variables, Mapping):
         return MappingStore(variables)
-    raise TypeError(f"variables must be a mapping, a Store or None, not {type(variables).__name__}")
+    message = f"variables must be a mapping, a Store or None, not {type(variables).__name__}"
+    if hasattr(variables, "to_dict"):
+        message += ": pass a row's .to_dict(), or a whole table to evaluate_columns"
+    raise TypeError(message)
 
 
 def _look_up(mapping: Mapping[Any, Any], key: object) -> Any:

@@ -91,7 +91,7 @@ class Scope(ABC):
         try:
             number = int(operator.index(value))
         except TypeError:
-            kind = type(value).__name__
+            kind = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
             raise TypeError(f"variable {name!r} holds a {kind}, not an integer or a str") from None
         if not MIN <= number <= MAX and self.flags & codes.CHECKED:
             raise self.error(ArithOverflowError, name, "integer overflow")
