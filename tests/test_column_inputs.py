@@ -136,6 +136,8 @@ def test_a_number_past_int64_wraps_or_raises_where_it_is_read(sharith, big):
         (np.float32(2), TypeError, "float32"),
         ("12", TypeError, "text"),
         (None, ValueError, "nulls"),
+        (pa.scalar(None, pa.int64()), ValueError, "nulls"),
+        (np.ma.array(5, mask=True), ValueError, "nulls"),
         ({1, 2}, TypeError, "set"),
     ],
 )
@@ -189,6 +191,13 @@ def test_out_may_overlap_an_input(sharith, read, written):
     expected, out = memory[read] * 3, memory[written]
     assert used(sharith, "a * 2 + a").evaluate_columns({"a": memory[read]}, out=out) is out
     assert (out == expected).all()
+
+
+@pytest.mark.parametrize("dtype", ["int64", "Int64", "int64[pyarrow]"])
+def test_out_may_overlap_a_pandas_column(sharith, dtype):
+    memory = np.arange(ROWS + 1)
+    expected, a = memory[:-1] * 2, pd.Series(memory[:-1], dtype=dtype, copy=False)
+    assert (used(sharith, "a * 2").evaluate_columns({"a": a}, out=memory[1:]) == expected).all()
 
 
 def test_out_may_overlap_a_chunked_input(sharith):

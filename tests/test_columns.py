@@ -146,6 +146,24 @@ def test_long_and_deep_text(kernel):
     assert (kernel.compile(ladder).evaluate_columns({"a": a}) == a * a).all()
 
 
+def test_planning_is_bounded(sharith):
+    text = "1&&(" * 300 + ",".join(f"v{i}=a" for i in range(4000)) + ")" * 300
+    with pytest.raises(sharith.LimitError):
+        sharith.compile(text).evaluate_columns({"a": [1]})
+
+
+def test_out_in_a_matrix_needs_no_temporary_result(sharith):
+    matrix = np.ones((2_000_000, 2), np.int64)
+    tracemalloc.start()
+    sharith.compile("a + b").evaluate_columns(
+        {"a": matrix[:, 0], "b": matrix[:, 1]}, out=matrix[:, 1]
+    )
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8e6
+    assert (matrix == [1, 2]).all()
+
+
 @pytest.mark.parametrize("dtype", [np.int64, np.int16])
 def test_memory_does_not_grow_with_the_rows(sharith, dtype):
     columns = {name: np.ones(5_000_000, dtype) for name in "abc"}

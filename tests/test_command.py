@@ -33,6 +33,7 @@ def run(sharith, tmp_path):
     [
         (["x = 6", "x * 7"], "6 42"),
         (["-5+3", "-v", "v=2", "-v+1", "--v", "-f*2"], "-2 -1 1 0"),
+        (["x = 2", "-x", "-FROM_ENV"], "2 -2 -41"),
         (["-v", "count=2", "--", "--count"], "1"),
         (["$((1 + 2))", "(( 3 ))", "FROM_ENV + 1"], "3 3 42"),
         (["-va[2]=x+1", "-v", "x=4", "a[-1]"], "5"),
@@ -75,6 +76,10 @@ def test_every_format_reads_back(sharith):
         (["-v", "x"], 2, "NAME=VALUE"),
         (["-v", "a[1+]=1", "1"], 2, "operand expected"),
         (["--format", "65"], 2, "base from 2 to 64"),
+        (["--format", "--", "1"], 2, "needs a value"),
+        (["--overflow=--", "1"], 2, "needs a value"),
+        (["-fnosuch"], 2, "no option"),
+        (["--expand", "${x#$'a'}${x:-$'\\ud800'}"], 1, "cannot be written"),
         (["-f"], 2, "needs a value"),
         (["--test", "--json"], 2, "do not go with"),
         (["--test", "--expand"], 2, "not allowed"),

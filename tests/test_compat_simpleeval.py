@@ -54,8 +54,10 @@ def value(source):
     return source.choice([*kinds, source.choice([2.5, "7", None, 2**70])])
 
 
-def test_generated_expressions(compat):
-    source, calls, delegated = random.Random(8), 0, 0
+def test_generated_expressions(compat, monkeypatch):
+    rule = importlib.import_module("sharith.compat._rules").Rule
+    source, results, run = random.Random(8), [], rule.value
+    monkeypatch.setattr(rule, "value", lambda *given: results.append(run(*given)) or results[-1])
     ours, theirs = compat.SimpleEval(), simpleeval.SimpleEval()
     for _ in range(2000):
         expression = text(source, source.randint(1, 3))
@@ -63,10 +65,9 @@ def test_generated_expressions(compat):
             ours.names = theirs.names = names = {name: value(source) for name in "abcé"}
             expected = outcome(theirs.eval, expression)
             assert outcome(ours.eval, expression) == expected, (expression, names)
-            with mock.patch.object(simpleeval, "SimpleEval", wraps=type(theirs)) as real:
-                assert outcome(compat.simple_eval, expression, names=names) == expected
-            calls, delegated = calls + 1, delegated + real.call_count
-    assert 0.1 < delegated / calls < 0.5  # both routes are well used
+            assert outcome(compat.simple_eval, expression, names=names) == expected
+    on_engine = sum(result is not None for result in results)
+    assert 0.4 < on_engine / 12_000 < 0.9  # both routes are well used
 
 
 def thrice(function, *arguments, **keywords):
@@ -127,6 +128,29 @@ def test_later_customisations_count(compat):
 def test_a_subclass_overrides(compat, method):
     subclass = type("Subclass", (compat.SimpleEval,), {method: lambda self, node: 99})
     assert thrice(subclass(names={"a": 1}).eval, "(a > 0) * a") == 99
+
+
+def test_an_override_further_down_the_bases(compat):
+    class Capped(simpleeval.SimpleEval):
+        def eval(self, expr, previously_parsed=None):
+            return min(super().eval(expr, previously_parsed), 10)
+
+    assert thrice(type("Both", (compat.SimpleEval, Capped), {})().eval, "50 + 50") == 10
+
+
+@pytest.mark.parametrize("method", ["eval", "_eval_constant"])
+def test_a_patch_on_either_class(compat, method):
+    for module in compat, simpleeval:
+        with mock.patch.object(module.SimpleEval, method, lambda *arguments: 5):
+            assert thrice(compat.simple_eval, "1") == thrice(compat.SimpleEval().eval, "1") == 5
+    with mock.patch.object(compat, "DISALLOW_FUNCTIONS", [eval]):
+        assert thrice(compat.simple_eval, "1") == 1
+
+
+def test_a_patch_from_before_the_import(sharith):
+    code = "import simpleeval; simpleeval.SimpleEval._eval_constant = lambda self, node: 5; "
+    code += "from sharith.compat.simpleeval import *; print([simple_eval('1') for _ in 'abc'])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[5, 5, 5]\n"
 
 
 def test_a_tree_that_is_given_is_used(compat):

@@ -77,6 +77,11 @@ def test_ordinary_text_gets_no_note(sharith, text):
     assert sharith.explain(text, {"a": 2}).notes == ()
 
 
+def test_negative_subscripts_after_many_assignments(sharith):
+    text = ",".join(f"a[{i}]={i},a[-1]" for i in range(8000))
+    assert sharith.explain(text).value == 7999
+
+
 def test_a_long_text_is_shown_in_part(sharith):
     explanation = sharith.explain("+".join(["1"] * 20_000))
     assert (explanation.value, len(explanation.steps)) == (20_000, 19_999)

@@ -29,6 +29,7 @@ BAD_VALUES = [
     ('"11"', "quotes", None),
     ("1e6", "scientific", None),
     ("08:30", "time", None),
+    ("1f", "hexadecimal", None),
     ("1f3", "hexadecimal", None),
     ("no data", "several words", None),
 ]

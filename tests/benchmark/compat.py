@@ -11,6 +11,7 @@ from .timing import race, results
 CALLS = {
     "simple_eval": "module.simple_eval({}, names=names)",
     "SimpleEval.eval": "evaluator.eval({})",
+    "SimpleEval.eval parsed once": "evaluator.eval({}, tree)",
 }
 
 
@@ -21,7 +22,7 @@ def _times(backend, workloads, call, change=lambda source, names: (source, names
         for workload in workloads["scalar"]:
             source, names = change(python_text(workload["expr"]), workload["vars"])
             scope = {"source": source, "names": names, "unseen": unseen_texts}
-            sides = {}
+            scope["tree"], sides = simpleeval.SimpleEval.parse(source), {}
             for side, module, tag in ("ours", ours, "our"), (call, simpleeval, "their"):
                 scope |= {
                     f"{tag}_module": module,
@@ -52,3 +53,7 @@ def compat(workloads):
         ]:
             times = _times(backend, workloads, call, **keywords)
             yield from results(times, [(f"Drop-in, {title}", "ours", call, goal)])
+    call = "SimpleEval.eval parsed once"
+    yield from results(
+        _times("c", workloads, call), [("Drop-in, a given tree", "ours", call, 1 / 1.1)]
+    )

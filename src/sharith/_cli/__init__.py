@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
 import sys
@@ -33,5 +34,6 @@ def main() -> int:
         return _INTERRUPTED
     except OSError as error:
         _discard_output()
-        print(f"sharith: cannot write the output: {error.strerror}", file=sys.stderr)
+        with contextlib.suppress(OSError):
+            print(f"sharith: cannot write the output: {error.strerror}", file=sys.stderr)
         return 2

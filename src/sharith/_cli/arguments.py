@@ -39,6 +39,7 @@ _WITH_VALUE = ("-v", "-f", "--format")
 _is_option = re.compile(
     r"-h|-v[A-Za-z_][^=]*=(?!=).*|--[A-Za-z][-\w]*\w(=.*)?", re.DOTALL
 ).fullmatch
+_lacks_value = re.compile(r"--[-\w]+=--").fullmatch  # argparse would drop the -- and go on
 
 
 class File(str):
@@ -84,7 +85,7 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
         if word == "--":
             inputs += remaining[::-1]
             break
-        if word in _WITH_VALUE and not remaining:
+        if (word in _WITH_VALUE and remaining[-1:] in ([], ["--"])) or _lacks_value(word):
             parser.error(f"{word} needs a value")
         elif word == "-f":
             inputs.append(File(remaining.pop()))
@@ -98,6 +99,11 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     arguments = parser.parse_args(options, argparse.Namespace(inputs=inputs))
     if (arguments.test or arguments.expand) and (arguments.json or arguments.base != 10):
         parser.error("--json and --format do not go with --test or --expand")
+    for text in inputs if "--" not in words else ():
+        # Nobody negates a name that nothing sets.
+        is_lone = re.fullmatch(r"-[A-Za-z]\w*", text) and sum(text[1:] in w for w in words) == 1
+        if is_lone and text[1:] not in os.environ and not any(isinstance(i, File) for i in inputs):
+            parser.error(f"{text} is no option, and {text[1:]} is no variable")
     for text in inputs:
         if arguments.expand and not isinstance(text, File) and os.path.isfile(text):
             parser.error(f"{text} would be taken as the template's text: write -f {text}")

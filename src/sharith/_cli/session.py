@@ -114,6 +114,11 @@ class Session:
         except ArithError as error:
             report_error(self.place, error)
             self._fail(ERROR)
+        except UnicodeEncodeError as error:
+            complain(
+                self.place, f"{error.object[error.start]} cannot be written in {error.encoding}"
+            )
+            self._fail(ERROR)
 
     def _evaluate(self, text: str) -> None:
         arguments, explanation = self.arguments, None

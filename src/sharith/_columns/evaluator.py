@@ -81,11 +81,16 @@ def _row_count(table: Any, columns: dict[str, Column], out: Any) -> int:
     return rows
 
 
+def _may_overlap(first: Any, second: Any) -> bool:
+    work: Any = 1000  # enough for NumPy to tell that two columns of a matrix are apart
+    return bool(np.may_share_memory(first, second, work))
+
+
 def _clobbers(out: Any, column: Column) -> bool:
     """Whether writing one row could change another row of the column."""
     row = 0
     for piece in column.pieces:
-        if piece is not out and np.may_share_memory(out, piece):
+        if piece is not out and _may_overlap(out, piece):
             place = out[row:].ctypes.data, out.strides
             if place != (piece.ctypes.data, piece.strides):
                 return True
@@ -109,7 +114,7 @@ class ColumnEvaluator:
         self.quick: QuickColumns = lambda table, out: None
 
     def _trace(self, bindings: dict[str, Binding]) -> tuple[Tracer, int]:
-        graph = Graph()
+        graph = Graph(len(self._code))
 
         def source(name: str) -> tuple[int, int]:
             binding = bindings.get(name)

@@ -18,7 +18,6 @@ _IDENTITIES = {
     **dict.fromkeys([codes.OP_ADD, codes.OP_SUBTRACT, codes.OP_XOR, codes.OP_OR], 0),
     **dict.fromkeys([codes.OP_MULTIPLY, codes.OP_DIVIDE, codes.OP_POWER], 1),
 }
-_MAX_OPERATIONS = 2_000_000  # any flat text fits; assignments inside deep branches may not
 
 
 class Value(NamedTuple):
@@ -43,11 +42,12 @@ def _folded(op: int, a: int, b: int, detail: int) -> int:
 class Graph:
     """Values are known by their index. Equal ones are shared, and constant ones worked out."""
 
-    def __init__(self) -> None:
+    def __init__(self, instruction_count: int) -> None:
         self.values: list[Value] = []
         self.inputs: list[str] = []
         self._indexes: dict[Value, int] = {}
-        self._operations = 0
+        # Only assignments inside deep branches can take more, as each level merges them all.
+        self._operations_left = 200_000 + 8 * instruction_count
         self.zero, self.one = self.constant(0), self.constant(1)
 
     def _add(self, value: Value) -> int:
@@ -67,10 +67,13 @@ class Graph:
         self.inputs.append(name)
         return self._add(Value(STEP_LOAD, detail=len(self.inputs) - 1))
 
+    def _spend(self) -> None:
+        self._operations_left -= 1
+        if self._operations_left < 0:
+            raise LimitError("too many assignments stand inside too deep branches for columns")
+
     def apply(self, op: int, left: int, right: int, detail: int = 0) -> int:
-        self._operations += 1
-        if self._operations > _MAX_OPERATIONS:
-            raise LimitError(f"over columns, this takes more than {_MAX_OPERATIONS:,} operations")
+        self._spend()
         a, b = self.number(left), self.number(right)
         if op == STEP_KEEP:
             if b is not None or a == 0:
@@ -87,6 +90,7 @@ class Graph:
         return self._add(Value(op, left, right, detail))
 
     def choose(self, condition: int, chosen: int, other: int) -> int:
+        self._spend()
         number = self.number(condition)
         if number is not None or chosen == other:
             return chosen if number else other

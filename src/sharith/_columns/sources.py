@@ -159,9 +159,11 @@ def _from_pandas(name: str, series: Any) -> Column:
     array, dtype = getattr(series, "array", series), getattr(series.dtype, "numpy_dtype", None)
     if dtype is None or dtype.kind not in "iub":
         raise _wrong_type(name, series.dtype)
+    if hasattr(series.dtype, "pyarrow_dtype"):
+        return _from_arrow(name, array.__arrow_array__())
     if any(array[at : at + _SCAN_ROWS].isna().any() for at in range(0, len(array), _SCAN_ROWS)):
         raise _has_nulls(name)
-    return Column(len(array), lambda start, stop: array[start:stop].to_numpy(dtype))
+    return _from_numpy(name, array.to_numpy(dtype))  # without nulls, this is no copy
 
 
 def _from_polars(name: str, series: Any) -> Column:
@@ -200,10 +202,11 @@ def read_column(table: Any, name: str) -> Column | int:
         raise ValueError(f"column {name!r} is in the table more than once") from None
     if isinstance(value, np.ndarray) and value.ndim:
         return _from_numpy(name, value)
+    is_masked = isinstance(value, np.ndarray) and np.ma.is_masked(value)
+    if value is None or is_masked or getattr(value, "is_valid", None) is False:
+        raise _has_nulls(name)
     if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind in "iub":
         return int(value)
-    if value is None:
-        raise _has_nulls(name)
     if isinstance(value, (str, bytes)):
         raise _wrong_type(name, "text")
     if isinstance(value, (list, tuple, range)):

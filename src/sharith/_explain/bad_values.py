@@ -47,12 +47,12 @@ _ADVICE = {
         "whole part. To keep decimals, count in hundredths, or use awk or bc"
     ),
     r"[-+]?[\d.]+[eE][-+]?\d+": "in scientific notation, which bash lacks: for 3e6, write 3*10**6",
+    r"\d+([acef]|[a-fA-F][\da-fA-F]+)": "not decimal: hexadecimal needs 0x or 16# before it",
     r"\d+([:-]\d+)+": "a time or a date: take it apart, and write 10# before each field",
     r"[-+]?(?!0[xX])\d[\d.]* ?([A-Za-z]+|%)": (
         "a number with a unit suffix: ${NAME%%[!0-9]*} removes it, "
         "and numfmt --from=iec converts a size"
     ),
-    r"\d+[a-fA-F][\da-fA-F]*": "not decimal: hexadecimal needs 0x or 16# before it",
     r"\w+( +\w+)+": "several words with no operator between them",
 }
 

@@ -19,6 +19,7 @@ class Overlay(Store):
         self._base = base
         self._written: dict[str, dict[Any, int | str]] = {}
         self._new_arrays: set[str] = set()
+        self._highest: dict[str, int] = {}  # of the indexes that were assigned
 
     def changes(self) -> dict[str, tuple[Any, int | str]]:
         """For each variable or element that was assigned, its value before and after."""
@@ -42,7 +43,7 @@ class Overlay(Store):
         return self._base.get(name)
 
     def set(self, name: str, value: int | str) -> None:
-        self._written.setdefault(name, {})[self._first_key(name)] = value
+        self._put(name, self._first_key(name), value)
 
     def array_kind(self, name: str) -> ArrayKind | None:
         return self._base.array_kind(name) or ("indexed" if name in self._new_arrays else None)
@@ -53,7 +54,12 @@ class Overlay(Store):
 
     def set_element(self, name: str, key: int | str, value: int | str) -> None:
         self._new_arrays.add(name)
+        self._put(name, key, value)
+
+    def _put(self, name: str, key: int | str, value: int | str) -> None:
         self._written.setdefault(name, {})[key] = value
+        if isinstance(key, int):
+            self._highest[name] = max(key, self._highest.get(name, 0))
 
     def keys(self, name: str) -> list[Any]:
         keys: list[Any] = [] if self._base.get(name) is None else [0]
@@ -65,8 +71,8 @@ class Overlay(Store):
         return sorted(keys) if self.array_kind(name) == "indexed" else in_bash_order(keys)
 
     def last_index(self, name: str) -> int | None:
-        last = self._base.last_index(name) if self._base.array_kind(name) else None
-        return None if last is None or name in self._written else last
+        last = self._base.last_index(name) if self._base.array_kind(name) else -1
+        return None if last is None else max(last, self._highest.get(name, -1))
 
     def attributes(self, name: str) -> str:
         return self._base.attributes(name)

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import ast
 import sys
-from operator import itemgetter
-from types import ModuleType
+from operator import attrgetter
+from types import MethodType, ModuleType
 from typing import TYPE_CHECKING, Any
 
 try:
@@ -32,54 +32,55 @@ _HANDLERS = {
     ast.Compare: "_eval_compare",
     ast.IfExp: "_eval_ifexp",
 }
-_CLASS = vars(_real.SimpleEval)  # a live view
-_STOCK = {
-    name: _CLASS.get(name)
-    for name in [
-        *_HANDLERS.values(),
-        "__init__",
-        "eval",
-        "parse",
-        "_eval",
-        "_check_disallowed_items",
-    ]
-}
-_current_methods = itemgetter(*[name for name in _STOCK if name in _CLASS])
-_STOCK_METHODS = tuple(_STOCK.values())
+_STEPS = ("_eval", "parse", "_check_disallowed_items")
+_INHERITED = (*_HANDLERS.values(), *_STEPS, "__init__")
+
+
+def _stock(name: str) -> Any:
+    """simpleeval's own method, or None if it has been patched already, or is gone."""
+    method = getattr(_real.SimpleEval, name, None)
+    return method if getattr(method, "__globals__", None) is vars(_real) else None
+
+
+_STOCK = {name: _stock(name) for name in (*_INHERITED, "eval")}
 
 
 def _bound(name: str, evaluator: object) -> Any:
-    """The stock method, or None if this version of simpleeval has no such one."""
-    method: Any = _STOCK[name]
-    return method and method.__get__(evaluator)
+    method = _STOCK[name]
+    return method if name == "parse" else method and MethodType(method, evaluator)
 
 
 class SimpleEval(_real.SimpleEval):  # type: ignore[misc]
     """``simpleeval.SimpleEval``, faster on integer expressions that it has seen before."""
 
-    _stock: tuple[dict[type, Any], tuple[Any, ...]] | None = None
+    _stock: tuple[object, dict[type, Any], tuple[Any, ...]] = (None, {}, ())
 
     def _is_stock(self) -> bool:
         """Whether nothing that would evaluate an integer expression has been replaced."""
-        if self._stock is None or self._stock[1][0].__self__ is not self:  # it may be a copy
+        if self._stock[0] is not self:  # it is new, or a copy
             handlers = {kind: _bound(name, self) for kind, name in _HANDLERS.items()}
-            methods = (_bound(name, self) for name in ("_eval", "parse", "_check_disallowed_items"))
-            self._stock = handlers, tuple(methods)
-        handlers, expected = self._stock
+            self._stock = self, handlers, tuple(_bound(name, self) for name in (*_STEPS, "eval"))
+        _, handlers, steps = self._stock
         return (
-            expected == (self._eval, self.parse, self._check_disallowed_items)
+            steps == (self._eval, self.parse, self._check_disallowed_items, super().eval)
             and type(self.nodes) is dict
             and handlers.items() <= self.nodes.items()
         )
 
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
-        rule = None if previously_parsed else rule_for(expr)
-        if rule and rule.has_stock_operators(self.operators) and self._is_stock():
-            if (value := rule.value(self.names)) is not None:
-                self.expr = expr
-                return value
-            previously_parsed = rule.tree
-        return super().eval(expr, previously_parsed)
+        if previously_parsed or not (rule := rule_for(expr)):
+            return super().eval(expr, previously_parsed)
+        if not rule.has_stock_operators(self.operators) or not self._is_stock():
+            return super().eval(expr)
+        if (value := rule.value(self.names)) is None:
+            return super().eval(expr, rule.tree)
+        self.expr = expr
+        return value
+
+
+_inherited_methods = attrgetter(*[name for name in _INHERITED if hasattr(SimpleEval, name)])
+_STOCK_METHODS = tuple(_STOCK[name] for name in _INHERITED)
+_STOCK_EVALS = _STOCK["eval"], SimpleEval.eval
 
 
 class EvalWithCompoundTypes(_real.EvalWithCompoundTypes, SimpleEval):  # type: ignore[misc]
@@ -94,12 +95,15 @@ def simple_eval(
     allowed_attrs: Any = None,
 ) -> Any:
     """``simpleeval.simple_eval``, faster on integer expressions that it has seen before."""
+    evals = _real.SimpleEval.eval, SimpleEval.eval
+    if evals != _STOCK_EVALS or _inherited_methods(SimpleEval) != _STOCK_METHODS:
+        return SimpleEval(operators, functions, names, allowed_attrs).eval(expr)
     if (
         (rule := rule_for(expr))
         and rule.has_stock_operators(_real.DEFAULT_OPERATORS if operators is None else operators)
         and type(callables := _real.DEFAULT_FUNCTIONS if functions is None else functions) is dict
+        and type(_real.DISALLOW_FUNCTIONS) is set
         and _real.DISALLOW_FUNCTIONS.isdisjoint(callables.values())
-        and _current_methods(_CLASS) == _STOCK_METHODS
     ):
         if (value := rule.value(_real.DEFAULT_NAMES if names is None else names)) is not None:
             return value
