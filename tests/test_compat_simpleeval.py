@@ -67,7 +67,7 @@ def test_generated_expressions(compat, monkeypatch):
             assert outcome(ours.eval, expression) == expected, (expression, names)
             assert outcome(compat.simple_eval, expression, names=names) == expected
     on_engine = sum(result is not None for result in results)
-    assert 0.4 < on_engine / 12_000 < 0.9  # both routes are well used
+    assert 0.5 < on_engine / 12_000 < 0.9  # both routes are well used
 
 
 def thrice(function, *arguments, **keywords):

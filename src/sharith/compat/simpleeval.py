@@ -43,11 +43,12 @@ def _stock(name: str) -> Any:
 
 
 _STOCK = {name: _stock(name) for name in (*_INHERITED, "eval")}
+_STATIC = {name for name, each in vars(_real.SimpleEval).items() if isinstance(each, staticmethod)}
 
 
 def _bound(name: str, evaluator: object) -> Any:
     method = _STOCK[name]
-    return method if name == "parse" else method and MethodType(method, evaluator)
+    return method if method is None or name in _STATIC else MethodType(method, evaluator)
 
 
 class SimpleEval(_real.SimpleEval):  # type: ignore[misc]
