@@ -19,15 +19,13 @@ static inline bool sh_is_known(const sh_known *known, int64_t reference) {
 #define SH_BINARY_CASES(opcode, defined, result) \
     case opcode: {                               \
         int64_t a = *--top, b = accumulator;     \
-        bool has_result = defined;               \
-        if (!has_result) break;                  \
+        if (!(defined)) break;                   \
         accumulator = result;                    \
         continue;                                \
     }                                            \
     case opcode + OP_IMMEDIATE: {                \
         int64_t a = accumulator, b = now->arg;   \
-        bool has_result = defined;               \
-        if (!has_result) break;                  \
+        if (!(defined)) break;                   \
         accumulator = result;                    \
         continue;                                \
     }

@@ -13,14 +13,16 @@ import numpy as np
 
 import sharith
 from sharith._engine import _core
+from sharith._options import DEFAULTS
+from sharith._runtime.quick import quick_function
 
 COUNTDOWN = ctypes.c_long.in_dll(ctypes.CDLL(_core.__file__), "allocations_before_failure")
 VARIABLES = {"big": 10**12, "v": "big + 1", "a": [10**10, 2], "m": {"key": 10**9}, "s": "12"}
 TEXTS = [
-    "big * v + a[s - 11] + m[key] + s",
+    "big * v + a[s % 11] + m[key] + s",
     "new = big++, " * 20 + "a[0] += v, m[key]--",
     "big + (" * 40 + "v" + ")" * 40,
-    "$s + ${#a[@]} + $big",
+    "$s + ${#a[@]} + ${big:-0}",
 ]
 
 
@@ -55,11 +57,16 @@ def check(fail, prepare):
         assert np.all(prepare()() == expected)
 
 
-def evaluation(text, mapping):
+def quick_path(text, variables):
+    """The part that allocates Python's objects from C. Elsewhere Python itself may not cope."""
+    return quick_function(text, DEFAULTS)(variables)
+
+
+def evaluation(text, mapping, evaluate=sharith.evaluate):
     def prepare():
         sharith._cache.clear_caches()
         variables = mapping(copy.deepcopy(VARIABLES)) if mapping else None
-        return lambda: sharith.evaluate(text, variables)
+        return lambda: evaluate(text, variables)
 
     return prepare
 
@@ -68,8 +75,10 @@ def main():
     counts = []
     for text in TEXTS:
         counts += [check(fail_in_core, evaluation(text, kind)) for kind in (dict, UserDict, None)]
-        counts += [check(fail_in_python, evaluation(text, kind)) for kind in (dict, None)]
-    rule, columns = sharith.compile("a * a + 1"), {"a": np.arange(300)}
+        counts += [
+            check(fail_in_python, evaluation(text, kind, quick_path)) for kind in (dict, None)
+        ]
+    rule, columns = sharith.compile("a * a + 1"), {"a": list(range(300))}
     counts.append(check(fail_in_core, lambda: lambda: rule.evaluate_columns(columns)))
     assert all(counts), counts
     print(f"{sum(counts)} failed allocations each gave a MemoryError")
