@@ -32,7 +32,7 @@ def run(sharith, tmp_path):
     ("arguments", "values"),
     [
         (["x = 6", "x * 7"], "6 42"),
-        (["-5+3", "-v", "v=2", "-v+1", "--v", "-f*2"], "-2 -1 1 0"),
+        (["-5+3", "-v", "v=2", "-v+1", "--v", "-f*2", "-vv==0"], "-2 -1 1 0 1"),
         (["x = 2", "-x", "-FROM_ENV"], "2 -2 -41"),
         (["-v", "count=2", "--", "--count"], "1"),
         (["$((1 + 2))", "(( 3 ))", "FROM_ENV + 1"], "3 3 42"),
@@ -77,7 +77,8 @@ def test_every_format_reads_back(sharith):
         (["-v", "a[1+]=1", "1"], 2, "operand expected"),
         (["--format", "65"], 2, "base from 2 to 64"),
         (["--format", "--", "1"], 2, "needs a value"),
-        (["--overflow=--", "1"], 2, "needs a value"),
+        (["--overflow=--", "1"], 2, "wrap or raise"),
+        (["--json=1"], 2, "takes no value"),
         (["-fnosuch"], 2, "no option"),
         (["--expand", "${x#$'a'}${x:-$'\\ud800'}"], 1, "cannot be written"),
         (["-f"], 2, "needs a value"),

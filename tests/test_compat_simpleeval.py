@@ -116,6 +116,7 @@ def test_later_customisations_count(compat):
 
     assert changed(lambda e: e.operators.update({ast.BitXor: operator.pow})) == 8
     assert changed(lambda e: e.nodes.update({ast.Constant: lambda node: 5})) == 0
+    assert changed(lambda e: e.operators.clear()) is simpleeval.OperatorNotDefined
     assert changed(lambda e: e.nodes.pop(ast.BinOp)) is simpleeval.FeatureNotAvailable
     assert changed(lambda e: setattr(e, "parse", lambda text: ast.Constant(9))) == 9
     assert thrice(compat.simple_eval, "2 ^ 3", {ast.BitXor: operator.pow}) == 8

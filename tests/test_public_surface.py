@@ -73,7 +73,7 @@ NODES = {
     "Expansion": ("text",),
     "Word": ("parts",),
 }
-FLAGS = """-h --help -v --format --overflow --keep-going --json --posix --nounset --test --expand
+FLAGS = """-h --help -v -f --format --overflow --keep-going --json --posix --nounset --test --expand
     --explain --version"""
 
 
@@ -112,11 +112,8 @@ def test_nodes(sharith):
 
 
 def test_flags(sharith):
-    """-f never reaches argparse, and test_command.py uses it."""
-    parser = importlib.import_module("sharith._cli.arguments")._parser()
-    assert {flag for action in parser._actions for flag in action.option_strings} == set(
-        FLAGS.split()
-    )
+    arguments = importlib.import_module("sharith._cli.arguments")
+    assert {*arguments.SWITCHES, *arguments.WITH_VALUE} == set(FLAGS.split())
 
 
 def stored(name):

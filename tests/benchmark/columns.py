@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import tempfile
+import threading
 import tracemalloc
 from pathlib import Path
 
@@ -76,6 +77,22 @@ def _c_loop(text, columns, out):
     return lambda: (loop(*pointers, ctypes.c_long(len(out))), out)[1]
 
 
+def _c_loop_on_two_threads(text, columns, out):
+    """Shows how much a second thread can gain from this machine's memory."""
+    middle = len(out) // 2
+    halves = [slice(0, middle), slice(middle, None)]
+    loops = [_c_loop(text, {k: v[half] for k, v in columns.items()}, out[half]) for half in halves]
+
+    def run():
+        helper = threading.Thread(target=loops[0])
+        helper.start()
+        loops[1]()
+        helper.join()
+        return out
+
+    return run
+
+
 def _ours(sharith, threads=1):
     def prepare(text, columns, out):
         rule = sharith.compile(text)
@@ -123,10 +140,13 @@ def threads(workloads):
     title = "Columns, 10,000,000 rows on two threads"
     with backends.backend("c") as sharith:
         sides = {"ours": _ours(sharith, 2), "one thread": _ours(sharith), "numexpr": _numexpr}
+        sides |= {"C on two threads": _c_loop_on_two_threads}
         times = _times(workloads, 10_000_000, sides, numexpr_threads=2)
         yield from results(
             times, [(title, "ours", "one thread", 1.6), (title, "ours", "numexpr", 4)]
         )
+
+        yield from results(times, [(title, "ours", "C on two threads", None)])
 
         narrow = {k: v.astype("int32") for k, v in _columns(workloads, 10_000_000).items()}
         tracemalloc.start()

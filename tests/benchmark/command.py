@@ -27,7 +27,7 @@ def startup(workloads):
     commands = {
         "python": [sys.executable, "-c", "pass"],
         "import": [sys.executable, "-c", "import sharith, sys; assert 'numpy' not in sys.modules"],
-        "command": [str(Path(sys.executable).with_name("sharith")), "1 + 2"],
+        "command": [str(Path(sys.executable).with_name("sharith")), "-v", "x=1", "x + 2"],
     }
     with tempfile.TemporaryDirectory() as folder:
         environment = _environment(folder)

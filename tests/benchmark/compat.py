@@ -9,7 +9,7 @@ from .scalar import python_text, unseen_texts
 from .timing import race, results
 
 CALLS = {
-    "simple_eval": "module.simple_eval({}, names=names)",
+    "simple_eval": "simple_eval({}, names=names)",
     "SimpleEval.eval": "evaluator.eval({})",
     "SimpleEval.eval parsed once": "evaluator.eval({}, tree)",
 }
@@ -25,7 +25,7 @@ def _times(backend, workloads, call, change=lambda source, names: (source, names
             scope["tree"], sides = simpleeval.SimpleEval.parse(source), {}
             for side, module, tag in ("ours", ours, "our"), (call, simpleeval, "their"):
                 scope |= {
-                    f"{tag}_module": module,
+                    f"{tag}_simple_eval": module.simple_eval,
                     f"{tag}_evaluator": module.SimpleEval(names=names),
                 }
                 sides[side] = f"{tag}_{CALLS[call]}"

@@ -33,12 +33,14 @@ def measure_shape(name, size):
     build = SHAPES[name][0]
     sharith.evaluate(*build(2))
     text, variables = build(size)
+    ballast = [bytes(n % 50 * 8) for n in range(100_000)]  # fills the gaps in the heap
     ctypes.CDLL(None).malloc_trim(0)  # pages that building the text has freed would hide use
     with open("/proc/self/clear_refs", "w") as peak:
         peak.write("5")
     before, start = _memory("VmRSS"), time.perf_counter()
     sharith.evaluate(text, variables)
     print(time.perf_counter() - start, _memory("VmHWM") - before)
+    del ballast
 
 
 def measure_many_texts():
@@ -58,17 +60,22 @@ def _child(call):
     return [float(word) for word in output.split()]
 
 
-def _best(name, size):
-    """The ms and the kB, each for the size and for a tenth of it."""
-    runs = [[_child(f"measure_shape({name!r}, {n})") for n in (size, size // 10)] for _ in range(5)]
-    big, small = ([*map(min, zip(*side, strict=True))] for side in zip(*runs, strict=True))
-    return (big[0] * 1000, small[0] * 1000), (big[1], small[1])
+def _typical(name, size):
+    """The ms and the kB, each for the size and for a tenth of it, from the median pair of runs.
+
+    Taking the best of each would favour the short run, which more easily finds a quiet moment.
+    """
+    runs = [[_child(f"measure_shape({name!r}, {n})") for n in (size, size // 10)] for _ in range(7)]
+    times = sorted(
+        ((big[0] * 1000, small[0] * 1000) for big, small in runs), key=lambda t: t[0] / t[1]
+    )
+    return times[3], sorted((big[1], small[1]) for big, small in runs)[3]
 
 
 def scaling(workloads):
     for backend in backends.NAMES:
         with backends.backend(backend):
-            measured = {name: _best(name, size) for name, (_, size) in SHAPES.items()}
+            measured = {name: _typical(name, size) for name, (_, size) in SHAPES.items()}
         for index, (what, unit, noise) in enumerate([("time", "ms", 0), ("memory", "kB", 300)]):
             pairs = {name: both[index] for name, both in measured.items()}
             figures = {

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import io
 import os
 import sys
 
-from .arguments import parse_arguments
-from .session import Session
+from .. import BACKEND, __version__
+from .arguments import HELP, Arguments, UsageError
+from .reports import complain
+from .session import TROUBLE, Session
 
 _BROKEN_PIPE, _INTERRUPTED = 141, 130  # as a shell reports these signals
 
@@ -18,13 +19,28 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _run(words: list[str]) -> int:
+    try:
+        arguments = Arguments(words)
+    except UsageError as error:
+        complain("", str(error), ["Try 'sharith --help'."])
+        return TROUBLE
+    if arguments.switches & {"--help", "-h"}:
+        print(HELP, end="")
+    elif "--version" in arguments.switches:
+        print(f"sharith {__version__} ({BACKEND} back end)")
+    else:
+        return Session(arguments).run()
+    return 0
+
+
 def main() -> int:
     for name in ("stdin", "stdout", "stderr"):
         if getattr(sys, name) is None:  # it was closed
             setattr(sys, name, io.TextIOWrapper(io.BytesIO()))
     try:
         try:
-            return Session(parse_arguments(sys.argv[1:])).run()
+            return _run(sys.argv[1:])
         finally:
             sys.stdout.flush()
     except BrokenPipeError:
@@ -34,6 +50,8 @@ def main() -> int:
         return _INTERRUPTED
     except OSError as error:
         _discard_output()
-        with contextlib.suppress(OSError):
+        from contextlib import suppress
+
+        with suppress(OSError):
             print(f"sharith: cannot write the output: {error.strerror}", file=sys.stderr)
-        return 2
+        return TROUBLE

@@ -1,15 +1,11 @@
-"""The command line."""
+"""The command line. argparse would take -5+3 for an option, and would double the start-up."""
 
 from __future__ import annotations
 
-import argparse
 import os
-import re
 
-from .. import BACKEND, __version__
-from .._display import escape
-from .._variables.scope import split_reference
-from .formats import base_of
+from .._variables.scope import is_name, split_reference
+from .formats import BASES
 
 HELP = """\
 usage: sharith [OPTION]... [EXPRESSION]...
@@ -35,76 +31,98 @@ Evaluates bash's arithmetic. With no expression or file, reads standard input.
 Status: 1 after an error (2 with --test), 2 for bad usage or an unreadable file.
 """
 
-_WITH_VALUE = ("-v", "-f", "--format")
-_is_option = re.compile(
-    r"-h|-v[A-Za-z_][^=]*=(?!=).*|--[A-Za-z][-\w]*\w(=.*)?", re.DOTALL
-).fullmatch
-_lacks_value = re.compile(r"--[-\w]+=--").fullmatch  # argparse would drop the -- and go on
+MODES = ("--test", "--expand", "--explain")
+SWITCHES = (*MODES, "--keep-going", "--json", "--posix", "--nounset", "--version", "--help", "-h")
+WITH_VALUE = ("-v", "-f", "--format", "--overflow")
+_OVERFLOWS = ("wrap", "raise")
+
+
+class UsageError(Exception):
+    pass
 
 
 class File(str):
     """An input that is the name of a file, not text."""
 
 
-def _variable(text: str) -> tuple[str, str]:
-    name, sign, value = text.partition("=")
-    if not sign or not split_reference(name):
-        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
-    return name, value
+def _split_option(word: str) -> tuple[str, str | None] | None:
+    """The option and any value joined to it. None for an expression, such as -v+1 or --i."""
+    if word in SWITCHES or word in WITH_VALUE:
+        return word, None
+    name, sign, value = word.partition("=")
+    if word.startswith("-v") and sign and split_reference(name[2:]) and value[:1] != "=":
+        return "-v", word[2:]
+    is_long = name.startswith("--") and len(name) > 3 and name[2].isalpha()
+    return (name, value if sign else None) if is_long and is_name(name.replace("-", "_")) else None
 
 
-class _Parser(argparse.ArgumentParser):
-    def format_help(self) -> str:
-        return HELP
+class Arguments:
+    def __init__(self, words: list[str]) -> None:
+        self.inputs: list[str] = []
+        self.variables: list[tuple[str, str]] = []
+        self.base, self.overflow = 10, "wrap"
+        self.switches: set[str] = set()
+        remaining = words[::-1]
+        while remaining and (word := remaining.pop()) != "--":
+            if option := _split_option(word):
+                self._take(*option, remaining)
+            else:
+                self.inputs.append(File(word) if word == "-" else word)
+        if "--" not in words:
+            self._refuse_lone_negations(words)
+        self.inputs += remaining[::-1]
+        self.test, self.expand, self.explain = (mode in self.switches for mode in MODES)
+        self.json = "--json" in self.switches
+        self._check_modes()
 
-    def error(self, message: str) -> None:  # type: ignore[override]
-        self.exit(2, f"sharith: {escape(message)}\nTry 'sharith --help'.\n")
-
-
-def _parser() -> _Parser:
-    parser = _Parser(prog="sharith", allow_abbrev=False)
-    parser.add_argument("-v", dest="variables", type=_variable, action="append", default=[])
-    parser.add_argument("--format", dest="base", type=base_of, default=10)
-    parser.add_argument("--overflow", choices=["wrap", "raise"], default="wrap")
-    for flag in ("--keep-going", "--json", "--posix", "--nounset"):
-        parser.add_argument(flag, action="store_true")
-    modes = parser.add_mutually_exclusive_group()
-    for flag in ("--test", "--expand", "--explain"):
-        modes.add_argument(flag, action="store_true")
-    version = f"sharith {__version__} ({BACKEND} back end)"
-    parser.add_argument("--version", action="version", version=version)
-    return parser
-
-
-def parse_arguments(words: list[str]) -> argparse.Namespace:
-    """argparse sees only the options, as it would take -5+3 or -x for one."""
-    parser, options, inputs = _parser(), [], []
-    remaining = words[::-1]
-    while remaining:
-        word = remaining.pop()
-        if word == "--":
-            inputs += remaining[::-1]
-            break
-        if (word in _WITH_VALUE and remaining[-1:] in ([], ["--"])) or _lacks_value(word):
-            parser.error(f"{word} needs a value")
-        elif word == "-f":
-            inputs.append(File(remaining.pop()))
-        elif word in _WITH_VALUE:
-            options.append(f"{word}={remaining.pop()}")
-        elif word == "--overflow":
-            has_value = remaining[-1:] in (["wrap"], ["raise"])
-            options.append(f"{word}={remaining.pop() if has_value else 'raise'}")
+    def _take(self, option: str, value: str | None, remaining: list[str]) -> None:
+        if option in SWITCHES and value is None:
+            self.switches.add(option)
+        elif option not in WITH_VALUE:
+            raise UsageError(
+                f"{option} {'takes no value' if option in SWITCHES else 'is no option'}"
+            )
+        elif value is not None:
+            self._set(option, value)
+        elif option == "--overflow" and not (remaining and remaining[-1] in _OVERFLOWS):
+            self.overflow = "raise"
+        elif not remaining or remaining[-1] == "--":
+            raise UsageError(f"{option} needs a value")
         else:
-            (options if _is_option(word) else inputs).append(File(word) if word == "-" else word)
-    arguments = parser.parse_args(options, argparse.Namespace(inputs=inputs))
-    if (arguments.test or arguments.expand) and (arguments.json or arguments.base != 10):
-        parser.error("--json and --format do not go with --test or --expand")
-    for text in inputs if "--" not in words else ():
-        # Nobody negates a name that nothing sets.
-        is_lone = re.fullmatch(r"-[A-Za-z]\w*", text) and sum(text[1:] in w for w in words) == 1
-        if is_lone and text[1:] not in os.environ and not any(isinstance(i, File) for i in inputs):
-            parser.error(f"{text} is no option, and {text[1:]} is no variable")
-    for text in inputs:
-        if arguments.expand and not isinstance(text, File) and os.path.isfile(text):
-            parser.error(f"{text} would be taken as the template's text: write -f {text}")
-    return arguments
+            self._set(option, remaining.pop())
+
+    def _set(self, option: str, value: str) -> None:
+        if option == "-f":
+            self.inputs.append(File(value))
+        elif option == "-v":
+            name, sign, text = value.partition("=")
+            if not sign or not split_reference(name):
+                raise UsageError(f"-v {value} is not NAME=VALUE")
+            self.variables.append((name, text))
+        elif option == "--overflow":
+            if value not in _OVERFLOWS:
+                raise UsageError(f"--overflow is wrap or raise, not {value}")
+            self.overflow = value
+        elif value in BASES:
+            self.base = BASES[value]
+        else:
+            raise UsageError(f"{value} is not hex, octal, binary, decimal or a base from 2 to 64")
+
+    def _refuse_lone_negations(self, words: list[str]) -> None:
+        """Nobody negates a name that nothing sets, so -j is a mistaken option."""
+        if any(isinstance(each, File) for each in self.inputs):
+            return
+        for text in self.inputs:
+            name = text[1:]
+            is_unset = text[:1] == "-" and is_name(name) and name not in os.environ
+            if is_unset and sum(name in word for word in words) == 1:
+                raise UsageError(f"{text} is no option, and {name} is no variable")
+
+    def _check_modes(self) -> None:
+        if self.test + self.expand + self.explain > 1:
+            raise UsageError("--test, --expand and --explain are not allowed together")
+        if (self.test or self.expand) and (self.json or self.base != 10):
+            raise UsageError("--json and --format do not go with --test or --expand")
+        for text in self.inputs:
+            if self.expand and not isinstance(text, File) and os.path.isfile(text):
+                raise UsageError(f"{text} would be taken as the template's text: write -f {text}")

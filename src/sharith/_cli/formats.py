@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Callable
 
 _DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"
 _NAMES = {"binary": 2, "octal": 8, "decimal": 10, "hexadecimal": 16}
-_BASES = {
+BASES = {
     **_NAMES,
     **{name[:3]: base for name, base in _NAMES.items()},
     **{str(base): base for base in range(2, 65)},
 }
-
-
-def base_of(form: str) -> int:
-    if form not in _BASES:
-        raise argparse.ArgumentTypeError(
-            f"{form!r} is not hex, octal, binary, decimal or a base from 2 to 64"
-        )
-    return _BASES[form]
 
 
 def formatter(base: int) -> Callable[[int], str]:

@@ -13,14 +13,13 @@ from .._runtime.driver import Call
 from .._runtime.quick import quick_function
 from .._shell import Shell
 from .._variables.mapping_store import as_store
-from .arguments import File
+from .arguments import Arguments, File
 from .formats import formatter
 from .reading import TextFile, UnreadableError
 from .reports import complain, json_line, report_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from argparse import Namespace
     from typing import Any
 
 ERROR, TROUBLE = 1, 2
@@ -41,17 +40,18 @@ def _unwrapped(text: str) -> str:
 
 
 class Session:
-    def __init__(self, arguments: Namespace) -> None:
+    def __init__(self, arguments: Arguments) -> None:
         self.arguments = arguments
         self.variables: dict[str, Any] = dict(os.environ)
         self.options = Options(
-            dialect="posix" if arguments.posix else "bash",
+            dialect="posix" if "--posix" in arguments.switches else "bash",
             overflow=arguments.overflow,
-            nounset=arguments.nounset,
+            nounset="--nounset" in arguments.switches,
         )
         self.shell = Shell(self.variables, on_warning=self._warn, **self.options.keywords())
         self.format = formatter(arguments.base)
         self.place = ""  # the start of a message: the file and line
+        self.keeps_going = "--keep-going" in arguments.switches
         self.status = 0
         self.last: int | None = None
 
@@ -87,7 +87,7 @@ class Session:
 
         if isinstance(sys.stdin, io.TextIOWrapper):
             sys.stdin.reconfigure(errors="surrogateescape")
-        self.arguments.keep_going = True
+        self.keeps_going = True
         converse(lambda line: None if _is_skipped(line) else self._evaluate(line))
         return 0
 
@@ -96,7 +96,7 @@ class Session:
 
     def _fail(self, status: int) -> None:
         self.status = max(self.status, status)
-        if not self.arguments.keep_going:
+        if not self.keeps_going:
             raise _Stop
 
     def _take(self, text: str) -> None:

@@ -64,14 +64,15 @@ def _integer_nodes(expression: ast.AST) -> list[ast.AST] | None:
 class Rule:
     """A parsed expression, with a program for each set of types and limits that it has met."""
 
-    __slots__ = ("_has_limits", "_names", "_operators", "_variants", "tree")
+    __slots__ = ("_has_limits", "_names", "_pick", "_stock", "_variants", "tree")
 
     def __init__(self, tree: ast.Expr, nodes: list[ast.AST]) -> None:
         self.tree = tree
         names = dict.fromkeys(node.id for node in nodes if isinstance(node, ast.Name))
         self._names = [(name, f"v{number}") for number, name in enumerate(names)]
         kinds = {type(node) for node in nodes} & OPERATORS
-        self._operators = {kind: _STOCK_OPERATORS[kind] for kind in kinds}.items()
+        self._pick = operator.itemgetter(*kinds or [ast.Add])
+        self._stock = self._pick(_STOCK_OPERATORS)
         self._has_limits = bool(kinds & {ast.Pow, ast.LShift, ast.RShift})
         self._variants: dict[object, tuple[Quick, type | None]] = {}
 
@@ -88,7 +89,10 @@ class Rule:
         return quick_function(code.text, _CHECKED), code.type
 
     def has_stock_operators(self, operators: object) -> bool:
-        return type(operators) is dict and self._operators <= operators.items()
+        try:
+            return type(operators) is dict and self._pick(operators) == self._stock
+        except KeyError:
+            return False
 
     def value(self, names: object) -> int | None:
         """None unless the answer is surely simpleeval's own."""
