@@ -13,7 +13,6 @@ def worker_backend():
     return sharith.BACKEND
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 def test_the_recipe(sharith):
     recipe = {}

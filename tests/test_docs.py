@@ -55,3 +55,10 @@ def test_links(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor
+
+
+def test_the_readme_repeats_the_measured_figures():
+    rows = re.findall(r"(?m)^(\|.*\| )([\d,.]+x) \|$", PAGES[0].read_text(encoding="utf-8"))
+    table = (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    assert rows
+    assert [row for row in rows if "{}**{}**".format(*row) not in table] == []

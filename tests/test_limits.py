@@ -8,7 +8,6 @@ import pytest
 from support import limits
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [*limits.BOUNDARIES, *limits.ALLOWED, *limits.REFUSED])
 def test_limit(sharith, name):
     # The sanitizer, and Python's allocator without the GIL, reserve far more than they use.

@@ -43,7 +43,7 @@ def _draw(results, path):
     axes.set(xscale="log", xlim=(0.4, 400), xlabel="times as fast as the peer")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="center right", frameon=False)
+    axes.legend(loc="lower right")
     figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
