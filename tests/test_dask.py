@@ -1,10 +1,15 @@
 """Runs the recipe in docs/columns.md on two worker processes."""
 
-import dask.dataframe
-import pandas as pd
+import subprocess
+import sys
+
 import pytest
-from dask.distributed import Client, LocalCluster
 from test_docs import ROOT, blocks
+
+
+def test_the_recipe(sharith):
+    # In a process of its own: Dask would reuse the equal tasks that it has from the other back end.
+    subprocess.run([sys.executable, __file__], check=True, timeout=300)
 
 
 def worker_backend():
@@ -13,8 +18,13 @@ def worker_backend():
     return sharith.BACKEND
 
 
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
-def test_the_recipe(sharith):
+def check_recipe():
+    import dask.dataframe
+    import pandas as pd
+    from dask.distributed import Client, LocalCluster
+
+    import sharith
+
     recipe = {}
     exec(blocks(ROOT / "docs" / "columns.md", "python")[0], recipe)
     frame = pd.DataFrame({"a": range(-500, 500), "note": "text"}, index=range(7, 1007))
@@ -31,3 +41,7 @@ def test_the_recipe(sharith):
             recipe["evaluate_partitions"](sharith.compile("1 / (a - 3)"), parts).compute()
     assert result.to_dict() == {row: rule.evaluate({"a": a}) for row, a in frame["a"].items()}
     assert caught.value.row == 3
+
+
+if __name__ == "__main__":
+    check_recipe()
