@@ -30,6 +30,7 @@ conda_python() {
 # Goes on in a copy of the project, so that a special build leaves the checkout alone.
 enter_copy() {
     mkdir "$scratch/project"
-    git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "$scratch/project"
+    tar c --exclude={'*.so','*.egg-info',__pycache__} pyproject.toml setup.py README.md MANIFEST.in \
+        ci csrc docs src tests | tar x -C "$scratch/project"
     cd "$scratch/project"
 }
