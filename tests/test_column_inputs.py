@@ -88,8 +88,8 @@ def test_likely_slips_get_advice(sharith):
         sharith.compile("qty").evaluate_columns(frame)
     with pytest.raises(TypeError, match="to_dict"):
         sharith.evaluate("price", frame.iloc[0])
-    with pytest.raises(TypeError, match=r"numpy\.bool"):
-        sharith.evaluate("flag", {"flag": np.True_})
+    with pytest.raises(TypeError, match=r"numpy\.float32"):
+        sharith.evaluate("rate", {"rate": np.float32(2)})
 
 
 def test_a_memory_map(sharith, tmp_path):
