@@ -178,9 +178,16 @@ def test_memory_does_not_grow_with_the_rows(sharith, dtype):
 def test_other_threads_run_meanwhile():
     def sees_part():
         out = np.zeros(400_000, np.int64)  # one block, so only the kernel can let go of the GIL
-        arguments = [{"a": np.full(len(out), MAX)}], {"out": out, "threads": 1}
-        worker = threading.Thread(None, rule.evaluate_columns, None, *arguments)
+        watching = []
+
+        def work():
+            while not watching:  # on a busy machine, start() may not return before the work ends
+                pass
+            rule.evaluate_columns({"a": np.full(len(out), MAX)}, out=out, threads=1)
+
+        worker = threading.Thread(target=work)
         worker.start()
+        watching.append(True)
         seen = False
         while worker.is_alive():
             seen |= bool(out[0] and not out[-1])
