@@ -1,7 +1,8 @@
-"""The range of bash's numbers."""
+"""The range and the digits of bash's numbers."""
 
 MIN = -(2**63)
 MAX = 2**63 - 1
+DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"  # of base#n
 
 
 def wrap(number: int) -> int:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-_DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"
+from .._int64 import DIGITS
+
 _NAMES = {"binary": 2, "octal": 8, "decimal": 10, "hexadecimal": 16}
 BASES = {
     **_NAMES,
@@ -20,7 +21,7 @@ def formatter(base: int) -> Callable[[int], str]:
         digits, rest = "", abs(value)
         while rest:
             rest, digit = divmod(rest, base)
-            digits = _DIGITS[digit] + digits
+            digits = DIGITS[digit] + digits
         return f"{'-' * (value < 0)}{prefix}{digits or '0' * (base != 8)}"
 
     return str if base == 10 else in_base

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from difflib import get_close_matches
 from typing import Any
 
 try:
@@ -13,12 +12,13 @@ except ImportError as error:
         "evaluate_columns needs NumPy: install it, or sharith with its [columns] extra"
     ) from error
 
-from .._engine import BACKEND, codes, compile_program
+from .._engine import BACKEND, codes
 from .._engine.interface import CompilePlan, QuickColumns
 from .._errors import ArithError, ExpansionError, UnboundVariableError
 from .._int64 import MAX, MIN, wrap
 from .._limits import DEFAULT_MAX_WORK
 from .._options import Options
+from .._runtime.driver import programs
 from .._runtime.messages import error_at
 from .blocks import most_rows_for_one_thread, run_blocks, thread_count
 from .graph import Graph, Tracer
@@ -103,7 +103,7 @@ class ColumnEvaluator:
         if not isinstance(source, str):
             reason = "evaluate_columns takes no expansions: name a column without the $"
             raise error_at(ExpansionError, reason, text, max(text.find("$"), 0))
-        program = compile_program(source, options.flags)
+        program = programs[source, options.flags]
         self._text, self._options, self._code = source, options, program.code
         for op, arg, at, _ in self._code:
             if op in (codes.OP_LOAD, codes.OP_STORE) and program.references[arg][1] is not None:
@@ -148,6 +148,8 @@ class ColumnEvaluator:
         present = column_names(table)
         for name, at in self._needed.items():
             if name not in present:
+                from difflib import get_close_matches
+
                 error = error_at(UnboundVariableError, "unbound variable", self._text, at)
                 error.args = (f"{name}: unbound variable: there is no such column",)
                 if similar := get_close_matches(name, [str(each) for each in present], 1):
@@ -180,8 +182,8 @@ class ColumnEvaluator:
     @staticmethod
     def _fill(out: Any, planned: Any, columns: dict[str, Column], threads: int | None) -> int:
         plan, names, step_count = planned
-        readers, copies = [], 0 if is_direct(out) else 1
-        writes_in_place = not copies
+        writes_in_place = is_direct(out)
+        readers, copies = [], 0 if writes_in_place else 1
         for name in names:
             column = columns[name.removesuffix(_FITS)]
             is_fits = name.endswith(_FITS)

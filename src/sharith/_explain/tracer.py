@@ -40,6 +40,7 @@ class _Run:
         self.values: dict[Note, int] = {}
 
     def source(self, note: Note) -> str:
+        """Not `shorten`: slicing each link of a long chain whole would be quadratic."""
         text, start, end = self.frame.text, note.start, note.end
         return (
             text[start:end]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..._int64 import wrap
+from ..._int64 import DIGITS, wrap
 from .. import codes
 
 Token = tuple[int, int, int, int, int]
@@ -71,7 +71,6 @@ _next_token = re.compile(
 ).search
 _name_follows = re.compile(r"[ \t\n]*[A-Za-z_]").match
 _NAME_STARTS = frozenset("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_")
-_DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"
 
 
 def parse_number(literal: str, flags: int) -> tuple[int, int]:
@@ -95,7 +94,7 @@ def parse_number(literal: str, flags: int) -> tuple[int, int]:
                 return codes.FAULT_INVALID_CONSTANT, 0
             base, value, has_base = value, 0, True
             continue
-        digit = _DIGITS.index(char.lower() if base <= 36 else char)
+        digit = DIGITS.index(char.lower() if base <= 36 else char)
         if digit >= base:
             return codes.FAULT_DIGIT_TOO_GREAT, 0
         value = value * base + digit
