@@ -9,6 +9,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from support import backends, generator
+from support.rows import Rows
 
 MIN, MAX = -(2**63), 2**63 - 1
 LEVELS = ["portable", "avx2", "avx512"]
@@ -49,7 +50,7 @@ def check_rows(sharith, rule, table):
 
 
 def test_generated_expressions(kernel):
-    source, failures = generator.Rows(seed=3), []
+    source, failures = Rows(seed=3), []
     while len(failures) < 700:
         try:
             rule = kernel.compile(source.text(source.random.randint(1, 6)), **source.options())

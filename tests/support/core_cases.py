@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import backends, generator
+from . import backends, generator, rows
 
 DATA = Path(__file__).parent.parent / "data"
 ROWS = 150
@@ -56,7 +56,7 @@ def plan_cases(sharith, count):
             return done
 
     evaluator.compile_plan = Recorded
-    source = generator.Rows(seed=5)
+    source = rows.Rows(seed=5)
     while len(cases) < count:
         table = {name: np.array(column) for name, column in source.table(ROWS).items()}
         try:
