@@ -3,6 +3,13 @@
 #define SHARITH_BINDING_H
 #include <Python.h>
 
+/* The headers of 3.12.1 and 3.13.0 define these without a new reference, even for the stable ABI,
+ * so a wheel built there would free None on 3.10 and 3.11. */
+#undef Py_RETURN_NONE
+#undef Py_RETURN_TRUE
+#undef Py_RETURN_FALSE
+#undef Py_RETURN_NOTIMPLEMENTED
+
 /* PyPy emulates the C API slowly, so there everything goes through cffi. */
 #ifndef PYPY_VERSION
 #define SH_HAS_QUICK_PATHS

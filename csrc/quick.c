@@ -276,7 +276,7 @@ static bool run(call *c, const prepared *p, int64_t *result) {
 
 /* evaluate(variables[, holes]) -> int or None */
 static PyObject *evaluate(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (count < 1 || (!PyDict_CheckExact(args[0]) && args[0] != Py_None)) Py_RETURN_NONE;
+    if (count < 1 || (!PyDict_CheckExact(args[0]) && args[0] != Py_None)) return Py_NewRef(Py_None);
     const prepared *p = PyCapsule_GetPointer(self, NULL);
     call c;
     c.variables = args[0] == Py_None ? PyDict_New() : Py_NewRef(args[0]);
@@ -347,7 +347,7 @@ static PyObject *prepare(PyObject *self, PyObject *const *args, Py_ssize_t count
     if (!program) return PyErr_NoMemory();
     if (!suits_quick_path(program, text)) {
         sh_free(program);
-        Py_RETURN_NONE;
+        return Py_NewRef(Py_None);
     }
     size_t references_size = (size_t)program->reference_count * sizeof(reference);
     prepared *p = malloc(sizeof(prepared) + references_size);
@@ -373,7 +373,6 @@ void sh_export_quick(intptr_t list_address) {
         SH_FASTCALL("prepare", prepare),
         SH_FASTCALL("fill_columns", sh_fill_columns),
     };
-    PyGILState_STATE gil = PyGILState_Ensure(); /* in case a future cffi has dropped it */
     for (size_t i = 0; i < sizeof definitions / sizeof *definitions; i++) {
         PyObject *function = PyCFunction_NewEx(&definitions[i], NULL, NULL);
         bool exported = function && PyList_Append((PyObject *)list_address, function) == 0;
@@ -381,7 +380,6 @@ void sh_export_quick(intptr_t list_address) {
         if (!exported) break;
     }
     PyErr_Clear(); /* without them, everything still works */
-    PyGILState_Release(gil);
 }
 
 #endif

@@ -19,11 +19,9 @@ enum {
 
 int64_t sh_run_plan_from_python(const sh_plan *plan, int64_t **columns, int64_t rows, int level) {
     if (rows * plan->step_count < BRIEF) return sh_run_plan(plan, columns, rows, level);
-    PyGILState_STATE gil = PyGILState_Ensure(); /* in case a future cffi has dropped it */
     PyThreadState *thread = PyEval_SaveThread();
     int64_t done = sh_run_plan(plan, columns, rows, level);
     PyEval_RestoreThread(thread);
-    PyGILState_Release(gil);
     return done;
 }
 
@@ -84,7 +82,7 @@ PyObject *sh_fill_columns(PyObject *self, PyObject *const *args, Py_ssize_t coun
     const sh_plan *plan = PyLong_AsVoidPtr(args[0]);
     int level = (int)PyLong_AsLong(args[1]);
     Py_ssize_t most_rows = PyLong_AsSsize_t(args[2]), input_count = PyTuple_Size(args[3]);
-    if (!PyDict_CheckExact(args[7]) || input_count >= MAX_COLUMNS) Py_RETURN_NONE;
+    if (!PyDict_CheckExact(args[7]) || input_count >= MAX_COLUMNS) return Py_NewRef(Py_None);
 
     table t = {args[4], args[5], -1, {NULL}, {NULL}};
     PyObject *out = NULL;

@@ -38,7 +38,7 @@ def _argument_text(argument: str | int) -> str:
 
 
 def _split(reference: str) -> tuple[str, str | None]:
-    parts = split_reference(checked_text(reference))
+    parts = split_reference(reference)
     if parts is None:
         raise ArithSyntaxError(
             f"`{reference}': not a valid identifier", reason="not a valid identifier"
@@ -140,6 +140,7 @@ class Shell:
 
         ``name`` may have a subscript. A list, an ``IndexedArray`` or a dict assigns a whole array.
         """
+        name = checked_text(name)
         variable, subscript = _split(name)
         call = self._call()
         if isinstance(value, (list, dict, IndexedArray)):
@@ -167,6 +168,7 @@ class Shell:
 
         The value of a nameref is the name that it refers to.
         """
+        name = checked_text(name)
         variable, call = _split(name)[0], self._call()
         if nameref is None:
             variable = call.follow(variable, None)[0] or variable

@@ -159,7 +159,7 @@ class ParameterExpansion:
         """The forms of `${!...}` that give names or keys instead of following them."""
         context, node = self.context, self.node
         if node.operator in _ALL:
-            names = list(context.store.names())
+            names = [str.__str__(name) for name in context.store.names()]
             context.spend(len(names))
             self.sigil = node.operator
             return self._join(sorted(n for n in names if n.startswith(node.name) and is_name(n)))

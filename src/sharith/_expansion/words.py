@@ -64,6 +64,7 @@ def _run(context: Context, node: Command) -> str:
     output = context.run_command(node.command)
     if not isinstance(output, str):
         raise TypeError(f"run_command must return a str, not {type(output).__name__}")
+    output = str.__str__(output)
     if "\0" in output:
         context.warn("warning: command substitution: ignored null byte in input")
     return output.replace("\0", "").rstrip("\n")

@@ -6,6 +6,7 @@ from .._engine import codes
 from .._errors import ArithError, ArithOverflowError, check_length
 from .._int64 import MAX, MIN, wrap
 from .indexed_array import IndexedArray
+from .scope import exact_key
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def _checked_items(scope: Scope, name: str, array: Any) -> list[tuple[Any, int |
         raise TypeError(
             f"the keys of {name!r} must be str: a sparse array is a sharith.IndexedArray"
         )
-    return [(key, value) for key, value in checked if value is not None]
+    return [(exact_key(key), value) for key, value in checked if value is not None]
 
 
 def assign_array(scope: Scope, name: str, array: Any, append: bool) -> Task[None]:

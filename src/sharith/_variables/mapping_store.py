@@ -102,6 +102,9 @@ class MappingStore(Store):
         )
         self._attributes = "" if hasattr(mapping, "__setitem__") else "r"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MappingStore, (self._mapping,)
+
     def _bind(self, name: str, value: object) -> None:
         if self._mapping is os.environ:
             if _is_array(value):

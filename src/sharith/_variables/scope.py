@@ -40,6 +40,11 @@ def split_reference(text: str) -> tuple[str, str | None] | None:
     return name, rest[:-1] if bracket else None
 
 
+def exact_key(key: Any) -> int | str:
+    """A subclass, such as an Enum, may print as something else than it holds."""
+    return str.__str__(key) if isinstance(key, str) else operator.index(key)
+
+
 class Subscript:
     """The text between brackets. It means a key or an index, by the kind of its array."""
 
@@ -110,14 +115,14 @@ class Scope(ABC):
         """A scalar counts as an array of one element."""
         if not self.store.array_kind(name):
             return [] if self.store.get(name) is None else [0]
-        keys: list[int | str] = list(self.store.keys(name))
+        keys: list[int | str] = [exact_key(key) for key in self.store.keys(name)]
         characters = sum(len(key) for key in keys if isinstance(key, str))
         self.spend(max(len(keys), self.store._length(name)) + characters)
         return keys
 
     def last_index(self, name: str) -> int:
         last = self.store.last_index(name)
-        return max(map(int, self.keys(name)), default=-1) if last is None else last
+        return max(map(int, self.keys(name)), default=-1) if last is None else int(last)
 
     def element(self, name: str, key: int | str) -> Value:
         if self.store.array_kind(name):
