@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import platform
+import runpy
 import sys
 import sysconfig
 import tempfile
@@ -45,7 +46,10 @@ def build_arguments() -> dict[str, Any]:
             sys.exit(f"SHARITH_BACKEND is c, but {reason}")
         print(f"sharith: leaving out the C core, as {reason}", file=sys.stderr)
         return {}
-    arguments: dict[str, Any] = {"cffi_modules": ["csrc/build.py:ffi"]}
+    arguments: dict[str, Any] = {
+        "cffi_modules": ["csrc/build.py:ffi"],
+        "ext_modules": runpy.run_path("csrc/build.py")["bindings"](),
+    }
     is_cpython = platform.python_implementation() == "CPython"
     if is_cpython and not sysconfig.get_config_var("Py_GIL_DISABLED"):
         arguments["options"] = {"bdist_wheel": {"py_limited_api": "cp310"}}

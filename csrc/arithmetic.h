@@ -91,6 +91,7 @@ static inline bool sh_overflows(int op, int64_t a, int64_t b) {
     }
 }
 
+/* ORDER OP */
 static inline bool sh_may_overflow(int op) {
     return op == OP_NEGATE || (op >= OP_POWER && op <= OP_SHIFT_RIGHT && op != OP_REMAINDER);
 }

@@ -1,4 +1,4 @@
-/* What the two files that use Python.h share. The rest of the core knows nothing of Python. */
+/* What the modules that use Python.h share. The core knows nothing of Python. */
 #ifndef SHARITH_BINDING_H
 #define SHARITH_BINDING_H
 #include <Python.h>
@@ -9,6 +9,14 @@
 #undef Py_RETURN_TRUE
 #undef Py_RETURN_FALSE
 #undef Py_RETURN_NOTIMPLEMENTED
+
+/* The slots of a module that keeps all its state to itself, and needs no GIL. */
+#ifdef Py_GIL_DISABLED
+#define SH_MODULE_SLOTS(exec) \
+    {{Py_mod_exec, (void *)exec}, {Py_mod_gil, Py_MOD_GIL_NOT_USED}, {0, NULL}}
+#else
+#define SH_MODULE_SLOTS(exec) {{Py_mod_exec, (void *)exec}, {0, NULL}}
+#endif
 
 /* PyPy emulates the C API slowly, so there everything goes through cffi. */
 #ifndef PYPY_VERSION

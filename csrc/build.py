@@ -1,15 +1,24 @@
-"""The cffi build script of ``sharith._engine._core``, which setup.py names."""
+"""What setup.py builds: the cffi module ``sharith._engine._core``, and the bindings."""
 
 import os
 import platform
 import sys
 import sysconfig
 from pathlib import Path
+from typing import Any
 
 from cffi import FFI
+from setuptools import Extension
 
 CSRC = Path("csrc")
 HEADERS = ["sharith.h", "columns/columns.h"]
+
+# The modules that use Python.h: the folder of each, and what it links of the core.
+BINDINGS = {
+    "sharith._engine._evaluator": ("evaluator", ["lexer.c", "compiler.c"]),
+    "sharith._engine._plan": ("plan", ["columns/*.c"]),
+    "sharith.compat._walker": ("walker", []),
+}
 
 BINDING = """
 void sh_export_quick(intptr_t list_address);
@@ -48,8 +57,29 @@ def compiler_options() -> list[str]:
     return ["-std=c11", "-fvisibility=hidden"]
 
 
-def files(pattern: str) -> list[str]:
-    return sorted(path.as_posix() for path in CSRC.rglob(pattern))
+def files(*patterns: str) -> list[str]:
+    return sorted(path.as_posix() for pattern in patterns for path in CSRC.glob(pattern))
+
+
+def build_options() -> dict[str, Any]:
+    return {
+        "depends": files("**/*.h"),
+        "include_dirs": [os.fspath(CSRC)],
+        "define_macros": [("Py_LIMITED_API", "0x030A0000")] if has_stable_abi() else [],
+        "py_limited_api": has_stable_abi(),
+        "extra_compile_args": compiler_options(),
+    }
+
+
+def bindings() -> list[Extension]:
+    """PyPy emulates the C API slowly, so there everything goes through cffi."""
+    if platform.python_implementation() != "CPython":
+        return []
+    return [
+        Extension(name, files(f"{folder}/*.c", *core), **build_options())
+        for name, (folder, core) in BINDINGS.items()
+        if files(f"{folder}/*.c")
+    ]
 
 
 ffi = FFI()
@@ -57,10 +87,6 @@ ffi.cdef("\n".join(map(declarations, HEADERS)) + BINDING)
 ffi.set_source(
     "sharith._engine._core",
     "".join(f'#include "{header}"\n' for header in HEADERS) + BINDING + KEEP_GIL,
-    sources=files("*.c"),
-    depends=files("*.h"),
-    include_dirs=[os.fspath(CSRC)],
-    define_macros=[("Py_LIMITED_API", "0x030A0000")] if has_stable_abi() else [],
-    py_limited_api=has_stable_abi(),
-    extra_compile_args=compiler_options(),
+    sources=files("*.c", "columns/*.c"),
+    **build_options(),
 )

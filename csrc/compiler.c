@@ -9,7 +9,7 @@
 #include "machine.h"
 
 enum precedence {
-    BRACKET, /* `(` and `?` wait for their partner */
+    BRACKET, /* `(`, `name(` and `?` wait for their partner */
     COMMA, ASSIGNMENT, CONDITIONAL, LOGICAL_OR, LOGICAL_AND, BIT_OR, BIT_XOR, BIT_AND,
     EQUALITY, ORDER, SHIFT, SUM, PRODUCT, POWER, UNARY
 };
@@ -32,7 +32,8 @@ static const uint8_t BINARY_PRECEDENCE[OP_OR + 1] = {
 /* An operator that waits for its right operand. */
 typedef struct {
     const sh_token *token;
-    int32_t link; /* the jump to land, or the reference to assign */
+    int32_t link; /* the jump to land, the reference to assign, or a call's arguments so far */
+    int32_t held; /* the most values on the stack for it and those below it */
     int16_t precedence;
     int16_t nesting;
 } pending;
@@ -42,7 +43,7 @@ typedef struct {
     int32_t length;
     int flags;
     const sh_token *first, *token;
-    pending *bottom, *top; /* the bottom one is a bracket with no token */
+    pending *top; /* the bottom one is a bracket with no token */
     sh_program *program;
     int32_t landing; /* where the latest jump landed */
 } compiler;
@@ -114,17 +115,21 @@ static int32_t reference_to(compiler *c, const sh_token *name) {
     return program->reference_count++;
 }
 
+/* Consumes the current token, which leaves one more value on the stack. */
+static state hold_value(compiler *c) {
+    int32_t stack_size = ++c->top->held + 2; /* for an operand and its step */
+    if (stack_size > c->program->stack_size) c->program->stack_size = stack_size;
+    c->token++;
+    return EXPECT_OPERAND;
+}
+
 /* Consumes the current token, an operator, and makes it wait. */
 static state push(compiler *c, int precedence, int32_t link) {
     bool groups_left = c->token->kind == TOKEN_BINARY && precedence < POWER;
     int nesting = c->top->nesting + !groups_left;
-    *++c->top = (pending){c->token, link, (int16_t)precedence, (int16_t)nesting};
-    if (nesting > SH_MAX_NESTING) return fail(c, FAULT_TOO_DEEP);
-    /* Each waiting operator holds at most one value. An operand and its step need two more. */
-    int32_t stack_size = (int32_t)(c->top - c->bottom) + 2;
-    if (stack_size > c->program->stack_size) c->program->stack_size = stack_size;
-    c->token++;
-    return EXPECT_OPERAND;
+    c->top[1] = (pending){c->token, link, c->top->held, (int16_t)precedence, (int16_t)nesting};
+    c->top++;
+    return nesting > SH_MAX_NESTING ? fail(c, FAULT_TOO_DEEP) : hold_value(c);
 }
 
 /* Bash's error token keeps a newline that comes before the divisor. */
@@ -214,12 +219,30 @@ static state compile_name(compiler *c) {
     return assigned ? push(c, ASSIGNMENT, reference) : EXPECT_OPERATOR;
 }
 
-/* operand: number | variable | ("+" | "-" | "!" | "~") operand | "(" expression ")" */
+/* Consumes the `)` of a call whose arguments have been compiled. */
+static state finish_call(compiler *c, const sh_token *call, int32_t argument_count) {
+    sh_token name = {call->value, call->start, (int32_t)call->value, TOKEN_NAME, 0};
+    emit(c, OP_CONST, argument_count, 0, 0);
+    emit(c, OP_CALL, reference_to(c, &name), call->start, 0);
+    note(c, NODE_CALL, call, c->token);
+    c->token++;
+    return EXPECT_OPERATOR;
+}
+
+/* call: name "(" (assignment ("," assignment)*)? ")" */
+static state compile_call(compiler *c) {
+    if (c->token[1].kind != TOKEN_CLOSE) return push(c, BRACKET, 1);
+    const sh_token *call = c->token++;
+    return finish_call(c, call, 0);
+}
+
+/* operand: number | variable | call | ("+" | "-" | "!" | "~") operand | "(" expression ")" */
 static state compile_operand(compiler *c) {
     const sh_token *token = c->token;
     switch (token->kind) {
     case TOKEN_NUMBER: return compile_number(c);
     case TOKEN_NAME: return compile_name(c);
+    case TOKEN_CALL: return compile_call(c);
     case TOKEN_OPEN: return push(c, BRACKET, 0);
     case TOKEN_UNARY: return push(c, UNARY, 0);
     case TOKEN_FAULT: return fail_until(c, token->op, token->end);
@@ -260,8 +283,13 @@ static state compile_closer(compiler *c) {
         emit(c, OP_RETURN, 0, 0, 0);
         return FINISHED;
     }
-    if (opener->kind == TOKEN_OPEN) {
+    if (opener->kind != TOKEN_QUESTION) {
         if (token->kind != TOKEN_CLOSE) return fail(c, FAULT_MISSING_PARENTHESIS);
+        if (opener->kind == TOKEN_CALL) {
+            int32_t argument_count = c->top->link;
+            c->top--;
+            return finish_call(c, opener, argument_count);
+        }
         note(c, NODE_GROUP, opener, token);
         c->top--, c->token++;
         return EXPECT_OPERATOR;
@@ -281,6 +309,10 @@ static state compile_operator(compiler *c) {
     case TOKEN_BINARY: {
         int precedence = BINARY_PRECEDENCE[token->op];
         reduce(c, precedence + (precedence == POWER)); /* ** groups to the right */
+        if (precedence == COMMA && c->top->token && c->top->token->kind == TOKEN_CALL) {
+            c->top->link++;
+            return hold_value(c);
+        }
         /* The comma and the logical operators act between their operands. */
         return push(c, precedence, precedence <= LOGICAL_AND ? emit(c, token->op, 0, 0, 0) : 0);
     }
@@ -297,7 +329,7 @@ static state compile_operator(compiler *c) {
 }
 
 static void compile_tokens(compiler *c) {
-    *c->top = (pending){NULL, 0, BRACKET, 0};
+    *c->top = (pending){NULL, 0, 0, BRACKET, 0};
     if (c->token->kind != TOKEN_END) {
         for (state now = EXPECT_OPERAND; now != FINISHED;) {
             now = now == EXPECT_OPERAND ? compile_operand(c) : compile_operator(c);
@@ -312,7 +344,9 @@ static void compile_tokens(compiler *c) {
 /* One block, large enough that the compiler never has to check for room. */
 static sh_program *allocate_program(const sh_token *tokens, size_t token_count, int flags) {
     size_t names = 0;
-    for (size_t i = 0; i < token_count; i++) names += tokens[i].kind == TOKEN_NAME;
+    for (size_t i = 0; i < token_count; i++) {
+        names += tokens[i].kind == TOKEN_NAME || tokens[i].kind == TOKEN_CALL;
+    }
     /* `x++` makes the most code for its two tokens: 4 instructions, or 8 with checks and notes. */
     size_t instructions = token_count * (flags & (SH_CHECKED | SH_TRACED) ? 4 : 2);
     typedef struct {
@@ -327,18 +361,23 @@ static sh_program *allocate_program(const sh_token *tokens, size_t token_count, 
     return &block->program;
 }
 
-sh_program *sh_compile(const char *text, int32_t length, int flags) {
-    size_t most_tokens = (size_t)length + 1;
-    sh_token *tokens = malloc(most_tokens * (sizeof(sh_token) + sizeof(pending)));
-    if (!tokens) return NULL;
-    int32_t token_count = sh_tokenize(text, length, flags, tokens);
+sh_program *sh_compile(const char *text, int32_t length, int flags, int32_t calls_end) {
+    enum { SHORT_TEXT = 128 };
+    sh_token short_tokens[SHORT_TEXT], *tokens = short_tokens;
+    pending short_waiting[SHORT_TEXT], *waiting = short_waiting;
+    if (length >= SHORT_TEXT) {
+        size_t most_tokens = (size_t)length + 1;
+        tokens = malloc(most_tokens * (sizeof(sh_token) + sizeof(pending)));
+        if (!tokens) return NULL;
+        waiting = (pending *)(tokens + most_tokens);
+    }
+    int32_t token_count = sh_tokenize(text, length, flags, calls_end, tokens);
     sh_program *program = allocate_program(tokens, (size_t)token_count, flags);
     if (program) {
-        pending *waiting = (pending *)(tokens + token_count);
-        compiler c = {text, length, flags, tokens, tokens, waiting, waiting, program, 0};
+        compiler c = {text, length, flags, tokens, tokens, waiting, program, 0};
         compile_tokens(&c);
     }
-    free(tokens);
+    if (tokens != short_tokens) free(tokens);
     return program;
 }
 

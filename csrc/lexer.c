@@ -1,11 +1,14 @@
 #include "lexer.h"
 
+#include <string.h>
+
 #include "arithmetic.h"
 
 typedef struct {
     const char *text;
     int32_t length;
     int flags;
+    int32_t calls_end;
 } lexer;
 
 static char char_at(const lexer *lex, int32_t at) { return at < lex->length ? lex->text[at] : 0; }
@@ -17,6 +20,10 @@ static bool in_name(char c) { return starts_name(c) || is_digit(c); }
 static int32_t skip_blanks(const lexer *lex, int32_t at) {
     while (is_blank(char_at(lex, at))) at++;
     return at;
+}
+
+static bool is_hole(const lexer *lex, char c) {
+    return (lex->flags & SH_HOLES) && c >= SH_FIRST_HOLE && c < SH_FIRST_HOLE + SH_MAX_HOLES;
 }
 
 static void classify(sh_token *token, int kind, int op, int32_t end) {
@@ -61,11 +68,21 @@ static int parse_number(const lexer *lex, sh_token *token) {
     return wrapped && (lex->flags & SH_CHECKED) ? FAULT_LITERAL_OVERFLOW : FAULT_NONE;
 }
 
+static void read_hole(const lexer *lex, sh_token *token, int32_t at) {
+    token->value = lex->text[at] - SH_FIRST_HOLE;
+    classify(token, TOKEN_HOLE, 0, at + 1);
+}
+
 /* A literal takes every character that could be a digit before it is checked: 1e3, 10L. */
 static void read_number(const lexer *lex, sh_token *token) {
     int32_t end = token->start;
     for (char c; in_name(c = char_at(lex, end)) || c == '@' || c == '#';) end++;
     token->end = end;
+    bool is_base_ten = end - token->start == 3 && memcmp(lex->text + token->start, "10#", 3) == 0;
+    if (is_base_ten && is_hole(lex, char_at(lex, end)) && !(lex->flags & SH_POSIX)) {
+        read_hole(lex, token, end);
+        return;
+    }
     int fault = parse_number(lex, token);
     classify(token, fault ? TOKEN_FAULT : TOKEN_NUMBER, fault, end);
 }
@@ -94,11 +111,19 @@ static int32_t subscript_end(const lexer *lex, int32_t at) {
     return 0;
 }
 
-static void read_name(const lexer *lex, sh_token *token) {
+static bool starts_call(const lexer *lex, const sh_token *name, int previous) {
+    return name->start < lex->calls_end && previous != TOKEN_PREFIX_STEP &&
+           char_at(lex, skip_blanks(lex, (int32_t)name->value)) == '(';
+}
+
+static void read_name(const lexer *lex, sh_token *token, int previous) {
     int32_t end = token->start;
     while (in_name(char_at(lex, end))) end++;
     token->value = end;
-    if (char_at(lex, end) != '[') {
+    if (starts_call(lex, token, previous)) {
+        if (lex->flags & SH_POSIX) classify(token, TOKEN_FAULT, FAULT_POSIX_CALL, lex->length);
+        else classify(token, TOKEN_CALL, 0, skip_blanks(lex, end) + 1);
+    } else if (char_at(lex, end) != '[') {
         classify(token, TOKEN_NAME, 0, end);
     } else if (lex->flags & SH_POSIX) {
         classify(token, TOKEN_FAULT, FAULT_POSIX_ARRAY, lex->length);
@@ -135,9 +160,8 @@ static void read_extension(const lexer *lex, sh_token *token, int op, int32_t en
 }
 
 static void read_other(const lexer *lex, sh_token *token, int previous) {
-    token->value = lex->text[token->start] - SH_FIRST_HOLE;
-    if ((lex->flags & SH_HOLES) && token->value >= 0 && token->value < SH_MAX_HOLES) {
-        classify(token, TOKEN_HOLE, 0, token->start + 1);
+    if (is_hole(lex, lex->text[token->start])) {
+        read_hole(lex, token, token->start);
         return;
     }
     bool after_operand = previous == TOKEN_NUMBER || previous == TOKEN_HOLE ||
@@ -195,15 +219,16 @@ static void read_operator(const lexer *lex, sh_token *token, int previous) {
     }
 }
 
-int32_t sh_tokenize(const char *text, int32_t length, int flags, sh_token *tokens) {
-    const lexer lex = {text, length, flags};
+int32_t sh_tokenize(const char *text, int32_t length, int flags, int32_t calls_end,
+                    sh_token *tokens) {
+    const lexer lex = {text, length, flags, calls_end};
     int32_t count = 0;
     int previous = TOKEN_END;
     for (int32_t at = skip_blanks(&lex, 0); at < length; count++) {
         sh_token *token = &tokens[count];
         token->start = at;
         if (is_digit(text[at])) read_number(&lex, token);
-        else if (starts_name(text[at])) read_name(&lex, token);
+        else if (starts_name(text[at])) read_name(&lex, token, previous);
         else read_operator(&lex, token, previous);
         if (token->kind == TOKEN_FAULT) {
             /* Bash checks the token after a name before it evaluates the name: `v @`. */

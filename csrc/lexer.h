@@ -9,6 +9,7 @@ enum sh_token_kind {
     TOKEN_NUMBER,
     TOKEN_HOLE,
     TOKEN_NAME,         /* `value` is where the name ends and its subscript starts */
+    TOKEN_CALL,         /* `name(`, and `value` is where the name ends */
     TOKEN_PREFIX_STEP,  /* ++ or -- before a name */
     TOKEN_POSTFIX_STEP, /* ++ or -- after a name */
     TOKEN_UNARY,        /* ! and ~ */
@@ -28,6 +29,7 @@ typedef struct {
 } sh_token;
 
 /* Fills `tokens`, which has length + 1 places, up to an end or a fault. Returns how many. */
-int32_t sh_tokenize(const char *text, int32_t length, int flags, sh_token *tokens);
+int32_t sh_tokenize(const char *text, int32_t length, int flags, int32_t calls_end,
+                    sh_token *tokens);
 
 #endif

@@ -343,7 +343,7 @@ static PyObject *prepare(PyObject *self, PyObject *const *args, Py_ssize_t count
     int flags = (int)PyLong_AsLong(args[1]);
     int64_t max_work = PyLong_AsLongLong(args[2]);
 
-    sh_program *program = sh_compile(text, (int32_t)length, flags);
+    sh_program *program = sh_compile(text, (int32_t)length, flags, 0);
     if (!program) return PyErr_NoMemory();
     if (!suits_quick_path(program, text)) {
         sh_free(program);

@@ -11,8 +11,14 @@ enum sh_flag {
     SH_POSIX = 2,    /* bash's extensions are faults */
     SH_HOLES = 4,    /* the bytes from SH_FIRST_HOLE on stand for numbers given later */
     SH_TRACED = 8,   /* an OP_NOTE follows the code of each node of the syntax tree */
-    SH_NOUNSET = 16, /* these two concern only whoever serves the variables */
-    SH_READONLY = 32
+    /* The rest concern only whoever serves the machine. */
+    SH_NOUNSET = 16,
+    SH_READONLY = 32,
+    SH_EXPANDED = 64,
+    SH_EXTGLOB = 128,
+    SH_STRICT = 256,
+    SH_BASH_5_3 = 512,
+    SH_CALLS = 1024 /* the caller has given functions */
 };
 
 enum sh_constant {
@@ -22,7 +28,8 @@ enum sh_constant {
     SH_EVALUATION_COST = 32 /* the work of one evaluation, besides its length */
 };
 
-/* The machine has an accumulator above a stack. "Push" saves the accumulator first. */
+/* The machine has an accumulator above a stack. "Push" saves the accumulator first.
+ * ORDER OP: the requests end at OP_NOTE, and the binary operators run from OP_POWER to OP_OR. */
 enum sh_op {
     /* Requests: the machine stops, and its caller acts. */
     OP_RETURN,
@@ -30,6 +37,7 @@ enum sh_op {
     OP_LOAD,  /* push the value of reference `arg` */
     OP_STORE, /* assign the accumulator to reference `arg` */
     OP_HOLE,  /* push the number that fills hole `arg` */
+    OP_CALL,  /* the accumulator counts the arguments of function `arg`: pop them, and answer */
     OP_NOTE,  /* node `detail`, whose token runs from `at` to `arg`, is complete */
 
     OP_CONST,
@@ -75,7 +83,8 @@ enum sh_fault {
     FAULT_POSIX_BASE,
     FAULT_POSIX_BARE_HEX,
     FAULT_POSIX_ARRAY,
-    FAULT_POSIX_EMPTY
+    FAULT_POSIX_EMPTY,
+    FAULT_POSIX_CALL
 };
 
 enum sh_node {
@@ -88,7 +97,8 @@ enum sh_node {
     NODE_BINARY,
     NODE_CONDITIONAL,
     NODE_ASSIGNMENT,
-    NODE_GROUP
+    NODE_GROUP,
+    NODE_CALL
 };
 
 typedef struct {
@@ -98,7 +108,7 @@ typedef struct {
     uint16_t detail;
 } sh_instruction;
 
-/* A name, with a subscript in brackets if name_end < end. */
+/* The name of a variable or a function, with a subscript in brackets if name_end < end. */
 typedef struct {
     int32_t start, name_end, end;
 } sh_reference;
@@ -116,8 +126,9 @@ typedef struct {
     int32_t next, depth;
 } sh_machine;
 
-/* `text` has one byte a character, and at most a few million. NULL means out of memory. */
-sh_program *sh_compile(const char *text, int32_t length, int flags);
+/* `text` has one byte a character, and at most a few million. `name(` is a call only where it
+ * starts before `calls_end`. NULL means out of memory. */
+sh_program *sh_compile(const char *text, int32_t length, int flags, int32_t calls_end);
 void sh_free(sh_program *program);
 
 /* Runs to the next request or failed operation, and returns that instruction. The answer to

@@ -36,9 +36,9 @@ def test_import_loads_nothing_heavy(sharith):
 
 
 def test_the_codes_match_the_c_header():
-    from sharith._engine import _core, codes
+    from sharith._engine import _core, codes, steps
 
-    ours = {name: value for name, value in vars(codes).items() if name.isupper()}
+    ours = {name: value for name, value in (vars(codes) | vars(steps)).items() if name.isupper()}
     constants = {name: getattr(_core.lib, name) for name in dir(_core.lib) if name.isupper()}
     constants = {name: value for name, value in constants.items() if "LEVEL" not in name}
     assert ours == {name.removeprefix("SH_"): value for name, value in constants.items()}

@@ -47,7 +47,7 @@ ATTRIBUTES = {
     "Expression": {"text", "reads", "writes"},
     "Shell": {"variables", "args"},
     "Store": set(),
-    "ArithError": {"hint", "row"},
+    "ArithError": {"hint", "row", "code", "name", "in_subscript"},
 }
 ERRORS = {
     "ArithSyntaxError",

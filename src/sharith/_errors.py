@@ -19,6 +19,9 @@ class ArithError(ValueError, ArithmeticError):
     ``row`` is the first failing row of ``evaluate_columns``, and otherwise None.
     """
 
+    code: str | None = None
+    name: str | None = None
+    in_subscript: bool = False
     row: int | None = None
     __notes__: list[str]
     _frame: Frame | None = None  # what the hint is worked out from
@@ -47,6 +50,10 @@ class ArithError(ValueError, ArithmeticError):
             vars(self)["hint"] = hint_for(self, self._frame)
         hint: str | None = vars(self)["hint"]
         return hint
+
+    @hint.setter
+    def hint(self, hint: str | None) -> None:
+        vars(self)["hint"] = hint
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: value for name, value in vars(self).items() if name != "_frame"}

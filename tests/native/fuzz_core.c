@@ -12,7 +12,7 @@ static const int64_t VALUES[] = {0, 1, -1, 63, INT64_MIN, INT64_MAX, 3037000500}
 
 /* Each block has just the size that is promised, so that the sanitizer sees any step past it. */
 static void fuzz_text(const char *text, int32_t length, int flags) {
-    sh_program *program = sh_compile(text, length, flags);
+    sh_program *program = sh_compile(text, length, flags & 15, flags & 16 ? length : 0);
     int last = program->code[program->code_count - 1].op;
     assert(last == OP_RETURN || last == OP_FAIL);
     for (int32_t i = 0; i < program->reference_count; i++) {
@@ -27,10 +27,12 @@ static void fuzz_text(const char *text, int32_t length, int flags) {
         const sh_instruction *stop = sh_resume(program, &machine, stack);
         assert(before < machine.next && machine.next <= program->code_count);
         assert(0 <= stop->at && stop->at <= length);
-        if (stop->op == OP_LOAD || stop->op == OP_STORE) {
+        if (stop->op == OP_LOAD || stop->op == OP_STORE || stop->op == OP_CALL) {
             assert(stop->arg < program->reference_count);
         }
         if (stop->op == OP_LOAD) machine.accumulator = VALUES[(unsigned char)text[stop->at] % 7];
+        if (stop->op == OP_CALL) machine.depth -= (int32_t)machine.accumulator;
+        assert(machine.depth >= 0);
         if (stop->op <= OP_FAIL || stop->op > OP_NOTE) break;
     }
     free(stack);
@@ -72,6 +74,6 @@ static void fuzz_plan(const uint8_t *data, size_t size) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size && data[0] & 128) fuzz_plan(data + 1, size - 1);
-    else if (size) fuzz_text((const char *)data + 1, (int32_t)size - 1, data[0] & 15);
+    else if (size) fuzz_text((const char *)data + 1, (int32_t)size - 1, data[0] & 31);
     return 0;
 }

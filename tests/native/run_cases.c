@@ -31,7 +31,7 @@ static void run_text(void) {
     for (int32_t i = 0; i < length; i++) text[i] = (char)next();
     int64_t values[4];
     for (int i = 0; i < 4; i++) values[i] = next();
-    sh_program *program = sh_compile(text, length, flags);
+    sh_program *program = sh_compile(text, length, flags, flags & SH_CALLS ? length : 0);
     if (!program) exit(3);
     for (int32_t i = 0; i < program->code_count; i++) print_instruction(&program->code[i]);
     int64_t *stack = allocate(program->stack_size, sizeof(int64_t));
@@ -40,6 +40,7 @@ static void run_text(void) {
         const sh_instruction *stop = sh_resume(program, &machine, stack);
         print_instruction(stop);
         if (stop->op == OP_LOAD || stop->op == OP_HOLE) machine.accumulator = values[loads++ % 4];
+        else if (stop->op == OP_CALL) machine.depth -= (int32_t)machine.accumulator;
         else if (stop->op == OP_FAIL || stop->op > OP_NOTE) break;
         printf(" %" PRId64, machine.accumulator);
         if (stop->op == OP_RETURN) break;

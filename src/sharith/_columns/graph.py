@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from .._engine import codes
-from .._engine.codes import STEP_FITS, STEP_KEEP, STEP_LOAD, STEP_REQUIRE
 from .._engine.interface import Instruction
 from .._engine.python.arithmetic import BINARY, overflows
+from .._engine.steps import STEP_CONSTANT, STEP_FITS, STEP_KEEP, STEP_LOAD, STEP_REQUIRE
 from .._errors import LimitError
 from .._int64 import wrap
 
-CONSTANT = codes.STEP_CONSTANT
+CONSTANT = STEP_CONSTANT
 _COMPARISONS = range(codes.OP_LESS, codes.OP_NOT_EQUAL + 1)
 _IDENTITIES = {
     **dict.fromkeys([codes.OP_ADD, codes.OP_SUBTRACT, codes.OP_XOR, codes.OP_OR], 0),

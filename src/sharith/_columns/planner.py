@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from .._engine import codes
-from .._engine.codes import STEP_CONSTANT, STEP_LOAD, STEP_REQUIRE
 from .._engine.interface import Step
+from .._engine.steps import (
+    STEP_CONSTANT,
+    STEP_FINISH,
+    STEP_LOAD,
+    STEP_REQUIRE,
+    STEP_SAVE,
+    STEP_SUBTRACT_FROM,
+)
 from .graph import CONSTANT, Graph
 
 # For each operator that has one, the operator that takes its operands the other way round.
 _MIRRORS = {
-    codes.OP_SUBTRACT: codes.STEP_SUBTRACT_FROM,
+    codes.OP_SUBTRACT: STEP_SUBTRACT_FROM,
     codes.OP_LESS: codes.OP_GREATER,
     codes.OP_GREATER: codes.OP_LESS,
     codes.OP_LESS_EQUAL: codes.OP_GREATER_EQUAL,
@@ -42,7 +49,7 @@ def _steps_on_values(graph: Graph, order: list[int], result: int) -> list[Step]:
                 op, left, right = _MIRRORS[op], right, left
             if held != left:
                 steps.append((STEP_LOAD, 0, left))
-            steps += [(op, detail, right), (codes.STEP_SAVE, 0, index)]
+            steps += [(op, detail, right), (STEP_SAVE, 0, index)]
             held = index
     return steps if held == result else [*steps, (STEP_LOAD, 0, result)]
 
@@ -55,11 +62,11 @@ def plan_steps(graph: Graph, result: int) -> tuple[list[Step], list[str], int]:
     slot_count = len(slots) + 1
     free: list[int] = []
     # Backwards, a value takes a slot at its last use and gives it up where it is saved.
-    steps: list[Step] = [(codes.STEP_FINISH, 0, 0)]
+    steps: list[Step] = [(STEP_FINISH, 0, 0)]
     for op, detail, operand in reversed(_steps_on_values(graph, order, result)):
         if (number := graph.number(operand)) is not None:
             steps.append((op + STEP_CONSTANT, detail, number))
-        elif op != codes.STEP_SAVE:
+        elif op != STEP_SAVE:
             if operand not in slots:
                 slots[operand] = free.pop() if free else slot_count
                 slot_count = max(slot_count, slots[operand] + 1)

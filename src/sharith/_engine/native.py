@@ -28,8 +28,8 @@ def _unpack(instruction: Any) -> Instruction:
 class Program:
     __slots__ = ("_program", "references")
 
-    def __init__(self, text: str, flags: int) -> None:
-        program = lib.sh_compile(_one_byte_a_character(text), len(text), flags)
+    def __init__(self, text: str, flags: int, calls_end: int = 0) -> None:
+        program = lib.sh_compile(_one_byte_a_character(text), len(text), flags, calls_end)
         if not program:
             raise MemoryError
         self._program = ffi.gc(program, lib.sh_free)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._int64 import MIN
-from .. import codes
+from .. import codes, steps
 from ..interface import QuickColumns, Step
 from .arithmetic import overflows
 
@@ -60,9 +60,9 @@ _FITS: dict[int, Operation] = {
 }
 
 _OPERATIONS: dict[int, Operation] = {
-    codes.STEP_LOAD: lambda a, b: b,
-    codes.STEP_KEEP: lambda a, b: a * (b != 0),
-    codes.STEP_SUBTRACT_FROM: lambda a, b: b - a,
+    steps.STEP_LOAD: lambda a, b: b,
+    steps.STEP_KEEP: lambda a, b: a * (b != 0),
+    steps.STEP_SUBTRACT_FROM: lambda a, b: b - a,
     codes.OP_POWER: lambda a, b: np.power(a.view(np.uint64), b.view(np.uint64)).view(np.int64),
     codes.OP_DIVIDE: _divide,
     codes.OP_MULTIPLY: np.multiply,
@@ -92,14 +92,14 @@ class Plan:
         done = len(columns[0])
         a: Any = None
         for op, detail, operand in self._steps[:-1]:
-            if op == codes.STEP_SAVE:
+            if op == steps.STEP_SAVE:
                 slots[operand] = a
                 continue
             # An array of one number wraps silently, where a NumPy scalar would warn.
-            b = slots[operand] if op < codes.STEP_CONSTANT else np.array([operand], np.int64)
-            op %= codes.STEP_CONSTANT
-            if op != codes.STEP_REQUIRE:
-                operation = _FITS[detail] if op == codes.STEP_FITS else _OPERATIONS[op]
+            b = slots[operand] if op < steps.STEP_CONSTANT else np.array([operand], np.int64)
+            op %= steps.STEP_CONSTANT
+            if op != steps.STEP_REQUIRE:
+                operation = _FITS[detail] if op == steps.STEP_FITS else _OPERATIONS[op]
                 a = operation(a, b).astype(np.int64, copy=False)
             elif not b.all():
                 done = min(done, int((b == 0).argmax()))

@@ -15,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..interface import Instruction, Reference
 
-BRACKET = 0  # `(` and `?` wait for their partner
+BRACKET = 0  # `(`, `name(` and `?` wait for their partner
 COMMA, ASSIGNMENT, CONDITIONAL, LOGICAL_OR, LOGICAL_AND, BIT_OR, BIT_XOR, BIT_AND = range(1, 9)
 EQUALITY, ORDER, SHIFT, SUM, PRODUCT, POWER, UNARY = range(9, 16)
 
@@ -62,15 +62,15 @@ class Compiler:
         "waiting",
     )
 
-    def __init__(self, text: str, flags: int) -> None:
+    def __init__(self, text: str, flags: int, calls_end: int = 0) -> None:
         self.text = text
         self.checked = flags & codes.CHECKED
         self.traced = flags & codes.TRACED
-        self.tokens = lexer.tokenize(text, flags)
+        self.tokens = lexer.tokenize(text, flags, calls_end)
         self.position = 0
         # The operators that wait for their right operand, above a bracket with no token. Each is
-        # its precedence, its token's position, the jump to land or the reference to assign, and
-        # its nesting.
+        # its precedence, its token's position, its link and its nesting. The link is the jump to
+        # land, the reference to assign, or a call's arguments so far.
         self.waiting = [(BRACKET, -1, 0, 0)]
         self.code: list[Instruction] = []
         self.references: list[Reference] = []
@@ -240,8 +240,25 @@ class Compiler:
         self.position += 1
         return self.push(ASSIGNMENT, reference) if assigned else EXPECT_OPERATOR
 
+    def finish_call(self, call: int, argument_count: int) -> int:
+        """Consumes the `)` of a call whose arguments have been compiled."""
+        _, _, start, _, name_end = self.tokens[call]
+        self.emit(codes.OP_CONST, argument_count)
+        name = lexer.NAME, 0, start, name_end, name_end
+        self.emit(codes.OP_CALL, self.reference_to(name), start)
+        self.note(codes.NODE_CALL, call, self.position)
+        self.position += 1
+        return EXPECT_OPERATOR
+
+    def call(self) -> int:
+        """call: name "(" (assignment ("," assignment)*)? ")" """
+        if self.tokens[self.position + 1][KIND] != lexer.CLOSE:
+            return self.push(BRACKET, 1)
+        self.position += 1
+        return self.finish_call(self.position - 1, 0)
+
     def operand(self) -> int:
-        """operand: number | variable | ("+" | "-" | "!" | "~") operand | "(" expression ")" """
+        """operand: number | variable | call | ("+" | "-" | "!" | "~") operand | "(" expression ")" """
         token = self.tokens[self.position]
         kind = token[KIND]
         if kind == lexer.NAME:
@@ -254,6 +271,8 @@ class Compiler:
             return self.push(UNARY)
         if kind == lexer.FAULT:
             return self.fail(token[OP], token[END])
+        if kind == lexer.CALL:
+            return self.call()
         if kind == lexer.HOLE:
             self.emit(codes.OP_HOLE, token[VALUE], token[START])
             self.position += 1
@@ -287,11 +306,13 @@ class Compiler:
                 return self.fail(codes.FAULT_TRAILING_TOKEN)
             self.emit(codes.OP_RETURN)
             return FINISHED
-        if self.tokens[opener][KIND] == lexer.OPEN:
+        if self.tokens[opener][KIND] != lexer.QUESTION:
             if kind != lexer.CLOSE:
                 return self.fail(codes.FAULT_MISSING_PARENTHESIS)
-            self.note(codes.NODE_GROUP, opener, self.position)
             self.waiting.pop()
+            if self.tokens[opener][KIND] == lexer.CALL:
+                return self.finish_call(opener, link)
+            self.note(codes.NODE_GROUP, opener, self.position)
             self.position += 1
             return EXPECT_OPERATOR
         if kind != lexer.COLON:
@@ -310,6 +331,11 @@ class Compiler:
             precedence = BINARY_PRECEDENCE[token[OP]]
             if self.waiting[-1][0] >= precedence:
                 self.reduce(precedence + (precedence == POWER))  # ** groups to the right
+            if precedence == COMMA and self.tokens[self.waiting[-1][1]][KIND] == lexer.CALL:
+                _, call, argument_count, nesting = self.waiting.pop()
+                self.waiting.append((BRACKET, call, argument_count + 1, nesting))
+                self.position += 1
+                return EXPECT_OPERAND
             # The comma and the logical operators act between their operands.
             return self.push(precedence, self.emit(token[OP]) if precedence <= LOGICAL_AND else 0)
         if kind == lexer.QUESTION:

@@ -15,16 +15,17 @@ FAULT = 1  # `op` is the fault
 NUMBER = 2
 HOLE = 3
 NAME = 4  # `value` is where the name ends and its subscript starts
-PREFIX_STEP = 5  # ++ or -- before a name
-POSTFIX_STEP = 6  # ++ or -- after a name
-UNARY = 7  # ! and ~
-BINARY = 8  # + and - among them
-ASSIGN = 9
-UPDATE = 10  # += and the like
-OPEN = 11
-CLOSE = 12
-QUESTION = 13
-COLON = 14
+CALL = 5  # `name(`, and `value` is where the name ends
+PREFIX_STEP = 6  # ++ or -- before a name
+POSTFIX_STEP = 7  # ++ or -- after a name
+UNARY = 8  # ! and ~
+BINARY = 9  # + and - among them
+ASSIGN = 10
+UPDATE = 11  # += and the like
+OPEN = 12
+CLOSE = 13
+QUESTION = 14
+COLON = 15
 
 _UPDATABLE = {
     "*": codes.OP_MULTIPLY,
@@ -70,6 +71,8 @@ _next_token = re.compile(
     r"[0-9][\w@#]*|\w+\[?|<<=?|>>=?|\*\*|\+\+|--|&&|\|\||[-+*/%&^|<>=!]=|[^ \t\n]", re.ASCII
 ).search
 _name_follows = re.compile(r"[ \t\n]*[A-Za-z_]").match
+_parenthesis_follows = re.compile(r"[ \t\n]*\(").match
+_DIGITS_THAT_FIT = 18
 _NAME_STARTS = frozenset("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_")
 
 
@@ -153,7 +156,27 @@ def _read_doubled_sign(text: str, start: int, previous: int) -> Token:
     return BINARY, op, start, start + 1, 0
 
 
+def _read_call(text: str, start: int, name_end: int, flags: int, previous: int) -> Token:
+    """A plain name, unless a parenthesis follows."""
+    parenthesis = _parenthesis_follows(text, name_end)
+    if not parenthesis or previous == PREFIX_STEP:
+        return NAME, 0, start, name_end, name_end
+    if flags & codes.POSIX:
+        return FAULT, codes.FAULT_POSIX_CALL, start, len(text), 0
+    return CALL, 0, start, parenthesis.end(), name_end
+
+
+def _read_hole(text: str, start: int, at: int, flags: int) -> Token | None:
+    hole = ord(text[at]) - codes.FIRST_HOLE if at < len(text) else -1
+    if flags & codes.HOLES and 0 <= hole < codes.MAX_HOLES:
+        return HOLE, 0, start, at + 1, hole
+    return None
+
+
 def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> Token:
+    is_base_ten = word == "10#" and not flags & codes.POSIX
+    if hole := _read_hole(text, start, start + 3 if is_base_ten else start, flags):
+        return hole
     if "0" <= word[0] <= "9":
         fault, value = parse_number(word, flags)
         return FAULT if fault else NUMBER, fault, start, start + len(word), value
@@ -161,15 +184,12 @@ def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> 
         return FAULT, _POSIX_FAULTS[word], start, len(text), 0
     if word in ("++", "--"):
         return _read_doubled_sign(text, start, previous)
-    hole = ord(word) - codes.FIRST_HOLE
-    if flags & codes.HOLES and 0 <= hole < codes.MAX_HOLES:
-        return HOLE, 0, start, start + 1, hole
     after_operand = previous in (NUMBER, HOLE, NAME, POSTFIX_STEP)
     fault = codes.FAULT_INVALID_OPERATOR if after_operand else codes.FAULT_OPERAND_EXPECTED
     return FAULT, fault, start, len(text), 0
 
 
-def tokenize(text: str, flags: int) -> list[Token]:
+def tokenize(text: str, flags: int, calls_end: int = 0) -> list[Token]:
     """The tokens up to an end or a fault."""
     operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
@@ -182,11 +202,14 @@ def tokenize(text: str, flags: int) -> list[Token]:
             tokens.append((kind, op, start, end, 0))
             continue
         if word[0] in _NAME_STARTS:
-            if word[-1] != "[":
+            if word[-1] == "[":
+                token = _read_element(text, start, end - 1, flags)
+            elif start < calls_end:
+                token = _read_call(text, start, end, flags, tokens[-1][0] if tokens else END)
+            else:
                 tokens.append((NAME, 0, start, end, end))
                 continue
-            token = _read_element(text, start, end - 1, flags)
-        elif "1" <= word < ":" and end - start <= 18 and word.isdigit():
+        elif word[0] in "123456789" and end - start <= _DIGITS_THAT_FIT and word.isdigit():
             tokens.append((NUMBER, 0, start, end, int(word)))
             continue
         else:

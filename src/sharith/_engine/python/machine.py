@@ -103,8 +103,8 @@ def run(
 class Program:
     __slots__ = ("code", "last", "references")
 
-    def __init__(self, text: str, flags: int) -> None:
-        compiler = Compiler(text, flags)
+    def __init__(self, text: str, flags: int, calls_end: int = 0) -> None:
+        compiler = Compiler(text, flags, calls_end)
         self.code = compiler.code
         self.last = compiler.code[-1]
         self.references = compiler.references
