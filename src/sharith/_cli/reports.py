@@ -11,8 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .._errors import ArithError
-    from .._explain.explanation import Explanation
+    from .. import ArithError, Explanation
 
 _RED, _CYAN = "1;31", "36"
 

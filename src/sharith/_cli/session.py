@@ -6,13 +6,7 @@ import io
 import os
 import sys
 
-from .._errors import ArithError
-from .._functions import explain, find_end
-from .._options import Options
-from .._runtime.driver import Call
-from .._runtime.quick import quick_function
-from .._shell import Shell
-from .._variables.mapping_store import as_store
+from .. import ArithError, Shell, explain, find_end
 from .arguments import Arguments, File
 from .formats import formatter
 from .reading import TextFile, UnreadableError
@@ -43,12 +37,12 @@ class Session:
     def __init__(self, arguments: Arguments) -> None:
         self.arguments = arguments
         self.variables: dict[str, Any] = dict(os.environ)
-        self.options = Options(
-            dialect="posix" if "--posix" in arguments.switches else "bash",
-            overflow=arguments.overflow,
-            nounset="--nounset" in arguments.switches,
-        )
-        self.shell = Shell(self.variables, on_warning=self._warn, **self.options.keywords())
+        self.options: dict[str, Any] = {
+            "dialect": "posix" if "--posix" in arguments.switches else "bash",
+            "overflow": arguments.overflow,
+            "nounset": "--nounset" in arguments.switches,
+        }
+        self.shell = Shell(self.variables, on_warning=self._warn, **self.options)
         self.format = formatter(arguments.base)
         self.place = ""  # the start of a message: the file and line
         self.keeps_going = "--keep-going" in arguments.switches
@@ -125,7 +119,7 @@ class Session:
         outcome: int | ArithError
         try:
             if arguments.explain:
-                explanation = explain(_unwrapped(text), self.variables, **self.options.keywords())
+                explanation = explain(_unwrapped(text), self.variables, **self.options)
             self.last = outcome = self.shell.evaluate(text)
         except ArithError as error:
             outcome = error
@@ -144,39 +138,21 @@ class Session:
             self._fail(ERROR)
 
     def _read(self, file: TextFile) -> None:
-        is_plain = not (self.arguments.json or self.arguments.explain)
-        variables, options, number = self.variables, self.options, 0
-        values: list[int] = []
+        number = 0
         for lines in file.batches():
             for line in lines:
                 number += 1
-                if line[:1] < "$" and _is_skipped(line):
-                    continue
-                # A file's lines mostly differ, so the cache would only cost time.
-                value = quick_function(line, options)(variables) if is_plain else None
-                if value is not None:
-                    values.append(value)
-                elif not _is_skipped(line):
-                    self._print(values)
+                if not _is_skipped(line):
                     self.place = f"{file.name}: line {number}: "
                     self._evaluate(line)
-            self._print(values)
             sys.stdout.flush()
-
-    def _print(self, values: list[int]) -> None:
-        if values:
-            self.last = values[-1]
-            if not self.arguments.test:
-                print("\n".join(map(self.format, values)))
-            values.clear()
 
     def _expand_file(self, file: TextFile) -> None:
         from .templates import TemplateError, expand_file
 
         self.place = f"{file.name}: "
-        call = Call(as_store(self.variables), self.options, on_warning=self._warn)
         try:
-            sys.stdout.buffer.write(expand_file(file, call))
+            sys.stdout.buffer.write(expand_file(file, self.shell))
         except TemplateError as located:
             self.place += f"line {located.line}: "
             raise located.error from None

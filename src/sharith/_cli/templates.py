@@ -4,14 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
-from .._errors import ArithError, ExpansionError, UnboundVariableError, check_length
-from .._expansion import words
-from .._expansion.nodes import Fault, Node, Word
-from .._expansion.places import original_places
-from .._runtime.driver import Call
-from .._tasks import finish
+from .. import ArithError, ExpansionError, LimitError, Shell, UnboundVariableError
+from .._limits import MAX_LENGTH
 from .reading import TextFile, UnreadableError
 
 _FOREIGN_BYTE = "[\udc80-\udcff]"
@@ -23,13 +18,27 @@ class TemplateError(Exception):
         self.error, self.line = error, line
 
 
-def _failing_line(text: str, word: Word, results: dict[Node, Any]) -> int:
-    unfinished = (part for part in word.parts if isinstance(part, Node) and part not in results)
-    part = next(unfinished, None)
-    if part is None:
-        return 1
-    at = part.at if isinstance(part, Fault) else part.start
-    return text.count("\n", 0, original_places(text, word.text)[at]) + 1
+def _expand(shell: Shell, text: str) -> tuple[str, Iterable[str]]:
+    """`shell.expand(text)` and the values that it put in, or a TemplateError with the line.
+
+    The public interface tells neither, so this alone in the command reaches behind it.
+    """
+    from .._expansion.nodes import Fault, Node
+    from .._expansion.places import original_places
+    from .._expansion.words import parse_document
+    from .._tasks import finish
+
+    call = shell._call()
+    document, results = parse_document(text, call.flags), call.trail.results
+    try:
+        return finish(call.expand(document)), results.values()
+    except ArithError as error:
+        for part in document.parts:
+            if isinstance(part, Node) and part not in results:
+                start = part.at if isinstance(part, Fault) else part.start
+                position = original_places(text, document.text)[start]
+                raise TemplateError(error, text.count("\n", 0, position) + 1) from None
+        raise TemplateError(error, 1) from None
 
 
 def _check_encoding(file: TextFile, text: str) -> None:
@@ -54,22 +63,22 @@ def _advise(error: ArithError) -> None:
         vars(error)["hint"] = "sharith runs no commands: a backslash keeps a ` or a $ as text"
 
 
-def expand_file(file: TextFile, call: Call) -> bytes:
+def expand_file(file: TextFile, shell: Shell) -> bytes:
     text = ""
     for chunk in file.chunks():
         text += chunk
-        check_length(len(text), "the template")
+        if len(text) > MAX_LENGTH:
+            raise LimitError(f"the template is longer than {MAX_LENGTH:,} characters")
     _check_encoding(file, text)
     # A carriage return would break a continued line, or arithmetic that spans lines.
     is_crlf = 0 < text.count("\r\n") == text.count("\n")
     text = text.replace("\r\n", "\n") if is_crlf else text
-    word, results = words.parse_document(text, call.flags), call.trail.results
     try:
-        filled = finish(call.expand(word))
-    except ArithError as error:
-        _advise(error)
-        raise TemplateError(error, _failing_line(text, word, results)) from None
-    _check_insertions(file, text, results.values())
+        filled, insertions = _expand(shell, text)
+    except TemplateError as located:
+        _advise(located.error)
+        raise
+    _check_insertions(file, text, insertions)
     filled = re.sub(r"\r?\n", "\r\n", filled) if is_crlf else filled
     errors = "surrogateescape" if file.encoding == "utf-8" else "surrogatepass"
     return file.mark + filled.encode(file.encoding, errors)
