@@ -25,7 +25,7 @@ step "Tests"
 mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
-sanitized -m pytest -q -k 'not [python and not -python'
+sanitized -m pytest -q -m '' -k 'not [python and not -python'
 
 step "Failing allocations"
 sanitized -m tests.support.allocations

@@ -1,5 +1,27 @@
 import pytest
-from support import backends
+from support import backends, bash
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--require-programs",
+        action="store_true",
+        help="fail, and do not skip, the tests that lack bash 5.2, dash or GNU envsubst",
+    )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Skips from this one place, so that the summary has one line for each missing program."""
+    try:
+        return (yield)
+    except bash.MissingProgram as missing:
+        if item.config.getoption("require_programs"):
+            raise
+        pytest.skip(str(missing))
+
+
+pytest_runtest_setup = pytest_runtest_call  # a fixture may need a program too
 
 
 @pytest.fixture(params=backends.NAMES)

@@ -14,6 +14,7 @@ def frequent_switches():
     sys.setswitchinterval(interval)
 
 
+@pytest.mark.full
 def test_eight_threads_share_an_expression_and_the_caches(sharith, frequent_switches):
     rule = sharith.compile("total += v * t[i % 2]")
 
@@ -55,6 +56,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("depth", [14, 60])
 def test_ctrl_c_stops_a_long_evaluation(sharith, depth):
     command = [sys.executable, "-c", ENDLESS.replace("DEPTH", str(depth))]

@@ -10,14 +10,22 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+HEAVY_IMPORT = re.compile(r"(import|from) .*(pandas|polars|pyarrow|numexpr|dask|just_bash|casbin)")
 
 
 def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
+def marks(page, language):
+    uses_heavy_package = HEAVY_IMPORT.search("".join(blocks(page, language)))
+    return [pytest.mark.full] if uses_heavy_package else []
+
+
 def pages_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
+    pages = [
+        pytest.param(page, marks=marks(page, language)) for page in PAGES if blocks(page, language)
+    ]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
@@ -34,6 +42,7 @@ def test_python_examples(sharith, page, tmp_path):
     assert done.stdout.count("\nok\n") == source.count(">>> ")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 @pages_with("console")
 def test_command_examples(sharith, page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}

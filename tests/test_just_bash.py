@@ -11,7 +11,10 @@ from support import bash
 from test_docs import ROOT
 from test_recorded_cases import RECORDS
 
-pytestmark = pytest.mark.skipif(sys.version_info < (3, 11), reason="just-bash needs Python 3.11")
+pytestmark = [
+    pytest.mark.full,
+    pytest.mark.skipif(sys.version_info < (3, 11), reason="just-bash needs Python 3.11"),
+]
 
 HUGE = re.compile(r"(\*\*|<<)\d{8}").search
 SCRIPTS = {

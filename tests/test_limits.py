@@ -8,10 +8,12 @@ import pytest
 from support import limits
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("name", [*limits.BOUNDARIES, *limits.ALLOWED, *limits.REFUSED])
 def test_limit(sharith, name):
     # The sanitizer, and Python's allocator without the GIL, reserve far more than they use.
     capped = "ASAN_OPTIONS" not in os.environ and not sysconfig.get_config_var("Py_GIL_DISABLED")
+    capped = capped and sys.platform == "linux"
     code = f"from support import limits; limits.main({name!r}, {capped})"
     subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parent, check=True, timeout=120)
 

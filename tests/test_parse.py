@@ -68,6 +68,7 @@ def test_parse_accepts_what_compile_does_and_groups_as_the_engine_does(sharith):
     assert 1000 < accepted < 2500
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     ("text", "size"),
     [("+".join(["1"] * 200_000), 200_001), ("1|1&(" * 1000 + "1" + ")" * 1000, 5001)],

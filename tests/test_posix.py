@@ -1,12 +1,11 @@
 """dialect="posix", held against the real dash."""
 
 import re
-import shutil
 import subprocess
 
 import pytest
 from support import generator
-from support.bash import quote
+from support.bash import program, quote
 from support.outcomes import flatten
 
 
@@ -63,8 +62,7 @@ def accepted(sharith, count):
 
 
 def test_what_is_accepted_has_the_value_that_dash_gives(sharith):
-    dash = shutil.which("dash")
-    assert dash, "this test needs dash on the PATH"
+    dash = program("dash")
     cases = list(accepted(sharith, 6000))
     assert len(cases) > 1500
     script = ""

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import generator
@@ -26,6 +27,7 @@ options = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.full
 @settings(derandomize=True, database=None, max_examples=1000, deadline=None)
 @given(texts, st.dictionaries(st.sampled_from("xyvaim"), values), options)
 def test_back_ends_fast_paths_and_caches_agree(text, variables, options):

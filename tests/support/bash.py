@@ -1,5 +1,7 @@
 """Runs cases through the real bash, many to a process."""
 
+import functools
+import os
 import re
 import shutil
 import string
@@ -25,11 +27,31 @@ _DECLARATION = re.compile(r"^declare -\S+ (\w+)=(.*)$", re.MULTILINE)
 _ELEMENT = re.compile(rf"\[({_QUOTED}|[^]]*)\]=({_QUOTED})")
 
 
-def program():
-    path = shutil.which("bash")
-    assert path, "these tests need bash 5.2 on the PATH"
-    version = subprocess.check_output([path, "-c", "echo $BASH_VERSION"], text=True)
-    assert version.startswith("5.2."), f"these tests need bash 5.2, not {version}"
+# For each program that answers are compared with: what is needed, and how its version starts.
+_NEEDED = {
+    "bash": ("bash 5.2", "GNU bash, version 5.2."),
+    "dash": ("dash", None),
+    "envsubst": ("GNU envsubst", "envsubst (GNU"),
+}
+
+
+class MissingProgram(Exception):
+    """conftest.py makes this a skip, unless pytest is given --require-programs."""
+
+
+@functools.cache
+def program(name="bash"):
+    """The path of bash, dash or envsubst."""
+    needed, version_start = _NEEDED[name]
+    problem = f"the live comparisons need {needed} on the PATH"
+    path = shutil.which(name)
+    if not path or os.name != "posix":
+        raise MissingProgram(problem)
+    if version_start:
+        done = subprocess.run([path, "--version"], capture_output=True, env={}, input=b"")
+        version = done.stdout.decode(errors="replace").partition("\n")[0]
+        if not version.startswith(version_start):
+            raise MissingProgram(f"{problem}, but {path} is {version or 'another program'}")
     return path
 
 

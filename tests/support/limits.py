@@ -1,6 +1,5 @@
 """Each limit from both sides, on a small stack and in little memory. Run by test_limits.py."""
 
-import resource
 import sys
 import threading
 
@@ -76,6 +75,8 @@ def check(name):
 
 def main(name, capped):
     if capped:
+        import resource  # which Windows lacks
+
         resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
     threading.stack_size(512 * 1024)
     sys.setrecursionlimit(100)
