@@ -258,7 +258,7 @@ class Compiler:
         return self.finish_call(self.position - 1, 0)
 
     def operand(self) -> int:
-        """operand: number | variable | call | ("+" | "-" | "!" | "~") operand | "(" expression ")" """
+        """operand: number | variable | call | sign operand | "(" expression ")" """
         token = self.tokens[self.position]
         kind = token[KIND]
         if kind == lexer.NAME:
