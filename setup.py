@@ -2,16 +2,56 @@
 
 import importlib.util
 import os
-import platform
+import re
 import runpy
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from setuptools import Distribution, Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
+
+BACKEND = runpy.run_path("csrc/backend.py")
+
+
+def optimisation_flags() -> list[str]:
+    """CFLAGS replaces Python's own flags, so `CFLAGS=-g` alone would build with no optimisation."""
+    given = " ".join(os.environ.get(name, "") for name in ("CC", "CFLAGS", "CPPFLAGS")).split()
+    levels = [flag for flag in given if flag.startswith("-O")]
+    if not levels:
+        return ["-O3", "-DNDEBUG"]
+    return ["-O3"] if levels[-1] == "-Ofast" else []
+
+
+def exact_link_flags() -> list[str]:
+    """Linked with fast math, a module makes the whole process flush tiny floats to zero."""
+    flags = ["-fno-fast-math", "-fno-unsafe-math-optimizations"]
+    names = ("CC", "LDSHARED", "LDFLAGS", "CFLAGS", "CPPFLAGS")
+    if any("-Ofast" in os.environ.get(name, "") for name in names):
+        flags.append("-O3")
+    return flags
+
+
+class BuildExtensions(build_ext):
+    """Puts our flags after the user's. Columns divide with floats, which fast math gets wrong."""
+
+    def build_extension(self, extension: Extension) -> None:
+        if self.compiler.compiler_type == "msvc":
+            extension.extra_compile_args = ["/std:c11", "/fp:precise"]
+        else:
+            ours = ["-std=c11", "-fvisibility=hidden", *optimisation_flags(), "-fno-fast-math"]
+            extension.extra_compile_args = ours
+            extension.extra_link_args = exact_link_flags()
+        super().build_extension(extension)
+
+
+class InterpreterSpecific(Distribution):
+    """Tags the wheel for this Python alone, so that no installer's cache gives it to another."""
+
+    def has_ext_modules(self) -> bool:
+        return True
 
 
 def obstacle() -> str | None:
@@ -20,6 +60,8 @@ def obstacle() -> str | None:
     Marking the extension `optional` instead would hide real compile errors, and would tag a wheel
     that has no binary as a platform wheel.
     """
+    if BACKEND["CFFI_REFUSES"]:
+        return "cffi does not support free-threaded Python before 3.14"
     if importlib.util.find_spec("cffi") is None:
         return "cffi is not available"
     with tempfile.TemporaryDirectory() as folder:
@@ -35,25 +77,45 @@ def obstacle() -> str | None:
     return None
 
 
-def build_arguments() -> dict[str, Any]:
+def wants_c_core() -> bool:
     wanted = os.environ.get("SHARITH_BACKEND") or "auto"
     if wanted not in ("auto", "c", "python"):
         sys.exit(f"SHARITH_BACKEND must be auto, c or python, not {wanted!r}")
     if wanted == "python":
-        return {}
+        return False
     if reason := obstacle():
         if wanted == "c":
             sys.exit(f"SHARITH_BACKEND is c, but {reason}")
         print(f"sharith: leaving out the C core, as {reason}", file=sys.stderr)
-        return {}
+        return False
+    return True
+
+
+def build_arguments() -> dict[str, Any]:
+    if not wants_c_core():
+        return {"distclass": InterpreterSpecific} if BACKEND["CFFI_REFUSES"] else {}
+    build = runpy.run_path("csrc/build.py")
     arguments: dict[str, Any] = {
         "cffi_modules": ["csrc/build.py:ffi"],
-        "ext_modules": runpy.run_path("csrc/build.py")["bindings"](),
+        "ext_modules": build["bindings"](),
+        "cmdclass": {"build_ext": BuildExtensions},
     }
-    is_cpython = platform.python_implementation() == "CPython"
-    if is_cpython and not sysconfig.get_config_var("Py_GIL_DISABLED"):
+    if build["has_stable_abi"]():
         arguments["options"] = {"bdist_wheel": {"py_limited_api": "cp310"}}
     return arguments
 
 
-setup(**build_arguments())
+def description() -> str:
+    """The README for PyPI, where a relative link would lead nowhere, so it becomes a file name."""
+    readme = Path("README.md").read_text(encoding="utf-8")
+    return re.sub(
+        r"(?<![\w\]])\[([^\]]+)\]\((?!\w+://)([\w./-]+)(#[\w-]*)?\)", r"\1 (`\2`)", readme
+    )
+
+
+setup(
+    install_requires=BACKEND["requirements"](),
+    long_description=description(),
+    long_description_content_type="text/markdown",
+    **build_arguments(),
+)

@@ -2,7 +2,6 @@
 
 import os
 import platform
-import sys
 import sysconfig
 from pathlib import Path
 from typing import Any
@@ -51,12 +50,6 @@ def has_stable_abi() -> bool:
     return platform.python_implementation() == "CPython" and not free_threaded
 
 
-def compiler_options() -> list[str]:
-    if sys.platform == "win32":
-        return ["/std:c11"]
-    return ["-std=c11", "-fvisibility=hidden"]
-
-
 def files(*patterns: str) -> list[str]:
     return sorted(path.as_posix() for pattern in patterns for path in CSRC.glob(pattern))
 
@@ -67,7 +60,6 @@ def build_options() -> dict[str, Any]:
         "include_dirs": [os.fspath(CSRC)],
         "define_macros": [("Py_LIMITED_API", "0x030A0000")] if has_stable_abi() else [],
         "py_limited_api": has_stable_abi(),
-        "extra_compile_args": compiler_options(),
     }
 
 

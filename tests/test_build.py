@@ -1,0 +1,110 @@
+"""What setup.py makes, whatever the user's compiler flags are."""
+
+import importlib
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+BINDINGS = {
+    "evaluator": "sharith._engine._evaluator",
+    "plan": "sharith._engine._plan",
+    "walker": "sharith.compat._walker",
+}
+
+# A compiler that only records its commands, and makes the output that each names.
+RECORDER = """#!/bin/sh
+echo "$*" >>"$0.log"
+while [ "$1" != -o ]; do shift; done
+: >"$2"
+"""
+DIVISIONS = """
+import numpy as np, sharith, sys
+assert sharith.BACKEND == "c" and sharith.__file__.startswith(sys.argv[1])
+assert sys.float_info.min / 2 > 0, "the import turned tiny floats off"
+random = np.random.default_rng(1)
+quotient = sharith.compile("a / b").evaluate_columns
+assert quotient({"a": [28236736058932891] * 64, "b": [49] * 64})[0] == 28236736058932891 // 49
+for bits in range(1, 56):
+    b = random.integers(1, 200, 4096)
+    a = b * random.integers(0, 2**bits, 4096)
+    assert (quotient({"a": a, "b": b}) == a // b).all()
+    assert (quotient({"a": a + b - 1, "b": b}) == a // b).all()
+"""
+
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs a compiler like gcc")
+
+
+@pytest.fixture
+def project(tmp_path):
+    built = shutil.ignore_patterns("*.so", "*.egg-info", "__pycache__")
+    for folder in ("csrc", "src"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=built)
+    for file in ("setup.py", "pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, tmp_path)
+    return tmp_path
+
+
+def python(project, *arguments, **settings):
+    ours = ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED", "LD_PRELOAD")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=project,
+        env=environment | {"SHARITH_BACKEND": "c"} | settings,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.skipif(platform.python_implementation() != "CPython", reason="PyPy has no bindings")
+def test_every_binding_was_built():
+    sources = [path for path in (ROOT / "csrc").glob("*/*.c") if path.parent.name != "columns"]
+    names = {BINDINGS[path.parent.name] for path in sources}
+    for name in ["sharith._engine._core", *names]:
+        assert importlib.import_module(name).__file__.endswith((".so", ".pyd"))
+
+
+@pytest.mark.full
+@needs_posix
+@pytest.mark.parametrize(
+    ("flags", "level"),
+    [("-g", "-O3"), ("-g -O0", "-O0"), ("-Os", "-Os"), ("-Ofast", "-O3"), ("-Ofast -O1", "-O1")],
+)
+def test_it_is_optimised_unless_the_user_names_a_level(project, flags, level):
+    compiler = project / "cc"
+    compiler.write_text(RECORDER)
+    compiler.chmod(0o755)
+    python(project, "setup.py", "build_ext", CC=str(compiler), LDSHARED=str(compiler), CFLAGS=flags)
+    commands = [line.split() for line in (project / "cc.log").read_text().splitlines()]
+    compilations = [words for words in commands if "-Icsrc" in words]
+    assert len(compilations) > 5
+    for words in compilations:
+        assert [word for word in words if word.startswith("-O")][-1] == level
+
+
+@pytest.mark.full
+@needs_posix
+@pytest.mark.parametrize("compiler", ["cc", "clang"])
+@pytest.mark.parametrize("flags", ["-Ofast", "-O2 -ffast-math -funsafe-math-optimizations"])
+def test_fast_math_changes_no_answer(project, compiler, flags):
+    if not shutil.which(compiler):
+        pytest.skip(f"needs {compiler}")
+    python(project, "setup.py", "build_ext", "--inplace", CC=compiler, CFLAGS=flags)
+    source = str(project / "src")
+    python(project, "-c", DIVISIONS, source, PYTHONPATH=source)
+
+
+@pytest.mark.full
+def test_the_description_for_pypi_has_no_relative_link(project):
+    python(project, "setup.py", "egg_info", SHARITH_BACKEND="python")
+    metadata = (project / "src/sharith.egg-info/PKG-INFO").read_text(encoding="utf-8")
+    assert "| Installing (`docs/installing.md`) |" in metadata
+    assert metadata.count("](") == metadata.count("](https://")
+    assert "Requires-Dist: cffi" in metadata
