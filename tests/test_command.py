@@ -1,31 +1,18 @@
+"""The command's options, statuses and forms of output."""
+
 import json
-import os
-import pty
-import select
 import subprocess
-import sys
 
 import pytest
+from support.command import COMMAND, lines, run
 
-COMMAND = [sys.executable, "-m", "sharith"]
-PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+pytestmark = pytest.mark.usefixtures("sharith")
 
 
-@pytest.fixture
-def run(sharith, tmp_path):
-    def run(*arguments, stdin=b"", **environment):
-        done = subprocess.run(
-            [*COMMAND, *arguments],
-            input=stdin,
-            capture_output=True,
-            cwd=tmp_path,
-            env=os.environ | environment,
-        )
-        assert b"Traceback" not in done.stderr
-        assert b"\x1b" not in done.stderr
-        return done.returncode, done.stdout, done.stderr.decode()
-
-    return run
+def test_it_runs_as_a_module():
+    done = subprocess.run([*COMMAND, "6 * 7", "1 / 0"], capture_output=True)
+    assert (done.returncode, done.stdout) == (1, lines(42))
+    assert done.stderr.startswith(b"sharith: 1 / 0: division by 0")
 
 
 @pytest.mark.parametrize(
@@ -41,11 +28,20 @@ def run(sharith, tmp_path):
         (["--format=octal", "8", "0"], "010 0"),
         (["--format", "binary", "5"], "2#101"),
         (["--format", "64", "4095"], "64#__"),
+        (["--format", "hex", "--width", "32", "~0xff", "1"], "0xffffff00 0x00000001"),
+        (["--format=16", "--width=5", "-1", "32"], "0x1f 0x00"),
+        (["--format=hex", "--width=64", "1 << 63"], "0x8000000000000000"),
+        (["--format=octal", "--width=8", "-1", "8", "0"], "0377 0010 0000"),
+        (["--format=binary", "--width=4", "2", "-2", "18"], "2#0010 2#1110 2#0010"),
+        (["--format=36", "--width=16", "35", "0"], "36#z 36#0"),
+        (["--width=8", "x = -1", "x == -1", "256"], "255 1 0"),
+        (["--width=64", "-1"], "18446744073709551615"),
+        (["--width=1", "2", "3"], "0 1"),
         (["--overflow", "wrap", "2**64"], "0"),
         (["--expand", "port $((8000 + FROM_ENV))"], "port 8041"),
     ],
 )
-def test_values(run, arguments, values):
+def test_values(arguments, values):
     status, output, errors = run(*arguments, FROM_ENV="41")
     assert (status, output.decode().split(), errors) == (0, values.split(), "")
 
@@ -56,6 +52,19 @@ def test_every_format_reads_back(sharith):
     for base in range(2, 65):
         for value in 0, 1, -1, base - 1, 2**63 - 1, -(2**63), 1234567890123:
             assert sharith.evaluate(formatter(base)(value), overflow="raise") == value
+
+
+def test_every_width_reads_back_as_the_low_bits(sharith):
+    from sharith._cli.formats import formatter
+
+    for width in range(1, 65):
+        for base in 2, 3, 8, 10, 16, 64:
+            values = [0, 1, -1, 2**63 - 1, -(2**63), -1234567890123]
+            texts = [formatter(base, width)(value) for value in values]
+            for text, value in zip(texts, values, strict=True):
+                assert sharith.evaluate(text) % 2**64 == value % 2**width
+            if base in (2, 8, 16):
+                assert len({len(text) for text in texts}) == 1
 
 
 @pytest.mark.parametrize(
@@ -76,100 +85,38 @@ def test_every_format_reads_back(sharith):
         (["-v", "x"], 2, "NAME=VALUE"),
         (["-v", "a[1+]=1", "1"], 2, "operand expected"),
         (["--format", "65"], 2, "base from 2 to 64"),
+        (["--width", "0", "1"], 2, "from 1 to 64"),
+        (["--width", "65", "1"], 2, "from 1 to 64"),
+        (["--width=", "1"], 2, "from 1 to 64"),
+        (["--width"], 2, "needs a value"),
+        (["--width=8", "--test", "1"], 2, "do not go with --test"),
+        (["--width=8", "--expand", "1"], 2, "do not go with --expand"),
         (["--format", "--", "1"], 2, "needs a value"),
         (["--overflow=--", "1"], 2, "wrap or raise"),
         (["--json=1"], 2, "takes no value"),
         (["-fnosuch"], 2, "no option"),
-        (["--expand", "${x#$'a'}${x:-$'\\ud800'}"], 1, "cannot be written"),
         (["-f"], 2, "needs a value"),
         (["--test", "--json"], 2, "do not go with"),
         (["--test", "--expand"], 2, "not allowed"),
         (["--expand", __file__], 2, "write -f"),
         (["-f", "absent\x1b"], 2, "absent\\x1b: No such file"),
-        (["-f", "."], 2, "Is a directory"),
+        (["-f", "."], 2, "sharith: .: "),
     ],
 )
-def test_statuses(run, arguments, status, words):
+def test_statuses(arguments, status, words):
     outcome = run(*arguments)
     assert outcome[:2] == (status, b"")
     assert words in outcome[2] if words else not outcome[2]
 
 
-def test_help_and_version(run, sharith):
+def test_help_and_version(sharith):
     lines = run("--help")[1].decode().splitlines()
     assert len(lines) < 24
     assert max(map(len, lines)) <= 80
     assert f"{sharith.__version__} ({sharith.BACKEND} back end)" in run("--version")[1].decode()
 
 
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-32", "latin-1", "big-endian"]
-
-
-def encoded(text, encoding):
-    return (
-        f"\ufeff{text}".encode("utf-16-be") if encoding == "big-endian" else text.encode(encoding)
-    )
-
-
-@pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("end", ["\n", "\r\n"])
-def test_files_in_any_encoding(run, tmp_path, encoding, end):
-    lines = ["x = 6", "", "  # café", " \t", *["x++"] * 20_000, "$x * 2"]
-    (tmp_path / "in").write_bytes(encoded(end.join(lines), encoding))
-    expected = "".join(f"{n}\n" for n in [6, *range(6, 20_006), 40_012])
-    assert run("-f", "in") == (0, expected.encode(), "")
-
-    template = f"café '$((1 +{end} N))' \\{end}joined{end}"
-    filled = encoded(f"café '3' joined{end}", encoding)
-    assert run("--expand", stdin=encoded(template, encoding), N="2") == (0, filled, "")
-
-
-@pytest.mark.parametrize(
-    ("template", "status", "words"),
-    [
-        ("# 機能\nlisten $((80));\n".encode("cp932"), 2, "line 1: its encoding is unclear"),
-        ("$((80))\n".encode("utf-16-le"), 2, "UTF-16 without"),
-        ("café $X\n".encode("cp1252"), 2, "is not UTF-8"),
-        (b"# run `nginx -t`\n", 1, "a backslash keeps"),
-        (b"Host $host\n", 1, "write \\$"),
-        (b"a\nb\nc ${PORT\nd\n", 1, "\n  ...c ${PORT...\n"),
-    ],
-)
-def test_a_template_that_would_come_out_damaged(run, template, status, words):
-    outcome = run("--expand", "--nounset", "-v", "X=é", stdin=template)
-    assert outcome[:2] == (status, b"")
-    assert words in outcome[2]
-
-
-def test_a_damaged_file(run):
-    status, _, errors = run(stdin="1\n".encode("utf-16")[:-1])
-    assert (status, "not valid utf-16" in errors) == (2, True)
-    assert "UTF-16 without" in run(stdin="1\n".encode("utf-16-le"))[2]
-
-
-def test_an_error_names_the_file_and_line(run, tmp_path):
-    (tmp_path / "in").write_text("1\n\n1/0\n" + "1+" * 2_000_000 + "\n5\n")
-    status, output, errors = run("-f", "in")
-    assert (status, output) == (1, b"1\n")
-    assert errors.startswith("sharith: in: line 3: 1/0: division by 0")
-    status, output, errors = run("--keep-going", "-f", "in", "6")
-    assert (status, output) == (1, b"1\n5\n6\n")
-    assert "line 4: the expression is longer" in errors
-
-    status, output, errors = run("--expand", stdin=b"$x \\\n\n$((1/0))\n")
-    assert (status, output) == (1, b"")
-    assert errors.startswith("sharith: standard input: line 3: 1/0")
-
-
-def test_a_warning_does_not_stop_it(run):
-    assert run(stdin=b"a[-1]") == (
-        0,
-        b"0\n",
-        "sharith: standard input: line 1: a: bad array subscript\n",
-    )
-
-
-def test_json(run):
+def test_json():
     status, output, _ = run("--json", "--keep-going", "--format=hex", "255", "08")
     value, failure = map(json.loads, output.splitlines())
     assert (status, value) == (1, {"expression": "255", "value": 255, "formatted": "0xff"})
@@ -179,57 +126,20 @@ def test_json(run):
     assert explained["changes"] == {"x": [None, 3]}
 
 
-def test_explain_keeps_variables(run):
+def test_explain_keeps_variables():
     output = run("--explain", "x = 2", "$((x ^ 10))")[1].decode()
     assert "grouping: (x ^ 10)" in output
-    assert output.endswith("value:    8\n")
+    assert output.splitlines()[-1] == "value:    8"
 
 
-def test_a_pipe_gets_each_answer_at_once_and_may_close(sharith):
-    with subprocess.Popen(COMMAND, **PIPES, bufsize=0) as child:
-        child.stdin.write(b"6 * 7\n")
-        assert child.stdout.readline() == b"42\n"
-        child.stdout.close()
-        child.stdin.write(b"1\n")
-        assert (child.wait(60), child.stderr.read()) == (141, b"")
+def test_explain_keeps_elements_and_what_came_before_an_error():
+    texts = ["x = 4, x[2] = 5, ${y:=x[2]}, 1 / 0", "x[0] * 100 + x[-1] * 10 + y"]
+    status, output, errors = run("--explain", "--keep-going", *texts)
+    assert (status, output.splitlines()[-1]) == (1, b"value:    455")
+    assert "division by 0" in errors
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
-def test_a_full_disk(sharith):
-    with open("/dev/full", "w") as full:
-        done = subprocess.run([*COMMAND, "1"], stdout=full, stderr=subprocess.PIPE, text=True)
-    assert (done.returncode, done.stderr) == (
-        2,
-        "sharith: cannot write the output: No space left on device\n",
-    )
-
-
-@pytest.mark.parametrize("no_color", ["", "1"])
-def test_the_prompt(sharith, no_color):
-    ours, theirs = pty.openpty()
-    environment = os.environ | {"TERM": "xterm", "NO_COLOR": no_color}
-    child = subprocess.Popen(COMMAND, **dict.fromkeys(PIPES, theirs), env=environment)
-
-    def send(keys):
-        os.write(ours, keys)
-        shown = b""
-        while not shown.endswith(b"sharith> ") or (keys and b"\n" not in shown):
-            assert select.select([ours], [], [], 60)[0], shown
-            shown += os.read(ours, 4096)
-        return shown
-
-    try:
-        send(b"")
-        assert b"\n6\r\n" in send(b"x = 6\n")
-        failure = send(b"x / 0\n")
-        assert b"division by 0" in failure
-        assert (b"\x1b[1;31m" in failure) == (not no_color)
-        assert b"\n42\r\n" in send(b"* 7\x01x \n")  # Ctrl-A goes to the start of the line
-        assert b"\n42\r\n" in send(b"\x1b[A\n")  # the arrow recalls it
-        os.write(ours, b"\x04")
-        assert child.wait(60) == 0
-    finally:
-        child.kill()
-        child.wait()
-        os.close(ours)
-        os.close(theirs)
+def test_width_reaches_json_and_explain():
+    record = json.loads(run("--json", "--width=8", "-1")[1])
+    assert record == {"expression": "-1", "value": -1, "formatted": "255"}
+    assert run("--explain", "--width=8", "-1")[1].endswith(lines("value:    -1", " " * 10 + "255"))

@@ -74,7 +74,7 @@ NODES = {
     "Word": ("parts",),
 }
 FLAGS = """-h --help -v -f --format --overflow --keep-going --json --posix --nounset --test --expand
-    --explain --version"""
+    --explain --version --width"""
 
 
 def find(sharith, path):

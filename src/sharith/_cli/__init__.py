@@ -2,56 +2,47 @@
 
 from __future__ import annotations
 
-import io
-import os
 import sys
 
 from .. import BACKEND, __version__
+from . import statuses
 from .arguments import HELP, Arguments, UsageError
 from .reports import complain
-from .session import TROUBLE, Session
-
-_BROKEN_PIPE, _INTERRUPTED = 141, 130  # as a shell reports these signals
-
-
-def _discard_output() -> None:
-    """Python would otherwise try to flush it again at exit, and complain."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+from .session import Session
+from .streams import OutputError, finish_output, guard_streams
 
 
 def _run(words: list[str]) -> int:
     try:
         arguments = Arguments(words)
     except UsageError as error:
-        complain("", str(error), ["Try 'sharith --help'."])
-        return TROUBLE
+        complain(str(error), ["Try 'sharith --help'."])
+        return statuses.TROUBLE
     if arguments.switches & {"--help", "-h"}:
         print(HELP, end="")
     elif "--version" in arguments.switches:
         print(f"sharith {__version__} ({BACKEND} back end)")
     else:
         return Session(arguments).run()
-    return 0
+    return statuses.SUCCESS
+
+
+def _run_and_deliver(words: list[str]) -> int:
+    try:
+        try:
+            return _run(words)
+        finally:
+            finish_output()
+    except OutputError as error:
+        complain(f"cannot write the output: {error}")
+        return statuses.TROUBLE
 
 
 def main() -> int:
-    for name in ("stdin", "stdout", "stderr"):
-        if getattr(sys, name) is None:  # it was closed
-            setattr(sys, name, io.TextIOWrapper(io.BytesIO()))
+    guard_streams()
     try:
-        try:
-            return _run(sys.argv[1:])
-        finally:
-            sys.stdout.flush()
+        return _run_and_deliver(sys.argv[1:])
     except BrokenPipeError:
-        _discard_output()
-        return _BROKEN_PIPE
+        return statuses.BROKEN_PIPE
     except KeyboardInterrupt:
-        return _INTERRUPTED
-    except OSError as error:
-        _discard_output()
-        from contextlib import suppress
-
-        with suppress(OSError):
-            print(f"sharith: cannot write the output: {error.strerror}", file=sys.stderr)
-        return TROUBLE
+        return statuses.INTERRUPTED

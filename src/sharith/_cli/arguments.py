@@ -5,7 +5,11 @@ from __future__ import annotations
 import os
 
 from .._variables.scope import is_name, split_reference
-from .formats import BASES
+from .formats import BASES, WIDTHS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 HELP = """\
 usage: sharith [OPTION]... [EXPRESSION]...
@@ -22,18 +26,24 @@ Evaluates bash's arithmetic. With no expression or file, reads standard input.
   --expand          fill in the $ expansions of a template
   --explain         show the grouping, each step, and any surprises
   --format FORM     hex, octal, binary, decimal, or a base from 2 to 64
+  --width BITS      show that many low bits, unsigned, from 1 to 64
   --json            print one JSON object a line
   --posix           refuse what POSIX does not require
   --overflow[=wrap] make overflow an error, instead of wrapping around
   --nounset         make an unset variable an error
   --version, -h     print the version and back end, or this help
 
-Status: 1 after an error (2 with --test), 2 for bad usage or an unreadable file.
+Status: 1 after an error (2 with --test), 2 for bad usage or file trouble.
 """
 
-MODES = ("--test", "--expand", "--explain")
-SWITCHES = (*MODES, "--keep-going", "--json", "--posix", "--nounset", "--version", "--help", "-h")
-WITH_VALUE = ("-v", "-f", "--format", "--overflow")
+TEMPLATE_MODES = ("--expand",)
+MODES = ("--test", *TEMPLATE_MODES, "--explain")
+_LIBRARY_SWITCHES: dict[str, dict[str, Any]] = {
+    "--posix": {"dialect": "posix"},
+    "--nounset": {"nounset": True},
+}
+SWITCHES = (*MODES, *_LIBRARY_SWITCHES, "--keep-going", "--json", "--version", "--help", "-h")
+WITH_VALUE = ("-v", "-f", "--format", "--width", "--overflow")
 _OVERFLOWS = ("wrap", "raise")
 
 
@@ -45,84 +55,131 @@ class File(str):
     """An input that is the name of a file, not text."""
 
 
+def _is_joined_assignment(word: str) -> bool:
+    """Whether it is like -vx=1, and not an expression such as -vx==1."""
+    target, equals, value = word.removeprefix("-v").partition("=")
+    is_assignment = bool(equals and split_reference(target)) and not value.startswith("=")
+    return word.startswith("-v") and is_assignment
+
+
+def _looks_like_long_option(word: str) -> bool:
+    """Whether it is like --json or --jsno, and not an expression such as --i or --count+1."""
+    name = word.removeprefix("--")
+    is_word = len(name) > 1 and name[0].isalpha() and is_name(name.replace("-", "_"))
+    return word.startswith("--") and is_word
+
+
 def _split_option(word: str) -> tuple[str, str | None] | None:
-    """The option and any value joined to it. None for an expression, such as -v+1 or --i."""
+    """The option and any value joined to it, or None if the word is no option."""
     if word in SWITCHES or word in WITH_VALUE:
         return word, None
-    name, sign, value = word.partition("=")
-    if word.startswith("-v") and sign and split_reference(name[2:]) and value[:1] != "=":
-        return "-v", word[2:]
-    is_long = name.startswith("--") and len(name) > 3 and name[2].isalpha()
-    return (name, value if sign else None) if is_long and is_name(name.replace("-", "_")) else None
+    if _is_joined_assignment(word):
+        return "-v", word.removeprefix("-v")
+    option, equals, value = word.partition("=")
+    if _looks_like_long_option(option):
+        return option, value if equals else None
+    return None
 
 
 class Arguments:
     def __init__(self, words: list[str]) -> None:
-        self.inputs: list[str] = []
-        self.variables: list[tuple[str, str]] = []
-        self.base, self.overflow = 10, "wrap"
+        self.inputs: list[str] = []  # expressions, templates and Files
+        self.option_words: list[str] = []  # all the other words, as they were typed
         self.switches: set[str] = set()
-        remaining = words[::-1]
-        while remaining and (word := remaining.pop()) != "--":
+        self.variables: list[tuple[str, str]] = []
+        self.options: dict[str, Any] = {}  # keywords for the library
+        self.base = 10
+        self.width: int | None = None
+        self._read(words)
+
+        self.mode = self._only_mode()
+        self.is_template = self.mode in TEMPLATE_MODES
+        self.is_formatted = self.base != 10 or self.width is not None
+        self.json = "--json" in self.switches
+        self._check_mode()
+
+    def _read(self, words: list[str]) -> None:
+        position = 0
+        while position < len(words) and words[position] != "--":
+            word, count = words[position], 1
             if option := _split_option(word):
-                self._take(*option, remaining)
+                following = words[position + 1] if position + 1 < len(words) else None
+                count = self._take(*option, following)
+                self.option_words += words[position : position + count]
             else:
                 self.inputs.append(File(word) if word == "-" else word)
-        if "--" not in words:
-            self._refuse_lone_negations(words)
-        self.inputs += remaining[::-1]
-        self.test, self.expand, self.explain = (mode in self.switches for mode in MODES)
-        self.json = "--json" in self.switches
-        self._check_modes()
-
-    def _take(self, option: str, value: str | None, remaining: list[str]) -> None:
-        if option in SWITCHES and value is None:
-            self.switches.add(option)
-        elif option not in WITH_VALUE:
-            raise UsageError(
-                f"{option} {'takes no value' if option in SWITCHES else 'is no option'}"
-            )
-        elif value is not None:
-            self._set(option, value)
-        elif option == "--overflow" and not (remaining and remaining[-1] in _OVERFLOWS):
-            self.overflow = "raise"
-        elif not remaining or remaining[-1] == "--":
-            raise UsageError(f"{option} needs a value")
+            position += count
+        if position < len(words):
+            self.inputs += words[position + 1 :]
         else:
-            self._set(option, remaining.pop())
+            self._refuse_lone_negations(words)
+
+    def _take(self, option: str, joined: str | None, following: str | None) -> int:
+        """Takes an option, and tells how many words it used."""
+        if option in SWITCHES:
+            if joined is not None:
+                raise UsageError(f"{option} takes no value")
+            self.switches.add(option)
+            self.options |= _LIBRARY_SWITCHES.get(option, {})
+            return 1
+        if option not in WITH_VALUE:
+            raise UsageError(f"{option} is no option")
+        if joined is not None:
+            self._set(option, joined)
+            return 1
+        if option == "--overflow" and following not in _OVERFLOWS:
+            self._set(option, "raise")
+            return 1
+        if following is None or following == "--":
+            raise UsageError(f"{option} needs a value")
+        self._set(option, following)
+        return 2
 
     def _set(self, option: str, value: str) -> None:
         if option == "-f":
             self.inputs.append(File(value))
         elif option == "-v":
-            name, sign, text = value.partition("=")
-            if not sign or not split_reference(name):
+            name, equals, text = value.partition("=")
+            if not equals or not split_reference(name):
                 raise UsageError(f"-v {value} is not NAME=VALUE")
             self.variables.append((name, text))
         elif option == "--overflow":
             if value not in _OVERFLOWS:
                 raise UsageError(f"--overflow is wrap or raise, not {value}")
-            self.overflow = value
-        elif value in BASES:
+            self.options["overflow"] = value
+        elif option == "--width":
+            if value not in WIDTHS:
+                raise UsageError(f"--width is a number of bits from 1 to 64, not {value}")
+            self.width = WIDTHS[value]
+        elif option == "--format":
+            if value not in BASES:
+                forms = "hex, octal, binary, decimal or a base from 2 to 64"
+                raise UsageError(f"{value} is not {forms}")
             self.base = BASES[value]
-        else:
-            raise UsageError(f"{value} is not hex, octal, binary, decimal or a base from 2 to 64")
 
     def _refuse_lone_negations(self, words: list[str]) -> None:
         """Nobody negates a name that nothing sets, so -j is a mistaken option."""
         if any(isinstance(each, File) for each in self.inputs):
             return
         for text in self.inputs:
-            name = text[1:]
-            is_unset = text[:1] == "-" and is_name(name) and name not in os.environ
-            if is_unset and sum(name in word for word in words) == 1:
-                raise UsageError(f"{text} is no option, and {name} is no variable")
+            name = text.removeprefix("-")
+            if text.startswith("-") and is_name(name) and name not in os.environ:
+                mentions = [word for word in words if name in word]
+                if len(mentions) == 1:
+                    raise UsageError(f"{text} is no option, and {name} is no variable")
 
-    def _check_modes(self) -> None:
-        if self.test + self.expand + self.explain > 1:
-            raise UsageError("--test, --expand and --explain are not allowed together")
-        if (self.test or self.expand) and (self.json or self.base != 10):
-            raise UsageError("--json and --format do not go with --test or --expand")
-        for text in self.inputs:
-            if self.expand and not isinstance(text, File) and os.path.isfile(text):
-                raise UsageError(f"{text} would be taken as the template's text: write -f {text}")
+    def _only_mode(self) -> str | None:
+        modes = [mode for mode in MODES if mode in self.switches]
+        if len(modes) > 1:
+            raise UsageError(f"{' and '.join(modes)} are not allowed together")
+        return modes[0] if modes else None
+
+    def _check_mode(self) -> None:
+        prints_no_values = self.mode == "--test" or self.is_template
+        if prints_no_values and (self.json or self.is_formatted):
+            raise UsageError(f"--json, --format and --width do not go with {self.mode}")
+        if self.mode == "--expand":
+            for text in self.inputs:
+                if not isinstance(text, File) and os.path.isfile(text):
+                    message = f"{text} would be taken as the template's text: write -f {text}"
+                    raise UsageError(message)

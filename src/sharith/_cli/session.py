@@ -1,158 +1,165 @@
-"""One run of the command: its variables, its inputs and its status."""
+"""One run of the command: its inputs in turn, and its status."""
 
 from __future__ import annotations
 
-import io
-import os
 import sys
 
-from .. import ArithError, Shell, explain, find_end
+from .. import ArithError
+from .._display import escape
+from . import quoting, statuses
 from .arguments import Arguments, File
-from .formats import formatter
-from .reading import TextFile, UnreadableError
-from .reports import complain, json_line, report_error
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-ERROR, TROUBLE = 1, 2
+from .calculator import Calculator
+from .printer import Printer
+from .reading import TextFile, UnreadableError, holds_expression
+from .reports import complain, report_error
+from .streams import is_terminal
 
 
 class _Stop(Exception):
-    pass
-
-
-def _is_skipped(line: str) -> bool:
-    return line.lstrip()[:1] in ("", "#")
-
-
-def _unwrapped(text: str) -> str:
-    """The inside of a pasted `$(( ))`, which has more to explain than its value."""
-    bare = text.strip()
-    return bare[3:-2] if bare.startswith("$((") and find_end(bare) == len(bare) else text
+    """Ends the run, after a failure that has been reported."""
 
 
 class Session:
     def __init__(self, arguments: Arguments) -> None:
-        self.arguments = arguments
-        self.variables: dict[str, Any] = dict(os.environ)
-        self.options: dict[str, Any] = {
-            "dialect": "posix" if "--posix" in arguments.switches else "bash",
-            "overflow": arguments.overflow,
-            "nounset": "--nounset" in arguments.switches,
-        }
-        self.shell = Shell(self.variables, on_warning=self._warn, **self.options)
-        self.format = formatter(arguments.base)
-        self.place = ""  # the start of a message: the file and line
-        self.keeps_going = "--keep-going" in arguments.switches
-        self.status = 0
-        self.last: int | None = None
+        self._arguments = arguments
+        self._printer = Printer(arguments)
+        self._calculator = Calculator(arguments, self._printer)
+        self._keeps_going = "--keep-going" in arguments.switches
+        self._status = statuses.SUCCESS
 
     def run(self) -> int:
-        arguments = self.arguments
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
         try:
-            self._set_variables()
-            if not (arguments.inputs or arguments.expand or arguments.test) and sys.stdin.isatty():
-                return self._converse()
-            for each in arguments.inputs or [File("-")]:
-                self._take(each)
+            if self._wants_prompt():
+                self._converse()
+            else:
+                self._take_inputs()
         except _Stop:
             pass
-        if not arguments.test:
-            return self.status
-        if self.last is None and not self.status:
-            complain("", "--test found no expression")
-        return TROUBLE if self.status or self.last is None else int(self.last == 0)
+        finally:
+            self._printer.print_pending()
+        return self._test_status() if self._arguments.mode == "--test" else self._status
 
-    def _set_variables(self) -> None:
-        for name, value in self.arguments.variables:
-            try:
-                self.shell.assign(name, value)
-            except ArithError as error:
-                report_error(f"-v {name}: ", error)
-                self.status = TROUBLE
-                raise _Stop from None
-
-    def _converse(self) -> int:
-        from .prompt import converse
-
-        if isinstance(sys.stdin, io.TextIOWrapper):
-            sys.stdin.reconfigure(errors="surrogateescape")
-        self.keeps_going = True
-        converse(lambda line: None if _is_skipped(line) else self._evaluate(line))
-        return 0
-
-    def _warn(self, message: str) -> None:
-        complain(self.place, message)
+    def _test_status(self) -> int:
+        if self._status != statuses.SUCCESS:
+            return statuses.TROUBLE
+        if self._printer.last_value is None:
+            complain("--test found no expression")
+            return statuses.TROUBLE
+        return statuses.FALSE if self._printer.last_value == 0 else statuses.TRUE
 
     def _fail(self, status: int) -> None:
-        self.status = max(self.status, status)
-        if not self.keeps_going:
+        self._status = max(self._status, status)
+        if not self._keeps_going:
             raise _Stop
 
-    def _take(self, text: str) -> None:
-        self.place = ""
+    def _set_variables(self) -> None:
+        for name, value in self._arguments.variables:
+            try:
+                self._calculator.shell.assign(name, value)
+            except ArithError as error:
+                report_error(f"-v {name}: ", error)
+                self._status = statuses.TROUBLE
+                raise _Stop from None
+
+    def _wants_prompt(self) -> bool:
+        arguments = self._arguments
+        if arguments.inputs or arguments.is_template or arguments.mode == "--test":
+            return False
+        return is_terminal(sys.stdin)
+
+    def _converse(self) -> None:
+        from .prompt import Prompt
+
+        prompt = Prompt(self._arguments, self._calculator, self._printer)
+        self._set_variables()
         try:
-            if isinstance(text, File):
-                (self._expand_file if self.arguments.expand else self._read)(TextFile(text))
-            elif self.arguments.expand:
-                sys.stdout.buffer.write(os.fsencode(self.shell.expand(text) + "\n"))
-            else:
-                self._evaluate(text)
+            prompt.converse()
         except UnreadableError as error:
-            complain("", str(error))
-            self._fail(TROUBLE)
-        except ArithError as error:
-            report_error(self.place, error)
-            self._fail(ERROR)
-        except UnicodeEncodeError as error:
-            complain(
-                self.place, f"{error.object[error.start]} cannot be written in {error.encoding}"
-            )
-            self._fail(ERROR)
+            complain(str(error))
+            self._fail(statuses.TROUBLE)
 
-    def _evaluate(self, text: str) -> None:
-        arguments, explanation = self.arguments, None
-        outcome: int | ArithError
-        try:
-            if arguments.explain:
-                explanation = explain(_unwrapped(text), self.variables, **self.options)
-            self.last = outcome = self.shell.evaluate(text)
-        except ArithError as error:
-            outcome = error
-        formatted = self.format(outcome) if isinstance(outcome, int) else None
-        if arguments.json:
-            print(
-                json_line(text, outcome, None if arguments.base == 10 else formatted, explanation)
-            )
-        elif explanation:
-            also = [f"{'':<10}{formatted}"] if formatted and arguments.base != 10 else []
-            print(*explanation._lines(), *also, sep="\n")
-        elif formatted and not arguments.test:
-            print(formatted)
-        if isinstance(outcome, ArithError):
-            report_error(self.place, outcome)
-            self._fail(ERROR)
+    def _take_inputs(self) -> None:
+        arguments, calculator = self._arguments, self._calculator
+        texts = [*calculator.variables.values(), *arguments.option_words, *arguments.inputs]
+        calculator.watch_for_dynamic_names(" ".join(texts))
+        self._set_variables()
+        calculator.warn_of_dynamic_names()
 
-    def _read(self, file: TextFile) -> None:
-        number = 0
-        for lines in file.batches():
-            for line in lines:
-                number += 1
-                if not _is_skipped(line):
-                    self.place = f"{file.name}: line {number}: "
-                    self._evaluate(line)
+        piece, hint = quoting.split_expression(arguments) or (None, None)
+        if piece is not None and not self._keeps_going:
+            self._evaluate(piece, hint)  # which fails, before other pieces print their values
+        for each in arguments.inputs or [File("-")]:
+            self._take(each, hint if each == piece else quoting.hint_for_operator(arguments, each))
             sys.stdout.flush()
 
-    def _expand_file(self, file: TextFile) -> None:
-        from .templates import TemplateError, expand_file
-
-        self.place = f"{file.name}: "
+    def _take(self, text: str, hint: str | None) -> None:
+        self._printer.file_name = self._printer.line_number = None
         try:
-            sys.stdout.buffer.write(expand_file(file, self.shell))
-        except TemplateError as located:
-            self.place += f"line {located.line}: "
-            raise located.error from None
+            if self._arguments.is_template:
+                self._fill(text)
+            elif isinstance(text, File):
+                self._evaluate_file(TextFile(text))
+            else:
+                self._evaluate(text, hint)
+        except UnreadableError as error:
+            complain(str(error))
+            self._fail(statuses.TROUBLE)
+
+    # Expressions
+
+    def _evaluate(self, text: str, hint: str | None = None) -> None:
+        if not self._calculator.evaluate(text, hint):
+            self._fail(statuses.ERROR)
+
+    def _evaluate_file(self, file: TextFile) -> None:
+        hint = quoting.hint_for_minus(self._arguments) if file.path == "-" else None
+        if hint and is_terminal(sys.stdin):
+            self._refuse_minus(hint)
+            return
+        self._printer.file_name = file.name
+        lines_read, is_blank = 0, True
+        for batch in file.batches():
+            self._calculator.watch_for_dynamic_names(batch)
+            lines = batch.split("\n")
+            self._evaluate_lines(lines, lines_read + 1)
+            sys.stdout.flush()
+            lines_read += len(lines)
+            is_blank = is_blank and not batch.strip()
+        if hint and is_blank:
+            self._refuse_minus(hint)
+
+    def _refuse_minus(self, hint: str) -> None:
+        complain("a lone - stands for standard input", [f"hint: {escape(hint)}"])
+        self._fail(statuses.ERROR)
+
+    def _evaluate_lines(self, lines: list[str], first_number: int) -> None:
+        arguments, printer = self._arguments, self._printer
+        evaluate, add_value = self._calculator.shell.evaluate, printer.pending.append
+        needs_only_values = not (
+            arguments.json or arguments.mode == "--explain" or self._calculator.is_watching
+        )
+        for number, line in enumerate(lines, first_number):
+            if not holds_expression(line):
+                continue
+            printer.line_number = number
+            if not needs_only_values:
+                self._evaluate(line)
+                continue
+            try:
+                add_value(evaluate(line))
+            except ArithError as error:
+                printer.report_error(error)
+                self._fail(statuses.ERROR)
+        printer.print_pending()
+
+    # Templates
+
+    def _fill(self, template: str) -> None:
+        from .templates import fill
+
+        filled = fill(template, self._calculator, self._printer)
+        self._calculator.warn_of_dynamic_names()
+        if filled is None:
+            self._fail(statuses.ERROR)
+        else:
+            sys.stdout.buffer.write(filled)

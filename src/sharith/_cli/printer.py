@@ -1,0 +1,97 @@
+"""Prints a run's results in the form that was asked for, and its messages in order with them."""
+
+from __future__ import annotations
+
+from .. import ArithError
+from .arguments import Arguments
+from .formats import formatter
+from .reports import complain, report_error
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .. import Explanation
+
+_ERROR_FIELDS = ("reason", "expression", "position", "hint")
+_EXPLANATION_FIELDS = ("expanded", "grouping", "skipped", "notes", "changes")
+_EXPLANATION_INDENT = " " * 10  # as wide as its labels
+
+
+class Printer:
+    def __init__(self, arguments: Arguments) -> None:
+        self._arguments = arguments
+        self._format = formatter(arguments.base, arguments.width)
+        self.pending: list[int] = []  # values, which are quicker to print together
+        self.last_value: int | None = None  # of those that were pending
+
+        # Where a message belongs.
+        self.file_name: str | None = None
+        self.line_number: int | None = None
+
+    def print_pending(self) -> None:
+        values = self.pending.copy()
+        self.pending.clear()  # first, so that a write that fails is not tried again
+        if values:
+            self.last_value = values[-1]
+            if self._arguments.mode != "--test":
+                print("\n".join(map(self._format, values)))
+
+    def print_outcome(
+        self,
+        text: str,
+        outcome: int | ArithError,
+        explanation: Explanation | None = None,
+        hint: str | None = None,
+    ) -> None:
+        """Standard output's share of an evaluation."""
+        if self._arguments.json:
+            self._print_json(text, outcome, explanation, hint)
+        elif explanation:
+            print("\n".join(explanation._lines()))
+            if isinstance(outcome, int) and self._arguments.is_formatted:
+                print(_EXPLANATION_INDENT + self._format(outcome))
+        elif isinstance(outcome, int):
+            self.pending.append(outcome)
+            self.print_pending()
+
+    def _print_json(
+        self,
+        text: str,
+        outcome: int | ArithError,
+        explanation: Explanation | None,
+        hint: str | None,
+    ) -> None:
+        import json
+
+        record: dict[str, Any] = {"expression": text}
+        if isinstance(outcome, ArithError):
+            record["error"] = {"message": str(outcome)}
+            for field in _ERROR_FIELDS:
+                record["error"][field] = getattr(outcome, field)
+            if hint:
+                record["error"]["hint"] = hint
+        else:
+            record["value"] = outcome
+            if self._arguments.is_formatted:
+                record["formatted"] = self._format(outcome)
+        if explanation:
+            for field in _EXPLANATION_FIELDS:
+                record[field] = getattr(explanation, field)
+            record["steps"] = [step._asdict() for step in explanation.steps]
+        print(json.dumps(record))
+
+    def _place(self) -> str:
+        if self.file_name is None:
+            return ""
+        if self.line_number is None:
+            return f"{self.file_name}: "
+        return f"{self.file_name}: line {self.line_number}: "
+
+    def complain(self, message: str) -> None:
+        self.print_pending()
+        complain(self._place() + message)
+
+    def report_error(self, error: ArithError, hint: str | None = None) -> None:
+        self.print_pending()
+        report_error(self._place(), error, hint)
