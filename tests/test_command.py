@@ -99,7 +99,8 @@ def test_every_width_reads_back_as_the_low_bits(sharith):
         (["--test", "--json"], 2, "do not go with"),
         (["--test", "--expand"], 2, "not allowed"),
         (["--expand", __file__], 2, "write -f"),
-        (["-f", "absent\x1b"], 2, "absent\\x1b: No such file"),
+        (["-f", "absent\x1b"], 2, "absent\\x1b: "),
+        (["-f", "absent"], 2, "absent: No such file"),
         (["-f", "."], 2, "sharith: .: "),
     ],
 )

@@ -251,6 +251,12 @@ def test_results_and_messages_stay_in_order():
     assert [start for start in starts if start not in " h"] == ["1", "s", "0", "2", "s", "3"]
 
 
+def test_the_output_keeps_the_encoding_of_its_stream():
+    with open("wide", "w", encoding="utf-16") as output:
+        assert main_on(["1", "2"], stdout=output) == 0
+    assert Path("wide").read_bytes() == lines(1, 2).decode().encode("utf-16")
+
+
 def test_the_null_device_gets_no_prompt():
     with open(os.devnull) as null:
         assert main_on([], stdin=null) == 0

@@ -13,7 +13,7 @@ from .. import ArithError
 from .arguments import Arguments
 from .calculator import Calculator, outcome_of
 from .printer import Printer
-from .reading import UnreadableError, holds_expression
+from .reading import SKIPPED_STARTS, UnreadableError
 from .reports import report_note
 from .streams import is_terminal
 from .variables import WithFallback
@@ -92,7 +92,7 @@ class Prompt:
                     return
                 if line.strip() == "help":
                     _show(_HELP)
-                elif holds_expression(line):
+                elif line.lstrip()[:1] not in SKIPPED_STARTS:
                     self._answer(line)
                 sys.stdout.flush()
             except KeyboardInterrupt:

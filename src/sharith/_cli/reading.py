@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from .._limits import MAX_LENGTH
 from .streams import read_some
 
+SKIPPED_STARTS = frozenset(["", "#"])  # after its blanks, of a line that holds no expression
+
 _CHUNK = 1 << 16
 _MARKS = {  # UTF-32's mark starts like UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -24,12 +26,6 @@ _MARKS = {  # UTF-32's mark starts like UTF-16's, so it comes first
 
 class UnreadableError(Exception):
     pass
-
-
-def holds_expression(line: str) -> bool:
-    """Whether a line is neither blank nor a comment."""
-    line = line.lstrip()
-    return line != "" and line[0] != "#"
 
 
 def _is_also_output(file: io.RawIOBase) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 
-from .._display import escape
 from .streams import takes_colour
 
 TYPE_CHECKING = False
@@ -14,6 +13,12 @@ if TYPE_CHECKING:
     from .. import ArithError
 
 _RED, _CYAN = "1;31", "36"
+
+
+def _escaped(text: str) -> str:
+    from .._display import escape  # most runs have no message, and start sooner without it
+
+    return escape(text)
 
 
 def _painted(text: str, colour: str) -> str:
@@ -32,8 +37,10 @@ def _tell(lines: list[str]) -> None:
     print("\n".join(lines), file=sys.stderr, flush=True)
 
 
-def complain(message: str, details: Sequence[str] = ()) -> None:
-    _tell([f"{_painted('sharith:', _RED)} {escape(message)}", *map(_painted_detail, details)])
+def complain(message: str, details: Sequence[str] = (), hint: str | None = None) -> None:
+    if hint:
+        details = [*details, f"hint: {_escaped(hint)}"]
+    _tell([f"{_painted('sharith:', _RED)} {_escaped(message)}", *map(_painted_detail, details)])
 
 
 def report_error(place: str, error: ArithError, hint: str | None = None) -> None:
@@ -41,9 +48,8 @@ def report_error(place: str, error: ArithError, hint: str | None = None) -> None
     message, *details = error.render().split("\n")
     if hint:
         details = [line for line in details if not line.startswith("hint: ")]
-        details.append(f"hint: {escape(hint)}")
-    complain(place + message, details)
+    complain(place + message, details, hint)
 
 
 def report_note(note: str) -> None:
-    _tell([_painted(f"note: {escape(note)}", _CYAN)])
+    _tell([_painted(f"note: {_escaped(note)}", _CYAN)])

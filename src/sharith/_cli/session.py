@@ -5,12 +5,11 @@ from __future__ import annotations
 import sys
 
 from .. import ArithError
-from .._display import escape
 from . import quoting, statuses
 from .arguments import Arguments, File
 from .calculator import Calculator
 from .printer import Printer
-from .reading import TextFile, UnreadableError, holds_expression
+from .reading import SKIPPED_STARTS, TextFile, UnreadableError
 from .reports import complain, report_error
 from .streams import is_terminal
 
@@ -129,7 +128,7 @@ class Session:
             self._refuse_minus(hint)
 
     def _refuse_minus(self, hint: str) -> None:
-        complain("a lone - stands for standard input", [f"hint: {escape(hint)}"])
+        complain("a lone - stands for standard input", hint=hint)
         self._fail(statuses.ERROR)
 
     def _evaluate_lines(self, lines: list[str], first_number: int) -> None:
@@ -139,7 +138,7 @@ class Session:
             arguments.json or arguments.mode == "--explain" or self._calculator.is_watching
         )
         for number, line in enumerate(lines, first_number):
-            if not holds_expression(line):
+            if line.lstrip()[:1] in SKIPPED_STARTS:
                 continue
             printer.line_number = number
             if not needs_only_values:

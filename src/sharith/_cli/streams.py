@@ -79,6 +79,13 @@ class _Writer(io.RawIOBase):
     def isatty(self) -> bool:
         return self._file is not None and self._file.isatty()
 
+    # An encoding such as UTF-16 gets its byte order mark only at the start of a file.
+    def seekable(self) -> bool:
+        return self._file is not None and self._file.seekable()
+
+    def tell(self) -> int:
+        return self._open_file().tell()
+
     def writable(self) -> bool:
         return True
 
