@@ -17,6 +17,7 @@ def generated(kind):
     return cases, run_bash(cases)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("kind", COUNTS)
 def test_generated_cases(sharith, kind):
     cases, expectations = generated(kind)
