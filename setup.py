@@ -35,9 +35,12 @@ def exact_link_flags() -> list[str]:
 
 
 class BuildExtensions(build_ext):
-    """Puts our flags after the user's. Columns divide with floats, which fast math gets wrong."""
+    def get_ext_filename(self, name: str) -> str:
+        """On 3.15 it would end in `.abi3-x86_64-linux-gnu.so`, which older Pythons don't load."""
+        return re.sub(r"\.abi3-[\w-]+\.so$", ".abi3.so", super().get_ext_filename(name))
 
     def build_extension(self, extension: Extension) -> None:
+        """Our flags follow the user's. Columns divide with floats, which fast math gets wrong."""
         if self.compiler.compiler_type == "msvc":
             extension.extra_compile_args = ["/std:c11", "/fp:precise"]
         else:
