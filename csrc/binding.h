@@ -37,7 +37,5 @@ static inline PyObject *dict_item(PyObject *dict, PyObject *key) {
     return item;
 }
 
-PyObject *sh_fill_columns(PyObject *self, PyObject *const *args, Py_ssize_t count);
-
 #endif
 #endif

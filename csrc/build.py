@@ -21,7 +21,6 @@ BINDINGS = {
 
 BINDING = """
 void sh_export_quick(intptr_t list_address);
-int64_t sh_run_plan_from_python(const sh_plan *plan, int64_t **columns, int64_t rows, int level);
 """
 
 # cffi drops the GIL around each call. Beside a busy thread, getting it back takes a thousand

@@ -371,7 +371,6 @@ static PyObject *prepare(PyObject *self, PyObject *const *args, Py_ssize_t count
 void sh_export_quick(intptr_t list_address) {
     static PyMethodDef definitions[] = {
         SH_FASTCALL("prepare", prepare),
-        SH_FASTCALL("fill_columns", sh_fill_columns),
     };
     for (size_t i = 0; i < sizeof definitions / sizeof *definitions; i++) {
         PyObject *function = PyCFunction_NewEx(&definitions[i], NULL, NULL);

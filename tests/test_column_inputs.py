@@ -159,7 +159,12 @@ def test_a_bad_column_is_named_with_the_cause(sharith, column, error, cause):
         ({"a": 1, "b": 1}, {}, ValueError, "number of rows is unknown"),
         ([[1], [2]], {}, TypeError, "not list"),
         (pl.LazyFrame({"a": [1]}), {}, TypeError, "collect"),
-        (pd.DataFrame([[1, 2, 3]], columns=list("aab")), {}, ValueError, "'a' has 2 dimensions"),
+        (
+            pd.DataFrame([[1, 2, 3]], columns=list("aab")),
+            {},
+            ValueError,
+            "'a' is in the table more",
+        ),
         (pa.table([[1], [2], [3]], names=list("aab")), {}, ValueError, "'a' is in the table more"),
         (None, {"out": [0]}, TypeError, "out must be"),
         (None, {"out": np.zeros(1)}, TypeError, "float64"),

@@ -9,7 +9,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from support import backends, generator
-from support.rows import Rows
+from support.rows import LookUps, Rows, check_rows
 
 MIN, MAX = -(2**63), 2**63 - 1
 LEVELS = ["portable", "avx2", "avx512"]
@@ -27,38 +27,17 @@ def kernel(request, monkeypatch):
         yield module
 
 
-def check_rows(sharith, rule, table):
-    """Gives whether a row failed."""
-    expected, failure = [], None
-    for row in range(len(table["x"])):
-        variables = {name: n if isinstance(n, int) else n[row] for name, n in table.items()}
-        try:
-            expected.append(rule.evaluate(variables))
-        except sharith.ArithError as error:
-            failure = row, type(error), str(error)
-            break
-    arrays = {name: n if isinstance(n, int) else np.array(n) for name, n in table.items()}
-    for offset in range(2):  # the second call may take the quick path
-        out, raised = np.zeros(len(table["x"]) + offset, np.int64)[offset:], None
-        try:
-            rule.evaluate_columns(arrays, out=out)
-        except sharith.ArithError as error:
-            raised = error.row, type(error), str(error)
-        assert raised == failure, rule
-        assert out.tolist() == expected + [0] * (len(out) - len(expected)), rule
-    return bool(failure)
-
-
-def test_generated_expressions(kernel):
-    source, failures = Rows(seed=3), []
-    while len(failures) < 700:
+@pytest.mark.parametrize("kind", [Rows, LookUps])
+@pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.full)])
+def test_generated_rules(kernel, kind, count):
+    source, failures = kind(seed=count), []
+    while len(failures) < count:
         try:
             rule = kernel.compile(source.text(source.random.randint(1, 6)), **source.options())
         except kernel.ArithError:
             continue
-        failures.append(
-            check_rows(kernel, rule, source.table(source.pick([1, 100, 128, 150, 300])))
-        )
+        table = source.table(source.pick([1, 47, 48, 128, 150, 400]))
+        failures.append(check_rows(rule, table, source.constants(kernel)))
     assert 0.05 < np.mean(failures) < 0.6
 
 
@@ -71,7 +50,7 @@ def test_division_is_exact_around_each_multiple(kernel, bits):
         x = [sign * (n + step) for n in near for sign in (1, -1) for step in (-1, 0, 1)]
         x = [min(max(n, -(2**bits)), 2**bits - 1) for n in x] + [-(2**bits)] * 200
         for text, y in itertools.product(["x / y", "x % y"], [divisor, [divisor] * len(x)]):
-            assert not check_rows(kernel, kernel.compile(text), {"x": x, "y": y})
+            assert not check_rows(kernel.compile(text), {"x": x, "y": y})
 
 
 @pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "**", "<<", ">>"])
@@ -79,7 +58,7 @@ def test_overflow_is_found_exactly(kernel, operator):
     edges = {sign * n for n in [*generator.EDGES, 3, 39, 40, 2**61, 2097152] for sign in (1, -1)}
     rule = kernel.compile(f"x {operator} y", overflow="raise")
     for x, y in itertools.product(sorted(edges - {2**63}), repeat=2):
-        check_rows(kernel, rule, {"x": [1] * 20 + [x] + [1] * 120, "y": [1] * 20 + [y] + [1] * 120})
+        check_rows(rule, {"x": [1] * 20 + [x] + [1] * 120, "y": [1] * 20 + [y] + [1] * 120})
 
 
 @pytest.mark.parametrize("offset", range(0, 8, 3))

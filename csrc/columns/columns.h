@@ -1,39 +1,86 @@
-/* Runs a plan over many rows. _columns/planner.py makes the plan, and cffi reads this file too. */
+/* Runs a plan over many rows. _columns/planner.py makes the plan, and cffi reads this file too.
+ * Every enum is mirrored in _engine/steps.py. */
 #ifndef SHARITH_COLUMNS_H
 #define SHARITH_COLUMNS_H
 #include <stdint.h>
 
-/* A step works on an accumulator `a` and one operand `b`. Besides these, any binary operator but
- * OP_REMAINDER is a step. None jumps, and none fails but STEP_REQUIRE: 1/0 gives some number. */
+/* A step works on an accumulator `a`, an operand `b` and a condition `c`. Besides these, each binary
+ * operator is a step. No step jumps, and the operators never fail: a divisor of 0 counts as 1, and
+ * a negative exponent gives 0.
+ * ORDER STEP: the steps follow the operators, and those up to STEP_REQUIRE take a number as `b`. */
 enum sh_step_op {
-    STEP_FINISH,        /* the result is a */
-    STEP_LOAD,          /* a = b */
-    STEP_SAVE,          /* b = a */
-    STEP_REQUIRE,       /* the row fails if b is 0 */
-    STEP_KEEP,          /* a = b ? a : 0 */
-    STEP_SUBTRACT_FROM, /* a = b - a */
-    STEP_FITS,          /* a = whether the operator `detail` does not overflow on a and b */
-    STEP_CONSTANT = 64  /* added to a step whose operand is a number, not a slot */
+    STEP_LOAD = 40,       /* a = b */
+    STEP_SUBTRACT_FROM,   /* a = b - a */
+    STEP_MULTIPLY_NARROW, /* a = a * b, where both are from 0 up to 2**32 */
+    STEP_MINIMUM,
+    STEP_MAXIMUM,
+    STEP_FIELD,       /* a = the bits of a from bit `detail` on, & b */
+    STEP_TAKE_IF,     /* a = c ? b : a */
+    STEP_TAKE_UNLESS, /* a = c ? a : b */
+    STEP_CHECK,       /* the row fails if c, and the operator `detail` overflows on a and b */
+    STEP_REQUIRE,     /* the row fails if b is 0 */
+    STEP_WIDEN,       /* a = b, which is a column of a narrow type */
+    STEP_LOOK_UP,     /* a = element a of the array `detail`, whose state counts if c */
+    STEP_FINISH,      /* the result is a */
+    STEP_NUMBER = 64  /* added to a step whose `operand` is the index of a number, not a slot */
 };
 
-enum sh_level { LEVEL_PORTABLE, LEVEL_AVX2, LEVEL_AVX512 };
-
+/* Slot 0 is the result, the next ones are the input columns, and the rest are temporary. Only
+ * STEP_FINISH touches the result, so in a step 0 means "none". */
 typedef struct {
     int32_t op, detail;
-    int64_t operand;
+    int32_t loaded;    /* the slot that goes into `a` first */
+    int32_t operand;   /* b */
+    int32_t condition; /* the slot of c. Without one, c holds in every row */
+    int32_t saved;     /* the slot that `a` goes into afterwards */
 } sh_step;
 
-/* Slot 0 is the result, the next ones are the inputs, and the rest are temporary. */
+/* A result of TYPE_UINT8 is a mask, for which `a` has to be 0 or 1. */
+enum sh_type {
+    TYPE_INT64, TYPE_INT32, TYPE_UINT32, TYPE_INT16, TYPE_UINT16, TYPE_INT8, TYPE_UINT8
+};
+
 typedef struct {
     sh_step *steps;
-    int32_t step_count, column_count, slot_count;
+    int32_t *types; /* of each column */
+    int32_t step_count, column_count, slot_count, number_count, array_count;
 } sh_plan;
+
+/* What reading an element does, besides giving its value. */
+enum sh_state { STATE_PLAIN, STATE_WARNS, STATE_FAILS };
+
+/* `values` and `states` have two more places than `count`: one for an element that is not there,
+ * and then one for a negative index that reaches back past the start. */
+typedef struct {
+    const int64_t *indexes; /* ascending, or NULL where they are 0, 1, 2 and so on */
+    const int64_t *values;
+    const uint8_t *states;
+    int64_t count;
+    uint64_t end;   /* what a negative index counts back from */
+    int32_t warned; /* set to 1 where a row has met STATE_WARNS */
+} sh_array;
+
+/* What one run works on. */
+typedef struct {
+    void **columns;
+    const int64_t *numbers;
+    sh_array *arrays;
+    int64_t rows;
+} sh_block;
+
+enum sh_level { LEVEL_PORTABLE, LEVEL_AVX2, LEVEL_AVX512 };
 
 /* The highest level that this build has and this CPU runs. */
 int sh_best_level(void);
 
+/* In bytes. */
+int sh_type_size(int type);
+
+/* Whether every step is known, and stays inside what the plan's counts promise. */
+int sh_plan_is_valid(const sh_plan *plan);
+
 /* Gives the number of rows before the first that fails, or -1 if memory runs out. From that row
  * on nothing is written, so the result may be one of the inputs. */
-int64_t sh_run_plan(const sh_plan *plan, int64_t **columns, int64_t rows, int level);
+int64_t sh_run_plan(const sh_plan *plan, const sh_block *block, int level);
 
 #endif

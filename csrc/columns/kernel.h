@@ -1,123 +1,127 @@
 /* The kernel: an interpreter whose accumulator is a whole tile, held in vector registers.
  *
  * Each kernel_*.c includes it once, after it has defined:
- *   KERNEL, TARGET   the function's name, and its attributes
+ *   KERNEL, TARGET   the kernel's name, and the attributes of its functions
  *   LANES, VECTORS   a tile is VECTORS values of the type `lanes`, each of LANES unsigned numbers
  *   what kernel_portable.c defines besides */
-#include <string.h>
+#include "operations.h"
 
-#define TILE (LANES * VECTORS)
-#define EACH UNROLLED for (size_t i = 0; i < VECTORS; i++)
-#define TRUTH(comparison) (MASK(comparison) & 1)
+enum { PREFETCHED_TILES = 384 / TILE };
 
-/* Below 2**49, a quotient of doubles truncates to the true one, even by `inverse`. */
-#define NARROW_BITS 49
+#define COMPUTE(result)                             \
+    EACH {                                          \
+        lanes a = acc[i], b = operand_at(operand, i); \
+        acc[i] = result;                            \
+    }                                               \
+    return true
 
-static inline TARGET lanes load(const int64_t *from) {
-    lanes value;
-    memcpy(&value, from, sizeof value);
-    return value;
-}
+#define CONDITION load(job->slots[step->condition], i)
 
-static inline TARGET void store(int64_t *to, lanes value) { memcpy(to, &value, sizeof value); }
-
-static inline TARGET void prefetch_tile(uintptr_t address) {
-    UNROLLED for (size_t at = 0; at < TILE * sizeof(int64_t); at += SH_CACHE_LINE) {
-        PREFETCH(address + at);
+/* Does a step that takes an operand. Where it gives false, the step has to be done row by row. */
+INLINED bool apply(const sh_job *job, const sh_step *step, int op, lanes *acc, tile operand) {
+    switch (op) {
+    case OP_POWER: return raise_to_power(acc, operand);
+    case OP_DIVIDE: return divide(acc, operand, &job->divisors[operand.is_number ? step->operand : 0], false);
+    case OP_REMAINDER: return divide(acc, operand, &job->divisors[operand.is_number ? step->operand : 0], true);
+    case OP_MULTIPLY:
+        if (operand.is_number && (uint64_t)operand.number <= UINT32_MAX) {
+            COMPUTE(multiply_by_narrow(a, b));
+        }
+        COMPUTE(a * b);
+    case OP_ADD: COMPUTE(a + b);
+    case OP_SUBTRACT: COMPUTE(a - b);
+    case OP_SHIFT_LEFT: COMPUTE(a << (b & 63));
+    case OP_SHIFT_RIGHT: COMPUTE(shift_right(a, b & 63));
+    case OP_LESS: COMPUTE(TRUTH(SIGNED(a) < SIGNED(b)));
+    case OP_LESS_EQUAL: COMPUTE(TRUTH(SIGNED(a) <= SIGNED(b)));
+    case OP_GREATER: COMPUTE(TRUTH(SIGNED(a) > SIGNED(b)));
+    case OP_GREATER_EQUAL: COMPUTE(TRUTH(SIGNED(a) >= SIGNED(b)));
+    case OP_EQUAL: COMPUTE(TRUTH(a == b));
+    case OP_NOT_EQUAL: COMPUTE(TRUTH(a != b));
+    case OP_AND: COMPUTE(a & b);
+    case OP_XOR: COMPUTE(a ^ b);
+    case OP_OR: COMPUTE(a | b);
+    case STEP_LOAD: EACH acc[i] = operand_at(operand, i); return true;
+    case STEP_SUBTRACT_FROM: COMPUTE(b - a);
+    case STEP_MULTIPLY_NARROW: COMPUTE(multiply_narrow(a, b));
+    case STEP_MINIMUM: COMPUTE(CHOOSE(SIGNED(a) > SIGNED(b), b, a));
+    case STEP_MAXIMUM: COMPUTE(CHOOSE(SIGNED(a) > SIGNED(b), a, b));
+    case STEP_FIELD: COMPUTE(a >> broadcast(step->detail) & b);
+    case STEP_TAKE_IF: COMPUTE(CHOOSE(CONDITION == 0, a, b));
+    case STEP_TAKE_UNLESS: COMPUTE(CHOOSE(CONDITION == 0, b, a));
+    case STEP_CHECK: return surely_fits(step->detail, acc, operand);
+    case STEP_REQUIRE: return has_no_zero(operand);
+    case STEP_WIDEN: widen(acc, job->slots[step->operand], job->plan->types[step->operand]); return true;
+    default: return false;
     }
 }
 
-/* Has a bit above `bits` unless the value is from -2**bits up to 2**bits. */
-static inline TARGET lanes excess(lanes value, int bits) { return value + ((uint64_t)1 << bits); }
-static inline TARGET bool within(lanes excesses, int bits) { return !any(excesses >> (bits + 1)); }
-
-static inline TARGET reals divisor(lanes b) { return to_reals(b | TRUTH(b == 0)); }
-
-#ifdef HAS_WIDE_CONVERSIONS
-/* Any dividend: an estimate that errs toward 0 leaves a narrow remainder to divide. */
-static inline TARGET lanes wide_quotient(lanes a, lanes b) {
-    lanes estimate = truncated(to_reals(a) / divisor(b) * (1 - 0x1p-49));
-    return estimate + truncated(to_reals(a - estimate * b) / divisor(b));
+INLINED void finish(const sh_job *job, const lanes *acc, char *result) {
+    if (job->streams) EACH stream((int64_t *)(void *)result + i * LANES, acc[i]);
+    else if (job->plan->types[0] == TYPE_INT64) EACH store(result, i, acc[i]);
+    else store_mask((uint8_t *)result, acc);
 }
-#define WIDE_DIVISION(B) EACH acc[i] = wide_quotient(acc[i], B)
-#else
-#define WIDE_DIVISION(B) goto slowly
-#endif
 
-#define BINARY_CASE(op, B, result)   \
-    case op:                         \
-        EACH {                       \
-            lanes a = acc[i], b = B; \
-            acc[i] = result;         \
-        }                            \
-        continue;
-
-/* B is the operand's vector i, and QUOTIENT that of acc[i] / B in doubles. */
-#define CASES(form, B, QUOTIENT)                                                 \
-    BINARY_CASE(form + OP_MULTIPLY, B, a * b)                                    \
-    BINARY_CASE(form + OP_ADD, B, a + b)                                         \
-    BINARY_CASE(form + OP_SUBTRACT, B, a - b)                                    \
-    BINARY_CASE(form + OP_SHIFT_LEFT, B, a << (b & 63))                          \
-    BINARY_CASE(form + OP_SHIFT_RIGHT, B, shift_right(a, b & 63))                \
-    BINARY_CASE(form + OP_LESS, B, TRUTH(SIGNED(a) < SIGNED(b)))                 \
-    BINARY_CASE(form + OP_LESS_EQUAL, B, TRUTH(SIGNED(a) <= SIGNED(b)))          \
-    BINARY_CASE(form + OP_GREATER, B, TRUTH(SIGNED(a) > SIGNED(b)))              \
-    BINARY_CASE(form + OP_GREATER_EQUAL, B, TRUTH(SIGNED(a) >= SIGNED(b)))       \
-    BINARY_CASE(form + OP_EQUAL, B, TRUTH(a == b))                               \
-    BINARY_CASE(form + OP_NOT_EQUAL, B, TRUTH(a != b))                           \
-    BINARY_CASE(form + OP_AND, B, a & b)                                         \
-    BINARY_CASE(form + OP_XOR, B, a ^ b)                                         \
-    BINARY_CASE(form + OP_OR, B, a | b)                                          \
-    BINARY_CASE(form + STEP_KEEP, B, a & MASK(b != 0))                           \
-    BINARY_CASE(form + STEP_SUBTRACT_FROM, B, b - a)                             \
-    case form + STEP_LOAD: EACH acc[i] = B; continue;                            \
-    case form + STEP_REQUIRE:                                                    \
-        EACH left |= MASK(B == 0);                                               \
-        if (any(left)) return row;                                               \
-        continue;                                                                \
-    case form + OP_DIVIDE:                                                       \
-        EACH left |= excess(acc[i], NARROW_BITS);                                \
-        EACH right |= excess(B, NARROW_BITS - 1);                                \
-        if (!within(right, NARROW_BITS - 1)) goto slowly;                        \
-        if (within(left, NARROW_BITS)) EACH acc[i] = truncated(QUOTIENT);        \
-        else WIDE_DIVISION(B);                                                   \
-        continue;                                                                \
-    case form + STEP_FITS:                                                       \
-        if (step->detail < OP_DIVIDE || step->detail > OP_SUBTRACT) goto slowly; \
-        bits = step->detail == OP_MULTIPLY ? 31 : 61;                            \
-        EACH left |= excess(acc[i], bits) | excess(B, bits);                     \
-        if (!within(left, bits)) goto slowly;                                    \
-        EACH acc[i] = broadcast(1);                                              \
-        continue;
-
-/* Gives `row` if the tile there fails, and else the row after it. */
-static inline TARGET size_t run_tile(const sh_bound_step *step, size_t row) {
+/* Gives the number of rows before the first that fails. The others are computed all the same. */
+INLINED size_t run_tile(const sh_job *job) {
+    char *const *slots = job->slots;
+    size_t good_rows = TILE;
+    int64_t values[TILE];
     lanes acc[VECTORS];
     EACH acc[i] = broadcast(0);
-    for (;; step++) {
-        int64_t *tile = step->slot + (row & step->row_mask);
-        lanes left = broadcast(0), right = left;
-        int bits;
-        if (step->prefetched) prefetch_tile(step->prefetched + row * sizeof *tile);
-        switch (step->op) {
-            CASES(0, load(tile + i * LANES), to_reals(acc[i]) / divisor(load(tile + i * LANES)))
-            CASES((int)STEP_CONSTANT, broadcast(step->constant), to_reals(acc[i]) * step->inverse)
-        case STEP_SAVE: EACH store(tile + i * LANES, acc[i]); continue;
-        case STEP_FINISH: EACH store(tile + i * LANES, acc[i]); return row + TILE;
-        case STEP_STREAM: EACH stream(tile + i * LANES, acc[i]); return row + TILE;
-        default:
-        slowly: {
-            int64_t values[TILE];
-            EACH store(values + i * LANES, acc[i]);
-            sh_apply_slowly(step, row, values, TILE);
-            EACH acc[i] = load(values + i * LANES);
+    for (const sh_step *step = job->plan->steps;; step++) {
+        if (step->loaded) {
+            const char *loaded = slots[step->loaded];
+            EACH acc[i] = load(loaded, i);
         }
+        int op = step->op;
+        if (op == STEP_FINISH) break;
+        bool is_done = op >= STEP_NUMBER
+            ? apply(job, step, op - STEP_NUMBER, acc, (tile){true, job->numbers[step->operand], NULL})
+            : apply(job, step, op, acc, (tile){false, 0, slots[step->operand]});
+        if (!is_done) {
+            EACH store(values, i, acc[i]);
+            good_rows = sh_step_by_row(job, step, values, good_rows);
+            EACH acc[i] = load(values, i);
         }
+        if (step->saved) {
+            char *saved = slots[step->saved];
+            EACH store(saved, i, acc[i]);
+        }
+    }
+    if (good_rows == TILE) {
+        finish(job, acc, slots[0]);
+    } else {
+        EACH store(values, i, acc[i]);
+        sh_finish_by_row(job, values, good_rows);
+    }
+    return good_rows;
+}
+
+/* The CPU reads too little ahead while it computes. */
+INLINED void move_on(const sh_job *job) {
+    for (int32_t column = 0; column < job->plan->column_count; column++) {
+        size_t size = job->tile_sizes[column];
+        job->slots[column] += size;
+#ifndef NOPF
+        if (!column && job->streams) continue;
+        uintptr_t ahead = (uintptr_t)job->slots[column] + PREFETCHED_TILES * size;
+        for (size_t at = 0; at < size; at += SH_CACHE_LINE) PREFETCH(ahead + at);
+#endif
     }
 }
 
-TARGET size_t KERNEL(const sh_bound_step *steps, size_t row, size_t end) {
-    while (end - row >= TILE && run_tile(steps, row) != row) row += TILE;
+static TARGET size_t run_tiles(const sh_job *shared_job, size_t tiles) {
+    size_t done = 0;
+    const sh_job *job = shared_job;
+    for (; tiles; tiles--) {
+        size_t good_rows = run_tile(job);
+        done += good_rows;
+        if (good_rows < TILE) break;
+        move_on(job);
+    }
     end_streaming();
-    return row;
+    return done;
 }
+
+const sh_kernel KERNEL = {run_tiles, TILE};

@@ -1,4 +1,4 @@
-/* What columns.c shares with the kernels. A tile is the rows that a kernel handles at once. */
+/* What the files in this folder share. A tile is the rows that a kernel handles at once. */
 #ifndef SHARITH_TILES_H
 #define SHARITH_TILES_H
 #include <stddef.h>
@@ -6,34 +6,52 @@
 #include "../arithmetic.h"
 #include "columns.h"
 
+/* Division goes through doubles, and is exact only if they round as written. */
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
+    defined(_M_FP_FAST)
+#error "sharith would divide wrongly with fast math: build it without -ffast-math, -Ofast or /fp:fast"
+#endif
+
 /* GCC cannot align the stack for these vectors on Windows, and MSVC has no vector operators. */
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
 #define SH_HAS_VECTOR_KERNELS
 #endif
 
-enum {
-    SH_LARGEST_TILE = 128, /* a multiple of every kernel's tile */
-    SH_CACHE_LINE = 64
-};
+_Static_assert((int)OP_OR < (int)STEP_LOAD, "a step's op is an operator or one of sh_step_op");
 
-/* STEP_FINISH into an aligned column, past the cache. */
-enum { STEP_STREAM = STEP_FITS + 1 };
+enum { SH_CACHE_LINE = 64 };
 
-/* A step that knows its operand: the tile at slot + (row & row_mask), or else the constant. */
+/* A number as a divisor, worked out once for a run. */
 typedef struct {
-    int32_t op, detail;
-    int64_t *slot;
-    size_t row_mask;
-    int64_t constant;
-    double inverse; /* a little more than 1 / constant */
-    uintptr_t prefetched; /* where some column has row 0 of a later tile, or 0 */
-} sh_bound_step;
+    double inverse; /* a little more than 1 / number */
+    /* For a dividend from 0 up to 2**31, the quotient is dividend * factor >> shift. The factor is
+     * 0 unless the number is positive and in that range too. */
+    uint32_t factor, shift;
+} sh_divisor;
 
-/* Runs whole tiles from `row` on, and gives the row where a failing or partial tile starts. */
-typedef size_t sh_kernel(const sh_bound_step *steps, size_t row, size_t end);
-sh_kernel sh_kernel_portable, sh_kernel_avx2, sh_kernel_avx512;
+typedef struct {
+    const sh_plan *plan;
+    const int64_t *numbers;
+    sh_array *arrays;
+    sh_divisor *divisors; /* by the number's index */
+    char **slots;         /* where each has the current tile */
+    size_t *tile_sizes;   /* of each column, in bytes */
+    bool streams;         /* the result is aligned, and goes past the cache */
+} sh_job;
 
-/* Does a division, a power or STEP_FITS on `count` values, one at a time. */
-void sh_apply_slowly(const sh_bound_step *step, size_t row, int64_t *values, size_t count);
+typedef struct {
+    /* Moves the columns' slots on with each tile. Gives the rows before the first that fails. */
+    size_t (*run)(const sh_job *job, size_t tiles);
+    size_t tile_rows;
+} sh_kernel;
+
+extern const sh_kernel sh_kernel_portable, sh_kernel_avx2, sh_kernel_avx512;
+
+/* Does a step that the kernel has no vector code for, on the accumulator's first `rows` values.
+ * Gives the number of rows before the first that fails. */
+size_t sh_step_by_row(const sh_job *job, const sh_step *step, int64_t *values, size_t rows);
+
+/* STEP_FINISH, for the first `rows` values. */
+void sh_finish_by_row(const sh_job *job, const int64_t *values, size_t rows);
 
 #endif

@@ -13,6 +13,7 @@ from ._variables.mapping_store import as_store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
     from typing import Any
 
     import numpy as np
@@ -47,22 +48,39 @@ class Expression:
         return value
 
     def evaluate_columns(
-        self, columns: Any, *, out: NDArray[np.int64] | None = None, threads: int | None = None
+        self,
+        columns: Any,
+        *,
+        out: NDArray[np.int64] | None = None,
+        threads: int | None = None,
+        variables: Mapping[str, Any] | None = None,
     ) -> NDArray[np.int64]:
         """What ``evaluate`` gives on each row, as a NumPy array.
 
         ``columns`` is a mapping of arrays, lists and ints, a pandas or Polars DataFrame, or an
-        Arrow table. ``threads`` is the most to use, by default one for each core.
+        Arrow table. ``threads`` is the most to use, by default one for each core. ``variables``
+        holds what is the same in every row: ints, and indexed arrays to look up.
         """
-        if self._columns is None:
-            from ._columns.evaluator import ColumnEvaluator
+        evaluator = self._columns or self._new_column_evaluator()
+        return evaluator.evaluate(columns, out, threads, variables)
 
-            source = checked_source(self._text, self._options)
-            self._columns = ColumnEvaluator(self._text, source, self._options)
-        result: NDArray[np.int64] | None = None
-        if threads is None or (type(threads) is int and threads > 0):
-            result = self._columns.quick(columns, out)
-        return self._columns.run(columns, out, threads, self.evaluate) if result is None else result
+    def mask(
+        self,
+        columns: Any,
+        *,
+        threads: int | None = None,
+        variables: Mapping[str, Any] | None = None,
+    ) -> NDArray[np.bool_]:
+        """Which rows ``evaluate_columns`` does not give 0 for, as a NumPy array of bools."""
+        evaluator = self._columns or self._new_column_evaluator()
+        return evaluator.mask(columns, threads, variables)
+
+    def _new_column_evaluator(self) -> ColumnEvaluator:
+        from ._columns.evaluator import ColumnEvaluator
+        from ._rule import Rule
+
+        self._columns = ColumnEvaluator(Rule(self._text, self._options, self.evaluate))
+        return self._columns
 
     @property
     def text(self) -> str:

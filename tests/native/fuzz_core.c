@@ -6,7 +6,7 @@
 #include "columns/columns.h"
 #include "sharith.h"
 
-enum { ROWS = 140, INPUTS = 2, MAX_STEPS = 8 };
+enum { ROWS = 140, INPUTS = 3, SLOTS = INPUTS + 2, MAX_STEPS = 8 };
 
 static const int64_t VALUES[] = {0, 1, -1, 63, INT64_MIN, INT64_MAX, 3037000500};
 
@@ -39,34 +39,43 @@ static void fuzz_text(const char *text, int32_t length, int flags) {
     sh_free(program);
 }
 
-/* Two bytes and a number a step. Every level has to give the same rows. */
+/* Any step that the core calls valid, but for one that promises something of its operands. */
+static sh_step step_from(const uint8_t *data, int32_t index) {
+    sh_step step = {data[0] & 127, data[1] % 64, data[2] % SLOTS, data[3] % SLOTS, data[4] % SLOTS,
+                    data[5] % SLOTS};
+    if (step.op >= STEP_NUMBER) step.operand = index;
+    if (step.op % STEP_NUMBER == STEP_MULTIPLY_NARROW) step.op += OP_MULTIPLY - STEP_MULTIPLY_NARROW;
+    return step;
+}
+
+/* The first byte picks the narrow column's type. Every level has to give the same rows. */
 static void fuzz_plan(const uint8_t *data, size_t size) {
-    static const int32_t OTHERS[] = {STEP_LOAD, STEP_REQUIRE, STEP_KEEP, STEP_SUBTRACT_FROM};
-    sh_step steps[MAX_STEPS + 1];
-    int64_t memory[1 + INPUTS][ROWS] = {{0}}, first[ROWS], first_done = 0;
-    int32_t count = 0;
-    for (; size >= 10 && count < MAX_STEPS; data += 10, size -= 10) {
-        int32_t op = OP_POWER + data[0] % 22, detail = OP_POWER + data[1] % 8;
-        if (op == OP_REMAINDER || detail == OP_REMAINDER) continue;
-        if (op > OP_OR) op = op == OP_OR + 5 ? STEP_FITS : OTHERS[op - OP_OR - 1];
-        int64_t number;
-        memcpy(&number, data + 2, sizeof number);
-        int input = 1 + count % INPUTS;
-        for (int row = 0; row < ROWS; row++) memory[input][row] = number ^ row;
-        steps[count++] = data[1] & 128 ? (sh_step){op + STEP_CONSTANT, detail, number}
-                                       : (sh_step){op, detail, input};
+    enum { STEP_BYTES = 6 + sizeof(int64_t) };
+    static const int64_t INDEXES[] = {1, 70, INT64_MAX}, ELEMENTS[] = {5, -6, INT64_MIN, 0, 0};
+    static const uint8_t STATES[] = {STATE_PLAIN, STATE_PLAIN, STATE_FAILS, STATE_PLAIN, STATE_WARNS};
+    if (!size--) return;
+    int32_t types[] = {TYPE_INT64, TYPE_INT64, TYPE_INT64, *data++ % (TYPE_UINT8 + 1)};
+    /* The one temporary slot is written before anything reads it. */
+    sh_step steps[MAX_STEPS + 1] = {{STEP_LOAD, 0, 0, 1, 0, SLOTS - 1}};
+    sh_plan plan = {steps, types, 1, 1 + INPUTS, SLOTS, MAX_STEPS, 2};
+    int64_t numbers[MAX_STEPS] = {0}, memory[1 + INPUTS][ROWS] = {{0}};
+    for (; size >= STEP_BYTES && plan.step_count < MAX_STEPS; data += STEP_BYTES, size -= STEP_BYTES) {
+        int32_t index = plan.step_count;
+        memcpy(&numbers[index], data + 6, sizeof(int64_t));
+        for (int row = 0; row < ROWS; row++) memory[1 + index % INPUTS][row] = numbers[index] ^ row;
+        steps[index] = step_from(data, index);
+        steps[index + 1] = (sh_step){.op = STEP_FINISH};
+        plan.step_count += 2;
+        plan.step_count -= sh_plan_is_valid(&plan) ? 1 : 2;
     }
-    /* What a zero divisor gives is left open, so only plans without one can be compared. */
-    for (int32_t i = 0; i < count; i++) {
-        int64_t operand = steps[i].operand;
-        if (steps[i].op == OP_DIVIDE && (uint64_t)memory[operand][0] < 256) return;
-        if (steps[i].op == OP_DIVIDE + STEP_CONSTANT && operand == 0) return;
-    }
-    steps[count++] = (sh_step){STEP_FINISH, 0, 0};
-    sh_plan plan = {steps, count, 1 + INPUTS, 1 + INPUTS};
+    steps[plan.step_count++] = (sh_step){.op = STEP_FINISH};
+    int64_t first[ROWS], first_done = 0;
     for (int level = 0; level <= sh_best_level(); level++) {
-        int64_t *columns[] = {memory[0], memory[1], memory[2]};
-        int64_t done = sh_run_plan(&plan, columns, ROWS, level);
+        void *columns[] = {memory[0], memory[1], memory[2], memory[3]};
+        sh_array arrays[] = {{NULL, ELEMENTS, STATES, 3, 3, 0},
+                             {INDEXES, ELEMENTS, STATES, 3, (uint64_t)INT64_MAX + 1, 0}};
+        memset(memory[0], 0, sizeof memory[0]);
+        int64_t done = sh_run_plan(&plan, &(sh_block){columns, numbers, arrays, ROWS}, level);
         if (level == 0) first_done = done, memcpy(first, memory[0], sizeof first);
         assert(done == first_done && memcmp(first, memory[0], sizeof first) == 0);
     }

@@ -48,26 +48,71 @@ static void run_text(void) {
     free(stack), free(text), sh_free(program);
 }
 
-/* the plan's three counts, rows, steps, and each input */
-static void run_plan(void) {
+static int64_t *next_numbers(int64_t count) {
+    int64_t *numbers = allocate(count, sizeof(int64_t));
+    for (int64_t i = 0; i < count; i++) numbers[i] = next();
+    return numbers;
+}
+
+static void *next_column(int type, int64_t rows) {
+    int size = sh_type_size(type);
+    void *column = allocate(rows, (size_t)size);
+    for (int64_t row = 0; row < rows; row++) {
+        if (size == 8) ((int64_t *)column)[row] = next();
+        else if (size == 4) ((uint32_t *)column)[row] = (uint32_t)next();
+        else if (size == 2) ((uint16_t *)column)[row] = (uint16_t)next();
+        else ((uint8_t *)column)[row] = (uint8_t)next();
+    }
+    return column;
+}
+
+/* count, end, whether it has indexes, those, values and states */
+static sh_array next_array(void) {
+    sh_array array = {0};
+    array.count = next();
+    array.end = (uint64_t)next();
+    array.indexes = next() ? next_numbers(array.count) : NULL;
+    array.values = next_numbers(array.count + 2);
+    array.states = next_column(TYPE_UINT8, array.count + 2);
+    return array;
+}
+
+/* its five counts, its steps and its types */
+static sh_plan next_plan(void) {
     sh_plan plan;
     plan.step_count = (int32_t)next();
     plan.column_count = (int32_t)next();
     plan.slot_count = (int32_t)next();
-    int64_t rows = next();
-    plan.steps = allocate(plan.step_count, sizeof(sh_step));
-    for (sh_step *step = plan.steps; step < plan.steps + plan.step_count; step++) {
-        step->op = (int32_t)next(), step->detail = (int32_t)next(), step->operand = next();
+    plan.number_count = (int32_t)next();
+    plan.array_count = (int32_t)next();
+    plan.steps = next_column(TYPE_INT32, plan.step_count * (int64_t)(sizeof(sh_step) / 4));
+    plan.types = next_column(TYPE_INT32, plan.column_count);
+    if (!sh_plan_is_valid(&plan)) exit(4);
+    return plan;
+}
+
+/* the plan, rows, numbers, arrays and each column */
+static void run_plan(void) {
+    sh_plan plan = next_plan();
+    int64_t rows = next(), *numbers = next_numbers(plan.number_count);
+    sh_array *arrays = allocate(plan.array_count, sizeof(sh_array));
+    for (int32_t i = 0; i < plan.array_count; i++) arrays[i] = next_array();
+    void **columns = allocate(plan.column_count, sizeof(void *));
+    columns[0] = allocate(rows, (size_t)sh_type_size(plan.types[0]));
+    for (int32_t i = 1; i < plan.column_count; i++) columns[i] = next_column(plan.types[i], rows);
+
+    int64_t done = sh_run_plan(&plan, &(sh_block){columns, numbers, arrays, rows}, sh_best_level());
+    for (int64_t row = 0; row < done; row++) {
+        if (plan.types[0] == TYPE_INT64) printf(" %" PRId64, ((int64_t *)columns[0])[row]);
+        else printf(" %d", ((uint8_t *)columns[0])[row]);
     }
-    int64_t **columns = allocate(plan.column_count, sizeof(int64_t *));
-    for (int32_t i = 0; i < plan.column_count; i++) {
-        columns[i] = allocate(rows, sizeof(int64_t));
-        for (int64_t row = 0; i && row < rows; row++) columns[i][row] = next();
+    for (int32_t i = 0; i < plan.array_count; i++) {
+        if (done == rows) printf(" %d", arrays[i].warned);
+        free((void *)arrays[i].indexes), free((void *)arrays[i].values);
+        free((void *)arrays[i].states);
     }
-    int64_t done = sh_run_plan(&plan, columns, rows, sh_best_level());
-    for (int64_t row = 0; row < done; row++) printf(" %" PRId64, columns[0][row]);
     for (int32_t i = 0; i < plan.column_count; i++) free(columns[i]);
-    free(columns), free(plan.steps);
+    free(columns), free(arrays), free(numbers), free(plan.steps), free(plan.types);
 }
 
 int main(void) {

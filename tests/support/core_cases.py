@@ -3,11 +3,13 @@
 python -m tests.support.core_cases COMMAND...
 """
 
+import contextlib
 import importlib
 import itertools
 import json
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -40,29 +42,47 @@ def text_case(engine, text, flags, values):
     return [1, flags, len(text), *(min(ord(char), 127) for char in text), *values], output
 
 
+def _plan_numbers(blueprint, types):
+    counts = [len(blueprint.steps), len(blueprint.columns), blueprint.slot_count]
+    counts += [len(blueprint.parameters) + len(blueprint.literals), blueprint.array_count]
+    formats = [types[format] for _, format in blueprint.columns]
+    return [*counts, *itertools.chain(*blueprint.steps), *formats]
+
+
+def _array_numbers(array):
+    indexes = [0] if array.indexes is None else [1, *array.indexes]
+    end = np.array(array.end, np.uint64).view(np.int64)
+    return [len(array.values) - 2, end, *indexes, *array.values, *array.states]
+
+
 def plan_cases(sharith, count):
-    evaluator = importlib.import_module("sharith._columns.evaluator")
+    plans = importlib.import_module("sharith._columns.plans")
+    types = importlib.import_module("sharith._engine.steps").TYPES
     cases = []
 
-    class Recorded(evaluator.compile_plan):
-        def __init__(self, steps, *counts):
-            super().__init__(steps, *counts)
-            self.head = [2, len(steps), *counts, ROWS, *itertools.chain(*steps)]
+    class Recorded(plans.compile_plan):
+        def __init__(self, blueprint):
+            super().__init__(blueprint)
+            self.blueprint = blueprint
 
-        def run(self, columns):
-            inputs = [int(number) for column in columns[1:] for number in column]
-            done = super().run(columns)
-            cases.append(([*self.head, *inputs], columns[0][:done].tolist()))
-            return done
+        def run(self, columns, parameters, arrays):
+            given = [2, *_plan_numbers(self.blueprint, types), len(columns[0])]
+            given += [*parameters, *self.blueprint.literals]
+            given += itertools.chain(*map(_array_numbers, arrays))
+            given += itertools.chain(*(column.astype(np.int64) for column in columns[1:]))
+            done, warned = super().run(columns, parameters, arrays)
+            output = [*columns[0][:done], *(warned if done == len(columns[0]) else [])]
+            cases.append((list(map(int, given)), list(map(int, output))))
+            return done, warned
 
-    evaluator.compile_plan = Recorded
-    source = rows.Rows(seed=5)
+    plans.compile_plan = Recorded
+    source = rows.LookUps(seed=5)
     while len(cases) < count:
-        table = {name: np.array(column) for name, column in source.table(ROWS).items()}
-        try:
-            sharith.compile(source.text(4), **source.options()).evaluate_columns(table)
-        except sharith.ArithError:
-            continue
+        with contextlib.suppress(sharith.ArithError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", sharith.ArithWarning)
+            rule = sharith.compile(source.text(4), **source.options())
+            method = source.pick([rule.evaluate_columns, rule.mask])
+            method(source.table(ROWS), variables=source.constants(sharith))
     return cases
 
 

@@ -10,8 +10,8 @@ _MAX_DEFAULT_THREADS = 16  # by then the memory is the limit
 _STEPS_PER_THREAD = 3_000_000  # rows times steps: less is done before a thread has started
 
 
-def most_rows_for_one_thread(step_count: int) -> int:
-    return (2 * _STEPS_PER_THREAD - 1) // step_count
+def most_rows_for_one_thread(row_cost: int) -> int:
+    return (2 * _STEPS_PER_THREAD - 1) // row_cost
 
 
 def thread_count(wanted: int | None, steps: int) -> int:
@@ -25,39 +25,70 @@ def thread_count(wanted: int | None, steps: int) -> int:
     return min(wanted, useful)
 
 
+class _Crew:
+    """Threads that take blocks in order, so all the blocks before a failing one get finished."""
+
+    def __init__(self, run: Callable[[int, int], int], rows: int, size: int) -> None:
+        self.stops = [rows]
+        self.errors: list[BaseException] = []
+        self._run, self._rows, self._size = run, rows, size
+        self._starts = iter(range(0, rows, size))
+        self._starts_lock = threading.Lock()
+        self._is_over = False
+        self._busy_locks: list[threading.Lock] = []  # a helper holds its own while it works
+
+    def work(self) -> None:
+        while not self._is_over:
+            with self._starts_lock:
+                start = next(self._starts, None)
+            if start is None:
+                return
+            end = min(start + self._size, self._rows)
+            if (stop := self._run(start, end)) < end:
+                self.stops.append(stop)
+                self._is_over = True
+
+    def _help(self, busy_lock: threading.Lock) -> None:
+        with busy_lock:
+            try:
+                self.work()
+            except BaseException as error:
+                self.errors.append(error)
+                self._is_over = True
+
+    def start_helpers(self, count: int) -> None:
+        for _ in range(count):
+            self._busy_locks.append(threading.Lock())
+            helper = threading.Thread(target=self._help, args=self._busy_locks[-1:], name="sharith")
+            try:
+                helper.start()
+            except RuntimeError:
+                return  # the system allows no more threads, and those that run can do it all
+
+    def disband(self) -> None:
+        """Afterwards nothing is written, even by a helper whose start Ctrl-C has cut short.
+
+        Such a thread cannot be joined, but it either holds its lock or has yet to see the end.
+        """
+        self._is_over = True
+        while self._busy_locks:
+            try:
+                with self._busy_locks[-1]:
+                    self._busy_locks.pop()
+            except BaseException as error:  # Ctrl-C has to wait for one block
+                self.errors.insert(0, error)
+
+
 def run_blocks(run: Callable[[int, int], int], rows: int, size: int, threads: int) -> int:
     """`run(start, stop)` gives the row where it stopped. This gives the first such row of all."""
     if rows <= size:
         return run(0, rows)
-    starts, lock = iter(range(0, rows, size)), threading.Lock()
-    stops = [rows]
-    errors: list[BaseException] = []
-
-    def work() -> None:
-        # Blocks are handed out in order, so all those before a failing one get finished.
-        try:
-            while len(stops) == 1 and not errors:
-                with lock:
-                    start = next(starts, None)
-                if start is None:
-                    return
-                end = min(start + size, rows)
-                if (stop := run(start, end)) < end:
-                    stops.append(stop)
-        except BaseException as error:
-            errors.append(error)
-
-    helpers = []
+    crew = _Crew(run, rows, size)
     try:
-        for _ in range(threads - 1):
-            helper = threading.Thread(target=work, name="sharith")
-            helper.start()
-            helpers.append(helper)
-    except RuntimeError:
-        pass  # the system allows no more threads, and those that run can do it all
-    work()
-    for helper in helpers:
-        helper.join()
-    if errors:
-        raise errors[0]
-    return min(stops)
+        crew.start_helpers(threads - 1)
+        crew.work()
+    finally:
+        crew.disband()
+    if crew.errors:
+        raise crew.errors[0]
+    return min(crew.stops)

@@ -1,236 +1,213 @@
-"""A program as a graph of values, with no jumps: each row computes both arms, and keeps one."""
+"""A rule as a graph of terms, with no jumps: each row computes both arms, and keeps one."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
-from .._engine import codes
-from .._engine.interface import Instruction
-from .._engine.python.arithmetic import BINARY, overflows
-from .._engine.steps import STEP_CONSTANT, STEP_FITS, STEP_KEEP, STEP_LOAD, STEP_REQUIRE
-from .._errors import LimitError
+from .._engine import codes, steps
+from .._engine.python.arithmetic import BINARY
 from .._int64 import wrap
+from . import bounds
+from .bounds import Bounds
 
-CONSTANT = STEP_CONSTANT
-_COMPARISONS = range(codes.OP_LESS, codes.OP_NOT_EQUAL + 1)
+# The terms that no step computes.
+LITERAL = -1  # `detail` is the number
+PARAMETER = -2  # `detail` is the place in Graph.parameters
+COLUMN = -3  # `detail` is the place in Graph.columns
+
+NO_TERM = -1
+
+_FOLDS: dict[int, Callable[[int, int], int]] = {
+    **BINARY,
+    codes.OP_POWER: lambda a, b: BINARY[codes.OP_POWER](a, b) if b >= 0 else 0,
+    codes.OP_DIVIDE: lambda a, b: BINARY[codes.OP_DIVIDE](a, b or 1),
+    codes.OP_REMAINDER: lambda a, b: BINARY[codes.OP_REMAINDER](a, b or 1),
+    steps.STEP_MINIMUM: min,
+    steps.STEP_MAXIMUM: max,
+}
+
+# The right operand that leaves the left one as it is.
 _IDENTITIES = {
     **dict.fromkeys([codes.OP_ADD, codes.OP_SUBTRACT, codes.OP_XOR, codes.OP_OR], 0),
+    **dict.fromkeys([codes.OP_SHIFT_LEFT, codes.OP_SHIFT_RIGHT], 0),
     **dict.fromkeys([codes.OP_MULTIPLY, codes.OP_DIVIDE, codes.OP_POWER], 1),
 }
 
+# For each operation that has one, the operation that takes its operands the other way round.
+MIRRORS = {
+    codes.OP_SUBTRACT: steps.STEP_SUBTRACT_FROM,
+    codes.OP_LESS: codes.OP_GREATER,
+    codes.OP_GREATER: codes.OP_LESS,
+    codes.OP_LESS_EQUAL: codes.OP_GREATER_EQUAL,
+    codes.OP_GREATER_EQUAL: codes.OP_LESS_EQUAL,
+    steps.STEP_TAKE_IF: steps.STEP_TAKE_UNLESS,
+    **{op: op for op in (codes.OP_MULTIPLY, codes.OP_ADD, codes.OP_EQUAL, codes.OP_NOT_EQUAL)},
+    **{op: op for op in (codes.OP_AND, codes.OP_XOR, codes.OP_OR)},
+    **{op: op for op in (steps.STEP_MULTIPLY_NARROW, steps.STEP_MINIMUM, steps.STEP_MAXIMUM)},
+}
 
-class Value(NamedTuple):
-    """`left` and `right` are earlier values. A constant has its number in `detail`, and an input
-    (STEP_LOAD) its place among the inputs."""
+
+class GraphTooLargeError(Exception):
+    pass
+
+
+class Term(NamedTuple):
+    """What a step computes from earlier terms: `left` is its accumulator, `right` its operand."""
 
     op: int
-    left: int = -1
-    right: int = -1
+    left: int = NO_TERM
+    right: int = NO_TERM
+    condition: int = NO_TERM
     detail: int = 0
 
 
-def _folded(op: int, a: int, b: int, detail: int) -> int:
-    if op == STEP_FITS:
-        return int(not overflows(detail, a, b))
-    try:
-        return wrap(BINARY[op](a, b))
-    except ArithmeticError:
-        return 0  # the row fails, or does not use it
-
-
 class Graph:
-    """Values are known by their index. Equal ones are shared, and constant ones worked out."""
+    """Terms are known by their index. Equal ones are shared, and constant ones worked out.
 
-    def __init__(self, instruction_count: int) -> None:
-        self.values: list[Value] = []
-        self.inputs: list[str] = []
-        self._indexes: dict[Value, int] = {}
+    `active` is always a term that is not 0 in the rows that get to the place in question.
+    """
+
+    def __init__(self, text_length: int) -> None:
+        self.terms: list[Term] = []
+        self.columns: list[tuple[str, str]] = []  # the name and the format of each
+        self.parameters: list[str] = []
+        self.arrays: list[str] = []
+        self._bounds: list[Bounds] = []
+        self._indexes: dict[Term, int] = {}
         # Only assignments inside deep branches can take more, as each level merges them all.
-        self._operations_left = 200_000 + 8 * instruction_count
-        self.zero, self.one = self.constant(0), self.constant(1)
+        self._operations_left = 200_000 + 8 * text_length
+        self.zero, self.one = self.literal(0), self.literal(1)
 
-    def _add(self, value: Value) -> int:
-        index = self._indexes.setdefault(value, len(self.values))
-        if index == len(self.values):
-            self.values.append(value)
+    def _add(self, term: Term, known: Bounds = bounds.ANY) -> int:
+        index = self._indexes.setdefault(term, len(self.terms))
+        if index == len(self.terms):
+            self.terms.append(term)
+            self._bounds.append(known)
         return index
-
-    def constant(self, number: int) -> int:
-        return self._add(Value(CONSTANT, detail=number))
-
-    def number(self, index: int) -> int | None:
-        value = self.values[index]
-        return value.detail if value.op == CONSTANT else None
-
-    def input(self, name: str) -> int:
-        self.inputs.append(name)
-        return self._add(Value(STEP_LOAD, detail=len(self.inputs) - 1))
 
     def _spend(self) -> None:
         self._operations_left -= 1
         if self._operations_left < 0:
-            raise LimitError("too many assignments stand inside too deep branches for columns")
+            raise GraphTooLargeError
 
-    def apply(self, op: int, left: int, right: int, detail: int = 0) -> int:
+    # Where values come from
+
+    def literal(self, number: int) -> int:
+        return self._add(Term(LITERAL, detail=number), Bounds(number, number))
+
+    def number(self, index: int) -> int | None:
+        term = self.terms[index]
+        return term.detail if term.op == LITERAL else None
+
+    def parameter(self, name: str) -> int:
+        self.parameters.append(name)
+        return self._add(Term(PARAMETER, detail=len(self.parameters) - 1))
+
+    def column(self, name: str, format: str) -> int:
+        self.columns.append((name, format))
+        column = self._add(Term(COLUMN, detail=len(self.columns) - 1))
+        if format in ("i8", "u8"):
+            return column
+        widened = self._add(Term(steps.STEP_WIDEN, right=column), bounds.of_format(format))
+        return self.truth(widened) if format == "b1" else widened
+
+    def array(self, name: str) -> int:
+        """Gives no term, but what `look_up` knows the array by."""
+        self.arrays.append(name)
+        return len(self.arrays) - 1
+
+    def look_up(self, array: int, index: int, active: int) -> int:
+        if active == self.zero:
+            return self.zero
+        return self._add(Term(steps.STEP_LOOK_UP, index, NO_TERM, self._where(active), array))
+
+    # Operations
+
+    def apply(self, op: int, left: int, right: int) -> int:
         self._spend()
         a, b = self.number(left), self.number(right)
-        if op == STEP_KEEP:
-            if b is not None or a == 0:
-                return left if b else self.zero
-        elif a is not None and b is not None:
-            return self.constant(_folded(op, a, b, detail))
-        elif (b is not None and _IDENTITIES.get(op) == b) or (
-            op == codes.OP_NOT_EQUAL and b == 0 and self.values[left].op in _COMPARISONS
-        ):
+        if a is not None and b is not None:
+            return self.literal(wrap(_FOLDS[op](a, b)))
+        if a is not None and MIRRORS.get(op) == op:
+            left, right, b = right, left, a
+        if b is not None and _IDENTITIES.get(op) == b:
             return left
-        elif op == codes.OP_REMAINDER:  # the quotient is often wanted too
-            whole = self.apply(codes.OP_MULTIPLY, self.apply(codes.OP_DIVIDE, left, right), right)
-            return self.apply(codes.OP_SUBTRACT, left, whole)
-        return self._add(Value(op, left, right, detail))
+        known = bounds.of_result(op, self._bounds[left], self._bounds[right])
+        if known.low == known.high:
+            return self.literal(known.low)
+        return self._add(self._cheapest(op, left, right), known)
 
-    def choose(self, condition: int, chosen: int, other: int) -> int:
-        self._spend()
-        number = self.number(condition)
-        if number is not None or chosen == other:
-            return chosen if number else other
-        difference = self.apply(STEP_KEEP, self.apply(codes.OP_XOR, chosen, other), condition)
-        return self.apply(codes.OP_XOR, difference, other)
+    def _cheapest(self, op: int, left: int, right: int) -> Term:
+        a, b, number = self._bounds[left], self._bounds[right], self.number(right)
+        if op == codes.OP_POWER and number == 2:
+            op, right, b = codes.OP_MULTIPLY, left, a
+        if op == codes.OP_MULTIPLY and a.within(bounds.NARROW) and b.within(bounds.NARROW):
+            return Term(steps.STEP_MULTIPLY_NARROW, left, right)
+        if (
+            op == codes.OP_AND
+            and number is not None
+            and self.terms[left].op == codes.OP_SHIFT_RIGHT
+        ):
+            shift = self.terms[left]
+            count = self.number(shift.right)
+            # The mask has to drop the copies of the sign that the shift brings in.
+            if count is not None and number >> (64 - count % 64) == 0:
+                return Term(steps.STEP_FIELD, shift.left, right, detail=count % 64)
+        return Term(op, left, right)
+
+    def _is_truth(self, index: int) -> bool:
+        return self._bounds[index].within(bounds.TRUTH)
+
+    def truth(self, index: int) -> int:
+        if self._is_truth(index):
+            return index
+        if not self._bounds[index].has(0):
+            return self.one
+        return self.apply(codes.OP_NOT_EQUAL, index, self.zero)
 
     def is_zero(self, index: int) -> int:
         return self.apply(codes.OP_EQUAL, index, self.zero)
 
+    def choose(self, condition: int, chosen: int, other: int) -> int:
+        self._spend()
+        if chosen == other or not self._bounds[condition].has(0):
+            return chosen
+        if condition == self.zero:
+            return other
+        if other == self.zero and self._is_truth(condition) and self._is_truth(chosen):
+            if chosen == self.one:
+                return condition
+            return self.apply(codes.OP_AND, condition, chosen)
+        known = self._bounds[chosen].joined(self._bounds[other])
+        return self._add(Term(steps.STEP_TAKE_IF, other, chosen, condition), known)
+
+    def both(self, first: int, second: int) -> int:
+        """Not 0 where neither is."""
+        return first if second == self.one else self.choose(first, second, self.zero)
+
+    # Where rows fail
+
+    def _where(self, active: int) -> int:
+        return active if self._bounds[active].has(0) else NO_TERM
+
     def require(self, condition: int, active: int) -> None:
         """An active row fails where the condition is 0."""
-        if not self.number(condition):
-            holds = self.apply(codes.OP_OR, condition, self.is_zero(active))
-            if not self.number(holds):
-                self._add(Value(STEP_REQUIRE, right=holds))
+        if self._bounds[condition].has(0):
+            holds = self.choose(active, condition, self.one)
+            if self._bounds[holds].has(0):
+                self._add(Term(steps.STEP_REQUIRE, right=holds))
 
+    def fail(self, active: int) -> None:
+        self.require(self.zero, active)
 
-class Variable(NamedTuple):
-    value: int
-    is_original: int  # not 0 in the rows where nothing has been assigned yet
+    def require_not_negative(self, index: int, active: int) -> None:
+        if self._bounds[index].low < 0:
+            self.require(self.apply(codes.OP_GREATER_EQUAL, index, self.zero), active)
 
-
-class _Branch:
-    """An open `?:`, `&&` or `||`."""
-
-    def __init__(self, op: int, end: int, tested: int, outer: int) -> None:
-        self.op, self.end, self.tested, self.outer = op, end, tested, outer
-        self.before: dict[str, Variable] = {}  # of the names assigned in it
-        self.first_arm: dict[str, Variable] = {}
-
-
-class Tracer:
-    """Follows every path of a program at once. `source(name)` gives the value of an input, and
-    whether it fits int64."""
-
-    def __init__(self, graph: Graph, flags: int, source: Callable[[str], tuple[int, int]]) -> None:
-        self.graph, self.flags, self.source = graph, flags, source
-        self.needed: dict[str, int] = {}  # names that may be read before they are assigned: where
-        self._variables: dict[str, Variable] = {}
-        self._fits: dict[str, int] = {}
-        self._branches: list[_Branch] = []
-        self._stack = [graph.zero]
-        self._active = graph.one  # not 0 in the rows that take the current path
-
-    def trace(self, code: Sequence[Instruction], names: Sequence[str]) -> int:
-        for place, (op, arg, at, detail) in enumerate(code):
-            while self._branches and self._branches[-1].end == place:
-                self._join()
-            if op == codes.OP_LOAD:
-                self._load(names[arg], at)
-            elif op == codes.OP_STORE:
-                if self.flags & codes.READONLY:
-                    self.graph.require(self.graph.zero, self._active)
-                self._assign(names[arg], Variable(self._stack[-1], self.graph.zero))
-            elif op in (codes.OP_BRANCH, codes.OP_AND_THEN, codes.OP_OR_ELSE):
-                self._fork(op, arg)
-            elif op == codes.OP_JUMP:
-                self._switch_arms(arg)
-            elif op != codes.OP_RETURN:
-                self._compute(op, arg, detail)
-        return self._stack[-1]
-
-    def _variable(self, name: str) -> Variable:
-        if name not in self._variables:
-            value, self._fits[name] = self.source(name)
-            self._variables[name] = Variable(value, self.graph.one)
-        return self._variables[name]
-
-    def _load(self, name: str, at: int) -> None:
-        graph, variable = self.graph, self._variable(name)
-        self._stack.append(variable.value)
-        if variable.is_original != graph.zero:
-            self.needed.setdefault(name, at)
-            if self._fits[name] != graph.one:
-                reading = graph.apply(STEP_KEEP, variable.is_original, self._active)
-                graph.require(self._fits[name], reading)
-
-    def _assign(self, name: str, variable: Variable) -> None:
-        old = self._variable(name)
-        if self._branches:
-            self._branches[-1].before.setdefault(name, old)
-        self._variables[name] = variable
-
-    def _compute(self, op: int, arg: int, detail: int) -> None:
-        graph, stack = self.graph, self._stack
-        if op == codes.OP_CONST:
-            stack.append(graph.constant(arg))
-        elif op == codes.OP_DROP:
-            stack.pop()
-        elif op == codes.OP_CHECK:
-            left = graph.zero if detail == codes.OP_NEGATE else stack[-2]
-            checked = codes.OP_SUBTRACT if detail == codes.OP_NEGATE else detail
-            graph.require(graph.apply(STEP_FITS, left, stack[-1], checked), self._active)
-        elif op == codes.OP_TRUTH:
-            stack[-1] = graph.apply(codes.OP_NOT_EQUAL, stack[-1], graph.zero)
-        elif op == codes.OP_NOT:
-            stack[-1] = graph.is_zero(stack[-1])
-        elif op == codes.OP_NEGATE:
-            stack[-1] = graph.apply(codes.OP_SUBTRACT, graph.zero, stack[-1])
-        elif op == codes.OP_INVERT:
-            stack[-1] = graph.apply(codes.OP_XOR, stack[-1], graph.constant(-1))
-        else:
-            right = stack.pop() if op in BINARY else graph.constant(arg)
-            op = op if op in BINARY else op - codes.OP_IMMEDIATE
-            if op == codes.OP_POWER:
-                graph.require(graph.apply(codes.OP_GREATER_EQUAL, right, graph.zero), self._active)
-            elif op in (codes.OP_DIVIDE, codes.OP_REMAINDER):
-                graph.require(right, self._active)
-            stack[-1] = graph.apply(op, stack[-1], right)
-
-    def _enter(self, branch: _Branch, where_zero: bool) -> None:
-        condition = self.graph.is_zero(branch.tested) if where_zero else branch.tested
-        self._active = self.graph.apply(STEP_KEEP, condition, branch.outer)
-
-    def _fork(self, op: int, end: int) -> None:
-        self._branches.append(_Branch(op, end, self._stack.pop(), self._active))
-        self._enter(self._branches[-1], where_zero=op == codes.OP_OR_ELSE)
-
-    def _undo(self, branch: _Branch) -> dict[str, Variable]:
-        assigned = {name: self._variables[name] for name in branch.before}
-        self._variables.update(branch.before)
-        return assigned
-
-    def _switch_arms(self, end: int) -> None:
-        branch = self._branches[-1]
-        branch.first_arm, branch.end = self._undo(branch), end
-        self._enter(branch, where_zero=True)
-
-    def _join(self) -> None:
-        graph, stack, branch = self.graph, self._stack, self._branches.pop()
-        self._active, last, tested = branch.outer, stack.pop(), branch.tested
-        arms = [branch.first_arm, self._undo(branch)]  # where `tested` is not 0, and where it is
-        if branch.op == codes.OP_BRANCH:
-            stack[-1] = graph.choose(tested, stack[-1], last)
-        elif branch.op == codes.OP_AND_THEN:
-            arms.reverse()
-            stack.append(graph.apply(STEP_KEEP, last, tested))
-        else:
-            truth = graph.apply(codes.OP_NOT_EQUAL, tested, graph.zero)
-            stack.append(graph.apply(codes.OP_OR, last, truth))
-        for name, old in branch.before.items():
-            pairs = zip(arms[0].get(name, old), arms[1].get(name, old), strict=True)
-            self._assign(name, Variable(*(graph.choose(tested, *pair) for pair in pairs)))
+    def check(self, op: int, left: int, right: int, active: int) -> None:
+        """An active row fails where the operator overflows."""
+        if active != self.zero and bounds.may_overflow(op, self._bounds[left], self._bounds[right]):
+            if MIRRORS.get(op) == op and self.number(left) is not None:
+                left, right = right, left
+            self._add(Term(steps.STEP_CHECK, left, right, self._where(active), op))

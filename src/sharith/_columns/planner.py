@@ -2,77 +2,115 @@
 
 from __future__ import annotations
 
-from .._engine import codes
-from .._engine.interface import Step
-from .._engine.steps import (
-    STEP_CONSTANT,
-    STEP_FINISH,
-    STEP_LOAD,
-    STEP_REQUIRE,
-    STEP_SAVE,
-    STEP_SUBTRACT_FROM,
-)
-from .graph import CONSTANT, Graph
+from .._engine import steps
+from .._engine.steps import Blueprint, PlanStep
+from .graph import COLUMN, LITERAL, MIRRORS, NO_TERM, PARAMETER, Graph, Term
 
-# For each operator that has one, the operator that takes its operands the other way round.
-_MIRRORS = {
-    codes.OP_SUBTRACT: STEP_SUBTRACT_FROM,
-    codes.OP_LESS: codes.OP_GREATER,
-    codes.OP_GREATER: codes.OP_LESS,
-    codes.OP_LESS_EQUAL: codes.OP_GREATER_EQUAL,
-    codes.OP_GREATER_EQUAL: codes.OP_LESS_EQUAL,
-    **{op: op for op in (codes.OP_MULTIPLY, codes.OP_ADD, codes.OP_EQUAL, codes.OP_NOT_EQUAL)},
-    **{op: op for op in (codes.OP_AND, codes.OP_XOR, codes.OP_OR)},
-}
+_CHECKS = (steps.STEP_REQUIRE, steps.STEP_CHECK)  # they leave the accumulator as it is
+_MAY_FAIL = (*_CHECKS, steps.STEP_LOOK_UP)
 
 
 def _wanted(graph: Graph, result: int) -> list[int]:
-    """The values that the result and the checks depend on, in order."""
+    """The terms that the result and the failures depend on, in order."""
     wanted = {result}
-    for index in reversed(range(len(graph.values))):
-        value = graph.values[index]
-        if index in wanted or value.op == STEP_REQUIRE:
-            wanted.update((index, value.left, value.right))
-    return sorted(wanted - {-1})
+    for index in reversed(range(len(graph.terms))):
+        term = graph.terms[index]
+        if index in wanted or term.op in _MAY_FAIL:
+            wanted.update((index, term.left, term.right, term.condition))
+    return sorted(wanted - {NO_TERM})
 
 
-def _steps_on_values(graph: Graph, order: list[int], result: int) -> list[Step]:
-    """Steps whose operands are still values. Each value is saved, whether it need be or not."""
-    steps: list[Step] = []
-    held = -1
-    for index in order:
-        op, left, right, detail = graph.values[index]
-        if op == STEP_REQUIRE:
-            steps.append((op, 0, right))
-        elif op not in (CONSTANT, STEP_LOAD):
-            if held == right and op in _MIRRORS:
-                op, left, right = _MIRRORS[op], right, left
-            if held != left:
-                steps.append((STEP_LOAD, 0, left))
-            steps += [(op, detail, right), (STEP_SAVE, 0, index)]
-            held = index
-    return steps if held == result else [*steps, (STEP_LOAD, 0, result)]
+class _Schedule:
+    """Steps that still have terms in place of slots, and that save all they compute."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.steps: list[PlanStep] = []
+        self._terms = graph.terms
+        self._held = NO_TERM  # by the accumulator
+
+    def _is_number(self, index: int) -> bool:
+        return index != NO_TERM and self._terms[index].op in (LITERAL, PARAMETER)
+
+    def _spread(self, number: int) -> None:
+        """Puts a number in each row of the accumulator, and of a slot."""
+        op = steps.STEP_LOAD + steps.STEP_NUMBER
+        self.steps.append(PlanStep(op, 0, NO_TERM, number, NO_TERM, number))
+        self._held = number
+
+    def add(self, index: int, term: Term) -> None:
+        op, left, right, condition, detail = term
+        if self._is_number(condition):
+            self._spread(condition)
+        can_swap = op in MIRRORS and left != self._held
+        if can_swap and (right == self._held or self._is_number(left)):
+            op, left, right = MIRRORS[op], right, left
+        if self._is_number(left) and left != self._held:
+            self._spread(left)
+        loaded = NO_TERM if left == self._held else left
+        saved = NO_TERM if op in _CHECKS else index
+        if op not in _CHECKS:
+            self._held = index
+        elif left != NO_TERM:
+            self._held = left
+        if self._is_number(right):
+            op += steps.STEP_NUMBER
+        self.steps.append(PlanStep(op, detail, loaded, right, condition, saved))
 
 
-def plan_steps(graph: Graph, result: int) -> tuple[list[Step], list[str], int]:
-    """The steps, the names of their inputs, and the number of slots."""
-    order = _wanted(graph, result)
-    inputs = [index for index in order if graph.values[index].op == STEP_LOAD]
-    slots = {index: slot for slot, index in enumerate(inputs, 1)}
-    slot_count = len(slots) + 1
-    free: list[int] = []
-    # Backwards, a value takes a slot at its last use and gives it up where it is saved.
-    steps: list[Step] = [(STEP_FINISH, 0, 0)]
-    for op, detail, operand in reversed(_steps_on_values(graph, order, result)):
-        if (number := graph.number(operand)) is not None:
-            steps.append((op + STEP_CONSTANT, detail, number))
-        elif op != STEP_SAVE:
-            if operand not in slots:
-                slots[operand] = free.pop() if free else slot_count
-                slot_count = max(slot_count, slots[operand] + 1)
-            steps.append((op, detail, slots[operand]))
-        elif operand in slots:
-            free.append(slots.pop(operand))
-            steps.append((op, detail, free[-1]))
-    names = [graph.inputs[graph.values[index].detail] for index in inputs]
-    return steps[::-1], names, slot_count
+class _Places:
+    """Gives terms their slots and numbers. It takes the steps backwards: a term gets a slot at its
+    last use, and gives it up where it is saved."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.slot_count = len(graph.columns) + 1
+        self.literals: dict[int, int] = {}  # to their indexes
+        self._graph = graph
+        self._slots: dict[int, int] = {}
+        self._free: list[int] = []
+
+    def _number(self, index: int) -> int:
+        term = self._graph.terms[index]
+        if term.op == PARAMETER:
+            return term.detail
+        next_index = len(self._graph.parameters) + len(self.literals)
+        return self.literals.setdefault(term.detail, next_index)
+
+    def _read(self, index: int) -> int:
+        if index == NO_TERM:
+            return 0
+        term = self._graph.terms[index]
+        if term.op == COLUMN:
+            return term.detail + 1
+        if index not in self._slots:
+            if not self._free:
+                self._free.append(self.slot_count)
+                self.slot_count += 1
+            self._slots[index] = self._free.pop()
+        return self._slots[index]
+
+    def place(self, step: PlanStep) -> PlanStep:
+        saved = self._slots.pop(step.saved, 0)
+        if saved:
+            self._free.append(saved)
+        is_number = step.op >= steps.STEP_NUMBER
+        operand = self._number(step.operand) if is_number else self._read(step.operand)
+        loaded, condition = self._read(step.loaded), self._read(step.condition)
+        return PlanStep(step.op, step.detail, loaded, operand, condition, saved)
+
+
+def blueprint_of(graph: Graph, result: int, result_format: str) -> Blueprint:
+    schedule = _Schedule(graph)
+    for index in _wanted(graph, result):
+        if graph.terms[index].op not in (LITERAL, PARAMETER, COLUMN):
+            schedule.add(index, graph.terms[index])
+    schedule.add(NO_TERM, Term(steps.STEP_FINISH, result))
+    places = _Places(graph)
+    backwards = [places.place(step) for step in reversed(schedule.steps)]
+    return Blueprint(
+        steps=tuple(reversed(backwards)),
+        columns=(("", result_format), *graph.columns),
+        parameters=tuple(graph.parameters),
+        literals=tuple(places.literals),
+        slot_count=places.slot_count,
+        array_count=len(graph.arrays),
+    )

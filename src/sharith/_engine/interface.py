@@ -1,7 +1,7 @@
 """What the rest of the library may ask of an engine."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 Instruction = tuple[int, int, int, int]
 """op, arg, at, detail"""
@@ -37,24 +37,3 @@ Compile = Callable[[str, int], Program]
 
 Prepare = Callable[[str, int, int, Mapping[str, Quick], Mapping[str, Quick]], Quick | None]
 """ASCII text, flags, max_work, and the caches that serve values and subscripts"""
-
-Step = tuple[int, int, int]
-"""op, detail, operand"""
-
-QuickColumns = Callable[[Any, Any], Any]
-"""Takes the table and `out`, and gives the result, or None without changing an input."""
-
-
-class Plan(Protocol):
-    temporary_columns: int
-    """How many arrays as long as a block it holds while it runs."""
-
-    def run(self, columns: Sequence[Any]) -> int:
-        """Fills the first column from the others, up to the first failing row, and gives that."""
-
-    def quick(self, names: tuple[str, ...], most_rows: int) -> QuickColumns:
-        """For a plain dict of int64 arrays. `names` starts with those of the plan's inputs."""
-
-
-CompilePlan = Callable[[Sequence[Step], int, int], Plan]
-"""steps, the number of columns, the number of slots"""

@@ -62,11 +62,11 @@ class Program:
 
 
 def _import_quick_paths() -> list[Any]:
-    """The entries to csrc/quick.c and csrc/quick_columns.c, which PyPy's build leaves out."""
+    """The entry to csrc/quick.c, which PyPy's build leaves out."""
     exported: list[Any] = []
     lib.sh_export_quick(id(exported))
-    return exported if len(exported) == 2 else [lambda *arguments: None] * 2
+    return exported or [lambda *arguments: None]
 
 
 prepare: Prepare
-prepare, fill_columns = _import_quick_paths()
+(prepare,) = _import_quick_paths()

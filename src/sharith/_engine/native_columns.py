@@ -1,43 +1,100 @@
-"""The C column kernels behind the engine interface."""
+"""The C column kernels: through their own module on CPython, and elsewhere through cffi."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ._core import ffi, lib
-from .interface import QuickColumns, Step
-from .native import fill_columns
-
-_COLUMN = ffi.typeof("int64_t[]")
-_new_array = partial(np.empty, dtype=np.int64)
+from .steps import TYPES, ArrayLayout, Blueprint, Plan, QuickRoute, decline
 
 level: int = lib.sh_best_level()
 
 
-class Plan:
+class BindingPlan:
     temporary_columns = 0
 
-    def __init__(self, steps: Sequence[Step], column_count: int, slot_count: int) -> None:
-        self._steps = ffi.new("sh_step[]", steps)
-        self._plan = ffi.new("sh_plan *", (self._steps, len(steps), column_count, slot_count))
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._plan = _plan.Plan(
+            steps=blueprint.steps,
+            columns=tuple((name, format[0], TYPES[format]) for name, format in blueprint.columns),
+            parameters=blueprint.parameters,
+            literals=blueprint.literals,
+            slot_count=blueprint.slot_count,
+            array_count=blueprint.array_count,
+            array_type=np.ndarray,
+        )
 
-    def run(self, columns: Sequence[Any]) -> int:
+    def run(
+        self, columns: tuple[Any, ...], parameters: tuple[int, ...], arrays: tuple[ArrayLayout, ...]
+    ) -> tuple[int, Sequence[bool]]:
+        return self._plan.run(level, columns, parameters, arrays)
+
+    def quick_route(self, most_rows: int) -> QuickRoute:
+        return partial(self._plan.fill, level, most_rows)
+
+
+class CffiPlan:
+    temporary_columns = 0
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._literals = blueprint.literals
+        self._dtypes = [np.dtype(format) for _, format in blueprint.columns]
+        self._steps = ffi.new("sh_step[]", blueprint.steps)
+        self._types = ffi.new("int32_t[]", [TYPES[format] for _, format in blueprint.columns])
+        fields = {
+            "steps": self._steps,
+            "types": self._types,
+            "step_count": len(blueprint.steps),
+            "column_count": len(blueprint.columns),
+            "slot_count": blueprint.slot_count,
+            "number_count": len(blueprint.parameters) + len(blueprint.literals),
+            "array_count": blueprint.array_count,
+        }
+        self._plan = ffi.new("sh_plan *", fields)
+        if not lib.sh_plan_is_valid(self._plan):
+            raise ValueError("the plan is not valid")
+
+    def run(
+        self, columns: tuple[Any, ...], parameters: tuple[int, ...], arrays: tuple[ArrayLayout, ...]
+    ) -> tuple[int, Sequence[bool]]:
         rows = len(columns[0])
-        if any(len(column) != rows for column in columns):  # another thread has cut a list short
-            raise RuntimeError("a column changed its length while it was being evaluated")
-        pointers = [ffi.from_buffer(_COLUMN, column) for column in columns]
-        done: int = lib.sh_run_plan_from_python(self._plan, pointers, rows, level)
+        if [(len(each), each.dtype) for each in columns] != [(rows, each) for each in self._dtypes]:
+            raise ValueError("the block does not suit the plan")
+        # A struct keeps nothing alive that it points to, so each part has a name here.
+        buffers = [ffi.from_buffer(column) for column in columns]
+        array_fields = [_fields_of(array) for array in arrays]
+        c_columns = ffi.new("void *[]", buffers)
+        c_numbers = ffi.new("int64_t[]", parameters + self._literals)
+        c_arrays = ffi.new("sh_array[]", array_fields)
+        block = ffi.new("sh_block *", (c_columns, c_numbers, c_arrays, rows))
+        done: int = lib.sh_run_plan(self._plan, block, level)
         if done < 0:
             raise MemoryError
-        return done
+        return done, [bool(array.warned) for array in c_arrays]
 
-    def quick(self, names: tuple[str, ...], most_rows: int) -> QuickColumns:
-        address = int(ffi.cast("uintptr_t", self._plan))
-        arrays = np.ndarray, "__array_struct__", _new_array
-        fill = partial(fill_columns, address, level, most_rows, names, *arrays)
-        vars(fill)["plan"] = self  # the address is good for as long as this is
-        return fill
+    def quick_route(self, most_rows: int) -> QuickRoute:
+        return decline
+
+
+def _fields_of(array: ArrayLayout) -> dict[str, Any]:
+    has_gaps = array.indexes is not None
+    return {
+        "indexes": ffi.from_buffer("int64_t[]", array.indexes) if has_gaps else ffi.NULL,
+        "values": ffi.from_buffer("int64_t[]", array.values),
+        "states": ffi.from_buffer("uint8_t[]", array.states),
+        "count": len(array.values) - 2,
+        "end": array.end,
+    }
+
+
+compile_plan: Callable[[Blueprint], Plan]
+try:
+    from . import _plan
+except ImportError:
+    compile_plan = CffiPlan
+else:
+    compile_plan = BindingPlan

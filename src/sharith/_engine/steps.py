@@ -1,10 +1,82 @@
-"""The steps of a plan. csrc/columns/columns.h says what each one means."""
+"""What a plan for columns consists of. csrc/columns/columns.h says what each part means."""
 
-STEP_FINISH = 0
-STEP_LOAD = 1
-STEP_SAVE = 2
-STEP_REQUIRE = 3
-STEP_KEEP = 4
-STEP_SUBTRACT_FROM = 5
-STEP_FITS = 6
-STEP_CONSTANT = 64
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+# ORDER STEP
+STEP_LOAD = 40
+STEP_SUBTRACT_FROM = 41
+STEP_MULTIPLY_NARROW = 42
+STEP_MINIMUM = 43
+STEP_MAXIMUM = 44
+STEP_FIELD = 45
+STEP_TAKE_IF = 46
+STEP_TAKE_UNLESS = 47
+STEP_CHECK = 48
+STEP_REQUIRE = 49
+STEP_WIDEN = 50
+STEP_LOOK_UP = 51
+STEP_FINISH = 52
+STEP_NUMBER = 64
+
+STATE_PLAIN = 0
+STATE_WARNS = 1
+STATE_FAILS = 2
+
+TYPES = {"i8": 0, "u8": 0, "i4": 1, "u4": 2, "i2": 3, "u2": 4, "i1": 5, "u1": 6, "b1": 6}
+"""The sh_type of each format, which is NumPy's kind and item size."""
+
+
+class PlanStep(NamedTuple):
+    op: int
+    detail: int = 0
+    loaded: int = 0
+    operand: int = 0
+    condition: int = 0
+    saved: int = 0
+
+
+class Blueprint(NamedTuple):
+    """A plan before an engine takes it. Its numbers are the parameters, and then the literals."""
+
+    steps: tuple[PlanStep, ...]
+    columns: tuple[tuple[str, str], ...]  # the name and the format of each, the result first
+    parameters: tuple[str, ...]  # the names of the numbers that each run gives anew
+    literals: tuple[int, ...]
+    slot_count: int
+    array_count: int
+
+
+class ArrayLayout(NamedTuple):
+    """An sh_array, in NumPy arrays."""
+
+    indexes: Any
+    values: Any
+    states: Any
+    end: int
+
+
+QuickRoute = Callable[[Any, Any, Any], Any]
+"""Takes `columns`, `out` and `variables`. It gives the result, or None with the inputs intact."""
+
+
+def decline(columns: object, out: object, variables: object) -> None:
+    """The quick route where there is none."""
+
+
+class Plan(Protocol):
+    temporary_columns: int
+    """How many arrays as long as a block it holds while it runs."""
+
+    def run(
+        self, columns: tuple[Any, ...], parameters: tuple[int, ...], arrays: tuple[ArrayLayout, ...]
+    ) -> tuple[int, Sequence[bool]]:
+        """Fills the first column from the others, up to the first failing row.
+
+        It gives that row, and for each array whether an element has warned.
+        """
+
+    def quick_route(self, most_rows: int) -> QuickRoute:
+        """For plain dicts of arrays and ints that suit the plan as they are."""

@@ -9,18 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from ..._int64 import MIN
+from ..._int64 import MIN, wrap
 from .. import codes, steps
-from ..interface import QuickColumns, Step
+from ..steps import ArrayLayout, Blueprint, PlanStep, QuickRoute
 from .arithmetic import overflows
 
 Operation = Callable[[Any, Any], Any]
 
 
+def _nonzero(b: Any) -> Any:
+    return b | (b == 0)
+
+
 def _divide(a: Any, b: Any) -> Any:
-    magnitude = np.abs(a).view(np.uint64) // np.abs(b | (b == 0)).view(np.uint64)
+    magnitude = np.abs(a).view(np.uint64) // np.abs(_nonzero(b)).view(np.uint64)
     sign = (a ^ b) >> 63
     return (magnitude.view(np.int64) ^ sign) - sign
+
+
+def _power(a: Any, b: Any) -> Any:
+    return np.power(a.view(np.uint64), b.view(np.uint64)).view(np.int64) * (b >= 0)
 
 
 @functools.cache
@@ -61,10 +69,14 @@ _FITS: dict[int, Operation] = {
 
 _OPERATIONS: dict[int, Operation] = {
     steps.STEP_LOAD: lambda a, b: b,
-    steps.STEP_KEEP: lambda a, b: a * (b != 0),
+    steps.STEP_WIDEN: lambda a, b: b,
     steps.STEP_SUBTRACT_FROM: lambda a, b: b - a,
-    codes.OP_POWER: lambda a, b: np.power(a.view(np.uint64), b.view(np.uint64)).view(np.int64),
+    steps.STEP_MULTIPLY_NARROW: np.multiply,
+    steps.STEP_MINIMUM: np.minimum,
+    steps.STEP_MAXIMUM: np.maximum,
+    codes.OP_POWER: _power,
     codes.OP_DIVIDE: _divide,
+    codes.OP_REMAINDER: lambda a, b: a - _divide(a, b) * _nonzero(b),
     codes.OP_MULTIPLY: np.multiply,
     codes.OP_ADD: np.add,
     codes.OP_SUBTRACT: np.subtract,
@@ -82,29 +94,83 @@ _OPERATIONS: dict[int, Operation] = {
 }
 
 
-class Plan:
-    def __init__(self, steps: Sequence[Step], column_count: int, slot_count: int) -> None:
-        self._steps = steps
-        self.temporary_columns = slot_count - column_count + 6  # a step may make several
+def _places(array: ArrayLayout, index: Any) -> Any:
+    count = len(array.values) - 2
+    index = index + (index >> 63 & np.array([wrap(array.end)], np.int64))
+    if array.indexes is None or not count:
+        places = np.minimum(index, count)
+    else:
+        nearest = np.minimum(np.searchsorted(array.indexes, index), count - 1)
+        places = np.where(array.indexes[nearest] == index, nearest, count)
+    return np.where(index < 0, count + 1, places)
 
-    def run(self, columns: Sequence[Any]) -> int:
-        slots = dict(enumerate(columns))
-        done = len(columns[0])
-        a: Any = None
-        for op, detail, operand in self._steps[:-1]:
-            if op == steps.STEP_SAVE:
-                slots[operand] = a
-                continue
-            # An array of one number wraps silently, where a NumPy scalar would warn.
-            b = slots[operand] if op < steps.STEP_CONSTANT else np.array([operand], np.int64)
-            op %= steps.STEP_CONSTANT
-            if op != steps.STEP_REQUIRE:
-                operation = _FITS[detail] if op == steps.STEP_FITS else _OPERATIONS[op]
-                a = operation(a, b).astype(np.int64, copy=False)
-            elif not b.all():
-                done = min(done, int((b == 0).argmax()))
-        columns[0][:done] = a[:done]
-        return done
 
-    def quick(self, names: tuple[str, ...], most_rows: int) -> QuickColumns:
-        return lambda table, out: None  # beside NumPy's own cost, there is little to save
+class _Run:
+    """A number is an array of one, which wraps silently where a NumPy scalar would warn."""
+
+    def __init__(self, columns: Sequence[Any], numbers: Any, arrays: Sequence[ArrayLayout]) -> None:
+        self.slots = {slot: _signed(column) for slot, column in enumerate(columns)}
+        self.numbers, self.arrays = numbers, arrays
+        self.good_rows = len(columns[0])
+        self.warned = [False] * len(arrays)
+
+    def _fail_where(self, fails: Any) -> None:
+        if fails.any():
+            self.good_rows = min(self.good_rows, int(fails.argmax()))
+
+    def _look_up(self, which: int, index: Any, condition: Any) -> Any:
+        array = self.arrays[which]
+        places = _places(array, index)
+        states = array.states[places]
+        if states.any():
+            self._fail_where((states == steps.STATE_FAILS) & condition)
+            self.warned[which] |= bool(((states == steps.STATE_WARNS) & condition).any())
+        return array.values[places]
+
+    def apply(self, step: PlanStep, a: Any) -> Any:
+        op = step.op % steps.STEP_NUMBER
+        b = self.slots[step.operand] if op == step.op else self.numbers[step.operand, None]
+        condition = self.slots[step.condition] != 0 if step.condition else True
+        if op in _OPERATIONS:
+            return _OPERATIONS[op](a, b).astype(np.int64, copy=False)
+        if op == steps.STEP_FIELD:
+            return (a.view(np.uint64) >> np.uint64(step.detail)).view(np.int64) & b
+        if op == steps.STEP_TAKE_IF:
+            return np.where(condition, b, a)
+        if op == steps.STEP_TAKE_UNLESS:
+            return np.where(condition, a, b)
+        if op == steps.STEP_LOOK_UP:
+            return self._look_up(step.detail, a, condition)
+        if op == steps.STEP_CHECK:
+            self._fail_where(~_FITS[step.detail](a, b) & condition)
+        elif op == steps.STEP_REQUIRE:
+            self._fail_where(b == 0)
+        return a
+
+
+def _signed(column: Any) -> Any:
+    return column.view(np.int64) if column.dtype == np.uint64 else column
+
+
+class NumpyPlan:
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._steps, self._literals = blueprint.steps, blueprint.literals
+        made_by_one_step = 6
+        self.temporary_columns = blueprint.slot_count - len(blueprint.columns) + made_by_one_step
+
+    def run(
+        self, columns: tuple[Any, ...], parameters: tuple[int, ...], arrays: tuple[ArrayLayout, ...]
+    ) -> tuple[int, Sequence[bool]]:
+        run = _Run(columns, np.array(parameters + self._literals, np.int64), arrays)
+        accumulator: Any = None
+        for step in self._steps:
+            if step.loaded:
+                accumulator = run.slots[step.loaded]
+            accumulator = run.apply(step, accumulator)
+            if step.saved:
+                run.slots[step.saved] = accumulator
+        columns[0][: run.good_rows] = accumulator[: run.good_rows]
+        return run.good_rows, run.warned
+
+    def quick_route(self, most_rows: int) -> QuickRoute:
+        return steps.decline  # beside NumPy's own cost, there is little to save

@@ -1,0 +1,214 @@
+/* Plan.run, for a block that Python has prepared, and Plan.fill, for a whole call. On a few thousand
+ * rows, checking the columns in Python would take longer than evaluating them. */
+#include "plan.h"
+
+#include <string.h>
+
+enum {
+    BRIEF = 200000,       /* rows times steps: getting the GIL back could take far longer than this */
+    BUFFERS_PER_ARRAY = 3 /* indexes, values and states */
+};
+
+/* One call of either method. */
+typedef struct {
+    const sh_plan_object *owner;
+    sh_block block;
+    int level;
+    int64_t *numbers;
+    sh_buffer *buffers; /* of the columns, and then of the arrays */
+    size_t buffer_count;
+} call;
+
+static bool start_call(call *c, PyObject *self, PyObject *level) {
+    const sh_plan_object *owner = (sh_plan_object *)self;
+    long wanted = PyLong_AsLong(level);
+    if (wanted < 0 || wanted > sh_best_level()) {
+        if (!PyErr_Occurred()) PyErr_SetString(PyExc_ValueError, "there is no such kernel here");
+        return false;
+    }
+    size_t number_count = (size_t)owner->plan.number_count;
+    size_t array_count = (size_t)owner->plan.array_count;
+    size_t column_count = (size_t)owner->plan.column_count;
+    c->owner = owner;
+    c->level = (int)wanted;
+    c->buffer_count = column_count + BUFFERS_PER_ARRAY * array_count;
+    c->numbers = PyMem_Calloc(1, number_count * sizeof(int64_t) + array_count * sizeof(sh_array) +
+                                     c->buffer_count * sizeof(sh_buffer) +
+                                     column_count * sizeof(void *));
+    if (!c->numbers) {
+        PyErr_NoMemory();
+        return false;
+    }
+    memcpy(c->numbers, owner->numbers, number_count * sizeof(int64_t));
+    sh_array *arrays = (void *)(c->numbers + number_count);
+    c->buffers = (void *)(arrays + array_count);
+    c->block = (sh_block){(void *)(c->buffers + c->buffer_count), c->numbers, arrays, -1};
+    return true;
+}
+
+static void end_call(call *c) {
+    for (size_t i = 0; i < c->buffer_count; i++) Py_XDECREF(c->buffers[i].holder);
+    PyMem_Free(c->numbers);
+}
+
+/* Each take_ function gives whether its argument suits the plan. */
+
+static bool take_column(call *c, int32_t slot, PyObject *array) {
+    sh_buffer *buffer = &c->buffers[slot];
+    if (!sh_take_buffer(buffer, &c->owner->numpy, array, c->owner->formats[slot])) return false;
+    if (c->block.rows < 0) c->block.rows = buffer->length;
+    c->block.columns[slot] = buffer->data;
+    return buffer->length == c->block.rows && (slot || buffer->is_writable);
+}
+
+static bool take_parameter(call *c, int32_t index, PyObject *number) {
+    if (!PyLong_CheckExact(number) && !PyBool_Check(number)) return false;
+    int overflows;
+    c->numbers[index] = PyLong_AsLongLongAndOverflow(number, &overflows);
+    return !overflows;
+}
+
+static bool take_array(call *c, int32_t index, PyObject *description) {
+    PyObject *indexes, *values, *states;
+    unsigned long long end;
+    if (!PyTuple_Check(description)) return false;
+    if (!PyArg_ParseTuple(description, "OOOK", &indexes, &values, &states, &end)) return false;
+    const sh_numpy *numpy = &c->owner->numpy;
+    const sh_format int64 = {'i', 8}, uint8 = {'u', 1};
+    sh_buffer *own = c->buffers + c->owner->plan.column_count + BUFFERS_PER_ARRAY * index;
+    sh_buffer *of_indexes = &own[0], *of_values = &own[1], *of_states = &own[2];
+    if (!sh_take_buffer(of_values, numpy, values, int64)) return false;
+    if (!sh_take_buffer(of_states, numpy, states, uint8)) return false;
+    Py_ssize_t count = of_values->length - 2;
+    if (indexes != Py_None) {
+        if (!sh_take_buffer(of_indexes, numpy, indexes, int64)) return false;
+        if (of_indexes->length != count) return false;
+    }
+    c->block.arrays[index] =
+        (sh_array){of_indexes->data, of_values->data, of_states->data, count, end, 0};
+    return count >= 0 && of_states->length == of_values->length;
+}
+
+static bool take_each(call *c, PyObject *tuple, int32_t count,
+                      bool (*take)(call *, int32_t, PyObject *)) {
+    bool suits = PyTuple_Size(tuple) == count;
+    for (int32_t i = 0; suits && i < count; i++) suits = take(c, i, PyTuple_GetItem(tuple, i));
+    return suits;
+}
+
+/* Gives the rows before the first that fails, or -1 with an exception. */
+static int64_t run_kernel(const call *c) {
+    const sh_plan *plan = &c->owner->plan;
+    bool is_brief = c->block.rows < BRIEF / plan->step_count;
+    PyThreadState *thread = is_brief ? NULL : PyEval_SaveThread();
+    int64_t done = sh_run_plan(plan, &c->block, c->level);
+    if (thread) PyEval_RestoreThread(thread);
+    if (done < 0) PyErr_NoMemory();
+    return done;
+}
+
+static PyObject *outcome_of(const call *c, int64_t done) {
+    PyObject *warned = PyTuple_New(c->owner->plan.array_count);
+    if (!warned) return NULL;
+    for (int32_t i = 0; i < c->owner->plan.array_count; i++) {
+        PyTuple_SetItem(warned, i, PyBool_FromLong(c->block.arrays[i].warned));
+    }
+    return Py_BuildValue("LN", (long long)done, warned);
+}
+
+PyObject *sh_plan_run(PyObject *self, PyObject *args) {
+    PyObject *level, *columns, *parameters, *arrays, *outcome = NULL;
+    if (!PyArg_ParseTuple(args, "OO!O!O!:run", &level, &PyTuple_Type, &columns, &PyTuple_Type,
+                          &parameters, &PyTuple_Type, &arrays)) {
+        return NULL;
+    }
+    call c;
+    if (!start_call(&c, self, level)) return NULL;
+    if (take_each(&c, columns, c.owner->plan.column_count, take_column) &&
+        take_each(&c, parameters, c.owner->parameter_count, take_parameter) &&
+        take_each(&c, arrays, c.owner->plan.array_count, take_array)) {
+        int64_t done = run_kernel(&c);
+        if (done >= 0) outcome = outcome_of(&c, done);
+    } else if (!PyErr_Occurred()) {
+        PyErr_SetString(PyExc_ValueError, "the block does not suit the plan");
+    }
+    end_call(&c);
+    return outcome;
+}
+
+/* Plan.fill. It leaves whatever is unusual or wrong to the general route, which words the errors. */
+
+static bool take_named(call *c, PyObject *dict, PyObject *names, int32_t index,
+                       bool (*take)(call *, int32_t, PyObject *)) {
+    PyObject *item = dict_item(dict, PyTuple_GetItem(names, index));
+    bool suits = item && take(c, index, item);
+    Py_XDECREF(item);
+    return suits;
+}
+
+/* Whether `variables` holds only ints, and none under the name of a column. */
+static bool are_plain_variables(PyObject *variables, PyObject *columns) {
+    PyObject *items = PyDict_Items(variables); /* a copy, which no other thread changes */
+    bool are_plain = items != NULL;
+    for (Py_ssize_t i = 0; are_plain && i < PyList_Size(items); i++) {
+        PyObject *item = PyList_GetItem(items, i);
+        are_plain = PyLong_Check(PyTuple_GetItem(item, 1)) &&
+                    PyDict_Contains(columns, PyTuple_GetItem(item, 0)) == 0;
+    }
+    Py_XDECREF(items);
+    return are_plain;
+}
+
+static bool take_inputs(call *c, PyObject *columns, PyObject *variables) {
+    const sh_plan_object *owner = c->owner;
+    if (!PyDict_CheckExact(columns) || owner->plan.array_count) return false;
+    if (variables != Py_None) {
+        if (!PyDict_CheckExact(variables) || !are_plain_variables(variables, columns)) return false;
+    }
+    for (int32_t slot = 1; slot < owner->plan.column_count; slot++) {
+        if (!take_named(c, columns, owner->column_names, slot, take_column)) return false;
+    }
+    for (int32_t i = 0; i < owner->parameter_count; i++) {
+        PyObject *names = owner->parameter_names;
+        if (take_named(c, columns, names, i, take_parameter)) continue;
+        if (PyErr_Occurred() || variables == Py_None) return false;
+        if (!take_named(c, variables, names, i, take_parameter)) return false;
+    }
+    return c->block.rows >= 0;
+}
+
+/* After a failing row the general route starts afresh, so the inputs have to be intact. */
+static bool result_stands_apart(const call *c) {
+    const sh_format *formats = c->owner->formats;
+    uintptr_t rows = (uintptr_t)c->block.rows, result = (uintptr_t)c->block.columns[0];
+    uintptr_t result_end = result + rows * (uintptr_t)formats[0].item_size;
+    for (int32_t slot = 1; slot < c->owner->plan.column_count; slot++) {
+        uintptr_t input = (uintptr_t)c->block.columns[slot];
+        uintptr_t input_end = input + rows * (uintptr_t)formats[slot].item_size;
+        if (input < result_end && result < input_end) return false;
+    }
+    return true;
+}
+
+static PyObject *new_result(const call *c) {
+    const char *dtype = c->owner->plan.types[0] == TYPE_INT64 ? "i8" : "?";
+    return PyObject_CallFunction(c->owner->numpy.array_type, "Ls", (long long)c->block.rows, dtype);
+}
+
+PyObject *sh_plan_fill(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    if (count != 5) return PyErr_Format(PyExc_TypeError, "fill takes 5 arguments, not %zd", count);
+    PyObject *level = args[0], *columns = args[2], *out = args[3], *variables = args[4];
+    Py_ssize_t most_rows = PyLong_AsSsize_t(args[1]);
+    call c;
+    if ((most_rows == -1 && PyErr_Occurred()) || !start_call(&c, self, level)) return NULL;
+    PyObject *result = NULL;
+    if (take_inputs(&c, columns, variables) && c.block.rows <= most_rows) {
+        result = out == Py_None ? new_result(&c) : Py_NewRef(out);
+    }
+    bool is_filled = result && take_column(&c, 0, result) && result_stands_apart(&c) &&
+                     run_kernel(&c) == c.block.rows;
+    end_call(&c);
+    if (is_filled) return result;
+    Py_XDECREF(result);
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}

@@ -1,0 +1,107 @@
+"""The errors for a column that cannot be read, with the call that mends it in its own library."""
+
+from __future__ import annotations
+
+import re
+
+_LIBRARIES = {"pandas", "polars", "pyarrow"}
+
+# In each, {0} is the name of the column. "" is NumPy, and "list" is plain Python.
+_FILL = {
+    "pandas": "frame[{0}].fillna(0)",
+    "polars": "frame[{0}].fill_null(0)",
+    "pyarrow": "table[{0}].fill_null(0)",
+    "": "columns[{0}].filled(0)",
+    "list": "[0 if n is None else n for n in columns[{0}]]",
+}
+_SCALE = {
+    "pandas": "(frame[{0}].fillna(0) * 100).round().astype('int64')",
+    "polars": "(frame[{0}].fill_nan(0).fill_null(0) * 100).round().cast(int)",
+    "pyarrow": "pc.round(pc.multiply(table[{0}].fill_null(0), 100)).cast('int64')",
+    "": "np.rint(np.nan_to_num(columns[{0}]) * 100).astype('int64')",
+    "list": "[round(n * 100) for n in columns[{0}]]",
+}
+_COUNT_SECONDS = {
+    "pandas": "frame[{0}].dt.as_unit('s').astype('int64')",
+    "polars": "frame[{0}].dt.epoch('s')",
+    "pyarrow": "table[{0}].cast('timestamp[s]', safe=False).cast('int64')",
+    "": "columns[{0}].astype('datetime64[s]').astype('int64')",
+    "list": "np.array(columns[{0}], 'datetime64[s]').astype('int64')",
+}
+_MEASURE_SECONDS = {
+    "pandas": "frame[{0}].dt.as_unit('s').astype('int64')",
+    "polars": "frame[{0}].dt.total_seconds()",
+    "pyarrow": "table[{0}].cast('duration[s]', safe=False).cast('int64')",
+    "": "columns[{0}].astype('timedelta64[s]').astype('int64')",
+    "list": "np.array(columns[{0}], 'timedelta64[s]').astype('int64')",
+}
+_CAST = {
+    "pandas": "frame[{0}].astype('int64')",
+    "polars": "frame[{0}].cast(str).cast(int)",
+    "pyarrow": "table[{0}].cast('int64')",
+    "": "columns[{0}].astype('int64')",
+    "list": "[int(n) for n in columns[{0}]]",
+}
+_RENAME = {
+    "pandas": "frame.rename(columns={{{0}: {1}}})",
+    "polars": "frame.rename({{{0}: {1}}})",
+    "pyarrow": "table.rename_columns({{{0}: {1}}})",
+    "": "columns[{1}] = columns[{0}]",
+}
+_DROP_REPEATS = {
+    "pandas": "frame.loc[:, ~frame.columns.duplicated()]",
+    "pyarrow": "table.remove_column(table.schema.get_all_field_indices({0})[-1])",
+}
+
+# What a type's name may start with, what to do about it, and how. The first that matches counts.
+_REMEDIES = [
+    ("categor|dictionary|enum", "if its values are integers, decode them", _CAST),
+    ("timedelta|duration", "turn it into seconds", _MEASURE_SECONDS),
+    ("date|timestamp", "turn it into seconds since 1970", _COUNT_SECONDS),
+    (
+        "float|double|halffloat|decimal",
+        "fill any missing ones (NaN), scale any fractions, and cast it to int64",
+        _SCALE,
+    ),
+    ("text", "if they are numbers, convert them", _CAST),
+]
+
+
+def library_of(value: object) -> str:
+    """The package of a value's class, or of the class that a user has derived it from."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    return next(iter(packages & _LIBRARIES), "")
+
+
+def is_name(label: str) -> bool:
+    return label.isascii() and label.isidentifier()
+
+
+def rename(table: object, label: str) -> str:
+    name = re.sub(r"[^A-Za-z0-9]+", "_", label).strip("_")
+    call = _RENAME[library_of(table)].format(
+        repr(label), repr(name if is_name(name) else f"_{name}")
+    )
+    return f"rename it to letters, digits and _, with no digit first, as in {call}"
+
+
+def wrong_type(name: str, kind: object, library: str | None = None) -> TypeError:
+    """Without a library, it is a single value."""
+    message = f"column {name!r} holds {kind} values, not integers or bools"
+    for pattern, remedy, calls in _REMEDIES:
+        if re.match(pattern, str(kind), re.IGNORECASE):
+            example = "" if library is None else f", as in {calls[library].format(repr(name))}"
+            return TypeError(f"{message}: {remedy}{example}")
+    return TypeError(message)
+
+
+def has_nulls(name: str, library: str | None = None) -> ValueError:
+    example = "" if library is None else f", as in {_FILL[library].format(repr(name))}"
+    return ValueError(f"column {name!r} has nulls: fill or drop them first{example}")
+
+
+def is_repeated(name: str, library: str) -> ValueError:
+    call = _DROP_REPEATS[library].format(repr(name))
+    return ValueError(
+        f"column {name!r} is in the table more than once: rename or drop the others, as in {call}"
+    )

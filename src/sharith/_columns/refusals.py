@@ -1,0 +1,86 @@
+"""The errors for a rule that columns cannot run, or that does not match its table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+from typing import Any
+
+from .._errors import ArithError, ExpansionError, LimitError, UnboundVariableError
+from .._rule import Rule
+from . import advice
+
+_UNSUPPORTED = "unsupported"
+
+
+def _with_hint(error: ArithError, hint: str | None) -> ArithError:
+    vars(error)["hint"] = hint
+    return error
+
+
+def expansion(rule: Rule, table: object) -> ArithError:
+    at = min((rule.text.index(char) for char in "$`" if char in rule.text), default=0)
+    if rule.text[at] != "`":
+        reason = "evaluate_columns takes no expansions: name a column without the $"
+        return rule.error(ExpansionError, _UNSUPPORTED, reason, at)
+    quoted = rule.text[at + 1 :].partition("`")[0]
+    remedy = "leave them out" if advice.is_name(quoted) else advice.rename(table, quoted)
+    reason = f"backticks do not quote the name of a column: {remedy}"
+    return _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
+
+
+def check_subscript(rule: Rule, subscript: str, at: int) -> None:
+    if re.search(r"""[$`"'\\]""", subscript):
+        reason = "evaluate_columns takes no expansions or quotes in a subscript"
+        raise rule.error(ExpansionError, _UNSUPPORTED, reason, at)
+    if subscript in ("", "@", "*"):
+        raise rule.error(ArithError, "bad-subscript", "bad array subscript", at)
+
+
+def assignment_to_array(rule: Rule, at: int) -> ArithError:
+    return rule.error(ArithError, _UNSUPPORTED, "evaluate_columns cannot assign to arrays", at)
+
+
+def subscripted_column(rule: Rule, name: str, at: int) -> ArithError:
+    reason = f"{name} is a column, and arrays to look up belong in variables="
+    error = rule.error(ArithError, _UNSUPPORTED, reason, at)
+    vars(error)["name"] = name
+    return error
+
+
+def other_function(rule: Rule, name: str, at: int) -> ArithError:
+    reason = f"the function {name} cannot run on columns: only Python's own min, max and abs can"
+    hint = "compute it as a column of its own, or call evaluate on each row"
+    return _with_hint(rule.error(ArithError, _UNSUPPORTED, reason, at), hint)
+
+
+def too_much(rule: Rule, reason: str, at: int) -> ArithError:
+    return rule.error(LimitError, "too-deep", reason, at)
+
+
+def _unbound(rule: Rule, name: str, at: int, cause: str, hint: str | None) -> ArithError:
+    error = rule.error(UnboundVariableError, "unbound-variable", "unbound variable", at)
+    error.args = (f"{name}: unbound variable: {cause}",)
+    vars(error)["name"] = name
+    return _with_hint(error, hint)
+
+
+def missing_array(rule: Rule, name: str, at: int, variables: Collection[Any]) -> ArithError:
+    similar = get_close_matches(name, [str(each) for each in variables], 1)
+    hint = f"variables has {similar[0]!r}" if similar else f"pass variables={{{name!r}: [...]}}"
+    return _unbound(rule, name, at, "there is no such array in variables", hint)
+
+
+def missing_column(
+    rule: Rule, name: str, at: int, table: object, present: Collection[Any]
+) -> ArithError:
+    labels = [str(each) for each in present]
+    # A label such as `unit-cost` reads as arithmetic on other names.
+    misread = [label for label in labels if name in label and label in rule.text]
+    similar = [label for label in misread if not advice.is_name(label)]
+    similar = similar or get_close_matches(name, labels, 1)
+    hint = f"there is a column {similar[0]!r}" if similar else None
+    if similar and not advice.is_name(similar[0]):
+        hint = f"{hint}: {advice.rename(table, similar[0])}"
+    return _unbound(rule, name, at, "there is no such column", hint)

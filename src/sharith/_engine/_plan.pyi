@@ -1,0 +1,26 @@
+from typing import Any
+
+from .steps import ArrayLayout, PlanStep
+
+class Plan:
+    def __new__(
+        cls,
+        steps: tuple[PlanStep, ...],
+        columns: tuple[tuple[str, str, int], ...],  # a name, NumPy's kind, and an sh_type
+        parameters: tuple[str, ...],
+        literals: tuple[int, ...],
+        slot_count: int,
+        array_count: int,
+        array_type: type,
+    ) -> Plan: ...
+    def run(
+        self,
+        level: int,
+        columns: tuple[Any, ...],
+        parameters: tuple[int, ...],
+        arrays: tuple[ArrayLayout, ...],
+        /,
+    ) -> tuple[int, tuple[bool, ...]]: ...
+    def fill(
+        self, level: int, most_rows: int, columns: object, out: object, variables: object, /
+    ) -> Any: ...
