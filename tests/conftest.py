@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from support import backends, bash
 
@@ -8,6 +10,11 @@ def pytest_addoption(parser):
         action="store_true",
         help="fail, and do not skip, the tests that lack bash 5.2, dash or GNU envsubst",
     )
+
+
+def pytest_configure():
+    # A script's `pytest &` ignores Ctrl-C, and so would the children that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(wrapper=True)
