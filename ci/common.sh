@@ -1,15 +1,22 @@
 # Sourced by the other scripts: stops at the first failure, and works in the project's root.
-set -euo pipefail
+set -Eeuo pipefail
+trap 'echo "${BASH_SOURCE[0]}:$LINENO: failed: $BASH_COMMAND" >&2' ERR
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-export PIP_DISABLE_PIP_VERSION_CHECK=1
+export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_ROOT_USER_ACTION=ignore PIP_NO_WARN_SCRIPT_LOCATION=0
+unset PYTHONDONTWRITEBYTECODE # under an emulator, compiling each import anew is slow
+
+# Downloaded Pythons and tools are kept from run to run if SHARITH_CI_CACHE names a folder.
+cache=$(realpath -m "${SHARITH_CI_CACHE:-$scratch/cache}")
+mkdir -p "$cache"
 
 # The C core without its Python binding.
 core=(csrc/lexer.c csrc/compiler.c csrc/machine.c csrc/columns/*.c)
-warnings=(-std=c11 -Wall -Wextra -Wconversion -Werror)
+warnings=(-std=c11 -Wall -Wextra -Wconversion -Wvla -Werror)
+c_core_only=(-k 'not [python and not -python')
 
-step() { printf '\n== %s\n' "$*"; }
+step() { printf '\n== %s (at %d s)\n' "$*" "$SECONDS"; }
 
 apt_install() {
     local installed as_root=()
@@ -21,10 +28,36 @@ apt_install() {
         apt-get install -qq -y --no-install-recommends "$@" >/dev/null
 }
 
-# Prints the path of a new Python from conda-forge: conda_python NAME PACKAGE...
-conda_python() {
-    micromamba create -q -y -p "$scratch/$1" -c conda-forge "${@:2}" pip >&2
-    echo "$scratch/$1/bin/python"
+# cached NAME MAKER ARGUMENT...: runs MAKER FOLDER ARGUMENT..., unless $cache/NAME is its work.
+cached() {
+    local folder=$cache/$1 recipe=${*:2}
+    [[ -f $folder.recipe && $(<"$folder.recipe") == "$recipe" ]] && return
+    rm -rf "$folder" "$folder.recipe"
+    "$2" "$folder" "${@:3}"
+    echo "$recipe" >"$folder.recipe"
+}
+
+conda_environment() { micromamba create -y -p "$1" -c conda-forge "${@:2}" >/dev/null; }
+
+pip_environment() {
+    python3 -m venv "$1"
+    "$1/bin/pip" install -q "${@:2}"
+}
+
+# reinstall WHAT PYTHON...: a cached environment may hold another build with the same version.
+reinstall() {
+    "${@:2}" -m pip uninstall -qq -y sharith
+    "${@:2}" -m pip install -q "$1"
+}
+
+# check_warnings PYTHON FLAG...: compiles every C file of the product, with gcc and with clang.
+check_warnings() {
+    local compiler headers
+    headers=$("$1" -c 'import sysconfig; print(sysconfig.get_path("include"))')
+    for compiler in gcc clang; do
+        find csrc -name '*.c' | xargs -n1 -P"$(nproc)" \
+            "$compiler" "${warnings[@]}" "${@:2}" -O2 -Icsrc -isystem "$headers" -S -o /dev/null
+    done
 }
 
 # Goes on in a copy of the project, so that a special build leaves the checkout alone.

@@ -1,9 +1,16 @@
 #!/usr/bin/env bash
-# The tests on Python without the GIL, but for those that need the data libraries.
+# The tests on each Python without the GIL that has a wheel: the light set, and all those of threads.
 source "$(dirname "$0")/common.sh"
-apt_install dash gcc
-python=$(conda_python free python-freethreading=3.14)
+apt_install clang dash gcc gettext-base
 enter_copy
-SHARITH_BACKEND=c "$python" -m pip install -q '.[columns,simpleeval]' pytest hypothesis
-"$python" -c 'import sharith, sys; assert sharith.BACKEND == "c" and not sys._is_gil_enabled()'
-"$python" -m pytest -q --ignore=tests/test_{column_inputs,dask,docs,just_bash}.py
+for version in 3.14 3.15; do
+    step "Python $version"
+    cached "free-$version" conda_environment "python=$version=*_cp${version/./}t" pip
+    python=$cache/free-$version/bin/python
+    check_warnings "$python"
+    SHARITH_BACKEND=c reinstall '.[test-light]' "$python"
+    # The warning that a module turned the GIL on is an error here, as it is in the tests.
+    "$python" -W error -c 'import sharith, sys; assert sharith.BACKEND == "c" and not sys._is_gil_enabled()'
+    "$python" -m pytest -q --require-programs --ignore tests/test_concurrency.py
+    "$python" -m pytest -q -m '' tests/test_concurrency.py
+done

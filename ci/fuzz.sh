@@ -12,9 +12,9 @@ else
 fi
 
 enter_copy
-python3 -m venv "$scratch/venv"
-PATH=$scratch/venv/bin:$PATH
-SHARITH_BACKEND=c pip install -q '.[columns]' atheris
+cached fuzz pip_environment atheris
+PATH=$cache/fuzz/bin:$PATH
+SHARITH_BACKEND=c reinstall '.[columns]' python
 mkdir "$scratch"/{seeds,core,library}
 python -m tests.support.fuzz_library seeds "$scratch/seeds"
 clang -std=c11 -O1 -g -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all \

@@ -2,55 +2,92 @@
 # Builds and audits what a release holds, as far as that can be done without Docker, then installs
 # each form outside the checkout and uses it.
 source "$(dirname "$0")/common.sh"
-apt_install gcc git
+apt_install dash gcc gettext-base git
 project=$PWD
 unset SHARITH_BACKEND
-python3 -m venv "$scratch/tools"
-PATH=$scratch/tools/bin:$PATH
-pip install -q build auditwheel patchelf abi3audit twine 'cibuildwheel>=4,<5'
+
+step "Tools and Pythons"
+cached package-tools pip_environment --upgrade pip build auditwheel patchelf abi3audit twine 'cibuildwheel>=4,<5'
+cached actionlint conda_environment actionlint
+cached oldest conda_environment python=3.10 pip
+cached newest conda_environment 'python=3.15=*_cp315' pip
+# Its headers return None without a new reference, even under the stable ABI.
+cached careless conda_environment python=3.12.1 pip
+cached free-3.13 conda_environment 'python=3.13=*_cp313t'
+PATH=$cache/package-tools/bin:$PATH
+oldest=$cache/oldest/bin/python newest=$cache/newest/bin/python
 
 step "The workflow and the wheel matrix"
-micromamba create -q -y -p "$scratch/actionlint" -c conda-forge actionlint
-"$scratch/actionlint/bin/actionlint" .github/workflows/*.yml
-identifiers=$(for platform in linux macos windows; do
-    cibuildwheel --print-build-identifiers --platform "$platform"
-done)
-for wanted in cp{310,314t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_{amd64,arm64}} \
-    pp311-{manylinux_{x86_64,aarch64},macosx_x86_64,win_amd64}; do
-    grep -x "$wanted" <<<"$identifiers"
-done | xargs
+"$cache/actionlint/bin/actionlint" .github/workflows/*.yml
+# Standard error is compared too, as a selector that is not valid only gives a warning.
+diff <(for platform in linux macos windows; do
+    cibuildwheel --print-build-identifiers --platform "$platform" 2>&1
+done | sort) <(printf '%s\n' \
+    cp{310,311,312,313,314,315,314t,315t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_amd64} \
+    cp{311,312,313,314,315,314t,315t}-win_arm64 | sort)
 
 step "The sdist, and each wheel from it"
 enter_copy
-SHARITH_BACKEND=c python -m build -o "$scratch/built" >/dev/null
-SHARITH_BACKEND=python python -m build -o "$scratch/dist" >/dev/null
+SHARITH_BACKEND=python python -m build -qq -o "$scratch/dist"
 cd "$scratch"
+pure=$(ls dist/*-py3-none-any.whl) sdist=$(ls dist/*.tar.gz)
+SHARITH_BACKEND=c "$newest" -m pip wheel -q --no-deps -w built "$sdist"
+SHARITH_BACKEND=c "$cache/careless/bin/python" -m pip wheel -q --no-deps -w careless "$sdist"
 auditwheel repair -w dist built/*-cp310-abi3-*.whl 2>/dev/null
-binary=$(ls dist/*-abi3-*manylinux*.whl) pure=$(ls dist/*-py3-none-any.whl) sdist=$(ls dist/*.tar.gz)
+binary=$(ls dist/*-abi3-*manylinux*.whl)
 abi3audit --strict "$binary"
 twine check --strict dist/*
+tar xf "$sdist" --one-top-level=source --strip-components=1
 
 # try PYTHON BACKEND WHAT [WRAPPER...]: the wrapper runs pip.
 try() {
     step "$3 on $("$1" -V) ${*:4}"
-    "$1" -m venv --clear user
-    "${@:4}" user/bin/pip install -q --no-cache-dir "$3"
+    "$1" -m venv --clear --without-pip user
+    "${@:4}" python -m pip --python user install -q "$3"
     test "$(user/bin/python -c 'import sharith; print(sharith.BACKEND)')" = "$2"
     test "$(user/bin/sharith '(2**40 + 16#ff) % 1000')" = 31
 }
 
-for version in 3.10 3.14; do
-    try "$(conda_python "$version" "python=$version" python-gil)" c "$binary"
-    user/bin/pip install -q pytest
-    user/bin/pytest -q -p no:cacheprovider project/tests/test_recorded_cases.py
-done
-try python3 c "$sdist"
-try python3 python "$sdist" env CC=/bin/false
+# Runs the sdist's tests on what `try` installed.
+run_tests() { (cd source && "$scratch/user/bin/python" -m pytest -q --require-programs "$@"); }
+
+try "$oldest" c "${binary}[test-light]"
+run_tests
+user/bin/python -c 'import _testcapi' # or the test in a subinterpreter was skipped
+
+step "The wheel from 3.12.1 on the oldest Python"
+python -m pip --python user install -q --force-reinstall --no-deps careless/*.whl
+run_tests tests/test_{build,embedding,recorded_cases}.py
+
+try "$newest" c "${binary}[test-light]"
+run_tests
+step "An isolated subinterpreter, which cffi refuses, gets the fallback"
+user/bin/python -c '
+from concurrent import interpreters
+interpreter = interpreters.create()
+interpreter.exec("import sharith; assert (sharith.BACKEND, sharith.evaluate(\"6*7\")) == (\"python\", 42)")
+interpreter.close()'
+
 try python3 c "git+file://$project"
+try python3 python "$sdist" env CC=/bin/false PIP_NO_CACHE_DIR=1
 try python3 python "$pure"
+try "$cache/free-3.13/bin/python" python "$sdist"
+try "$cache/free-3.13/bin/python" python "$pure" env PIP_NO_DEPS=1
 
 # To pip, setarch makes this a platform that has no wheels.
 for package in "$pure" "$sdist"; do
-    try python3 python "$package" env CC=/bin/false setarch linux32
+    try python3 python "$package" env CC=/bin/false PIP_NO_CACHE_DIR=1 setarch linux32
     user/bin/python -c 'import importlib.util as u; assert not u.find_spec("cffi")'
 done
+
+step "PyInstaller keeps the C core with no flags, and can leave out NumPy"
+cached bundler pip_environment pyinstaller numpy simpleeval
+reinstall "$binary" "$cache/bundler/bin/python"
+bundle() { "$cache/bundler/bin/pyinstaller" --log-level ERROR -y --distpath bundles "$@" source/ci/bundled.py; }
+modules=$("$cache/bundler/bin/python" source/ci/bundled.py columns)
+bundle
+test "$(bundles/bundled/bundled columns)" = "$modules"
+bundle --exclude-module numpy
+test ! -e bundles/bundled/_internal/numpy
+bundles/bundled/bundled
+step Done

@@ -1,16 +1,16 @@
 #!/usr/bin/env bash
 # The tests on a C core built with sanitizers and branch coverage, and with failing allocations.
 source "$(dirname "$0")/common.sh"
-apt_install dash clang libclang-rt-dev llvm
+apt_install dash gettext-base clang libclang-rt-dev llvm
 enter_copy
-python3 -m venv "$scratch/venv"
-PATH=$scratch/venv/bin:$PATH
+cached sanitize pip_environment --upgrade pip
+PATH=$cache/sanitize/bin:$PATH
 
 step "Build"
 checks="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -shared-libasan"
 coverage="-fprofile-instr-generate -fcoverage-mapping"
 clang -c -fPIC tests/native/failing_malloc.c -o "$scratch/failing_malloc.o"
-SHARITH_BACKEND=python pip install -q -e '.[test]' setuptools
+SHARITH_BACKEND=python pip install -q -e '.[test]'
 # Python's own flags have -fwrapv, which would hide signed overflow.
 SHARITH_BACKEND=c CC=clang LDSHARED="clang -shared" CFLAGS="-O1 -g -fno-wrapv $checks $coverage" \
     LDFLAGS="-Wl,--wrap=malloc $scratch/failing_malloc.o" python setup.py -q build_ext --inplace
@@ -25,7 +25,8 @@ step "Tests"
 mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
-sanitized -m pytest -q -m '' -k 'not [python and not -python'
+sanitized -m pytest -q -m '' "${c_core_only[@]}" --require-programs --ignore tests/test_build.py \
+    -o faulthandler_timeout=1800
 
 step "Failing allocations"
 sanitized -m tests.support.allocations
@@ -37,7 +38,9 @@ fi
 
 step "Branch coverage"
 llvm-profdata merge "$scratch"/profiles/* -o "$scratch/profile"
-covered=(src/sharith/_engine/_core*.so -instr-profile "$scratch/profile" csrc)
+# llvm-cov takes the first module plainly, and each other one after -object.
+read -ra modules <<<"$(find src -name '*.so' -printf '-object %p ')"
+covered=("${modules[@]:1}" -instr-profile "$scratch/profile" csrc)
 llvm-cov report --show-region-summary=false "${covered[@]}"
 llvm-cov export --summary-only "${covered[@]}" | python -c '
 import json, sys

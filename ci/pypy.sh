@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# The light tests on PyPy, with the C core built from source, and then the pure wheel there.
+source "$(dirname "$0")/common.sh"
+apt_install dash gcc gettext-base patchelf
+
+# Debian 12's PyPy is too old, so that of a later release is unpacked, with its own C library.
+debian_pypy() {
+    local mirror libraries=$1/usr/lib/x86_64-linux-gnu apt=$scratch/apt
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+    mkdir -p "$apt"/{lists,archives}/partial
+    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $2 main" >"$apt/sources.list"
+    local options=(-qq -o Dir::Etc::sourcelist="$apt/sources.list" -o Dir::Etc::sourceparts=-
+        -o Dir::State::lists="$apt/lists" -o Dir::State::status=/dev/null -o Dir::Cache="$apt")
+    apt-get "${options[@]}" update
+    apt-get "${options[@]}" install -y --download-only --no-install-recommends pypy3-{dev,venv}
+    for package in "$apt"/archives/*.deb; do dpkg -x "$package" "$1"; done
+    patchelf --set-interpreter "$libraries/ld-linux-x86-64.so.2" \
+        --force-rpath --set-rpath "$libraries" "$(realpath "$1/usr/bin/pypy3")"
+    patchelf --remove-rpath "$libraries"/libpypy*.so
+}
+
+step PyPy
+cached pypy debian_pypy trixie
+cached pypy-tools pip_environment --upgrade pip
+"$cache/pypy/usr/bin/pypy3" -m venv --without-pip "$scratch/venv"
+python=$scratch/venv/bin/python
+pip=("$cache/pypy-tools/bin/pip" --python "$python")
+enter_copy
+
+step "The pure wheel"
+SHARITH_BACKEND=python "$cache/pypy-tools/bin/pip" wheel -q --no-deps .
+"${pip[@]}" install -q sharith-*-py3-none-any.whl
+test "$("$scratch/venv/bin/sharith" '(2**40 + 16#ff) % 1000')" = 31
+"${pip[@]}" uninstall -q -y sharith
+
+step "The tests"
+# Later versions of hypothesis have a binary part that this PyPy cannot load.
+SHARITH_BACKEND=c "${pip[@]}" install -q --only-binary numpy '.[test-light]' 'hypothesis<6.140'
+"$python" -m pytest -q --require-programs "$@"
