@@ -60,6 +60,18 @@ check_warnings() {
     done
 }
 
+# cffi refuses an isolated subinterpreter, which has to get the fallback.
+check_isolated_subinterpreter() {
+    SHARITH_BACKEND=auto "$1" - <<'END'
+from concurrent import interpreters
+import sharith
+assert sharith.BACKEND == "c"
+interpreter = interpreters.create()
+interpreter.exec("import sharith; assert (sharith.BACKEND, sharith.evaluate('6*7')) == ('python', 42)")
+interpreter.close()
+END
+}
+
 # Goes on in a copy of the project, so that a special build leaves the checkout alone.
 enter_copy() {
     mkdir "$scratch/project"

@@ -23,8 +23,8 @@ step "The workflow and the wheel matrix"
 diff <(for platform in linux macos windows; do
     cibuildwheel --print-build-identifiers --platform "$platform" 2>&1
 done | sort) <(printf '%s\n' \
-    cp{310,311,312,313,314,315,314t,315t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_amd64} \
-    cp{311,312,313,314,315,314t,315t}-win_arm64 | sort)
+    cp{310,311,312,313,314,315,314t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_amd64} \
+    cp{311,312,313,314,315,314t}-win_arm64 | sort)
 
 step "The sdist, and each wheel from it"
 enter_copy
@@ -61,12 +61,7 @@ run_tests tests/test_{build,embedding,recorded_cases}.py
 
 try "$newest" c "${binary}[test-light]"
 run_tests
-step "An isolated subinterpreter, which cffi refuses, gets the fallback"
-user/bin/python -c '
-from concurrent import interpreters
-interpreter = interpreters.create()
-interpreter.exec("import sharith; assert (sharith.BACKEND, sharith.evaluate(\"6*7\")) == (\"python\", 42)")
-interpreter.close()'
+check_isolated_subinterpreter user/bin/python
 
 try python3 c "git+file://$project"
 try python3 python "$sdist" env CC=/bin/false PIP_NO_CACHE_DIR=1

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The light tests on PyPy, with the C core built from source, and then the pure wheel there.
+# The pure wheel on PyPy, then the C core from source, with the tests that don't rely on CPython.
 source "$(dirname "$0")/common.sh"
 apt_install dash gcc gettext-base patchelf
 
@@ -36,4 +36,6 @@ test "$("$scratch/venv/bin/sharith" '(2**40 + 16#ff) % 1000')" = 31
 step "The tests"
 # Later versions of hypothesis have a binary part that this PyPy cannot load.
 SHARITH_BACKEND=c "${pip[@]}" install -q --only-binary numpy '.[test-light]' 'hypothesis<6.140'
-"$python" -m pytest -q --require-programs "$@"
+"$python" -m pytest -q --require-programs -k 'not leak' "$@" \
+    tests/test_{recorded_cases,against_bash,posix,evaluate,variables,host,explain,hints,parse}.py \
+    tests/test_{public_surface,docs,command,command_files,command_streams,command_variables}.py
