@@ -18,10 +18,6 @@
 #define SH_MODULE_SLOTS(exec) {{Py_mod_exec, (void *)exec}, {0, NULL}}
 #endif
 
-/* PyPy emulates the C API slowly, so there everything goes through cffi. */
-#ifndef PYPY_VERSION
-#define SH_HAS_QUICK_PATHS
-
 #define SH_FASTCALL(name, function) \
     {name, (PyCFunction)(void (*)(void))function, METH_FASTCALL, NULL}
 
@@ -37,5 +33,4 @@ static inline PyObject *dict_item(PyObject *dict, PyObject *key) {
     return item;
 }
 
-#endif
 #endif

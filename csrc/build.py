@@ -19,10 +19,6 @@ BINDINGS = {
     "sharith.compat._walker": ("walker", []),
 }
 
-BINDING = """
-void sh_export_quick(intptr_t list_address);
-"""
-
 # cffi drops the GIL around each call. Beside a busy thread, getting it back takes a thousand
 # times as long as the call, so these macros in its generated code keep it.
 KEEP_GIL = """
@@ -74,10 +70,10 @@ def bindings() -> list[Extension]:
 
 
 ffi = FFI()
-ffi.cdef("\n".join(map(declarations, HEADERS)) + BINDING)
+ffi.cdef("\n".join(map(declarations, HEADERS)))
 ffi.set_source(
     "sharith._engine._core",
-    "".join(f'#include "{header}"\n' for header in HEADERS) + BINDING + KEEP_GIL,
+    "".join(f'#include "{header}"\n' for header in HEADERS) + KEEP_GIL,
     sources=files("*.c", "columns/*.c"),
     **build_options(),
 )

@@ -341,24 +341,48 @@ static void compile_tokens(compiler *c) {
     }
 }
 
-/* One block, large enough that the compiler never has to check for room. */
+typedef struct {
+    sh_program program;
+    sh_instruction code[]; /* and then the references */
+} layout;
+
+static size_t block_size(size_t instructions, size_t references) {
+    return sizeof(layout) + instructions * sizeof(sh_instruction) + references * sizeof(sh_reference);
+}
+
+static sh_program *allocate_block(size_t instructions, size_t references) {
+    layout *block = malloc(block_size(instructions, references));
+    if (!block) return NULL;
+    block->program = (sh_program){block->code, (sh_reference *)(block->code + instructions), 0, 0, 2};
+    return &block->program;
+}
+
+size_t sh_size(const sh_program *program) {
+    return block_size((size_t)program->code_count, (size_t)program->reference_count);
+}
+
+sh_program *sh_trim(sh_program *program) {
+    size_t instructions = (size_t)program->code_count, references = (size_t)program->reference_count;
+    sh_program *trimmed = allocate_block(instructions, references);
+    if (trimmed) {
+        memcpy(trimmed->code, program->code, instructions * sizeof(sh_instruction));
+        memcpy(trimmed->references, program->references, references * sizeof(sh_reference));
+        trimmed->code_count = program->code_count;
+        trimmed->reference_count = program->reference_count;
+        trimmed->stack_size = program->stack_size;
+    }
+    free(program);
+    return trimmed;
+}
+
+/* Large enough that the compiler never has to check for room. */
 static sh_program *allocate_program(const sh_token *tokens, size_t token_count, int flags) {
     size_t names = 0;
     for (size_t i = 0; i < token_count; i++) {
         names += tokens[i].kind == TOKEN_NAME || tokens[i].kind == TOKEN_CALL;
     }
     /* `x++` makes the most code for its two tokens: 4 instructions, or 8 with checks and notes. */
-    size_t instructions = token_count * (flags & (SH_CHECKED | SH_TRACED) ? 4 : 2);
-    typedef struct {
-        sh_program program;
-        sh_instruction code[];
-    } layout;
-    layout *block = malloc(sizeof(layout) + instructions * sizeof(sh_instruction) +
-                           names * sizeof(sh_reference));
-    if (!block) return NULL;
-    sh_reference *references = (sh_reference *)(block->code + instructions);
-    block->program = (sh_program){block->code, references, 0, 0, 2};
-    return &block->program;
+    return allocate_block(token_count * (flags & (SH_CHECKED | SH_TRACED) ? 4 : 2), names);
 }
 
 sh_program *sh_compile(const char *text, int32_t length, int flags, int32_t calls_end) {

@@ -1,4 +1,4 @@
-/* The machine's loop, in a header so that the quick path can inline it. */
+/* The machine's loop, in a header so that the evaluator can inline it. */
 #ifndef SHARITH_MACHINE_H
 #define SHARITH_MACHINE_H
 #include "arithmetic.h"

@@ -4,6 +4,7 @@
  * plain declarations only. Every enum is mirrored in _engine/codes.py. */
 #ifndef SHARITH_H
 #define SHARITH_H
+#include <stddef.h>
 #include <stdint.h>
 
 enum sh_flag {
@@ -24,8 +25,7 @@ enum sh_flag {
 enum sh_constant {
     SH_MAX_NESTING = 1024,
     SH_FIRST_HOLE = 14, /* control characters, which are otherwise illegal */
-    SH_MAX_HOLES = 18,
-    SH_EVALUATION_COST = 32 /* the work of one evaluation, besides its length */
+    SH_MAX_HOLES = 18
 };
 
 /* The machine has an accumulator above a stack. "Push" saves the accumulator first.
@@ -130,6 +130,10 @@ typedef struct {
  * starts before `calls_end`. NULL means out of memory. */
 sh_program *sh_compile(const char *text, int32_t length, int flags, int32_t calls_end);
 void sh_free(sh_program *program);
+
+/* Moves a program into a block of just sh_size bytes. After NULL it has been freed too. */
+sh_program *sh_trim(sh_program *program);
+size_t sh_size(const sh_program *program);
 
 /* Runs to the next request or failed operation, and returns that instruction. The answer to
  * a request that pushes goes into the accumulator. `stack` has stack_size places. */

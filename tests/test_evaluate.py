@@ -8,6 +8,7 @@ import sys
 import warnings
 
 import pytest
+from support import backends
 
 MIN, MAX = -(2**63), 2**63 - 1
 
@@ -175,22 +176,6 @@ def test_a_warning_points_at_the_caller_and_is_not_remembered(sharith):
     assert not any("subscript" in str(key) for key in globals().get("__warningregistry__", ()))
 
 
-@pytest.mark.parametrize("mapping", [dict, type("Subclass", (dict,), {})])
-def test_a_changing_parameter_compiles_no_new_program(sharith, mapping):
-    def run(values):
-        assert [sharith.evaluate("$i + 1", mapping(i=i)) - 1 for i in values] == list(values)
-        return sharith._cache._held
-
-    sharith._cache.clear_caches()
-    assert run(range(-2, 2)) == run(range(-200, 200))
-
-
-def test_the_caches_are_bounded(sharith):
-    for i in range(20_000):
-        assert sharith.evaluate(f"{i} + 1") == i + 1
-    assert sum(map(len, sharith._cache._filled.values())) < 10_000
-
-
 def test_calls_leak_no_objects(sharith):
     def calls(count):
         for i in range(count):
@@ -198,7 +183,7 @@ def test_calls_leak_no_objects(sharith):
             assert sharith.evaluate("x++, new = v + a[0]++ + m[k]--, 7", variables) == 7
             with contextlib.suppress(ZeroDivisionError):
                 sharith.evaluate("x++, other = a[0]++, " * 9 + "1 / 0", variables)
-        sharith._cache.clear_caches()
+        backends.clear_caches()
         gc.collect()
         return sys.getallocatedblocks()
 

@@ -8,13 +8,14 @@ from pathlib import Path
 import pytest
 
 OPTIONS = "dialect='bash', overflow='wrap', nounset=False, readonly=False, max_work=10000000"
-ALL_OPTIONS = f"expanded=False, {OPTIONS}"
+ALL_OPTIONS = f"expanded=False, {OPTIONS}, extglob=False, strict=False, functions=None"
+TEMPLATE_OPTIONS = f"{OPTIONS}, extglob=False, functions=None"
 SIGNATURES = {
     "evaluate": f"text, variables=None, *, {ALL_OPTIONS}",
     "explain": f"text, variables=None, *, {ALL_OPTIONS}",
-    "expand": f"text, variables=None, *, {OPTIONS}",
+    "expand": f"text, variables=None, *, {TEMPLATE_OPTIONS}",
     "compile": f"text, *, {ALL_OPTIONS}",
-    "parse": "text, *, expanded=False, dialect='bash', overflow='wrap'",
+    "parse": "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None",
     "find_end": "text, start=0",
     "Expression.evaluate": "self, variables=None",
     "Expression.evaluate_columns": "self, columns, *, out=None, threads=None, variables=None",
@@ -24,6 +25,8 @@ SIGNATURES = {
     "Shell.test": "self, text",
     "Shell.let": "self, *texts",
     "Shell.expand": "self, text",
+    "Shell.evaluate_async": "self, text",
+    "Shell.expand_async": "self, text",
     "Shell.assign": "self, name, value, *, append=False",
     "Shell.declare": "self, name, value=None, *, integer=None, readonly=None, nameref=None",
     "Store.get": "self, name",
@@ -33,6 +36,7 @@ SIGNATURES = {
     "Store.set_element": "self, name, key, value",
     "Store.keys": "self, name",
     "Store.last_index": "self, name",
+    "Store.element_count": "self, name",
     "Store.new_array": "self, name, kind",
     "Store.attributes": "self, name",
     "Store.names": "self",
@@ -59,6 +63,7 @@ ERRORS = {
     "ExpansionError",
     "LimitError",
 }
+TYPES = {"Dialect", "Overflow", "Variables"}
 NODES = {
     "Node": (),
     "Empty": (),
@@ -69,6 +74,7 @@ NODES = {
     "Chain": ("operands", "operators"),
     "Conditional": ("condition", "then", "otherwise"),
     "Assignment": ("target", "operator", "value"),
+    "Call": ("name", "arguments"),
     "Group": ("inner",),
     "Literal": ("text",),
     "Expansion": ("text",),
@@ -87,9 +93,10 @@ def find(sharith, path):
 
 def test_names(sharith):
     expected = {path.split(".")[0] for path in SIGNATURES} | ERRORS | {"ArithWarning", "BACKEND"}
+    expected |= TYPES
     assert set(sharith.__all__) == expected
     assert {name for name in dir(sharith) if name[0] != "_"} - {"compat"} == expected
-    assert all(getattr(sharith, name).__doc__ for name in expected)
+    assert all(getattr(sharith, name).__doc__ for name in expected - TYPES)
     assert all(issubclass(getattr(sharith, name), sharith.ArithError) for name in ERRORS)
     for owner, attributes in ATTRIBUTES.items():
         methods = {path.partition(".")[2] for path in SIGNATURES if path.startswith(f"{owner}.")}

@@ -31,16 +31,19 @@ __all__ = [
     "ArithOverflowError",
     "ArithSyntaxError",
     "ArithWarning",
+    "Dialect",
     "DivisionByZeroError",
     "ExpansionError",
     "Explanation",
     "Expression",
     "IndexedArray",
     "LimitError",
+    "Overflow",
     "ReadonlyVariableError",
     "Shell",
     "Store",
     "UnboundVariableError",
+    "Variables",
     "compile",
     "evaluate",
     "expand",
@@ -58,13 +61,16 @@ for _name in __all__:
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from . import tree
+    from ._aliases import Dialect, Overflow, Variables
     from ._explain.explanation import Explanation
 else:
 
     def __getattr__(name):
-        """These two need `dataclasses`, which would double the time of an import."""
+        """These need `typing` or `dataclasses`, which would double the time of an import."""
         if name == "tree":
             return __import__("sharith.tree").tree
+        if name in ("Dialect", "Overflow", "Variables"):
+            return getattr(__import__("sharith._aliases")._aliases, name)
         if name == "Explanation":
             from ._explain.explanation import Explanation
 

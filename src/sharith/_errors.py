@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from ._limits import MAX_LENGTH
+from ._frames import Frame
+from ._lazy import LazyModule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    import typing
 
-    from ._runtime.driver import Frame
+    from . import _display
+    from ._hints import hints
+else:
+    typing = LazyModule("typing")
+    _display = LazyModule("sharith._display")
+    hints = LazyModule("sharith._hints.hints")
 
 
 class ArithError(ValueError, ArithmeticError):
@@ -16,7 +22,9 @@ class ArithError(ValueError, ArithmeticError):
 
     ``reason`` is the cause alone, such as ``"division by 0"``. ``expression`` is the innermost
     text that was being evaluated, ``position`` an index into it and ``token`` the text there.
-    ``row`` is the first failing row of ``evaluate_columns``, and otherwise None.
+    ``code`` is a stable name of the fault, ``name`` the variable that it concerns, and
+    ``in_subscript`` whether it arose inside a subscript. ``row`` is the first failing row of
+    ``evaluate_columns``, and otherwise None.
     """
 
     code: str | None = None
@@ -45,9 +53,7 @@ class ArithError(ValueError, ArithmeticError):
     def hint(self) -> str | None:
         """The likely cause and its fix, where sharith knows one."""
         if "hint" not in vars(self):
-            from ._explain.hints import hint_for
-
-            vars(self)["hint"] = hint_for(self, self._frame)
+            self.hint = hints.hint_for(self, self._frame)
         hint: str | None = vars(self)["hint"]
         return hint
 
@@ -55,19 +61,20 @@ class ArithError(ValueError, ArithmeticError):
     def hint(self, hint: str | None) -> None:
         vars(self)["hint"] = hint
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[typing.Any, ...]:
         state = {name: value for name, value in vars(self).items() if name != "_frame"}
-        return type(self), self.args, state | {"hint": self.hint}
+        kind = ArithError if type(self) is WrongTypeError else type(self)
+        return kind, self.args, state | {"hint": self.hint}
 
-    def __setstate__(self, state: dict[str, Any] | None) -> None:
+    def __setstate__(self, state: dict[str, typing.Any] | None) -> None:
         vars(self).update(state or {})
+        if type(self) is ArithError and self.code == "wrong-type":
+            self.__class__ = WrongTypeError
 
     def render(self) -> str:
         """The message, the expression with a caret under the place, and the hint."""
-        from ._display import render_error
-
         message = str(self) if self.row is None else f"row {self.row}: {self}"
-        return render_error(message, self.expression, self.position, self.hint)
+        return _display.render_error(message, self.expression, self.position, self.hint)
 
 
 class ArithSyntaxError(ArithError):
@@ -98,10 +105,9 @@ class LimitError(ArithError):
     """The text is too long, too deeply nested or too much work."""
 
 
+class WrongTypeError(ArithError, TypeError):
+    """A value is of no type that ``strict`` takes. Being private, it pickles as an ArithError."""
+
+
 class ArithWarning(UserWarning):
     """A message that bash prints before it goes on."""
-
-
-def check_length(length: int, what: str) -> None:
-    if length > MAX_LENGTH:
-        raise LimitError(f"{what} is longer than {MAX_LENGTH:,} characters")

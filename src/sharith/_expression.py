@@ -2,85 +2,87 @@
 
 from __future__ import annotations
 
-from . import _expansion
+from collections.abc import Mapping
+
+from ._evaluator import Prepared, accelerated
+from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK
-from ._options import DEFAULTS, Options, checked_text
-from ._runtime.driver import Call
-from ._runtime.quick import decline, quick_function
-from ._runtime.sources import checked_source
-from ._tasks import finish
-from ._variables.mapping_store import as_store
+from ._options import DEFAULT_KEYWORDS, checked_options, checked_text, keywords_of
+from ._rule import Rule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-    from typing import Any
+    import typing
 
     import numpy as np
-    from numpy.typing import NDArray
+    import numpy.typing as npt
 
-    from ._columns.evaluator import ColumnEvaluator
-    from ._options import Dialect, Overflow
-    from ._variables.mapping_store import Variables
+    from . import _aliases as aliases
+    from ._columns import evaluator as columns_evaluator
+    from ._syntax import names
+else:
+    typing = LazyModule("typing")
+    np = LazyModule("numpy")
+    npt = LazyModule("numpy.typing")
+    aliases = LazyModule("sharith._aliases")
+    columns_evaluator = LazyModule("sharith._columns.evaluator")
+    names = LazyModule("sharith._syntax.names")
 
 
 class Expression:
     """A compiled expression, made by ``compile``. It is immutable, pickles and is thread-safe."""
 
-    __slots__ = ("__weakref__", "_columns", "_names", "_options", "_quick", "_text")
+    __slots__ = ("__weakref__", "_columns", "_names", "_options", "_prepared", "_text")
 
-    def __init__(self, text: str, **options: Any) -> None:
+    def __init__(self, text: str, **options: typing.Any) -> None:
         self._text = checked_text(text)
-        self._options = Options(**options)
-        self._quick = quick_function(self._text, self._options)
+        self._options = checked_options(**DEFAULT_KEYWORDS | options)
+        self._prepared = Prepared(self._text, *self._options)
         self._names: tuple[frozenset[str], frozenset[str]] | None = None
-        self._columns: ColumnEvaluator | None = None
-        # Plain text that the quick path took has no fault.
-        if self._quick is decline or _expansion.needs_expansion(self._text):
-            checked_source(self._text, self._options)
+        self._columns: columns_evaluator.ColumnEvaluator | None = None
+        if not self._prepared.is_sound:
+            self._rule()
 
-    def evaluate(self, variables: Variables = None) -> int:
+    def _rule(self) -> Rule:
+        return Rule(self._text, *self._options)
+
+    @accelerated
+    def evaluate(self, variables: aliases.Variables = None) -> int:
         """What bash's ``$(( text ))`` gives. Assignments are written to ``variables``."""
-        value = self._quick(variables)
-        if value is None:
-            options = self._options
-            return finish(Call(as_store(variables), options).text(self._text, options.expanded))
-        return value
+        return self._prepared.evaluate({} if variables is None else variables)
+
+    def _column_evaluator(self) -> columns_evaluator.ColumnEvaluator:
+        if self._columns is None:
+            self._columns = columns_evaluator.ColumnEvaluator(self._rule())
+        return self._columns
 
     def evaluate_columns(
         self,
-        columns: Any,
+        columns: typing.Any,
         *,
-        out: NDArray[np.int64] | None = None,
+        out: npt.NDArray[np.int64] | None = None,
         threads: int | None = None,
-        variables: Mapping[str, Any] | None = None,
-    ) -> NDArray[np.int64]:
+        variables: Mapping[str, typing.Any] | None = None,
+    ) -> npt.NDArray[np.int64]:
         """What ``evaluate`` gives on each row, as a NumPy array.
 
         ``columns`` is a mapping of arrays, lists and ints, a pandas or Polars DataFrame, or an
         Arrow table. ``threads`` is the most to use, by default one for each core. ``variables``
         holds what is the same in every row: ints, and indexed arrays to look up.
         """
-        evaluator = self._columns or self._new_column_evaluator()
-        return evaluator.evaluate(columns, out, threads, variables)
+        return (self._columns or self._column_evaluator()).evaluate(
+            columns, out, threads, variables
+        )
 
     def mask(
         self,
-        columns: Any,
+        columns: typing.Any,
         *,
         threads: int | None = None,
-        variables: Mapping[str, Any] | None = None,
-    ) -> NDArray[np.bool_]:
-        """Which rows ``evaluate_columns`` does not give 0 for, as a NumPy array of bools."""
-        evaluator = self._columns or self._new_column_evaluator()
-        return evaluator.mask(columns, threads, variables)
-
-    def _new_column_evaluator(self) -> ColumnEvaluator:
-        from ._columns.evaluator import ColumnEvaluator
-        from ._rule import Rule
-
-        self._columns = ColumnEvaluator(Rule(self._text, self._options, self.evaluate))
-        return self._columns
+        variables: Mapping[str, typing.Any] | None = None,
+    ) -> npt.NDArray[np.bool_]:
+        """Whether the value is not 0, for each row, as a NumPy array to filter a table with."""
+        return (self._columns or self._column_evaluator()).mask(columns, threads, variables)
 
     @property
     def text(self) -> str:
@@ -89,31 +91,24 @@ class Expression:
 
     @property
     def reads(self) -> frozenset[str]:
-        """The names that the text visibly reads. A value can name more."""
+        """The names that the text visibly reads. A value can name more, unless ``strict``."""
         return self._visible_names()[0]
 
     @property
     def writes(self) -> frozenset[str]:
-        """The names that the text visibly assigns. A value can assign more, unless ``readonly``."""
+        """The names that the text visibly assigns. A value can assign more, unless ``strict``."""
         return self._visible_names()[1]
 
     def _visible_names(self) -> tuple[frozenset[str], frozenset[str]]:
         if self._names is None:
-            from ._runtime.names import visible_names
-
-            self._names = visible_names(checked_source(self._text, self._options))
+            rule = self._rule()
+            self._names = names.visible_names(rule.source, bool(rule.functions))
         return self._names
 
-    def _changed_options(self) -> dict[str, Any]:
-        defaults = DEFAULTS.keywords()
-        return {
-            key: value for key, value in self._options.keywords().items() if value != defaults[key]
-        }
+    def __getstate__(self) -> dict[str, typing.Any]:
+        return {"text": self._text, **keywords_of(*self._options)}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"text": self._text, **self._changed_options()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, typing.Any]) -> None:
         Expression.__init__(self, **state)
 
     def __eq__(self, other: object) -> bool:
@@ -125,7 +120,8 @@ class Expression:
         return hash(self._text)
 
     def __repr__(self) -> str:
-        options = "".join(f", {key}={value!r}" for key, value in self._changed_options().items())
+        keywords = keywords_of(*self._options)
+        options = "".join(f", {key}={value!r}" for key, value in keywords.items())
         return f"sharith.compile({self._text!r}{options})"
 
 
@@ -133,11 +129,14 @@ def compile(
     text: str,
     *,
     expanded: bool = False,
-    dialect: Dialect = "bash",
-    overflow: Overflow = "wrap",
+    dialect: aliases.Dialect = "bash",
+    overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool = False,
     max_work: int = DEFAULT_MAX_WORK,
+    extglob: bool = False,
+    strict: bool = False,
+    functions: aliases.Functions = None,
 ) -> Expression:
     """Checks the syntax of ``text`` now, and gives an ``Expression`` to evaluate many times."""
     return Expression(
@@ -148,4 +147,7 @@ def compile(
         nounset=nounset,
         readonly=readonly,
         max_work=max_work,
+        extglob=extglob,
+        strict=strict,
+        functions=functions,
     )

@@ -2,110 +2,141 @@
 
 from __future__ import annotations
 
-from ._cache import Cache
+from ._context import Context
+from ._evaluator import accelerated, evaluate_text
+from ._evaluator.evaluator import Evaluator
+from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK
-from ._options import DEFAULTS, Options, checked_text
-from ._runtime.driver import Call
-from ._runtime.quick import quick_function
-from ._tasks import finish
-from ._variables.mapping_store import as_store
+from ._options import checked_options, checked_text, in_effect
+from ._rule import Rule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from ._engine.interface import Quick
-    from ._explain.explanation import Explanation
-    from ._options import Dialect, Overflow
-    from ._variables.mapping_store import Variables
-    from .tree import Node
-
-
-def _with_options(key: tuple[Any, ...]) -> tuple[Quick, Options]:
-    options = Options(*key[1:])
-    return quick_function(key[0], options), options
-
-
-quick_by_default: Cache[str, Quick] = Cache(lambda text: quick_function(text, DEFAULTS))
-quick_by_options = Cache(_with_options)
-"""The key is the text, then the arguments of Options."""
+    from . import _aliases as aliases
+    from . import tree
+    from ._expansion import scanner
+    from ._explain import explanation, tracer
+    from ._syntax import builder
+else:
+    aliases = LazyModule("sharith._aliases")
+    tree = LazyModule("sharith.tree")
+    scanner = LazyModule("sharith._expansion.scanner")
+    explanation = LazyModule("sharith._explain.explanation")
+    tracer = LazyModule("sharith._explain.tracer")
+    builder = LazyModule("sharith._syntax.builder")
 
 
+@accelerated
 def evaluate(
     text: str,
-    variables: Variables = None,
+    variables: aliases.Variables = None,
     *,
     expanded: bool = False,
-    dialect: Dialect = "bash",
-    overflow: Overflow = "wrap",
+    dialect: aliases.Dialect = "bash",
+    overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool = False,
     max_work: int = DEFAULT_MAX_WORK,
+    extglob: bool = False,
+    strict: bool = False,
+    functions: aliases.Functions = None,
 ) -> int:
     """What bash's ``$(( text ))`` gives. Assignments are written to ``variables``."""
-    if type(text) is not str:
-        text = checked_text(text)
-    if (
-        expanded
-        or nounset
-        or readonly
-        or dialect != "bash"
-        or overflow != "wrap"
-        or max_work is not DEFAULT_MAX_WORK
-    ):
-        if type(max_work) is not int:  # as a key, 500.0 would pass for 500
-            max_work = Options(max_work=max_work).max_work
-        quick, options = quick_by_options[
-            text, expanded, dialect, overflow, nounset, readonly, max_work
-        ]
-    else:
-        quick, options = quick_by_default[text], DEFAULTS
-    value = quick(variables)
-    if value is None:
-        return finish(Call(as_store(variables), options).text(text, options.expanded))
-    return value
+    text = checked_text(text)
+    options = checked_options(
+        expanded=expanded,
+        dialect=dialect,
+        overflow=overflow,
+        nounset=nounset,
+        readonly=readonly,
+        max_work=max_work,
+        extglob=extglob,
+        strict=strict,
+        functions=functions,
+    )
+    return evaluate_text(text, variables, *options)
 
 
 def expand(
     text: str,
-    variables: Variables = None,
+    variables: aliases.Variables = None,
     *,
-    dialect: Dialect = "bash",
-    overflow: Overflow = "wrap",
+    dialect: aliases.Dialect = "bash",
+    overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool = False,
     max_work: int = DEFAULT_MAX_WORK,
+    extglob: bool = False,
+    functions: aliases.Functions = None,
 ) -> str:
     """Expands a template as bash does the body of a here-document, where quotes are plain text."""
-    options = Options(False, dialect, overflow, nounset, readonly, max_work)
-    return finish(Call(as_store(variables), options).document(checked_text(text)))
+    options = checked_options(
+        expanded=False,
+        dialect=dialect,
+        overflow=overflow,
+        nounset=nounset,
+        readonly=readonly,
+        max_work=max_work,
+        extglob=extglob,
+        strict=False,
+        functions=functions,
+    )
+    evaluator = Evaluator(Context(*options), variables)
+    return evaluator.finish(evaluator.template(checked_text(text)))
 
 
 def explain(
     text: str,
-    variables: Variables = None,
+    variables: aliases.Variables = None,
     *,
     expanded: bool = False,
-    dialect: Dialect = "bash",
-    overflow: Overflow = "wrap",
+    dialect: aliases.Dialect = "bash",
+    overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool = False,
     max_work: int = DEFAULT_MAX_WORK,
-) -> Explanation:
+    extglob: bool = False,
+    strict: bool = False,
+    functions: aliases.Functions = None,
+) -> explanation.Explanation:
     """How ``evaluate`` gets its value or its ``ArithError``. It changes no variable."""
-    from ._explain.tracer import explain_text
-
-    options = Options(expanded, dialect, overflow, nounset, readonly, max_work)
-    return explain_text(checked_text(text), as_store(variables), options)
+    flags, max_work, table = checked_options(
+        expanded=expanded,
+        dialect=dialect,
+        overflow=overflow,
+        nounset=nounset,
+        readonly=readonly,
+        max_work=max_work,
+        extglob=extglob,
+        strict=strict,
+        functions=functions,
+    )
+    return tracer.explain_text(checked_text(text), variables, in_effect(flags), max_work, table)
 
 
 def parse(
-    text: str, *, expanded: bool = False, dialect: Dialect = "bash", overflow: Overflow = "wrap"
-) -> Node:
+    text: str,
+    *,
+    expanded: bool = False,
+    dialect: aliases.Dialect = "bash",
+    overflow: aliases.Overflow = "wrap",
+    strict: bool = False,
+    functions: aliases.Functions = None,
+) -> tree.Node:
     """The syntax tree, of nodes from ``sharith.tree``. It raises where ``compile`` does."""
-    from ._syntax.builder import parse_text
-
-    return parse_text(checked_text(text), Options(expanded, dialect, overflow))
+    options = checked_options(
+        expanded=expanded,
+        dialect=dialect,
+        overflow=overflow,
+        nounset=False,
+        readonly=False,
+        max_work=DEFAULT_MAX_WORK,
+        extglob=False,
+        strict=strict,
+        functions=functions,
+    )
+    rule = Rule(checked_text(text), *options)
+    return builder.tree_of(checked_text(text), rule.source, rule.flags, rule.functions)
 
 
 def find_end(text: str, start: int = 0) -> int | None:
@@ -113,8 +144,6 @@ def find_end(text: str, start: int = 0) -> int | None:
 
     None if it is never closed, or if what begins there is no arithmetic expansion.
     """
-    from ._expansion.scanner import Scanner
-
     if start < 0:
         raise ValueError(f"start must not be negative, not {start}")
-    return Scanner(checked_text(text)).arithmetic_end(start)
+    return scanner.Scanner(checked_text(text)).arithmetic_end(start)

@@ -9,8 +9,15 @@ def wrap(number: int) -> int:
     return ((number - MIN) & 0xFFFF_FFFF_FFFF_FFFF) + MIN
 
 
+def is_decimal(text: str) -> bool:
+    """Whether it is an integer, of any size, written as bash prints one."""
+    digits = text.removeprefix("-")
+    return digits.isascii() and digits.isdigit() and (digits[0] != "0" or text == "0")
+
+
 def parse_decimal(text: str) -> int | None:
-    """The value of a short number as bash prints it, which needs no evaluation."""
-    digits = text[1:] if text[:1] == "-" else text
-    is_number = len(digits) <= 18 and digits.isascii() and digits.isdigit()
-    return int(text) if is_number and (digits[0] != "0" or text == "0") else None
+    """The value of a number as bash prints it, which needs no evaluation."""
+    if len(text) > 20 or not is_decimal(text):
+        return None
+    number = int(text)
+    return number if MIN <= number <= MAX else None

@@ -1,4 +1,7 @@
-"""The limits that make untrusted text safe. Nesting is the engine's: codes.MAX_NESTING."""
+"""The limits that make untrusted text safe. Nesting is the engine's: codes.MAX_NESTING.
+
+csrc/evaluator/evaluator.h repeats those that the C evaluator needs.
+"""
 
 MAX_LENGTH = 1_000_000
 """Characters in an expression or a value, before and after expansion. It bounds memory."""
@@ -8,3 +11,12 @@ MAX_OPEN_EVALUATIONS = 1024
 
 DEFAULT_MAX_WORK = 10_000_000
 """A unit is about one character handled. This allows any flat text, yet runs out in seconds."""
+
+# The work of each of these, besides the characters that it handles.
+EVALUATION_COST = 32
+CALL_COST = 32
+EXPANSION_COST = 2
+ELEMENT_COST = 3
+
+PLACES_COUNTED_PER_UNIT = 4
+"""Of a list or a dict, which has to be searched for None."""

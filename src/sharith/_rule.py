@@ -1,34 +1,45 @@
-"""A checked text with its options, as the column code needs it."""
+"""A text whose syntax has been checked, with its options."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from ._engine import codes
+from ._evaluator import evaluate_text
+from ._faults import Fault
+from ._lazy import LazyModule
+from ._options import in_effect
+from ._programs import program_for
+from ._syntax.sources import checked_source
 
-from ._engine import compile_program
-from ._engine.interface import Program
-from ._errors import ArithError
-from ._options import Options
-from ._runtime.messages import error_at
-from ._runtime.sources import checked_source
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._engine.interface import Program
+    from ._errors import ArithError
+    from ._options import FunctionTable
+    from ._syntax import strict
+else:
+    strict = LazyModule("sharith._syntax.strict")
 
 
 class Rule:
-    """`evaluate` is the expression's own. `flags` include those that `strict` implies."""
+    """It is what `parse`, `reads` and the columns work from. `flags` are those in effect."""
 
-    def __init__(self, text: str, options: Options, evaluate: Callable[[Any], int]) -> None:
-        source = checked_source(text, options)
-        self.has_expansions = not isinstance(source, str)
-        self.text = source if isinstance(source, str) else text  # without its double quotes
-        self.flags, self.max_work, self.evaluate = options.flags, options.max_work, evaluate
-        self.functions: Mapping[str, Callable[..., Any]] = {}
+    def __init__(self, text: str, flags: int, max_work: int, functions: FunctionTable) -> None:
+        self.flags, self.max_work, self.functions = in_effect(flags), max_work, functions or {}
+        self.source = checked_source(text, self.flags, functions)
+        if flags & codes.STRICT:
+            strict.check_rule(text, self.flags, functions)
+        self.has_expansions = not isinstance(self.source, str)
+        self.text = self.source if isinstance(self.source, str) else text  # without its quotes
+        self._given = text
+
+    def evaluate(self, variables: object) -> int:
+        functions = self.functions or None
+        return evaluate_text(self._given, variables, self.flags, self.max_work, functions)
 
     def program(self, text: str) -> Program:
         """For `self.text`, which has no fault, or for a subscript in it, which may have one."""
-        return compile_program(text, self.flags)
+        return program_for(text, self.flags, self.functions, text)
 
     def error(self, kind: type[ArithError], code: str, reason: str, at: int) -> ArithError:
         """An error at that place in `self.text`. Its `args`, `name` and `hint` may be assigned."""
-        error = error_at(kind, reason, self.text, at)
-        error.code = code
-        return error
+        return Fault(code, kind, reason).error_at(self.text, at)

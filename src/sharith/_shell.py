@@ -3,47 +3,80 @@
 from __future__ import annotations
 
 import operator
+import os
+from collections.abc import Callable, Iterable
 
-from ._errors import ArithError, ArithSyntaxError
-from ._functions import quick_by_default, quick_by_options
-from ._limits import DEFAULT_MAX_WORK
-from ._options import DEFAULTS, Options, checked_text
-from ._runtime.driver import Call
-from ._tasks import finish
-from ._variables.assignment import assign_array, assign_scalar
-from ._variables.indexed_array import IndexedArray
-from ._variables.mapping_store import as_store
-from ._variables.scope import is_name, split_reference
+from ._context import Context
+from ._engine import codes
+from ._evaluator import Host, accelerated, evaluate_in_host
+from ._evaluator.evaluator import Evaluator
+from ._faults import EXPRESSION_EXPECTED, READONLY
+from ._lazy import LazyModule
+from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
+from ._options import DEFAULT_KEYWORDS, checked_options, checked_text, in_effect, keywords_of
+from ._tasks import finish_async
+from ._variables.assignment import assign, checked_reference, nameref_target
+from ._variables.mapping_store import check_variables
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-    from typing import Any, SupportsIndex, TypeAlias
+    import copy
+    import typing
 
-    from ._options import Dialect, Overflow
-    from ._variables.mapping_store import Variables
-
-    Assignable: TypeAlias = str | SupportsIndex | list[Any] | dict[str, Any] | IndexedArray
+    from . import _aliases as aliases
+    from ._expansion import parsed
+    from ._tasks import Task
+else:
+    copy = LazyModule("copy")
+    typing = LazyModule("typing")
+    aliases = LazyModule("sharith._aliases")
+    parsed = LazyModule("sharith._expansion.parsed")
 
 
 def _argument_text(argument: str | int) -> str:
     if isinstance(argument, str):
         return checked_text(argument)
     try:
-        return str(int(operator.index(argument)))
+        return str(operator.index(argument))
     except TypeError:
-        raise TypeError(
-            f"args holds a {type(argument).__name__}, not an integer or a str"
-        ) from None
+        kind = type(argument).__name__
+        raise TypeError(f"args holds a {kind}, not an integer or a str") from None
 
 
-def _split(reference: str) -> tuple[str, str | None]:
-    parts = split_reference(reference)
-    if parts is None:
-        raise ArithSyntaxError(
-            f"`{reference}': not a valid identifier", reason="not a valid identifier"
-        )
-    return parts
+def _checked_args(args: Iterable[str | int]) -> tuple[str, ...]:
+    if isinstance(args, str):
+        raise TypeError("args must be a list of arguments, not one str")
+    return tuple(map(_argument_text, args))
+
+
+def _may_wait(host: Host, text: str) -> bool:
+    """Whether evaluating the text could call a hook whose result has to be awaited."""
+    if host.on_warning is not None and _is_asynchronous(host.on_warning):
+        return True
+    flags = in_effect(host.flags)
+    may_have_commands = "$(" in text or "`" in text or ("${" in text and flags & codes.BASH_5_3)
+    if not may_have_commands or flags & codes.EXPANDED or len(text) > MAX_LENGTH:
+        return False
+    return parsed.formula(text, flags, trusted=True).has_commands
+
+
+def _is_asynchronous(hook: object) -> bool:
+    code = getattr(hook, "__code__", None)
+    if code is None:  # such as list.append, a partial or a callable object
+        return not isinstance(hook, type(len))
+    return bool(code.co_flags & _COROUTINE_FLAG)
+
+
+_COROUTINE_FLAG = 0x80  # inspect.CO_COROUTINE
+
+
+async def _awaited(evaluator: Evaluator, start: Callable[[], Task[typing.Any]]) -> typing.Any:
+    warnings = evaluator.context.unawaited = []
+    try:
+        return await finish_async(start(), evaluator.serve)
+    finally:
+        for warning in warnings:
+            await warning
 
 
 class Shell:
@@ -53,112 +86,113 @@ class Shell:
     the output of a ``$(...)``, and ``on_warning(message)`` takes what bash would print and go on.
     """
 
+    @accelerated
     def __init__(
         self,
-        variables: Variables = None,
+        variables: aliases.Variables = None,
         *,
         args: Iterable[str | int] = (),
-        run_command: Callable[[str], str] | None = None,
+        run_command: aliases.RunCommand = None,
         on_warning: Callable[[str], object] | None = None,
         expanded: bool = False,
-        dialect: Dialect = "bash",
-        overflow: Overflow = "wrap",
+        dialect: aliases.Dialect = "bash",
+        overflow: aliases.Overflow = "wrap",
         nounset: bool = False,
         readonly: bool = False,
         max_work: int = DEFAULT_MAX_WORK,
+        extglob: bool = False,
+        strict: bool = False,
+        functions: aliases.Functions = None,
     ) -> None:
-        self._variables = {} if variables is None else variables
-        self._store = as_store(self._variables)
-        self.args = args
-        self._run_command, self._on_warning = run_command, on_warning
-        self._options = Options(expanded, dialect, overflow, nounset, readonly, max_work)
-        self._key = (dialect, overflow, nounset, readonly, max_work)
-        self._has_defaults = self._options.keywords() == DEFAULTS.keywords()
-        self._declared: dict[str, str] = {}
-        self._is_plain = True  # with no readonly or nameref, which the quick path cannot see
+        check_variables(variables)
+        options = checked_options(
+            expanded=expanded,
+            dialect=dialect,
+            overflow=overflow,
+            nounset=nounset,
+            readonly=readonly,
+            max_work=max_work,
+            extglob=extglob,
+            strict=strict,
+            functions=functions,
+        )
+        variables = {} if variables is None else variables
+        self._host = Host(variables, _checked_args(args), run_command, on_warning, *options)
 
     @property
-    def variables(self) -> Any:
+    def variables(self) -> typing.Any:
         """The mapping or store that was given, or a new dict."""
-        return self._variables
+        return self._host.variables
 
     @property
     def args(self) -> tuple[str, ...]:
         """The positional parameters, from ``$1`` on. Assign to it for ``set --`` or ``shift``."""
-        return self._args
+        return self._host.args
 
     @args.setter
     def args(self, args: Iterable[str | int]) -> None:
-        if isinstance(args, str):
-            raise TypeError("args must be a list of arguments, not one str")
-        self._args = tuple(map(_argument_text, args))
+        self._host.args = _checked_args(args)
 
-    def _call(self) -> Call:
-        return Call(
-            self._store,
-            self._options,
-            self._args,
-            self._run_command,
-            self._on_warning,
-            self._declared,
-        )
+    def _evaluator(self, for_template: bool = False) -> Evaluator:
+        host = self._host
+        flags = host.flags & ~codes.STRICT if for_template else in_effect(host.flags)
+        context = Context(flags, host.max_work, host.functions, host.on_warning)
+        return Evaluator(context, host.variables, host)
 
-    def _evaluate(self, text: str, expanded: bool) -> int:
-        if type(text) is not str:
-            text = checked_text(text)
-        if self._is_plain and type(self._variables) is dict:
-            if self._has_defaults and not expanded:
-                quick = quick_by_default[text]
-            else:
-                quick = quick_by_options[(text, expanded, *self._key)][0]
-            if (value := quick(self._variables)) is not None:
-                return value
-        return finish(self._call().text(text, expanded))
-
+    @accelerated
     def evaluate(self, text: str) -> int:
         """``$(( text ))``"""
-        return self._evaluate(text, self._options.expanded)
+        return evaluate_in_host(self._host, checked_text(text), 0)
 
+    @accelerated
     def test(self, text: str) -> bool:
         """``(( text ))``: whether the value is not 0."""
-        return self._evaluate(text, self._options.expanded) != 0
+        return evaluate_in_host(self._host, checked_text(text), 0) != 0
 
+    @accelerated
     def let(self, *texts: str) -> bool:
         """``let``: evaluates each text, unexpanded, and tells whether the last one is not 0."""
         if texts[:1] == ("--",):
             texts = texts[1:]
         if not texts:
-            raise ArithSyntaxError("expression expected")
-        return [self._evaluate(text, True) for text in texts][-1] != 0
+            raise EXPRESSION_EXPECTED.error()
+        for text in texts:
+            number = evaluate_in_host(self._host, checked_text(text), codes.EXPANDED)
+        return number != 0
 
     def expand(self, text: str) -> str:
         """Expands a template as bash does the body of a here-document."""
-        return finish(self._call().document(checked_text(text)))
+        evaluator = self._evaluator(for_template=True)
+        return evaluator.finish(evaluator.template(checked_text(text)))
 
-    def assign(self, name: str, value: Assignable, *, append: bool = False) -> None:
+    async def evaluate_async(self, text: str) -> int:
+        """``evaluate``, where a hook may be a coroutine function. It uses no thread."""
+        if type(text) is not str:
+            text = checked_text(text)
+        if not _may_wait(self._host, text):
+            return evaluate_in_host(self._host, text, 0)
+        evaluator = self._evaluator()
+        number: int = await _awaited(evaluator, lambda: evaluator.text(text))
+        return number
+
+    async def expand_async(self, text: str) -> str:
+        """``expand``, where a hook may be a coroutine function. It uses no thread."""
+        evaluator = self._evaluator(for_template=True)
+        filled: str = await _awaited(evaluator, lambda: evaluator.template(checked_text(text)))
+        return filled
+
+    def assign(self, name: str, value: aliases.Assignable, *, append: bool = False) -> None:
         """``name=value``, or with ``append``, ``name+=value``.
 
         ``name`` may have a subscript. A list, an ``IndexedArray`` or a dict assigns a whole array.
         """
-        name = checked_text(name)
-        variable, subscript = _split(name)
-        call = self._call()
-        if isinstance(value, (list, dict, IndexedArray)):
-            if subscript:
-                raise call.error(ArithError, name, "cannot assign list to array member")
-            finish(assign_array(call, variable, value, append))
-        elif (scalar := call.checked(variable, value)) is None:
-            raise TypeError(
-                f"the value for {name!r} must be an integer, a str or an array, not None"
-            )
-        else:
-            element = call.subscript(subscript) if subscript else None
-            finish(assign_scalar(call, variable, element, scalar, append))
+        evaluator = self._evaluator()
+        evaluator.finish(assign(evaluator.scope, checked_text(name), value, append))
 
     def declare(
         self,
         name: str,
-        value: Assignable | None = None,
+        value: aliases.Assignable | None = None,
         *,
         integer: bool | None = None,
         readonly: bool | None = None,
@@ -168,14 +202,19 @@ class Shell:
 
         The value of a nameref is the name that it refers to.
         """
-        name = checked_text(name)
-        variable, call = _split(name)[0], self._call()
+        name, scope = checked_text(name), self._evaluator().scope
+        written = variable = checked_reference(name)[0]
+        letters = scope.attributes(variable)
         if nameref is None:
-            variable = call.follow(variable, None)[0] or variable
-        if value is not None or readonly is False or nameref is not None:
-            call.check_writable(variable, _split(name)[0])
-        if nameref:
-            self._refer(call, name, value)
+            target, _, target_letters = scope.follow(variable, None, letters)
+            variable, letters = (target, target_letters) if target else (variable, letters)
+        changes_reference = nameref or (nameref is False and "n" in letters)
+        is_change = value is not None or readonly is False or changes_reference
+        if is_change and scope.is_readonly(letters):
+            raise scope.context.error(READONLY, written, variable)
+        if nameref and (target_text := nameref_target(scope, name, value)) is not None:
+            self._mark(name, "i", False)
+            scope.store.set(name, target_text)
         self._mark(variable, "n", nameref)
         self._mark(variable, "i", integer)
         try:
@@ -184,24 +223,38 @@ class Shell:
         finally:
             self._mark(variable, "r", readonly)  # bash does so even when the value fails
 
-    def _refer(self, call: Call, name: str, value: Assignable | None) -> None:
-        if not is_name(name) or self._store.array_kind(name):
-            raise call.error(ArithError, name, "reference variable cannot be an array")
-        target = call.get(name) if value is None else call.checked(name, value)
-        if target is None:
-            return
-        parts = split_reference(str(target))
-        if parts is None:
-            raise call.error(
-                ArithSyntaxError, f"`{target}'", "invalid variable name for name reference"
-            )
-        if parts[0] == name:
-            raise call.error(ArithError, name, "nameref variable self references not allowed")
-        self._mark(name, "i", False)
-        self._store.set(name, target)
-
     def _mark(self, name: str, letter: str, wanted: bool | None) -> None:
-        if wanted is not None:
-            others = self._declared.get(name, "").replace(letter, "")
-            self._declared[name] = others + letter if wanted else others
-            self._is_plain = self._is_plain and not (wanted and letter in "rn")
+        if wanted is None:
+            return
+        if self._host.declared is None:
+            self._host.declared = {}
+        others = self._host.declared.get(name, "").replace(letter, "")
+        self._host.declared[name] = others + letter if wanted else others
+
+    def __getstate__(self) -> dict[str, typing.Any]:
+        host = self._host
+        state = {
+            "variables": host.variables,
+            "args": host.args,
+            "run_command": host.run_command,
+            "on_warning": host.on_warning,
+            "options": keywords_of(host.flags, host.max_work, host.functions),
+            "declared": dict(host.declared or {}),
+        }
+        return vars(self) | {"_host": state}
+
+    def __setstate__(self, state: dict[str, typing.Any]) -> None:
+        vars(self).update(state)
+        host = state["_host"]
+        options = checked_options(**DEFAULT_KEYWORDS | host["options"])
+        self._host = Host(
+            host["variables"], host["args"], host["run_command"], host["on_warning"], *options
+        )
+        self._host.declared = host["declared"] or None
+
+    def __deepcopy__(self, memo: dict[int, typing.Any]) -> Shell:
+        subshell = memo[id(self)] = object.__new__(type(self))
+        if self._host.variables is os.environ:  # whose own copy would still change the process
+            memo[id(os.environ)] = dict(os.environ)
+        subshell.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        return subshell

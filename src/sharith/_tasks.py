@@ -1,30 +1,49 @@
 """Recursion that uses no stack, so that limits hold whatever Python's recursion limit is.
 
 A task is a generator. It calls another with ``result = yield task``, and may use the quicker
-``yield from`` where that cannot recur. An exception ends all the tasks at once.
+``yield from`` where that cannot recur. For what a higher layer does, it yields a request, and
+`serve` gives the task for that. An exception ends all the tasks at once.
 """
 
 from __future__ import annotations
 
+from types import CoroutineType, GeneratorType
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
-    from typing import Any, TypeAlias, TypeVar
+    from collections.abc import Awaitable, Callable, Generator
+    from typing import Any, NoReturn, TypeAlias, TypeVar
 
     T = TypeVar("T")
     Task: TypeAlias = Generator[Any, Any, T]
+    Serve: TypeAlias = Callable[[Any], Task[Any]]
 
 
-def finish(task: Task[T]) -> T:
-    waiting: list[Task[Any]] = []
-    result: Any = None
+class Wait:
+    """The request for what an asynchronous hook gives."""
+
+    __slots__ = ("awaitable",)
+
+    def __init__(self, awaitable: Awaitable[Any]) -> None:
+        self.awaitable = awaitable
+
+
+def refuse_to_wait(hook: str, awaitable: object) -> NoReturn:
+    if isinstance(awaitable, CoroutineType):
+        awaitable.close()
+    raise TypeError(f"{hook} is asynchronous: await Shell.evaluate_async or Shell.expand_async")
+
+
+def _advance(waiting: list[Task[Any]], result: Any, serve: Serve | None) -> Any:
+    """Gives the result of the first task, or else a Wait, and then `waiting` is not empty."""
+    task = waiting.pop()
     while True:
         try:
             called = task.send(result)
         except StopIteration as stop:
             result = stop.value
             if not waiting:
-                return result  # type: ignore[no-any-return]
+                return result
             task = waiting.pop()
         except RuntimeError as error:
             # Python disguises a StopIteration from the caller's store or hook (PEP 479).
@@ -33,4 +52,23 @@ def finish(task: Task[T]) -> T:
             raise
         else:
             waiting.append(task)
-            task, result = called, None
+            if type(called) is Wait:
+                return called
+            task = called if type(called) is GeneratorType or not serve else serve(called)
+            result = None
+
+
+def finish(task: Task[T], serve: Serve | None = None) -> T:
+    waiting = [task]
+    result = _advance(waiting, None, serve)
+    if waiting:
+        refuse_to_wait("run_command", result.awaitable)
+    return result  # type: ignore[no-any-return]
+
+
+async def finish_async(task: Task[T], serve: Serve) -> T:
+    waiting = [task]
+    result = _advance(waiting, None, serve)
+    while waiting:
+        result = _advance(waiting, await result.awaitable, serve)
+    return result  # type: ignore[no-any-return]

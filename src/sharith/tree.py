@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 __all__ = [
     "Assignment",
+    "Call",
     "Chain",
     "Conditional",
     "Empty",
@@ -172,6 +173,20 @@ class Assignment(Node):
 
     def _shown(self) -> list[Node | str]:
         return ["(", self.target, f" {self.operator} ", self.value, ")"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Call(Node):
+    """A call of one of the ``functions``."""
+
+    name: str
+    arguments: tuple[Node, ...]
+
+    def _shown(self) -> list[Node | str]:
+        pieces: list[Node | str] = [self.name, "("]
+        for place, argument in enumerate(self.arguments):
+            pieces += [", ", argument] if place else [argument]
+        return [*pieces, ")"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)

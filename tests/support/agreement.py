@@ -18,6 +18,8 @@ def _outcome(sharith, method, text, variables, options):
     except sharith.ArithError as error:
         assert 0 <= error.position <= len(error.expression)
         result = type(error).__name__, str(error), error.position, error.token, error.render()
+        result += error.code, error.name, error.in_subscript
+        assert error.code
     return result, warned, flatten(variables)
 
 
@@ -56,8 +58,8 @@ def check_agreement(text, variables, options, method="evaluate"):
     outcomes = []
     for name in backends.NAMES:
         with backends.backend(name) as sharith:
-            sharith._cache.clear_caches()
-            for mapping in (dict, dict, UserDict):  # first call, cached, and without the quick path
+            backends.clear_caches()
+            for mapping in (dict, UserDict, dict):  # the third call finds the text in the cache
                 own = mapping(copy.deepcopy(variables))
                 outcomes.append(_outcome(sharith, method, text, own, options))
             if method == "evaluate":

@@ -6,7 +6,8 @@ import os
 import sys
 
 NAMES = ("c", "python")
-_modules = {name: {} for name in NAMES}
+PAIRING = "pairing"  # what PyPy gets: the Python evaluator over the C core
+_modules = {"c": {}, "python": {}, PAIRING: {"sharith._engine._evaluator": None}}
 
 
 def _take_modules():
@@ -19,7 +20,7 @@ def backend(name):
     """Makes `import sharith` give that back end, here and in child processes."""
     outer_modules, outer_choice = _take_modules(), os.environ.get("SHARITH_BACKEND")
     sys.modules.update(_modules[name])
-    os.environ["SHARITH_BACKEND"] = name
+    os.environ["SHARITH_BACKEND"] = "c" if name == PAIRING else name
     try:
         yield importlib.import_module("sharith")
     finally:
@@ -28,3 +29,14 @@ def backend(name):
         del os.environ["SHARITH_BACKEND"]
         if outer_choice is not None:
             os.environ["SHARITH_BACKEND"] = outer_choice
+
+
+def c_evaluator():
+    """Of the back end that is in use, if it has one."""
+    return sys.modules.get("sharith._engine._evaluator")
+
+
+def clear_caches():
+    sys.modules["sharith._cache"].clear_caches()
+    if c_evaluator():
+        c_evaluator().clear_cache()

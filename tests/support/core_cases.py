@@ -26,14 +26,19 @@ def recorded_texts():
 
 
 def text_case(engine, text, flags, values):
-    codes, program = engine.codes, engine.compile_program(text, flags)
+    codes, program = (
+        engine.codes,
+        engine.compile_program(text, flags, len(text) if flags & engine.codes.CALLS else 0),
+    )
     output = list(itertools.chain(*program.code))
-    resume, answers, number = program.start(), itertools.cycle(values), 0
+    stack, answers, following, number = program.new_stack(), itertools.cycle(values), 0, 0
     while True:
-        stop, number = resume(number)
+        stop, following, number = program.resume(stack, following, number, {})
         output += stop
         if stop[0] in (codes.OP_LOAD, codes.OP_HOLE):
             number = next(answers)
+        elif stop[0] == codes.OP_CALL:
+            program.take(stack, number)
         elif stop[0] == codes.OP_FAIL or stop[0] > codes.OP_NOTE:
             break
         output.append(number)
@@ -90,12 +95,17 @@ def main(*command):
     source = generator.Expansions(seed=4)
     plain = generator.Arithmetic(seed=4)
     texts = recorded_texts() + [source.text(2, 0.3) for _ in range(2000)]
-    texts += [plain.text(4, 0.3) for _ in range(18_000)]
+    texts += [plain.text(4, 0.3) for _ in range(16_000)]
+    calls = generator.Calls(seed=4)
+    texts += [calls.text(3, 0.3) for _ in range(2000)]
     with backends.backend("python") as sharith:
         cases = [
             text_case(sharith._engine, text, flags, [source.integer() for _ in range(4)])
             for text in texts
-            for flags in (0, source.random.randrange(16))
+            for flags in (
+                0,
+                source.random.randrange(16) | source.pick([0, sharith._engine.codes.CALLS]),
+            )
         ]
         cases += plan_cases(sharith, 2000)
     given = "".join(" ".join(map(str, numbers)) + "\n" for numbers, _ in cases) + "0\n"

@@ -345,3 +345,38 @@ class Commands(Expansions):
         method = self.pick(["evaluate", "test", "let"])
         count = self.random.randint(1, 2) if method == "let" else 1
         return [*commands, (method, [self.text(2, damage=0.05) for _ in range(count)], {})]
+
+
+class Calls(Expansions):
+    """Adds calls of `min`, `sum` and `none`, and things that only look like one."""
+
+    def atom(self, depth):
+        if depth < -2 or not self.chance(0.3):
+            return super().atom(depth)
+        name = self.pick(["min", "min", "sum", "sum ", "sum", "none"])
+        count = self.random.randint(name == "min", 3)
+        return f"{name}({', '.join(' '.join(self.tokens(depth - 1)) for _ in range(count))})"
+
+    def subscript(self, depth):
+        return "min(i, 1)" if self.chance(0.1) else super().subscript(depth)
+
+    def value(self):
+        return self.pick(["min(1, 2)", "min", "a[min(1)]"]) if self.chance(0.1) else super().value()
+
+
+class Common(Expansions):
+    """Mostly the expansions that the C evaluator knows, in texts that mostly have a value."""
+
+    parameters = (*"xyzxyzvniest", "1", "2", "#")
+
+    def expansion(self, depth):
+        name = self.element(0) if self.chance(0.3) else self.pick(self.parameters[:-1])
+        forms = [
+            f"${self.pick(self.parameters)}",
+            f"10#${{{name}}}",
+            f"${{{name}}}",
+            f"${{#{name}}}",
+        ]
+        forms += ["${#a[@]}", "${#m[*]}", "${#x[@]}", "$?", f"0x${{{name}}}"]
+        forms += [f"${{{name}{self.operation(depth)}}}"] * 3
+        return f"$(({self.text(0)}))" if depth >= 0 and self.chance(0.1) else self.pick(forms)

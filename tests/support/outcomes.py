@@ -48,7 +48,7 @@ def in_bash_dump(name):
 
 
 def run_sharith(sharith, case, quick=True, is_reported=in_bash_dump):
-    """Only exactly a dict takes the quick path."""
+    """Exactly a dict is read in another way than other mappings."""
     variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0", "-": "hBs"}
     variables = variables if quick else UserDict(variables)
     results, error, warnings = [], None, []

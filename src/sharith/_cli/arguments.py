@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 
-from .._variables.scope import is_name, split_reference
+from .._options import is_name
+from .._variables.scope import split_reference
 from .formats import BASES, WIDTHS
 
 TYPE_CHECKING = False

@@ -33,19 +33,18 @@ def _expand_here_document(shell: Shell, text: str) -> tuple[str, Iterable[str]]:
 
     The public interface tells neither, so this alone in the command reaches behind it.
     """
-    from .._expansion.nodes import Fault, Node
+    from .._expansion.nodes import Malformed, Node
     from .._expansion.places import original_places
-    from .._expansion.words import parse_document
-    from .._tasks import finish
 
-    call = shell._call()
-    document, results = parse_document(text, call.flags), call.trail.results
+    evaluator = shell._evaluator(for_template=True)
+    task = evaluator.template(text)
+    document, results = evaluator.expander.trail.word, evaluator.expander.trail.results
     try:
-        return finish(call.expand(document)), results.values()
+        return evaluator.finish(task), results.values()
     except ArithError as error:
         for part in document.parts:
             if isinstance(part, Node) and part not in results:
-                start = part.at if isinstance(part, Fault) else part.start
+                start = part.at if isinstance(part, Malformed) else part.start
                 position = original_places(text, document.text)[start]
                 raise _LocatedError(error, _line_at(text, position)) from None
         raise _LocatedError(error, 1) from None

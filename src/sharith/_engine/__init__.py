@@ -6,7 +6,7 @@ import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .interface import Compile, Prepare
+    from .interface import Compile
 
 
 def _choose_backend() -> str:
@@ -29,12 +29,11 @@ def _choose_backend() -> str:
 BACKEND = _choose_backend()
 
 compile_program: Compile
-prepare: Prepare
 if BACKEND == "c":
     from . import native
 
-    compile_program, prepare = native.Program, native.prepare
+    compile_program = native.Program
 else:
-    from .python import machine, quick
+    from .python import machine
 
-    compile_program, prepare = machine.Program, quick.prepare
+    compile_program = machine.Program

@@ -1,16 +1,13 @@
 """What the rest of the library may ask of an engine."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 Instruction = tuple[int, int, int, int]
 """op, arg, at, detail"""
 
 Reference = tuple[str, str | None]
 """A name and its subscript."""
-
-Resume = Callable[[int], tuple[Instruction, int]]
-"""Takes the accumulator and runs the machine until it stops: gives where, and the accumulator."""
 
 
 class Program(Protocol):
@@ -23,17 +20,27 @@ class Program(Protocol):
     @property
     def references(self) -> Sequence[Reference]: ...
 
-    def start(self) -> Resume: ...
+    @property
+    def calls(self) -> Sequence[tuple[str, int]]:
+        """The name of each function that it calls, and where that starts."""
+
+    @property
+    def size(self) -> int:
+        """About the most bytes that it takes, with its text."""
+
+    def new_stack(self) -> Any: ...
+
+    def resume(
+        self, stack: Any, following: int, accumulator: int, known: Mapping[int, int]
+    ) -> tuple[Instruction, int, int]:
+        """Runs to the next request or failure: gives that, the place after it, and the accumulator.
+
+        `known` has the variables that the caller has already fetched: loading one is no request.
+        """
+
+    def take(self, stack: Any, count: int) -> list[int]:
+        """Pops the arguments of a call."""
 
 
-class Quick(Protocol):
-    """Evaluates over a plain dict, or changes nothing and gives None."""
-
-    def __call__(self, variables: object, holes: list[int] = ..., /) -> int | None: ...
-
-
-Compile = Callable[[str, int], Program]
-"""text, flags"""
-
-Prepare = Callable[[str, int, int, Mapping[str, Quick], Mapping[str, Quick]], Quick | None]
-"""ASCII text, flags, max_work, and the caches that serve values and subscripts"""
+Compile = Callable[[str, int, int], Program]
+"""text, flags, and the place before which `name(` is a call"""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from ._core import ffi, lib
+from .codes import OP_CALL, OP_LOAD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
     from typing import Any
 
-    from .interface import Instruction, Prepare, Reference, Resume
+    from .interface import Instruction, Reference
 
 _MACHINE = ffi.typeof("sh_machine *")
 _STACK = ffi.typeof("int64_t[]")
@@ -26,13 +28,15 @@ def _unpack(instruction: Any) -> Instruction:
 
 
 class Program:
-    __slots__ = ("_program", "references")
+    __slots__ = ("_calls", "_program", "references", "size")
 
     def __init__(self, text: str, flags: int, calls_end: int = 0) -> None:
         program = lib.sh_compile(_one_byte_a_character(text), len(text), flags, calls_end)
         if not program:
             raise MemoryError
         self._program = ffi.gc(program, lib.sh_free)
+        self._calls: list[tuple[str, int]] | None = None
+        self.size = 400 + 40 * len(text) + 250 * program.reference_count
         self.references: list[Reference] = []
         for span in program.references[0 : program.reference_count]:
             name_end, end = span.name_end, span.end
@@ -47,26 +51,30 @@ class Program:
     def last(self) -> Instruction:
         return _unpack(self._program.code[self._program.code_count - 1])
 
-    def start(self) -> Resume:
-        program = self._program
-        machine = ffi.new(_MACHINE)
-        stack = ffi.new(_STACK, program.stack_size)
-        run = lib.sh_resume
+    @property
+    def calls(self) -> list[tuple[str, int]]:
+        if self._calls is None:
+            called = [(arg, at) for op, arg, at, _ in self.code if op == OP_CALL]
+            self._calls = [(self.references[arg][0], at) for arg, at in called]
+        return self._calls
 
-        def resume(accumulator: int) -> tuple[Instruction, int]:
+    def new_stack(self) -> tuple[Any, Any]:
+        return ffi.new(_MACHINE), ffi.new(_STACK, self._program.stack_size)
+
+    def resume(
+        self, stack: tuple[Any, Any], following: int, accumulator: int, known: Mapping[int, int]
+    ) -> tuple[Instruction, int, int]:
+        """The machine keeps its own place, so `following` only passes through."""
+        machine, values = stack
+        while True:
             machine.accumulator = accumulator
-            stop = run(program, machine, stack)
-            return (stop.op, stop.arg, stop.at, stop.detail), machine.accumulator
+            stop = lib.sh_resume(self._program, machine, values)
+            op, arg = stop.op, stop.arg
+            if op != OP_LOAD or arg not in known:
+                return (op, arg, stop.at, stop.detail), following, machine.accumulator
+            accumulator = known[arg]
 
-        return resume
-
-
-def _import_quick_paths() -> list[Any]:
-    """The entry to csrc/quick.c, which PyPy's build leaves out."""
-    exported: list[Any] = []
-    lib.sh_export_quick(id(exported))
-    return exported or [lambda *arguments: None]
-
-
-prepare: Prepare
-(prepare,) = _import_quick_paths()
+    def take(self, stack: tuple[Any, Any], count: int) -> list[int]:
+        machine, values = stack
+        machine.depth -= count
+        return list(values[machine.depth : machine.depth + count])

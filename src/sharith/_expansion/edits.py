@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from .._errors import check_length
+from .._faults import check_length
 from .patterns import Pattern
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
+
+PATTERN_QUOTING = {ord(char): "\\" + char for char in "\\*?[]!^-#%"}
+REPLACEMENT_QUOTING = {ord(char): "\\" + char for char in "\\&"}
 
 _CASES: dict[str, Callable[[str], str]] = {"^": str.upper, ",": str.lower, "~": str.swapcase}
 
@@ -32,7 +35,7 @@ def _change_case(text: str, operator: str, pattern: Pattern) -> str:
     return text[:count].translate(changes) + text[count:]
 
 
-def _split_at_ampersands(replacement: str) -> list[str]:
+def split_at_ampersands(replacement: str) -> list[str]:
     """An unquoted `&` stands for the match."""
     pieces: list[list[str]] = [[]]
     for piece in re.split(r"(\\[\\&]|&)", replacement):
@@ -78,7 +81,7 @@ def editor(
     pattern = Pattern(pattern_text, spend)
     if operator[0] != "/":
         return lambda text: _trim(text, operator, pattern)
-    around_match = _split_at_ampersands(replacement)
+    around_match = split_at_ampersands(replacement)
 
     def replace(text: str) -> str:
         spend(len(around_match))

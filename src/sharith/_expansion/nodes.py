@@ -4,9 +4,10 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
+    from typing import Any
 
-    from .skeleton import Skeleton
+    from .._faults import Fault
 
 
 class Node:
@@ -33,7 +34,7 @@ class Formula(Word):
     """A word that is evaluated as arithmetic once it has been expanded."""
 
     __slots__ = ("skeleton",)
-    skeleton: Skeleton | None
+    skeleton: Any  # a skeleton.Skeleton, or None
 
 
 class Quoted(Word):
@@ -62,19 +63,28 @@ class Tilde(Node):
     __slots__ = ()
 
 
-class Fault(Node):
+class Malformed(Node):
     """Malformed or refused text. Like bash, sharith reports it only when it gets there."""
 
-    __slots__ = ("after", "at", "reason")
+    __slots__ = ("after", "at", "fault")
     after: Parameter | None  # is expanded first, for its effects
     at: int
-    reason: str
+    fault: Fault
 
 
 class Parameter(Node):
     """`$name`, or `${` prefix name `[` subscript `]` operator operands `}`."""
 
-    __slots__ = ("in_document", "index", "key", "name", "operands", "operator", "prefix")
+    __slots__ = (
+        "in_document",
+        "index",
+        "key",
+        "name",
+        "operands",
+        "operator",
+        "prefix",
+        "shortcut",
+    )
 
     def __init__(self, text: str, start: int, end: int, name: str, prefix: str = "") -> None:
         super().__init__(text, start, end)
@@ -86,20 +96,25 @@ class Parameter(Node):
         self.in_document = False
         self.operator = ""
         self.operands: tuple[Word, ...] = ()
+        self.shortcut: Callable[[str], str] | None = None  # for an edit with plain operands
 
     @property
     def label(self) -> str:
         return f"{self.name}[{self.key.source}]" if self.key else self.name
 
 
-def leaves(word: Word) -> Iterator[str | Node]:
-    """A word's literal text and expansions, with its quotes gone and its brackets as text."""
-    remaining = word.parts[::-1]
+def leaves(word: Word) -> Iterator[tuple[str | Node, bool]]:
+    """A word's literal text and expansions, with its quotes gone and its brackets as text.
+
+    With each comes whether it stands in a subscript.
+    """
+    remaining = [(part, False) for part in reversed(word.parts)]
     while remaining:
-        part = remaining.pop()
+        part, in_subscript = remaining.pop()
         if isinstance(part, Brackets):
-            remaining += ["]", *part.parts[::-1], "["]
+            inside = [(each, True) for each in reversed(part.parts)]
+            remaining += [("]", in_subscript), *inside, ("[", in_subscript)]
         elif isinstance(part, Word):
-            remaining += part.parts[::-1]
+            remaining += [(each, in_subscript) for each in reversed(part.parts)]
         else:
-            yield part
+            yield part, in_subscript

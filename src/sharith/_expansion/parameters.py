@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from .. import _faults as faults
 from .._engine import codes
-from .._errors import ExpansionError, UnboundVariableError, check_length
-from .._variables.scope import Subscript, is_name, split_reference
-from .edits import editor
-from .nodes import Formula
-from .parser import DEFAULTS, TRIMS
+from .._options import is_name
+from .._requests import NumberOf, ResultOf, Subscript, TextOf
+from .._variables.scope import Scope, split_reference
+from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, editor
+from .nodes import Parameter
+from .parser import DEFAULT_OPERATORS, TRIMS
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from .._errors import ArithError
     from .._tasks import Task
-    from .context import Context
-    from .nodes import Parameter
 
-_PATTERN_QUOTING = {ord(char): "\\" + char for char in "\\*?[]!^-#%"}
-_REPLACEMENT_QUOTING = {ord(char): "\\" + char for char in "\\&"}
 _ALL = ("@", "*")
+_COPIED_PER_UNIT = 16  # characters
 
 
 def _is_special(name: str) -> bool:
@@ -30,54 +29,60 @@ def _is_special(name: str) -> bool:
 class ParameterExpansion:
     """The parameter is a `value`, or else `items`: the positions and values of `$@` or `a[@]`."""
 
-    def __init__(self, context: Context, node: Parameter) -> None:
-        self.context, self.node = context, node
+    def __init__(self, scope: Scope, args: Sequence[str], node: Parameter) -> None:
+        self.scope, self.context, self.args, self.node = scope, scope.context, args, node
         self.name, self.label = node.name, node.label
-        self.subscript = Subscript(node.key.source, self._key) if node.key else None
+        self.subscript = Subscript(node.key.source, parameter=node) if node.key else None
         self.target: str | None = None  # the variable, once namerefs have been followed
         self.value: str | None = None
         self.items: dict[int | str, str] | None = None
         self.sigil = ""
         self.pointer: str | None = None  # the value of `name` in ${!name}
+        self.letters: str | None = None  # the attributes of `name`, if the caller has asked already
 
-    def _key(self, associative: bool) -> Task[int] | Task[str]:
-        assert self.node.key and self.node.index
-        return (
-            self.context.expand(self.node.key)
-            if associative
-            else self.context.arithmetic(self.node.index)
-        )
-
-    def _error(
-        self, subject: str, reason: str, kind: type[ArithError] = ExpansionError
-    ) -> ArithError:
-        return self.context.error(kind, subject, reason)
+    def _follow(self, name: str) -> tuple[str | None, Subscript | None]:
+        letters = self.scope.attributes(name) if self.letters is None else self.letters
+        self.letters = None
+        return self.scope.follow(name, self.subscript, letters)[:2]
 
     def expand(self, quoting: dict[int, str] | None) -> Task[str]:
         node = self.node
-        if node.prefix == "#":
-            return str((yield from self._length()))
+        if node.prefix == "#" and self.subscript:
+            return str((yield from self._length_with_subscript(self.subscript)))
         if node.prefix == "!" and (listing := self._listing()) is not None:
             return listing
         yield from self.fetch()
-        if node.operator in DEFAULTS:
+        return (yield from self.operate(quoting))
+
+    def operate(self, quoting: dict[int, str] | None) -> Task[str]:
+        """What the expansion gives, once the parameter has been fetched."""
+        node = self.node
+        if node.operator in DEFAULT_OPERATORS:
             return (yield from self._default(quoting))
         if self.items is None and self.value is None:
             self._check_bound()
-            return ""
+            return "0" if node.prefix == "#" else ""
+        if node.prefix == "#":
+            return str(len(self.value or "") if self.items is None else len(self.items))
         if node.operator == ":":
             return (yield from self._slice())
         texts: Iterable[str] = [self.value or ""] if self.items is None else self.items.values()
         # With nothing to edit, bash does not expand the pattern.
-        if node.operator and (
-            self.items or (self.items is None and (self.value or node.operator not in TRIMS))
-        ):
-            pattern = yield self.context.expand(node.operands[0], _PATTERN_QUOTING)
-            replacement = ""
-            if len(node.operands) > 1:
-                replacement = yield self.context.expand(node.operands[1], _REPLACEMENT_QUOTING)
-            texts = map(editor(node.operator, pattern, replacement, self.context.spend), texts)
+        has_text = self.items or (self.items is None and (self.value or node.operator not in TRIMS))
+        if node.operator and has_text:
+            texts = yield from self._edited(list(texts))
         return self._join(texts)
+
+    def _edited(self, texts: list[str]) -> Task[Iterable[str]]:
+        node, shortcut = self.node, self.node.shortcut
+        if shortcut and all(map(str.isascii, texts)):
+            self.context.spend(sum(map(len, texts)))
+            return map(shortcut, texts)
+        pattern = yield TextOf(node.operands[0], PATTERN_QUOTING)
+        replacement = ""
+        if len(node.operands) > 1:
+            replacement = yield TextOf(node.operands[1], REPLACEMENT_QUOTING)
+        return map(editor(node.operator, pattern, replacement, self.context.spend), texts)
 
     def _joins_with_ifs(self) -> bool:
         node = self.node
@@ -94,184 +99,210 @@ class ParameterExpansion:
 
     def _join(self, texts: Iterable[str]) -> str:
         separator = " "
-        if self._joins_with_ifs() and (separators := self.context.get("IFS")) is not None:
+        if self._joins_with_ifs() and (separators := self.scope.get("IFS")) is not None:
             separator = str(separators)[:1]
         kept, size = [], -len(separator)
         for text in texts:
             size += len(text) + len(separator)
-            check_length(size, "the expanded text")
+            self.context.check_length(size, "the expanded text")
             kept.append(text)
-        if self.items is not None:
-            self.context.spend(max(size, 0))
         return separator.join(kept)
+
+    def _whole_value(self) -> str | None:
+        if not self.items:
+            return self.value
+        text = self._join(self.items.values())
+        self.context.spend(len(text) // _COPIED_PER_UNIT)
+        return text
 
     def _check_bound(self) -> None:
         if self.context.flags & codes.NOUNSET:
             is_short = not is_name(self.name) and self.node.text[self.node.start + 1] != "{"
-            raise self._error("$" * is_short + self.label, "unbound variable", UnboundVariableError)
+            subject = "$" + self.label if is_short else self.label
+            raise self.context.error(faults.UNBOUND, subject, self.name)
 
     def fetch(self) -> Task[None]:
-        context, name = self.context, self.name
+        scope, name = self.scope, self.name
         if self.node.prefix != "!":
             yield from self._fetch()
-        elif not self.subscript and is_name(name) and "n" in context.attributes(name):
+        elif not self.subscript and is_name(name) and "n" in scope.attributes(name):
             # Of a nameref, ${!name} is the name that it refers to.
-            target, subscript = context.follow(name, None)
+            target, subscript = self._follow(name)
             if target is None:
-                raise self._error(name, "invalid indirect expansion")
+                raise self.context.error(faults.INVALID_INDIRECTION, name, name)
             self.value = f"{target}[{subscript.text}]" if subscript else target
-            is_edited = self.node.operator and self.node.operator not in DEFAULTS
-            if is_edited and not subscript and context.store.array_kind(target):
-                first = context.get(target)  # bash edits this in place of an array's name
+            is_edited = self.node.operator and self.node.operator not in DEFAULT_OPERATORS
+            if is_edited and not subscript and scope.store.array_kind(target):
+                first = scope.get(target)  # bash edits this in place of an array's name
                 self.value = None if first is None else str(first)
         else:
-            yield from self._fetch()
+            yield from self._fetch(is_pointer=True)
             yield from self._fetch_indirectly()
 
-    def _fetch(self) -> Task[None]:
-        context, name = self.context, self.name
+    def _fetch(self, is_pointer: bool = False) -> Task[None]:
+        scope, name = self.scope, self.name
         value: int | str | None = None
         self.items = self.target = None
         if name in _ALL:
-            context.spend(len(context.args))
-            self.sigil, self.items = name, dict(enumerate(context.args, 1))
+            self.context.spend(len(self.args))
+            self.sigil, self.items = name, dict(enumerate(self.args, 1))
         elif name == "#":
-            value = len(context.args)
+            value = len(self.args)
         elif name.isdigit() and (digits := name.lstrip("0")):
             position = int(digits[:19])
-            value = context.args[position - 1] if position <= len(context.args) else None
+            value = self.args[position - 1] if position <= len(self.args) else None
         elif not is_name(name):
-            value = context.get(name[0])
+            value = scope.get(name[0])
         else:
-            target, subscript = context.follow(name, self.subscript)
+            target, subscript = self._follow(name)
             self.target = target
             if subscript and subscript.text in _ALL:
                 self.sigil, self.items = subscript.text, {}
-                for key in context.keys(target) if target else ():
-                    self.items[key] = str(context.element(str(target), key))
+                if target and (is_pointer or not self._slices_indexed_array()):
+                    self.items = scope.items(target)
             elif target and subscript:
-                value = yield from context.read_element(target, subscript)
+                value = yield from scope.read_element(target, subscript)
             elif target:
-                value = context.get(target)
+                value = scope.get(target)
         self.value = None if value is None else str(value)
+
+    def _slices_indexed_array(self) -> bool:
+        """Such a slice fetches only its own elements."""
+        if self.node.operator != ":" or not self.target or self.items is None:
+            return False
+        return self.scope.store.array_kind(self.target) == "indexed"
 
     def _listing(self) -> str | None:
         """The forms of `${!...}` that give names or keys instead of following them."""
-        context, node = self.context, self.node
+        scope, node = self.scope, self.node
         if node.operator in _ALL:
-            names = [str.__str__(name) for name in context.store.names()]
-            context.spend(len(names))
+            names = [str.__str__(name) for name in scope.store.names()]
+            self.context.spend(len(names))
             self.sigil = node.operator
             return self._join(sorted(n for n in names if n.startswith(node.name) and is_name(n)))
         if self.subscript and self.subscript.text in _ALL and not node.operator:
-            target, _ = context.follow(node.name, self.subscript)
-            self.sigil = self.subscript.text if context.get("IFS") != "" else "@"
-            return self._join(map(str, context.keys(target) if target else ()))
+            target, _ = self._follow(node.name)
+            self.sigil = self.subscript.text if scope.get("IFS") != "" else "@"
+            return self._join(map(str, scope.keys(target) if target else ()))
         return None
 
     def _fetch_indirectly(self) -> Task[None]:
-        text = self._join(self.items.values()) if self.items else self.value
+        text = self._whole_value()
         if text is None:
-            if is_name(self.name) and not (self.target and self.context.exists(self.target)):
-                raise self._error(self.label, "invalid indirect expansion")
+            if is_name(self.name) and not (self.target and self.scope.exists(self.target)):
+                raise self.context.error(faults.INVALID_INDIRECTION, self.label, self.name)
             self.label, self.items = "!" + self.label, None
             return
         self.pointer = text
         self.context.spend(len(text))
         reference = (text, None) if _is_special(text) else split_reference(text)
         if not reference:
-            raise self._error(text, "invalid variable name")
+            raise self.context.error(faults.INVALID_NAME, text)
         self.name, self.label = reference[0], "!" + self.label
-        self.subscript = self.context.subscript(reference[1]) if reference[1] else None
+        self.subscript = Subscript(reference[1]) if reference[1] else None
         yield from self._fetch()
 
-    def _length(self) -> Task[int]:
-        context, subscript = self.context, self.subscript
-        if not subscript:
-            yield from self._fetch()
-            if self.items is None and self.value is None:
-                self._check_bound()
-            return len(self.value or "") if self.items is None else len(self.items)
-        target, _ = context.follow(self.name, subscript)
-        if context.flags & codes.NOUNSET and not (target and context.store.array_kind(target)):
-            raise self._error(self.name, "unbound variable", UnboundVariableError)
-        if not target or not context.exists(target):
+    def _length_with_subscript(self, subscript: Subscript) -> Task[int]:
+        scope = self.scope
+        target, _ = self._follow(self.name)
+        is_array = bool(target and scope.store.array_kind(target))
+        if scope.flags & codes.NOUNSET and not is_array:
+            raise scope.unbound(self.name)
+        if not target or (not is_array and scope.store.get(target) is None):
             return 0
         if subscript.text in _ALL:
-            return len(context.keys(target))
-        key = yield from context.locate(target, subscript, writing=False)
+            return scope.element_count(target) if is_array else scope.count_as_array(target)
+        key = yield from scope.locate(target, subscript, writing=False)
         if key is None:
-            raise self._error(subscript.text + "]", "bad array subscript")
-        value = context.element(target, key)
+            raise self.context.error(faults.BAD_LENGTH_SUBSCRIPT, subscript.text + "]")
+        value = scope.element(target, key)
         return 0 if value is None else len(str(value))
 
     def _default(self, quoting: dict[int, str] | None) -> Task[str]:
-        context, operator, (word,) = self.context, self.node.operator, self.node.operands
-        value = self._join(self.items.values()) if self.items else self.value
+        operator, (word,) = self.node.operator, self.node.operands
+        value = self._whole_value()
         is_missing = value is None or (not value and operator[0] == ":")
         if self.pointer and self.items:
             is_missing = False
         if is_missing == (operator[-1] == "+"):
             return value or ""
         if operator[-1] == "=" and not is_name(self.name) and not self.node.prefix:
-            raise self._error("$" + self.name, "cannot assign in this way")
-        text: str = yield context.expand(word, quoting if operator[-1] in "-+" else None)
+            raise self._cannot_assign("$" + self.name)
+        text: str = yield TextOf(word, quoting if operator[-1] in "-+" else None)
         if operator[-1] == "?":
             standard = "parameter null or not set" if operator[0] == ":" else "parameter not set"
-            raise self._error(self.label, text if word.parts else standard)
+            fault = faults.PARAMETER_NOT_SET.about(text if word.parts else standard)
+            raise self.context.error(fault, self.label, self.name)
         return (yield from self._assign(text)) if operator[-1] == "=" else text
 
+    def _cannot_assign(self, subject: str, reason: str = "cannot assign in this way") -> ArithError:
+        return self.context.error(faults.CANNOT_ASSIGN.about(reason), subject)
+
     def _assign(self, text: str) -> Task[str]:
+        scope = self.scope
         if self.node.prefix and not is_name(self.pointer or ""):
             if self.pointer is not None:
-                raise self._error(self.pointer, "invalid variable name")
+                raise self.context.error(faults.INVALID_NAME, self.pointer)
             if self.name in _ALL:
-                raise self._error("$" + self.label, "cannot assign in this way")
-            raise self._error(self.label, "invalid indirect expansion")
-        if self.target and not self.sigil and "i" in self.context.attributes(self.target):
-            self.context.check_writable(self.target)
-            value: int | str = yield self.context.number(text)
-        else:
-            value = text
+                raise self._cannot_assign("$" + self.label)
+            raise self.context.error(faults.INVALID_INDIRECTION, self.label)
+        value: int | str = text
+        if self.target and not self.sigil and "i" in (letters := scope.attributes(self.target)):
+            scope.check_writable(self.target, letters)
+            value = yield NumberOf(text)
         if self.subscript:
             self.subscript.index = None  # bash evaluates the subscript again
-        complaint = yield from self.context.write(self.name, self.subscript, value)
+        letters = scope.attributes(self.name)
+        complaint = yield from scope.write(self.name, self.subscript, letters, value)
         if complaint is not None:
             subject, _, reason = (complaint or f"{self.name}: cannot assign").rpartition(": ")
-            raise self._error(subject, reason)
+            raise self._cannot_assign(subject, reason)
         return str(value)
 
     def _slice(self) -> Task[str]:
-        context, items = self.context, self.items
-        is_array = bool(self.target and context.store.array_kind(self.target))
-        if items is not None and self.target and not is_array:
-            self.value, items = items.get(0), None  # ${scalar[@]:1} is a substring
+        items = self.items
+        if items is not None and self.target:
+            kind = self.scope.store.array_kind(self.target)
+            if kind == "indexed":
+                return (yield from self._slice_of_indexed_array(self.target))
+            if kind is None:
+                self.value, items = items.get(0), None  # ${scalar[@]:1} is a substring
         if not items and self.value is None and self.name not in _ALL:
             return ""
-        offset: int = yield self._operand_value(0)
+        offset: int = yield self._operand(0)
         if items is None:
             return (yield from self._substring(self.value or "", offset))
-        if self.name in _ALL:
-            zero = context.get("0")
-            items = items if zero is None else {0: str(zero), **items}
-            end = len(context.args) + 1
-        elif isinstance(last := next(reversed(items)), int):
-            end = last + 1
-        else:
-            # In an associative array, offsets 0 and 1 both mean the first element.
-            items = dict(enumerate(items.values(), 1))
-            end = len(items) + 1
+        # Arguments count from 1, and so do the elements of an associative array.
+        numbered = dict(enumerate(items.values(), 1))
+        end, are_arguments = len(numbered) + 1, self.name in _ALL
+        if are_arguments and (zero := self.scope.get("0")) is not None:
+            numbered = {0: str(zero), **numbered}
         start = offset + end if offset < 0 else offset
-        if not 0 <= start < end + (self.name in _ALL):
+        if not 0 <= start < end + are_arguments:
             return ""
-        length = yield from self._slice_length()
-        if length is not None and length < 0:
-            raise self._negative_length()
-        if length == 0 and self.target and context.store.array_kind(self.target) == "associative":
-            length = 1
-        if length and start == 0 and self.name in _ALL and 0 not in items:
-            length -= 1
-        return self._join([text for key, text in items.items() if int(key) >= start][:length])
+        count = yield from self._slice_count()
+        if count == 0 and not are_arguments:
+            count = 1
+        if count and start == 0 and are_arguments and 0 not in numbered:
+            count -= 1
+        return self._join([text for place, text in numbered.items() if place >= start][:count])
+
+    def _slice_of_indexed_array(self, name: str) -> Task[str]:
+        last = self.scope.last_index(name)
+        if last < 0:
+            return ""
+        offset: int = yield self._operand(0)
+        start = offset + last + 1 if offset < 0 else offset
+        if not 0 <= start <= last:
+            return ""
+        count = yield from self._slice_count()
+        return self._join(self.scope.elements_from(name, start, last, count))
+
+    def _slice_count(self) -> Task[int | None]:
+        count = yield from self._slice_length()
+        if count is not None and count < 0:
+            raise self.negative_length()
+        return count
 
     def _substring(self, text: str, offset: int) -> Task[str]:
         start = offset + len(text) if offset < 0 else offset
@@ -281,19 +312,17 @@ class ParameterExpansion:
         if length is None or length >= 0:
             return text[start : None if length is None else start + length]
         if len(text) + length < start:
-            raise self._negative_length()
+            raise self.negative_length()
         return text[start:length]
 
     def _slice_length(self) -> Task[int | None]:
         if len(self.node.operands) == 1:
             return None
-        length: int = yield self._operand_value(1)
+        length: int = yield self._operand(1)
         return length
 
-    def _operand_value(self, which: int) -> Task[int]:
-        operand = self.node.operands[which]
-        assert isinstance(operand, Formula)
-        return self.context.arithmetic(operand, self.label)
+    def _operand(self, which: int) -> ResultOf:
+        return ResultOf(self.node.operands[which], self.label)
 
-    def _negative_length(self) -> ArithError:
-        return self._error(self.node.operands[1].source, "substring expression < 0")
+    def negative_length(self) -> ArithError:
+        return self.context.error(faults.NEGATIVE_LENGTH, self.node.operands[1].source)

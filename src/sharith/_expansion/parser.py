@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 
-from .._engine.codes import MAX_NESTING
-from .._errors import LimitError
+from .. import _faults as faults
+from .._engine import codes
 from .._tasks import finish
 from . import ansi_c
 from .nodes import (
     Arithmetic,
     Brackets,
     Command,
-    Fault,
     Formula,
+    Malformed,
     Node,
     Parameter,
     Quoted,
@@ -21,6 +21,7 @@ from .nodes import (
     Word,
 )
 from .scanner import Scanner
+from .shortcuts import shortcut_for
 from .skeleton import skeleton_of
 
 TYPE_CHECKING = False
@@ -44,9 +45,8 @@ _operator = re.compile(r":?[-=?+]|:|##?|%%?|/[/#%]?|\^\^?|,,?|~~?|@[QEPAKakUuL]$
 _ansi_c_string = re.compile(r"\$'((?:[^'\\]|\\.)*)'", re.DOTALL).match
 _tilde = re.compile(r"~[-+]?[0-9]*(?=/|$)").match
 
-DEFAULTS = ("-", "=", "?", "+", ":-", ":=", ":?", ":+")
+DEFAULT_OPERATORS = ("-", "=", "?", "+", ":-", ":=", ":?", ":+")
 TRIMS = ("#", "##", "%", "%%")
-NOT_POSIX = "is not in POSIX"
 
 
 def _join_lines(text: str) -> str:
@@ -60,11 +60,13 @@ def _backquoted_command(body: str, mode: int) -> str:
 class Parser:
     """Unless the text is `trusted`, as the caller's own is and a value is not, it runs nothing."""
 
-    def __init__(self, text: str, *, trusted: bool, posix: bool) -> None:
+    def __init__(self, text: str, *, trusted: bool, flags: int) -> None:
         self.text = _join_lines(text) if trusted else text
         self.trusted = trusted
-        self.posix = posix
-        self.first_fault: Fault | None = None
+        self.flags = flags
+        self.posix = bool(flags & codes.POSIX)
+        self.first_fault: Malformed | None = None
+        self.has_commands = False
         self._scanner = Scanner(self.text)
         self._depth = 0
         self._parsed: dict[tuple[int, int], Node] = {}  # a subscript is read in two ways
@@ -78,15 +80,15 @@ class Parser:
     def key(self) -> Word:
         return finish(self._word(0, len(self.text), UNQUOTED))
 
-    def _fault(self, start: int, end: int, reason: str, at: int | None = None) -> Fault:
-        fault = Fault(self.text, start, end)
-        fault.reason, fault.at = reason, start if at is None else at
-        fault.after = None
-        self.first_fault = self.first_fault or fault
-        return fault
+    def _fault(self, start: int, end: int, fault: faults.Fault, at: int | None = None) -> Malformed:
+        node = Malformed(self.text, start, end)
+        node.fault, node.at = fault, start if at is None else at
+        node.after = None
+        self.first_fault = self.first_fault or node
+        return node
 
-    def _unclosed(self, at: int, end: int, closer: str) -> Fault:
-        return self._fault(at, end, f"unexpected EOF while looking for matching `{closer}'")
+    def _unclosed(self, at: int, end: int, closer: str) -> Malformed:
+        return self._fault(at, end, faults.UNCLOSED.about(closer))
 
     def _end(self, start: int, limit: int) -> int | None:
         end = self._scanner.end(start)
@@ -103,8 +105,10 @@ class Parser:
         mode = QUOTES | (SUBSCRIPTS if has_subscripts else 0)
         word: Formula = yield self._word(start, end, mode, Formula)
         if self.posix and (quotes := [part for part in word.parts if isinstance(part, Quoted)]):
-            word.parts = [self._fault(start, end, f"a quote {NOT_POSIX}", quotes[0].start)]
-        word.skeleton = skeleton_of(word, self.posix)
+            word.parts = [
+                self._fault(start, end, faults.NOT_POSIX.about("a quote"), quotes[0].start)
+            ]
+        word.skeleton = skeleton_of(word)
         return word
 
     def _word(self, start: int, end: int, mode: int, kind: type[Word] = Word) -> Task[Word]:
@@ -123,7 +127,7 @@ class Parser:
                 continue
             parts += filter(None, ["".join(literal), part])
             literal.clear()
-            if isinstance(part, Fault):
+            if isinstance(part, Malformed):
                 return word
         parts += filter(None, ["".join(literal) + text[at:end]])
         return word
@@ -172,7 +176,8 @@ class Parser:
 
     def _command(self, start: int, end: int, command: str) -> Node:
         if not self.trusted:
-            return self._fault(start, end, "a command inside a value is never run")
+            return self._fault(start, end, faults.COMMAND_IN_VALUE)
+        self.has_commands = True
         node = Command(self.text, start, end)
         node.command = command
         return node
@@ -186,14 +191,14 @@ class Parser:
         if text.startswith(("${", "$(", "$["), at, limit):
             if (at, mode) not in self._parsed:
                 self._depth += 1
-                if self._depth > MAX_NESTING:
-                    raise LimitError(f"expansions are nested more than {MAX_NESTING:,} deep")
+                if self._depth > codes.MAX_NESTING:
+                    raise faults.TOO_DEEP.about("expansions are").error()
                 self._parsed[at, mode] = yield self._expansion(word, at, mode)
                 self._depth -= 1
             return self._parsed[at, mode], self._parsed[at, mode].end
         if self.trusted and mode & QUOTES and text.startswith(("$'", '$"'), at, limit):
             if self.posix:
-                return self._fault(at, limit, f"{text[at : at + 2]} {NOT_POSIX}"), limit
+                return self._fault(at, limit, faults.NOT_POSIX.about(text[at : at + 2])), limit
             if text[at + 1] == '"':
                 return "", at + 1
             if match := _ansi_c_string(text, at, limit):
@@ -209,7 +214,7 @@ class Parser:
         end = self._scanner.arithmetic_end(at)
         if end and end <= word.end:
             if bracket == "[" and self.posix:
-                return self._fault(at, end, f"$[ ] {NOT_POSIX}")
+                return self._fault(at, end, faults.NOT_POSIX.about("$[ ]"))
             margin = 1 if bracket == "[" else 2
             node = Arithmetic(self.text, at, end)
             node.body = yield from self._arithmetic(at + 1 + margin, end - margin)
@@ -219,7 +224,7 @@ class Parser:
             parameter = (yield from self._parameter(at, end, mode)) if end else None
             if parameter and not _lacks_offset(parameter):
                 return parameter
-            fault = self._fault(word.start, word.end, "bad substitution", at)
+            fault = self._fault(word.start, word.end, faults.BAD_SUBSTITUTION, at)
             if isinstance(parameter, Parameter):
                 fault.after = parameter
             return fault
@@ -259,15 +264,18 @@ class Parser:
             if node.name == "#" and not prefix and at + 1 == close:
                 return None  # ${#%} is read as the length of $%
             if match[0][0] == "@":
-                return self._fault(start, end, f"the {match[0]} transformation is not supported")
+                return self._fault(
+                    start, end, faults.UNSUPPORTED.about(f"the {match[0]} transformation")
+                )
             node.operator = match[0]
             node.operands = yield from self._operands(node.operator, match.end(), close, mode)
+            node.shortcut = shortcut_for(node, self.flags)
         if self.posix and (extension := _extension(node)):
-            return self._fault(start, end, f"{extension} {NOT_POSIX}")
+            return self._fault(start, end, faults.NOT_POSIX.about(extension))
         return node
 
     def _operands(self, operator: str, at: int, end: int, mode: int) -> Task[tuple[Word, ...]]:
-        if operator in DEFAULTS:
+        if operator in DEFAULT_OPERATORS:
             if operator[-1] == "?" or mode & BARE:
                 return ((yield from self._bare_word(at, end)),)
             return ((yield self._word(at, end, mode & (SUBSCRIPTS | DOCUMENT) | QUOTES | OPERAND)),)
@@ -319,6 +327,6 @@ def _extension(node: Parameter) -> str | None:
         return f"the length of ${node.name}"
     if node.operator and node.name in ("@", "*"):
         return f"an operator on ${node.name}"
-    if not node.operator or node.operator in DEFAULTS or node.operator in TRIMS:
+    if not node.operator or node.operator in DEFAULT_OPERATORS or node.operator in TRIMS:
         return None
     return {":": "a substring", "/": "replacement"}.get(node.operator[0], "case conversion")

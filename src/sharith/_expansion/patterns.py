@@ -28,11 +28,12 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
     "word": lambda char: char.isalnum() or char == "_",
     "xdigit": lambda char: char in "0123456789abcdefABCDEF",
 }
+_LEAST_MATCH_COST = 4  # even an empty element takes time
 _MEMBER = r"(\[[.=].[.=]\]|\\.|.)"
 _next_member = re.compile(rf"\[:(\w*):\]|{_MEMBER}(?:-(?!\]){_MEMBER})?", re.DOTALL).match
 
 
-class _Set:
+class CharacterSet:
     """`[...]`, or with no members and negated, `?`."""
 
     def __init__(self, negated: bool) -> None:
@@ -49,9 +50,9 @@ def _character(member: str) -> str:
     return member[2] if len(member) == 5 else member[-1]
 
 
-def _parse_set(pattern: str, at: int) -> tuple[_Set, int] | None:
+def parse_set(pattern: str, at: int) -> tuple[CharacterSet, int] | None:
     """The set whose `[` is just before `at`, and its end. None if it is never closed."""
-    members = _Set(negated=pattern.startswith(("!", "^"), at))
+    members = CharacterSet(negated=pattern.startswith(("!", "^"), at))
     first = at = at + members.negated
     while match := _next_member(pattern, at):
         if pattern[at] == "]" and at > first:
@@ -69,12 +70,12 @@ class _Automaton:
     """Bit n of a state says that the first n items have matched. None is a star."""
 
     def __init__(
-        self, items: Iterable[str | _Set | None], size: int, spend: Callable[[int], None]
+        self, items: Iterable[str | CharacterSet | None], size: int, spend: Callable[[int], None]
     ) -> None:
         self.size, self.spend = size, spend
         self.stars = 0
         self.literals: dict[str, int] = {}
-        self.sets: list[tuple[_Set, int]] = []
+        self.sets: list[tuple[CharacterSet, int]] = []
         self.masks: dict[str, int] = {}
         bit = 1
         for item in items:
@@ -122,19 +123,19 @@ class Pattern:
         # A state is an int with a bit for each item, so a long pattern makes each step dearer.
         self._step_cost = 1 + self._size // 512
         spend(self._size * (4 + self._step_cost))
-        self._items: list[str | _Set | None] = []
+        self._items: list[str | CharacterSet | None] = []
         at = 0
         while at < len(pattern):
-            item: str | _Set | None = pattern[at]
+            item: str | CharacterSet | None = pattern[at]
             at += 1
             if item == "\\" and at < len(pattern):
                 item, at = pattern[at], at + 1
             elif item == "*":
                 item = None
             elif item == "?":
-                item = _Set(negated=True)
+                item = CharacterSet(negated=True)
             elif item == "[":
-                if parsed := _parse_set(pattern, at):
+                if parsed := parse_set(pattern, at):
                     item, at = parsed
                 else:
                     spend(4 * (len(pattern) - at))
@@ -143,7 +144,7 @@ class Pattern:
         self._backward = _Automaton(reversed(self._items), self._size, spend)
 
     def _match(self, automaton: _Automaton, text: str, longest: bool) -> int | None:
-        self._spend(len(text) * self._step_cost)
+        self._spend(max(len(text) * self._step_cost, _LEAST_MATCH_COST))
         lengths = automaton.lengths(text)
         return max(lengths, default=None) if longest else next(lengths, None)
 
@@ -157,7 +158,7 @@ class Pattern:
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """The longest match at the leftmost place, then the next one after it, and so on."""
-        self._spend(3 * len(text) * self._step_cost)
+        self._spend(max(3 * len(text) * self._step_cost, 2 * _LEAST_MATCH_COST))
         distances = list(self._backward.lengths(text[::-1], restart=True))
         end = 0
         for distance in reversed(distances):

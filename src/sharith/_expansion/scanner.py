@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._errors import LimitError
+from .._faults import TOO_ENTANGLED
 
 _EXPANSION = r"\\.|\$\$|\$[({\[]|[`\"]"
 _QUOTE = _EXPANSION + r"|\$'(?:[^'\\]|\\.)*'|'[^']*'?"
@@ -51,7 +51,7 @@ class Scanner:
             match = search(text, at)
             self._characters_left -= (match.end() if match else len(text)) - at
             if self._characters_left < 0:
-                raise LimitError("quotes and brackets are too entangled to be matched")
+                raise TOO_ENTANGLED.error()
             if not match:
                 ends.update((position, None) for position, _ in unclosed)
                 break

@@ -1,97 +1,61 @@
 """Lets one program serve `$i + 1` for every value of `i`.
 
-Where each expansion gives a plain number, the engine compiles a skeleton of the text, with a hole
-in the place of each. The skeleton has the same tokens as the expanded text, so it behaves alike.
+A skeleton is the text with a hole in the place of each expansion. If it compiles, every hole is an
+operand, and a number in it behaves as its digits would in the text.
 """
 
 from __future__ import annotations
 
-from itertools import pairwise
+import re
+from collections.abc import Mapping
 
 from .._engine.codes import FIRST_HOLE, MAX_HOLES
+from .._frames import Filling
 from .._int64 import parse_decimal
-from .nodes import Brackets, Node, Quoted, Word
+from .nodes import Node, Word, leaves
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
-
-_HOLES = [chr(FIRST_HOLE + number) for number in range(MAX_HOLES)]
-_DECIMAL = "10#"
-
-
-def parse_padded(text: str) -> int | None:
-    """The value of `10#text`."""
-    return int(text) if len(text) <= 18 and text.isascii() and text.isdigit() else None
-
-
-def _joins_number(char: str) -> bool:
-    return char.isalnum() or char in ("_", "@", "#")
-
-
-def _flatten(word: Word, in_brackets: bool, parts: list[str | Node]) -> bool:
-    """Quotes nest in brackets and brackets in quotes, but no deeper."""
-    for part in word.parts:
-        if isinstance(part, Brackets):
-            parts.append("[")
-            if not _flatten(part, True, parts):
-                return False
-            parts.append("]")
-        elif isinstance(part, Quoted):
-            if not _flatten(part, in_brackets, parts):
-                return False
-        elif isinstance(part, str) and any(
-            char in _HOLES or char in "[]$`\\'\"" or (in_brackets and char == "~") for char in part
-        ):
-            return False
-        else:
-            parts.append(part)
-    return True
+_MAX_LENGTH = 1000  # in so short a text, the sign of a number cannot pass the limit on nesting
+_has_specials = re.compile(rf"[$`\\'\"{chr(FIRST_HOLE)}-{chr(FIRST_HOLE + MAX_HOLES - 1)}]").search
+_has_escapes = re.compile(r"[][~]").search
 
 
 class Skeleton:
-    """`literals` surround `expansions`, of which those that are `decimal` had `10#` before them."""
+    __slots__ = ("expansions", "sources", "text")
 
-    def __init__(self, literals: list[str], expansions: list[Node], decimal: list[bool]) -> None:
-        self.literals, self.expansions, self.decimal = literals, expansions, decimal
+    def __init__(self, text: str, expansions: list[tuple[Node, str]]) -> None:
+        """With each expansion come the last characters before it."""
+        self.text, self.expansions = text, expansions
+        self.sources = [node.source for node, _ in expansions]
 
-    def text(self, negative: Sequence[bool]) -> str:
-        """A minus sign stays in the text, where it may join another: x-$y."""
-        holes = zip(negative, _HOLES, self.literals[1:], strict=False)
-        return self.literals[0] + "".join("-" * sign + hole + after for sign, hole, after in holes)
-
-    def filled(self, results: Mapping[Node, str]) -> tuple[str, list[int], list[str]] | None:
-        """The text, and each hole's number and spelling. None unless all results are numbers."""
-        negative, numbers, spellings = [], [], []
-        for node, decimal in zip(self.expansions, self.decimal, strict=True):
-            result = results[node]
-            number = parse_padded(result) if decimal else parse_decimal(result)
-            if number is None:
+    def filling(self, results: Mapping[Node, str]) -> tuple[Filling, list[int]] | None:
+        """None unless each result is a number that stands alone."""
+        texts, numbers = [], []
+        for node, before in self.expansions:
+            text = results[node]
+            if before == "10#":
+                number = (
+                    int(text) if len(text) <= 18 and text.isascii() and text.isdigit() else None
+                )
+            else:
+                number = parse_decimal(text)
+            if number is None or (number < 0 and before.endswith("-")):
                 return None
-            negative.append(number < 0)
-            numbers.append(abs(number))
-            spellings.append(_DECIMAL + result if decimal else result.lstrip("-"))
-        return self.text(negative), numbers, spellings
+            texts.append(text)
+            numbers.append(number)
+        return Filling(texts, self.sources), numbers
 
 
-def skeleton_of(word: Word, posix: bool) -> Skeleton | None:
-    """None unless each expansion is a token of its own."""
-    parts: list[str | Node] = []
-    if not _flatten(word, False, parts):
+def skeleton_of(word: Word) -> Skeleton | None:
+    if word.end - word.start > _MAX_LENGTH:
         return None
-    literals, expansions, decimal = [""], [], []
-    for part in parts:
-        if isinstance(part, str):
-            literals[-1] += part
+    text = ""
+    expansions: list[tuple[Node, str]] = []
+    for part, in_subscript in leaves(word):
+        if isinstance(part, Node):
+            expansions.append((part, text[-3:]))
+            text += chr(FIRST_HOLE + len(expansions) - 1)
+        elif _has_specials(part) or (in_subscript and _has_escapes(part)):
+            return None
         else:
-            decimal.append(literals[-1].endswith(_DECIMAL))
-            literals[-1] = literals[-1].removesuffix(_DECIMAL)
-            expansions.append(part)
-            literals.append("")
-    stand_apart = all(literals[1:-1]) and not any(
-        _joins_number(before[-1:]) or _joins_number(after[:1])
-        for before, after in pairwise(literals)
-    )
-    if not stand_apart or not 0 < len(expansions) <= MAX_HOLES or (posix and any(decimal)):
-        return None
-    return Skeleton(literals, expansions, decimal)
+            text += part
+    return Skeleton(text, expansions) if 0 < len(expansions) <= MAX_HOLES else None

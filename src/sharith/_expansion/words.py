@@ -2,110 +2,116 @@
 
 from __future__ import annotations
 
-from .._cache import Cache
-from .._engine.codes import POSIX
-from .._errors import ArithError, ArithSyntaxError, ExpansionError, check_length
-from .nodes import Arithmetic, Brackets, Command, Fault, Formula, Node, Parameter, Quoted, Word
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from .. import _faults as faults
+from .._frames import SUBSCRIPT_QUOTING, Layout
+from .._limits import EXPANSION_COST
+from .._requests import ResultOf
+from .._tasks import Wait
+from .._variables.scope import Scope
+from .nodes import Arithmetic, Brackets, Command, Malformed, Node, Parameter, Word, leaves
 from .parameters import ParameterExpansion
-from .parser import NOT_POSIX, Parser
+from .parsed import node_error
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
+    from .._frames import Part
     from .._tasks import Task
-    from .context import Context
-
-_SUBSCRIPT_QUOTING = {ord(char): "\\" + char for char in "[]$`~\\'\""}
 
 
-def has_expansions(word: Word) -> bool:
-    """False if there are only quotes and brackets, which do not nest deeply."""
-    nodes = [part for part in word.parts if not isinstance(part, str)]
-    return any(not isinstance(node, Word) or has_expansions(node) for node in nodes)
+class Trail:
+    """What the expansion of one formula or template leaves behind."""
+
+    __slots__ = ("results", "subscripts", "word")
+
+    def __init__(self, word: Word) -> None:
+        self.word = word
+        self.results: dict[Node, str] = {}
+        self.subscripts: set[str] = set()  # with the backslashes that they were given
+
+    def parts(self) -> Iterator[Part]:
+        for part, in_subscript in leaves(self.word):
+            if isinstance(part, str):
+                yield part, None, in_subscript
+            else:
+                yield self.results[part], part.source, in_subscript
+
+    def escape_count(self) -> int:
+        has_escapes = any("\\" in text for text in self.subscripts)
+        return Layout(self.parts()).escape_count if has_escapes else 0
 
 
-def _parse(key: tuple[str, Callable[[Parser], Word], bool, bool]) -> tuple[Any, Fault | None]:
-    text, read, trusted, posix = key
-    parser = Parser(text, trusted=trusted, posix=posix)
-    return read(parser), parser.first_fault
+class Expander:
+    __slots__ = ("args", "context", "run_command", "scope", "trail")
+    trail: Trail
 
+    def __init__(
+        self,
+        scope: Scope,
+        args: Sequence[str],
+        run_command: Callable[[str], str | Awaitable[str]] | None,
+    ) -> None:
+        self.scope, self.context = scope, scope.context
+        self.args, self.run_command = args, run_command
+        self.trail = Trail(Word("", 0, 0))
 
-_parsed = Cache(_parse)
+    def expand(self, word: Word, quoting: dict[int, str] | None = None) -> Task[str]:
+        context = self.context
+        texts, size = [], 0
+        for part in word.parts:
+            if isinstance(part, str):
+                text = part
+            elif isinstance(part, Word):
+                text = yield from self._enclosed(part, quoting)
+            else:
+                if isinstance(part, Parameter):
+                    text = yield from self.parameter(part).expand(quoting)
+                else:
+                    text = yield from self._other(part, quoting)
+                self.trail.results[part] = text
+                context.spend(EXPANSION_COST + len(text))
+            size += len(text)
+            context.check_length(size, "the expanded text")
+            texts.append(text)
+        return "".join(texts)
 
+    def parameter(self, node: Parameter) -> ParameterExpansion:
+        return ParameterExpansion(self.scope, self.args, node)
 
-def parse_formula(text: str, flags: int, *, trusted: bool) -> tuple[Formula, Fault | None]:
-    return _parsed[text, Parser.arithmetic, trusted, bool(flags & POSIX)]
+    def _enclosed(self, word: Word, quoting: dict[int, str] | None) -> Task[str]:
+        if not isinstance(word, Brackets):
+            text: str = yield self.expand(word)
+            return text.translate(quoting) if quoting else text
+        outer, self.context.in_subscript = self.context.in_subscript, True
+        text = (yield self.expand(word)).translate(SUBSCRIPT_QUOTING)
+        self.context.in_subscript = outer
+        self.trail.subscripts.add(text)
+        return f"[{text}]"
 
+    def _other(self, node: Node, quoting: dict[int, str] | None) -> Task[str]:
+        if isinstance(node, Arithmetic):
+            return str((yield ResultOf(node.body)))
+        if isinstance(node, Command):
+            return (yield from self._output(node))
+        if isinstance(node, Malformed):
+            if node.after:
+                yield from self.parameter(node.after).fetch()
+            raise self.context.placed(node_error(node, node.fault, node.at))
+        home = self.scope.get("HOME") if node.source == "~" else None
+        if home is None:
+            raise self.context.placed(node_error(node, faults.UNSUPPORTED_TILDE))
+        return str(home).translate(quoting or {})
 
-def parse_document(text: str, flags: int) -> Word:
-    word: Word = _parsed[text, Parser.document, True, bool(flags & POSIX)][0]
-    return word
-
-
-def parse_key(text: str) -> Word:
-    word: Word = _parsed[text, Parser.key, False, False][0]
-    return word
-
-
-def node_error(node: Node, reason: str, at: int | None = None) -> ArithError:
-    kind = ArithSyntaxError if reason.endswith(NOT_POSIX) else ExpansionError
-    at = node.start if at is None else at
-    token = node.text[at : node.end]
-    return kind(
-        f"{node.source}: {reason}", reason=reason, expression=node.text, token=token, position=at
-    )
-
-
-def _run(context: Context, node: Command) -> str:
-    if context.run_command is None:
-        raise node_error(node, "command substitution needs a Shell with run_command")
-    output = context.run_command(node.command)
-    if not isinstance(output, str):
-        raise TypeError(f"run_command must return a str, not {type(output).__name__}")
-    output = str.__str__(output)
-    if "\0" in output:
-        context.warn("warning: command substitution: ignored null byte in input")
-    return output.replace("\0", "").rstrip("\n")
-
-
-def _home(context: Context, tilde: Node) -> str:
-    home = context.get("HOME") if tilde.source == "~" else None
-    if home is None:
-        raise node_error(tilde, "of tilde expansion, only ~ with HOME set is supported")
-    return str(home)
-
-
-def expand(context: Context, word: Word, quoting: dict[int, str] | None) -> Task[str]:
-    texts, size = [], 0
-    for part in word.parts:
-        if isinstance(part, str):
-            text = part
-        elif isinstance(part, Parameter):
-            text = yield from ParameterExpansion(context, part).expand(quoting)
-        elif isinstance(part, Arithmetic):
-            text = str((yield context.arithmetic(part.body)))
-        elif isinstance(part, Brackets):
-            plain = yield context.expand(part)
-            text = plain.translate(_SUBSCRIPT_QUOTING)
-            context.trail.subscripts[text] = plain
-            text = f"[{text}]"
-        elif isinstance(part, Command):
-            text = _run(context, part)
-        elif isinstance(part, Fault):
-            if part.after:
-                yield from ParameterExpansion(context, part.after).fetch()
-            raise node_error(part, part.reason, part.at)
-        else:
-            text = (
-                (yield context.expand(part)) if isinstance(part, Quoted) else _home(context, part)
-            )
-            text = text.translate(quoting) if quoting else text
-        if isinstance(part, (Parameter, Arithmetic, Command)):
-            context.trail.results[part] = text
-        size += len(text)
-        check_length(size, "the expanded text")
-        texts.append(text)
-    context.spend(size + len(texts))
-    return "".join(texts)
+    def _output(self, node: Command) -> Task[str]:
+        if self.run_command is None:
+            raise self.context.placed(node_error(node, faults.NO_COMMAND_HOOK))
+        output = self.run_command(node.command)
+        if isinstance(output, Awaitable):
+            output = yield Wait(output)
+        if not isinstance(output, str):
+            raise TypeError(f"run_command must return a str, not {type(output).__name__}")
+        output = str.__str__(output)
+        if "\0" in output:
+            self.context.warn("warning: command substitution: ignored null byte in input")
+        return output.replace("\0", "").rstrip("\n")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from .._int64 import MAX, MIN
 from .._variables.mapping_store import in_bash_order
 from .._variables.store import Store
 
 if TYPE_CHECKING:
-    from .._variables.store import ArrayKind, Scalar
+    from .._variables.kinds import ArrayKind, Scalar
 
 
 class Overlay(Store):
@@ -17,6 +19,7 @@ class Overlay(Store):
 
     def __init__(self, base: Store) -> None:
         self._base = base
+        self.too_large: dict[str, int] = {}  # the values that were read, and do not fit int64
         self._written: dict[str, dict[Any, int | str]] = {}
         self._new_arrays: set[str] = set()
         self._highest: dict[str, int] = {}  # of the indexes that were assigned
@@ -40,7 +43,12 @@ class Overlay(Store):
     def get(self, name: str) -> Scalar:
         if name in self._written:
             return self.get_element(name, self._first_key(name))
-        return self._base.get(name)
+        return self._watched(name, self._base.get(name))
+
+    def _watched(self, name: str, value: Scalar) -> Scalar:
+        if isinstance(value, Integral) and not MIN <= int(value) <= MAX:
+            self.too_large[name] = int(value)
+        return value
 
     def set(self, name: str, value: int | str) -> None:
         self._put(name, self._first_key(name), value)
@@ -50,7 +58,7 @@ class Overlay(Store):
 
     def get_element(self, name: str, key: int | str) -> Scalar:
         written = self._written.get(name, {})
-        return written[key] if key in written else self._original(name, key)
+        return written[key] if key in written else self._watched(name, self._original(name, key))
 
     def set_element(self, name: str, key: int | str, value: int | str) -> None:
         self._new_arrays.add(name)
@@ -80,5 +88,5 @@ class Overlay(Store):
     def names(self) -> Iterable[str]:
         return {*self._base.names(), *self._written}
 
-    def _length(self, name: str) -> int:
-        return self._base._length(name) if self._base.array_kind(name) else 0
+    def element_count(self, name: str) -> int | None:
+        return None if name in self._written else self._base.element_count(name)

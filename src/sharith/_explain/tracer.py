@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
-import operator
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from .._context import Context
 from .._display import shorten
 from .._engine import codes
+from .._engine.interface import Instruction, Program
 from .._errors import ArithError
+from .._evaluator.evaluator import Evaluator
 from .._expansion import needs_expansion
-from .._expansion.nodes import Formula, Word
+from .._expansion.words import Trail
+from .._frames import Frame
 from .._int64 import wrap
-from .._options import Options
-from .._runtime.driver import Call, Frame, programs
+from .._programs import program_for
 from .._syntax.builder import build_tree
 from .._syntax.notes import Note, read_notes
-from .._tasks import finish
-from .._variables.store import Store
+from .._variables.mapping_store import as_store
 from . import surprises
 from .explanation import Explanation, Step
 from .overlay import Overlay
 
 if TYPE_CHECKING:
-    from .._engine.interface import Instruction
-    from .._tasks import Task
-    from .._variables.scope import Value
+    from .._options import FunctionTable
 
 _name_at = re.compile(r"\w+(\[[^]]{0,40}\])?").match
 _STEPS = (codes.NODE_PREFIX_STEP, codes.NODE_POSTFIX_STEP)
@@ -54,56 +53,45 @@ class _Run:
         return f"({self.values[note]})" if self.values[note] < 0 else str(self.values[note])
 
 
-class Tracer(Call):
-    def __init__(self, store: Store, options: Options) -> None:
-        self.warnings: list[str] = []
-        super().__init__(store, options, on_warning=self.warnings.append)
-        self.flags |= codes.TRACED
-        self.expanded: str | None = None
+class Tracer:
+    """An observer of the evaluator."""
+
+    def __init__(self) -> None:
+        self.whole: Frame | None = None  # the caller's text, once it has been expanded
         self.steps: list[Step] = []
         self.skipped: list[str] = []
         self.notes: dict[str, None] = {}
         self._runs: list[_Run] = []
-        self._read: dict[str, dict[tuple[int, int], Note]] = {}
+        self._read: dict[Program, dict[tuple[int, int], Note]] = {}
         self._open_expansions = 0
 
     def _remark(self, remarks: Iterable[str]) -> None:
         self.notes.update(dict.fromkeys(remarks))
 
-    def run(self, frame: Frame) -> Task[int]:
-        if frame.text not in self._read:
-            notes = read_notes(programs[frame.text, self.flags], frame.text)
-            self._read[frame.text] = {(note.at, note.kind): note for note in notes}
-        self._runs.append(_Run(frame, self._read[frame.text]))
-        value: int = yield from super().run(frame)
+    def opened(self, frame: Frame, program: Program) -> None:
+        if program not in self._read:
+            notes = read_notes(program, frame.text)
+            self._read[program] = {(note.at, note.kind): note for note in notes}
+        self._runs.append(_Run(frame, self._read[program]))
+
+    def closed(self) -> None:
         self._runs.pop()
-        return value
 
-    def expand(self, word: Word, quoting: dict[int, str] | None = None) -> Task[str]:
+    def expanding(self) -> None:
         self._open_expansions += 1
-        text: str = yield from super().expand(word, quoting)
+
+    def expanded(self, frame: Frame, trail: Trail) -> None:
         self._open_expansions -= 1
-        if isinstance(word, Formula):
-            empty = [node for node, result in self.trail.results.items() if not result]
-            self._remark(
-                f"{shorten(node.source, 30)} is empty, and leaves no text" for node in empty
-            )
-            if not self._open_expansions and not self._runs:
-                self.expanded = text
-        return text
+        empty = [node for node, result in trail.results.items() if not result]
+        self._remark(f"{shorten(node.source, 30)} is empty, and leaves no text" for node in empty)
+        if not self._open_expansions and not self._runs:
+            self.whole = frame
 
-    def checked(self, name: str, value: Any) -> Value:
-        number = super().checked(name, value)
-        if isinstance(number, int) and number != operator.index(value):
-            self._remark([f"the value of {name} {surprises.WRAPS} {number}"])
-        return number
-
-    def plain_number(self, value: Value) -> int | None:
-        if value is None and self.frame and (name := _name_at(self.frame.text, self.frame.at)):
+    def read_unset(self, frame: Frame) -> None:
+        if name := _name_at(frame.text, frame.at):
             self._remark([f"{shorten(name[0], 30)} is unset, and is read as 0"])
-        return super().plain_number(value)
 
-    def note(self, instruction: Instruction, number: int) -> None:
+    def noted(self, instruction: Instruction, number: int) -> None:
         run = self._runs[-1]
         note = run.notes[instruction[2], instruction[3]]
         run.values[note] = number
@@ -123,6 +111,8 @@ class Tracer(Call):
             return None
         if kind == codes.NODE_VARIABLE:
             return token
+        if kind == codes.NODE_CALL:
+            return f"{token}({', '.join(map(run.shown, operands))})"
         shown, first = [run.shown(each) for each in operands], run.values[operands[0]]
         if kind == codes.NODE_CONDITIONAL:
             return "{} ? {} : {}".format(*shown)
@@ -148,32 +138,40 @@ class Tracer(Call):
         return step
 
 
-def _grouping(text: str | None, flags: int) -> str | None:
-    if text is None or (program := programs[text, flags]).last[0] == codes.OP_FAIL:
+def _grouping(whole: Frame, context: Context) -> str | None:
+    program = program_for(whole.text, context.flags, context.functions, whole.own_text)
+    if program.last[0] == codes.OP_FAIL:
         return None
-    return str(build_tree(read_notes(program, text), range(len(text))))
+    return str(build_tree(read_notes(program, whole.text), range(len(whole.text))))
 
 
-def explain_text(text: str, store: Store, options: Options) -> Explanation:
-    overlay = Overlay(store)
-    tracer = Tracer(overlay, options)
+def explain_text(
+    text: str, variables: object, flags: int, max_work: int, functions: FunctionTable
+) -> Explanation:
+    warnings: list[str] = []
+    context = Context(flags | codes.TRACED, max_work, functions, warnings.append)
+    overlay, tracer = Overlay(as_store(variables, context)), Tracer()
+    evaluator = Evaluator(context, overlay)
+    evaluator.observer = tracer
     value = error = None
     try:
-        task = tracer.text(text, options.expanded)
-        if options.expanded or not needs_expansion(text):
-            tracer.expanded = text
-        value = finish(task)
+        context.check_length(len(text), "the expression")
+        if flags & codes.EXPANDED or not needs_expansion(text):
+            tracer.whole = Frame(text, own_text=text)
+        value = evaluator.finish(evaluator.text(text))
     except ArithError as raised:
         error = raised
+    too_large = {} if flags & codes.CHECKED else overlay.too_large
+    wraps = [f"the value of {name} {surprises.WRAPS} {wrap(n)}" for name, n in too_large.items()]
     return Explanation(
         text=text,
-        expanded=tracer.expanded,
-        grouping=_grouping(tracer.expanded, tracer.flags),
+        expanded=tracer.whole.text if tracer.whole else None,
+        grouping=_grouping(tracer.whole, context) if tracer.whole else None,
         steps=tuple(tracer.steps),
         skipped=tuple(tracer.skipped),
         changes=overlay.changes(),
-        notes=tuple(tracer.notes),
-        warnings=tuple(tracer.warnings),
+        notes=(*wraps, *tracer.notes),
+        warnings=tuple(warnings),
         value=value,
         error=error,
     )

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from .. import tree
 from .._engine import codes
 from .._expansion import nodes
 from .._expansion.places import original_places
-from .._options import Options
-from .._runtime.driver import programs
-from .._runtime.sources import checked_source
+from .._programs import program_for
 from .notes import Note, read_notes
 
 
@@ -26,6 +24,8 @@ def _node(note: Note, built: dict[Note, tree.Node], span: tuple[int, int]) -> tr
     kind, token = note.kind, note.token
     if kind == codes.NODE_NUMBER:
         return tree.Number(note.number, token, span=span)
+    if kind == codes.NODE_CALL:
+        return tree.Call(token, tuple(map(built.pop, note.operands)), span=span)
     if not note.operands:
         name, bracket, rest = token.partition("[")
         return tree.Variable(name, rest[:-1] if bracket else None, span=span)
@@ -65,7 +65,7 @@ def _word(text: str, formula: nodes.Formula) -> tree.Word:
     places = original_places(text, formula.text)
     parts: list[tree.Literal | tree.Expansion] = []
     done = 0
-    for part in nodes.leaves(formula):
+    for part, _ in nodes.leaves(formula):
         if not isinstance(part, str):
             start, end = places[part.start], places[part.end - 1] + 1
             parts.append(tree.Literal(text[done:start], span=(done, start)))
@@ -75,9 +75,11 @@ def _word(text: str, formula: nodes.Formula) -> tree.Word:
     return tree.Word(tuple(part for part in parts if part.text), span=(0, len(text)))
 
 
-def parse_text(text: str, options: Options) -> tree.Node:
-    source = checked_source(text, options)
+def tree_of(
+    text: str, source: str | nodes.Formula, flags: int, functions: Container[str] | None
+) -> tree.Node:
+    """`source` is what `checked_source` gave for the text."""
     if not isinstance(source, str):
         return _word(text, source)
-    notes = read_notes(programs[source, options.flags | codes.TRACED], source)
+    notes = read_notes(program_for(source, flags | codes.TRACED, functions, source), source)
     return build_tree(notes, original_places(text, source))

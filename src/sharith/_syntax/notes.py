@@ -40,6 +40,12 @@ class Note:
         return BINARY_PRECEDENCE[self.op] if self.kind == codes.NODE_BINARY else None
 
 
+def _token(kind: int, text: str, start: int, end: int) -> str:
+    if kind == codes.NODE_CALL:
+        return text[start : text.index("(", start)].rstrip()
+    return "(" if kind == codes.NODE_GROUP else text[start:end]
+
+
 def read_notes(program: Program, text: str) -> list[Note]:
     """Each comes after its operands, so unless the text has a fault, the last is the whole."""
     notes: list[Note] = []
@@ -49,8 +55,9 @@ def read_notes(program: Program, text: str) -> list[Note]:
         if op == codes.OP_CONST:
             number = arg
         elif op == codes.OP_NOTE:
-            operands = [unused.pop() for _ in range(_OPERAND_COUNTS.get(kind, 0))][::-1]
-            note = Note(kind, "(" if kind == codes.NODE_GROUP else text[at:arg], at, arg, operands)
+            count = number if kind == codes.NODE_CALL else _OPERAND_COUNTS.get(kind, 0)
+            operands = [unused.pop() for _ in range(count)][::-1]
+            note = Note(kind, _token(kind, text, at, arg), at, arg, operands)
             note.number = number
             notes.append(note)
             unused.append(note)

@@ -1,61 +1,79 @@
-"""The assignment statements: `name=value`, `name+=value` and `name=(...)`."""
+"""The statements `name=value`, `name+=value` and `name=(...)`."""
 
 from __future__ import annotations
 
-from .._engine import codes
-from .._errors import ArithError, ArithOverflowError, check_length
-from .._int64 import MAX, MIN, wrap
+from .. import _faults as faults
+from .._int64 import MAX
+from .._options import is_name
+from .._requests import NumberOf, Subscript
 from .indexed_array import IndexedArray
-from .scope import exact_key
+from .mapping_store import kind_of
+from .scope import exact_key, split_reference
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from .._tasks import Task
-    from .scope import Scope, Subscript, Value
-    from .store import ArrayKind
+    from .scope import Scope, Value
 
 
-def _combined(scope: Scope, name: str, old: Value, new: int | str) -> Task[int | str]:
+def checked_reference(text: str) -> tuple[str, str | None]:
+    parts = split_reference(text)
+    if parts is None:
+        raise faults.INVALID_IDENTIFIER.error_about(f"`{text}'")
+    return parts
+
+
+def assign(scope: Scope, reference: str, value: Any, append: bool) -> Task[None]:
+    name, subscript = checked_reference(reference)
+    if kind_of(value):
+        if subscript:
+            raise scope.context.error(faults.LIST_TO_ELEMENT, reference)
+        return _assign_array(scope, name, value, append)
+    scalar = scope.checked(name, value)
+    if scalar is None:
+        raise TypeError(
+            f"the value for {reference!r} must be an integer, a str or an array, not None"
+        )
+    return _assign_scalar(scope, name, Subscript(subscript) if subscript else None, scalar, append)
+
+
+def _appended(scope: Scope, name: str, letters: str, old: Value, new: int | str) -> Task[int | str]:
     """What `+=` stores."""
-    if "i" not in scope.attributes(name):
-        text = f"{'' if old is None else old}{new}"
-        check_length(len(text), f"the value of {name}")
-        return text
-    total: int = (yield scope.number(old)) + (yield scope.number(new))
-    if scope.flags & codes.CHECKED and not MIN <= total <= MAX:
-        raise scope.error(ArithOverflowError, name, "integer overflow")
-    return wrap(total)
+    if "i" in letters:
+        total: int = (yield NumberOf(old)) + (yield NumberOf(new))
+        return scope.fitted(name, total, name)
+    text = f"{'' if old is None else old}{new}"
+    scope.context.check_length(len(text), f"the value of {name}")
+    return text
 
 
-def assign_scalar(
+def _assign_scalar(
     scope: Scope, name: str, written: Subscript | None, value: int | str, append: bool
 ) -> Task[None]:
-    target, subscript = scope.follow(name, written, writing=True)
+    context, own_letters = scope.context, scope.attributes(name)
+    target, subscript, letters = scope.follow(name, written, own_letters, writing=True)
     if target is None:
         if scope.get(name):
-            raise scope.error(ArithError, name, "circular name reference")
-        if complaint := (yield from scope.write(name, written, value)):
-            raise ArithError(complaint)
+            raise context.error(faults.CIRCULAR_NAMEREF, name)
+        if complaint := (yield from scope.write(name, written, own_letters, value)):
+            raise faults.UNUSABLE_NAMEREF.error(complaint)
         return
     key = None
     if subscript:
         if not scope.means_no_element(target, subscript):
             key = yield from scope.locate(target, subscript, writing=True)
         if key is None:
-            raise scope.error(ArithError, f"{target}[{subscript.text}]", "bad array subscript")
-    scope.check_writable(target)
-    if (
-        key is not None
-        and not scope.store.array_kind(target)
-        and (first := scope.get(target)) is not None
-    ):
+            raise context.error(faults.BAD_SUBSCRIPT, f"{target}[{subscript.text}]")
+    scope.check_writable(target, letters)
+    becomes_array = key is not None and not scope.store.array_kind(target)
+    if becomes_array and (first := scope.get(target)) is not None:
         scope.store.set_element(target, 0, first)  # it is an array even if the value fails
     if append:
         old = scope.get(target) if key is None else scope.element(target, key)
-        value = yield from _combined(scope, target, old, value)
-    yield from scope.put(target, key, value)
+        value = yield from _appended(scope, target, letters, old, value)
+    yield from scope.put(target, key, letters, value)
 
 
 def _checked_items(scope: Scope, name: str, array: Any) -> list[tuple[Any, int | str]]:
@@ -68,22 +86,23 @@ def _checked_items(scope: Scope, name: str, array: Any) -> list[tuple[Any, int |
     return [(exact_key(key), value) for key, value in checked if value is not None]
 
 
-def assign_array(scope: Scope, name: str, array: Any, append: bool) -> Task[None]:
-    target, subscript = scope.follow(name, None, writing=True)
+def _assign_array(scope: Scope, name: str, array: Any, append: bool) -> Task[None]:
+    context = scope.context
+    target, subscript, letters = scope.follow(name, None, scope.attributes(name), writing=True)
     if target is None or subscript:
-        raise scope.error(ArithError, name, "cannot assign list to array member")
-    scope.check_writable(target)
+        raise context.error(faults.LIST_TO_ELEMENT, name)
+    scope.check_writable(target, letters)
     items = _checked_items(scope, target, array)
-    kind: ArrayKind = "associative" if isinstance(array, dict) else "indexed"
     old_kind = scope.store.array_kind(target)
+    kind = kind_of(array) or "indexed"
     if old_kind and old_kind != kind:
         if items:
-            raise scope.error(ArithError, target, f"cannot convert {old_kind} to {kind} array")
+            raise context.error(faults.OTHER_ARRAY_KIND.about(f"{old_kind} to {kind}"), target)
         kind = old_kind
-    if kind == "associative" and not append and "i" in scope.attributes(target):
+    if kind == "associative" and not append and "i" in letters:
         # Bash empties an indexed array before it evaluates the values, and this kind after.
         for position, (key, value) in enumerate(items):
-            items[position] = key, (yield scope.number(value))
+            items[position] = key, (yield NumberOf(value))
     if not append or not old_kind:
         old = scope.get(target) if append else None
         scope.store.new_array(target, kind)
@@ -94,5 +113,21 @@ def assign_array(scope: Scope, name: str, array: Any, append: bool) -> Task[None
     for key, value in items:
         key = key + first if first else key
         if key == "" or (isinstance(key, int) and key > MAX):
-            raise scope.error(ArithError, f"{target}[{key}]", "bad array subscript")
-        yield from scope.put(target, key, value)
+            raise context.error(faults.BAD_SUBSCRIPT, f"{target}[{key}]")
+        yield from scope.put(target, key, letters, value)
+
+
+def nameref_target(scope: Scope, name: str, value: Any) -> Value:
+    """What `declare -n name=value` stores, once it has been checked."""
+    context = scope.context
+    if not is_name(name) or scope.store.array_kind(name):
+        raise context.error(faults.ARRAY_NAMEREF, name)
+    target = scope.get(name) if value is None else scope.checked(name, value)
+    if target is None:
+        return None
+    parts = split_reference(str(target))
+    if parts is None:
+        raise context.error(faults.INVALID_NAMEREF, f"`{target}'")
+    if parts[0] == name:
+        raise context.error(faults.SELF_NAMEREF, name)
+    return target

@@ -1,43 +1,58 @@
-"""Serves variables from a Python mapping."""
+"""Serves variables from a Python mapping. csrc/evaluator/store.c has the common cases."""
 
 from __future__ import annotations
 
+import operator
 import os
 from collections.abc import Mapping
+from itertools import repeat
 
-from .._errors import ArithError
+from .._faults import ARRAY_IN_ENVIRON
+from .._limits import PLACES_COUNTED_PER_UNIT
 from .indexed_array import IndexedArray
 from .store import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
-    from typing import Any, TypeAlias
+    from typing import Any
 
-    from .store import ArrayKind
+    from .._context import Context
+    from .kinds import ArrayKind
 
-    Variables: TypeAlias = Mapping[str, Any] | Store | None
+_SCALARS = (int, str, type(None))
 
 
-def as_store(variables: Variables) -> Store:
-    if type(variables) is dict:
-        return MappingStore(variables)
-    if variables is None:
-        return MappingStore({})
-    if isinstance(variables, Store):
-        return variables
-    if isinstance(variables, Mapping):
-        return MappingStore(variables)
+def check_variables(variables: object) -> None:
+    if variables is None or type(variables) is dict or isinstance(variables, (Store, Mapping)):
+        return
     message = f"variables must be a mapping, a Store or None, not {type(variables).__name__}"
-    if hasattr(variables, "to_dict"):
+    if hasattr(variables, "model_dump"):
+        message += ": pass record.model_dump()"
+    elif hasattr(variables, "__dataclass_fields__"):
+        message += ": pass dataclasses.asdict(record)"
+    elif hasattr(variables, "_asdict"):
+        message += ": pass record._asdict()"
+    elif hasattr(variables, "to_dict"):
         message += ": pass a row's .to_dict(), or a whole table to evaluate_columns"
+    elif hasattr(variables, "__dict__") and not callable(variables):
+        message += ": pass vars(record)"
     raise TypeError(message)
+
+
+def as_store(variables: Any, context: Context) -> Store:
+    if type(variables) is not dict and isinstance(variables, Store):
+        return variables
+    check_variables(variables)
+    return MappingStore({} if variables is None else variables, context)
 
 
 def _look_up(mapping: Mapping[Any, Any], key: object) -> Any:
     """Calls __getitem__ at most once, as it may have effects, and never reaches __missing__."""
     kind = type(mapping)
-    plain_dict = isinstance(mapping, dict) and not hasattr(kind, "__missing__")
+    if kind is dict:
+        return mapping.get(key)
+    plain_dict = isinstance(mapping, dict) and not hasattr(mapping, "__missing__")
     if not plain_dict and kind.__contains__ is not Mapping.__contains__ and key not in mapping:
         return None
     try:
@@ -46,35 +61,12 @@ def _look_up(mapping: Mapping[Any, Any], key: object) -> Any:
         return None
 
 
-def _is_array(value: object) -> bool:
-    # The test for IndexedArray, an abstract class's heir, is slow.
-    return type(value) not in (int, str, type(None)) and isinstance(
-        value, (list, dict, IndexedArray)
-    )
-
-
-def _check_keys(name: str, keys: Iterable[object]) -> None:
-    for key in keys:
-        if not isinstance(key, str):
-            raise TypeError(
-                f"variable {name!r} is a dict with a key of type {type(key).__name__}: an "
-                "associative array has str keys, and a sparse one is a sharith.IndexedArray"
-            )
-
-
-def _element(name: str, array: Any, key: Any) -> Any:
-    if isinstance(array, list):
-        return array[key] if key < len(array) else None
-    if not isinstance(array, dict):
-        return array.get(key)
-    key = str(key)
-    value = _look_up(array, key)
-    if value is None and array:
-        # Checking every key would make a look-up slow. These two are the ones that mislead.
-        _check_keys(name, [next(iter(array))])
-        if key.isdecimal() and len(key) < 20 and int(key) in array:
-            _check_keys(name, [0])
-    return value
+def kind_of(value: object) -> ArrayKind | None:
+    if type(value) in _SCALARS:  # the test for IndexedArray, an abstract class's heir, is slow
+        return None
+    if isinstance(value, dict):
+        return "associative"
+    return "indexed" if isinstance(value, (list, IndexedArray)) else None
 
 
 def in_bash_order(keys: list[str]) -> list[str]:
@@ -93,51 +85,71 @@ def in_bash_order(keys: list[str]) -> list[str]:
 
 
 class MappingStore(Store):
-    __slots__ = ("_attributes", "_fetch", "_mapping")
+    """The methods that end in `_of` take the value that the mapping has given for the name."""
 
-    def __init__(self, mapping: Mapping[str, Any]) -> None:
+    __slots__ = ("_attributes", "_context", "_fetch", "_mapping")
+
+    def __init__(self, mapping: Mapping[str, Any], context: Context) -> None:
         self._mapping: Any = mapping
+        self._context = context
         self._fetch: Callable[[str], Any] = (
             mapping.get if type(mapping) is dict else lambda key: _look_up(mapping, key)
         )
         self._attributes = "" if hasattr(mapping, "__setitem__") else "r"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return MappingStore, (self._mapping,)
+    def _check_keys(self, name: str, keys: Iterable[object]) -> None:
+        for kind in dict.fromkeys(map(type, keys)):
+            if not issubclass(kind, str):
+                message = (
+                    f"variable {name!r} is a dict with a key of type {kind.__name__}: an "
+                    "associative array has str keys, and a sparse one is a sharith.IndexedArray"
+                )
+                raise self._context.wrong_type(name, message)
 
-    def _bind(self, name: str, value: object) -> None:
+    def bind(self, name: str, value: object) -> None:
         if self._mapping is os.environ:
-            if _is_array(value):
-                raise ArithError(f"{name}: os.environ cannot hold an array")
+            if kind_of(value):
+                raise self._context.error(ARRAY_IN_ENVIRON, name)
             value = str(value)
         self._mapping[name] = value
 
     def get(self, name: str) -> Any:
         value = self._fetch(name)
-        return _element(name, value, 0) if _is_array(value) else value
+        return self.element_of(name, value, 0) if kind_of(value) else value
 
     def set(self, name: str, value: int | str) -> None:
         old = self._fetch(name)
-        if _is_array(old):
-            self._put(name, old, 0, value)
+        if kind_of(old):
+            self.set_element_of(name, old, 0, value)
         else:
-            self._bind(name, value)
+            self.bind(name, value)
 
     def array_kind(self, name: str) -> ArrayKind | None:
-        value = self._fetch(name)
-        if not _is_array(value):
-            return None
-        return "associative" if isinstance(value, dict) else "indexed"
+        return kind_of(self._fetch(name))
 
     def get_element(self, name: str, key: int | str) -> Any:
-        return _element(name, self._fetch(name), key)
+        return self.element_of(name, self._fetch(name), key)
+
+    def element_of(self, name: str, array: Any, key: Any) -> Any:
+        if isinstance(array, list):
+            return array[key] if type(key) is int and key < len(array) else None
+        if not isinstance(array, dict):
+            return array.get(key) if isinstance(array, IndexedArray) else None
+        key = str(key)
+        value = _look_up(array, key)
+        if value is None and array:
+            # Checking every key would make a look-up slow. These two are the ones that mislead.
+            self._check_keys(name, [next(iter(array))])
+            if key.isdecimal() and len(key) < 20 and int(key) in array:
+                self._check_keys(name, [0])
+        return value
 
     def set_element(self, name: str, key: int | str, value: int | str) -> None:
-        self._put(name, self._fetch(name), key, value)
+        self.set_element_of(name, self._fetch(name), key, value)
 
-    def _put(self, name: str, array: Any, key: Any, value: int | str) -> None:
+    def set_element_of(self, name: str, array: Any, key: Any, value: int | str) -> None:
         if isinstance(array, dict):
-            _element(name, array, key)  # refuses int keys
+            self.element_of(name, array, key)  # refuses int keys
             array[str(key)] = value
         elif isinstance(array, list) and key <= len(array):
             array[key : key + 1] = [value]
@@ -146,29 +158,52 @@ class MappingStore(Store):
         else:
             sparse = IndexedArray(enumerate(array if isinstance(array, list) else [array]))
             sparse[key] = value
-            self._bind(name, sparse)
+            self.bind(name, sparse)
 
     def keys(self, name: str) -> list[int] | list[str]:
         array = self._fetch(name)
-        if isinstance(array, list):
-            return [index for index, value in enumerate(array) if value is not None]
         if isinstance(array, IndexedArray):
             return list(array)
-        _check_keys(name, array)
-        return in_bash_order([key for key, value in array.items() if value is not None])
+        self._context.spend(len(array) // PLACES_COUNTED_PER_UNIT)
+        if isinstance(array, list):
+            return [index for index, value in enumerate(array) if value is not None]
+        self._check_keys(name, array)
+        keys = [key for key, value in array.items() if value is not None]
+        self._context.spend(sum(map(len, keys)))
+        return in_bash_order(keys)
 
-    def _length(self, name: str) -> int:
-        array = self._fetch(name)
-        return 0 if isinstance(array, IndexedArray) else len(array)
+    def element_count(self, name: str) -> int:
+        return self.element_count_of(name, self._fetch(name))
+
+    def element_count_of(self, name: str, array: Any) -> int:
+        if isinstance(array, IndexedArray):
+            return len(array)
+        self._context.spend(len(array) // PLACES_COUNTED_PER_UNIT)
+        if isinstance(array, dict):
+            self._check_keys(name, array)
+            array = array.values()
+        return sum(map(operator.is_not, array, repeat(None)))
 
     def last_index(self, name: str) -> int | None:
+        return self.last_index_of(name, self._fetch(name))
+
+    def last_index_of(self, name: str, array: Any) -> int:
+        if isinstance(array, IndexedArray):
+            return array._last_index()
+        last = len(array) - 1 if isinstance(array, list) else -1
+        while last >= 0 and array[last] is None:
+            self._context.spend(1)
+            last -= 1
+        return last
+
+    def _indexes_from(self, name: str, start: int, last: int) -> Iterable[int]:
         array = self._fetch(name)
         if isinstance(array, IndexedArray):
-            return array._last
-        return None if array and array[-1] is None else len(array) - 1
+            return array._indexes_from(start)
+        return range(start, last + 1)
 
     def new_array(self, name: str, kind: ArrayKind) -> None:
-        self._bind(name, IndexedArray() if kind == "indexed" else {})
+        self.bind(name, IndexedArray() if kind == "indexed" else {})
 
     def attributes(self, name: str) -> str:
         return self._attributes

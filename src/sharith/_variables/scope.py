@@ -1,35 +1,33 @@
-"""Bash's rules for variables, on top of a store: namerefs, subscripts, attributes, nounset."""
+"""Bash's rules for variables, on top of a store: namerefs, subscripts, attributes, nounset.
+
+csrc/evaluator/scope.c has the common cases, and makes the same calls to the store.
+"""
 
 from __future__ import annotations
 
 import operator
-from abc import ABC, abstractmethod
 
+from .. import _faults as faults
 from .._engine import codes
-from .._errors import (
-    ArithError,
-    ArithOverflowError,
-    ReadonlyVariableError,
-    UnboundVariableError,
-    check_length,
-)
-from .._int64 import MAX, MIN, wrap
+from .._int64 import MAX, MIN, is_decimal, parse_decimal, wrap
+from .._limits import ELEMENT_COST, MAX_LENGTH
+from .._options import is_name
+from .._requests import KeyOf, NumberOf, Subscript
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
     from typing import Any, TypeAlias
 
+    from .._context import Context
+    from .._errors import ArithError
     from .._tasks import Task
     from .store import Store
 
     Value: TypeAlias = int | str | None
 
 _MAX_NAMEREF_LINKS = 8  # bash gives up on a longer chain
-
-
-def is_name(text: str) -> bool:
-    return text.isascii() and text.isidentifier()
+_MAX_GAP = 64  # past so many unset elements in a row, asking for the keys is the quicker way
 
 
 def split_reference(text: str) -> tuple[str, str | None] | None:
@@ -45,119 +43,170 @@ def exact_key(key: Any) -> int | str:
     return str.__str__(key) if isinstance(key, str) else operator.index(key)
 
 
-class Subscript:
-    """The text between brackets. It means a key or an index, by the kind of its array."""
-
-    __slots__ = ("evaluate", "index", "text")
-
-    def __init__(self, text: str, evaluate: Callable[[bool], Task[Any]]) -> None:
-        self.text = text
-        self.evaluate = evaluate  # takes whether the array is associative
-        self.index: int | None = None  # kept from a read: `a[i++] += 1` counts once
+def bad_subscript(name: str, subscript: Subscript) -> str:
+    return f"{name}[{subscript.text}]: bad array subscript"
 
 
-class Scope(ABC):
-    """The variables of one call. The driver supplies the abstract methods."""
+class Scope:
+    """Where a method takes `letters`, they are the attributes of the name, asked for once."""
 
-    __slots__ = ("attributes", "flags", "store")
+    __slots__ = ("attributes", "context", "flags", "store")
 
-    def __init__(self, store: Store, flags: int, declared: dict[str, str] | None) -> None:
+    def __init__(self, store: Store, context: Context, declared: dict[str, str] | None) -> None:
         """`declared` has a Shell's own attributes, which add to those of the store."""
-        self.store, self.flags = store, flags
+        self.store, self.context, self.flags = store, context, context.flags
         self.attributes: Callable[[str], str] = store.attributes
         if declared:
             self.attributes = lambda name: store.attributes(name) + declared.get(name, "")
 
-    @abstractmethod
-    def error(self, kind: type[ArithError], subject: str, reason: str) -> ArithError:
-        """The error `subject: reason`, at the place that is being evaluated."""
-
-    @abstractmethod
-    def warn(self, message: str) -> None: ...
-
-    @abstractmethod
-    def spend(self, work: int) -> None: ...
-
-    @abstractmethod
-    def number(self, value: Value) -> Task[int]:
-        """Evaluates a value."""
-
-    @abstractmethod
-    def subscript(self, text: str) -> Subscript:
-        """A subscript that was found inside a value."""
+    # Values
 
     def checked(self, name: str, value: Any) -> Value:
         """A store's value as None, a str within the limit or an int within int64."""
-        if value is None:
-            return None
+        if value is None or (type(value) is int and MIN <= value <= MAX):
+            return value
         if isinstance(value, str):
-            check_length(len(value), f"the value of {name}")
+            if len(value) > MAX_LENGTH:
+                self.context.check_length(len(value), f"the value of {name}")
             return str.__str__(value)
         try:
-            number = int(operator.index(value))
+            number = operator.index(value)
         except TypeError:
             kind = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
-            raise TypeError(f"variable {name!r} holds a {kind}, not an integer or a str") from None
+            message = f"variable {name!r} holds a {kind}, not an integer or a str"
+            raise self.context.wrong_type(name, message) from None
+        return self.fitted(name, number, name)
+
+    def fitted(self, subject: str, number: int, name: str | None = None) -> int:
         if not MIN <= number <= MAX and self.flags & codes.CHECKED:
-            raise self.error(ArithOverflowError, name, "integer overflow")
+            raise self.context.error(faults.OVERFLOW, subject, name)
         return wrap(number)
 
+    def strict_number(self, name: str, label: str, value: Value) -> int:
+        """Under strict, no value is evaluated. `label` is the name with any subscript."""
+        if value is None:
+            raise self.context.error(faults.UNSET_ELEMENT, label, name)
+        number = value if isinstance(value, int) else parse_decimal(value)
+        if number is not None:
+            return number
+        text = str(value)
+        shown = repr(text if len(text) <= 40 else text[:40] + "...")
+        fault = faults.OVERFLOW if is_decimal(text) else faults.NOT_DECIMAL.about(shown)
+        raise self.context.error(fault, label, name)
+
+    def unbound(self, name: str) -> ArithError:
+        return self.context.error(faults.UNBOUND, name, name.removesuffix("[]"))
+
+    # The store, for any name
+
     def get(self, name: str) -> Value:
-        value = self.store.get(name)
-        if type(value) is int and MIN <= value <= MAX:
-            return value
-        return self.checked(name, value)
+        return self.checked(name, self.store.get(name))
 
     def exists(self, name: str) -> bool:
         return bool(self.store.array_kind(name)) or self.store.get(name) is not None
-
-    def keys(self, name: str) -> list[int | str]:
-        """A scalar counts as an array of one element."""
-        if not self.store.array_kind(name):
-            return [] if self.store.get(name) is None else [0]
-        keys: list[int | str] = [exact_key(key) for key in self.store.keys(name)]
-        characters = sum(len(key) for key in keys if isinstance(key, str))
-        self.spend(max(len(keys), self.store._length(name)) + characters)
-        return keys
-
-    def last_index(self, name: str) -> int:
-        last = self.store.last_index(name)
-        return max(map(int, self.keys(name)), default=-1) if last is None else int(last)
 
     def element(self, name: str, key: int | str) -> Value:
         if self.store.array_kind(name):
             return self.checked(name, self.store.get_element(name, key))
         return self.get(name) if key == 0 else None
 
+    def keys(self, name: str) -> list[int | str]:
+        """A scalar counts as an array of one element."""
+        if self.store.array_kind(name):
+            return self._array_keys(name)
+        return [] if self.store.get(name) is None else [0]
+
+    def count_as_array(self, name: str) -> int:
+        return len(self.keys(name))
+
+    def items(self, name: str) -> dict[int | str, str]:
+        if not self.store.array_kind(name):
+            return {} if self.store.get(name) is None else {0: str(self.get(name))}
+        keys = self._array_keys(name)
+        self.context.spend((ELEMENT_COST - 1) * len(keys))
+        get_element, checked = self.store.get_element, self.checked
+        return {key: str(checked(name, get_element(name, key))) for key in keys}
+
+    # The store, for an array
+
+    def _array_keys(self, name: str) -> list[int | str]:
+        keys: list[Any] = list(self.store.keys(name))
+        self.context.spend(len(keys))
+        return keys if set(map(type, keys)) <= {int, str} else [exact_key(key) for key in keys]
+
+    def count_keys(self, name: str) -> int:
+        return len(self._array_keys(name))
+
+    def element_count(self, name: str) -> int:
+        count = self.store.element_count(name)
+        return self.count_keys(name) if count is None else operator.index(count)
+
+    def highest_key(self, name: str) -> int:
+        return max(map(int, self._array_keys(name)), default=-1)
+
+    def last_index(self, name: str) -> int:
+        last = self.store.last_index(name)
+        return self.highest_key(name) if last is None else operator.index(last)
+
+    def elements_from(self, name: str, start: int, last: int, count: int | None) -> list[str]:
+        """Up to `count` elements of an indexed array, in time that does not depend on its size."""
+        found: list[str] = []
+        indexes: Iterable[int] = self.store._indexes_from(name, start, last)
+        stopped_at = self._collect(name, indexes, count, found)
+        if stopped_at is not None:
+            indexes = [key for key in map(int, self._array_keys(name)) if key > stopped_at]
+            self._collect(name, indexes, count, found)
+        return found
+
+    def _collect(
+        self, name: str, indexes: Iterable[int], count: int | None, found: list[str]
+    ) -> int | None:
+        """Gives the index at which it gave up, if it came to a long gap."""
+        gap = 0
+        for index in indexes:
+            if len(found) == count:
+                break
+            self.context.spend(ELEMENT_COST)
+            value = self.checked(name, self.store.get_element(name, index))
+            if value is not None:
+                found.append(str(value))
+            gap = gap + 1 if value is None else 0
+            if gap > _MAX_GAP:
+                return index
+        return None
+
+    # References
+
     def follow(
-        self, name: str, subscript: Subscript | None, writing: bool = False
-    ) -> tuple[str | None, Subscript | None]:
+        self, name: str, subscript: Subscript | None, letters: str, writing: bool = False
+    ) -> tuple[str | None, Subscript | None, str]:
         """What a nameref stands for, or the same again. The name is None if that is nothing."""
-        if "n" not in self.attributes(name):
-            return name, subscript
         seen = [name]
-        while len(seen) <= _MAX_NAMEREF_LINKS and "n" in self.attributes(seen[-1]):
+        while "n" in letters:
+            if len(seen) > _MAX_NAMEREF_LINKS:
+                return None, None, ""
             text = str(self.get(seen[-1]) or "")
-            self.spend(len(text))
+            self.context.spend(len(text))
             target, inner = split_reference(text) or (None, None)
             if target is None or (inner and subscript):
                 if writing and subscript:
-                    self.warn(f"`{text}': not a valid identifier")
-                return None, None
+                    self.context.warn(f"`{text}': not a valid identifier")
+                return None, None, ""
             if inner:
-                return target, self.subscript(inner)
+                return target, Subscript(inner), self.attributes(target)
             if target in seen:
-                self.warn(f"warning: {name}: circular name reference")
-                return None, None
+                self.context.warn(f"warning: {name}: circular name reference")
+                return None, None, ""
             seen.append(target)
-        return (None, None) if "n" in self.attributes(seen[-1]) else (seen[-1], subscript)
+            letters = self.attributes(target)
+        return seen[-1], subscript, letters
 
     def locate(self, name: str, subscript: Subscript, writing: bool) -> Task[int | str | None]:
         """The key that a subscript stands for, or None if there can be no such element."""
         if self.store.array_kind(name) == "associative":
-            key: str = yield subscript.evaluate(True)
+            key: str = yield KeyOf(name, subscript, True)
             return key or None
-        index: int = yield subscript.evaluate(False)
+        index: int = yield KeyOf(name, subscript, False)
         if index < 0:
             if self.store.array_kind(name):
                 index += self.last_index(name) + 1
@@ -165,77 +214,110 @@ class Scope(ABC):
                 index += 1
         return None if index < 0 else index
 
-    def read_element(self, name: str, subscript: Subscript) -> Task[Value]:
-        key = yield from self.locate(name, subscript, writing=False)
-        if key is None:
-            self.warn(f"{name}: bad array subscript")
-            return None
-        if isinstance(key, int):
-            subscript.index = key
-        return self.element(name, key)
-
     def means_no_element(self, name: str, subscript: Subscript) -> bool:
         if subscript.text in ("@", "*"):
             return self.store.array_kind(name) != "associative"
         return not subscript.text
 
+    # Reading
+
+    def warn_of_subscript(self, name: str, label: str) -> None:
+        """A read with a bad subscript goes on, but not in a rule."""
+        if self.flags & codes.STRICT:
+            raise self.context.error(faults.BAD_SUBSCRIPT, label, name)
+        self.context.warn(f"{label}: bad array subscript")
+
+    def read_element(self, name: str, subscript: Subscript) -> Task[Value]:
+        key = yield from self.locate(name, subscript, writing=False)
+        if key is None:
+            self.warn_of_subscript(name, name)
+            return None
+        if isinstance(key, int):
+            subscript.index = key
+        return self.element(name, key)
+
     def require(self, name: str) -> None:
         """Under nounset, only the variable as a whole has to be set."""
         if self.flags & codes.NOUNSET and not self.exists(name):
-            raise self.error(UnboundVariableError, name, "unbound variable")
+            raise self.unbound(name)
 
-    def read(self, name: str, written: Subscript | None) -> Task[Value]:
-        """A variable or an element, as arithmetic reads it."""
+    def _refuse_whole_array(self, name: str) -> None:
+        if self.store.array_kind(name):
+            raise self.context.error(faults.WHOLE_ARRAY, name, name)
+
+    def read_scalar(self, name: str) -> Value:
+        """A name that is no nameref, as arithmetic reads it."""
+        if self.flags & codes.STRICT:
+            self._refuse_whole_array(name)
+        value = self.checked(name, self.store.get(name))
+        if value is None:
+            self.require(name)
+        return value
+
+    def read(self, name: str, written: Subscript | None, letters: str) -> Task[Value]:
+        """An element or a nameref, as arithmetic reads it."""
+        target = subscript = None
         if written and not written.text:
-            self.warn(f"{name}[]: bad array subscript")
+            self.warn_of_subscript(name, f"{name}[]")
             name += "[]"
-        target, subscript = self.follow(name, written)
-        if target is None or name.endswith("[]"):
+        else:
+            target, subscript, _ = self.follow(name, written, letters)
+        if target is None:
             if self.flags & codes.NOUNSET:
-                raise self.error(UnboundVariableError, name, "unbound variable")
+                raise self.unbound(name)
             return None
         self.require(target)
         if subscript is None:
+            if self.flags & codes.STRICT:
+                self._refuse_whole_array(target)
             return self.get(target)
         if self.means_no_element(target, subscript):
-            self.warn(f"{name if written else target}[{subscript.text}]: bad array subscript")
+            self.warn_of_subscript(target, f"{name if written else target}[{subscript.text}]")
             return None
         return (yield from self.read_element(target, subscript))
 
-    def check_writable(self, name: str, shown: str | None = None) -> None:
-        if self.flags & codes.READONLY or "r" in self.attributes(name):
-            raise self.error(ReadonlyVariableError, shown or name, "readonly variable")
+    # Writing
 
-    def write(self, name: str, written: Subscript | None, value: int | str) -> Task[str | None]:
+    def is_readonly(self, letters: str) -> bool:
+        return bool(self.flags & codes.READONLY) or "r" in letters
+
+    def check_writable(self, name: str, letters: str) -> None:
+        if self.is_readonly(letters):
+            raise self.context.error(faults.READONLY, name, name)
+
+    def write(
+        self, name: str, written: Subscript | None, letters: str, value: int | str
+    ) -> Task[str | None]:
         """Assigns as bash does. Where it cannot, gives bash's complaint, which may be empty."""
-        if self.flags & codes.READONLY:
-            self.check_writable(name)
+        self.check_writable(name, "")
         if written and not written.text:
             return f"`{name}[]': not a valid identifier"
-        target, subscript = self.follow(name, written, writing=True)
+        target, subscript, target_letters = self.follow(name, written, letters, writing=True)
         if target is None:
             if written or self.get(name):
                 return ""
             # A nameref that refers to nothing yet takes the value as its target.
             if not split_reference(str(value)):
                 return f"`{value}': not a valid identifier"
-            target = name
-        is_whole_array = not subscript and self.store.array_kind(target) == "indexed"
-        shown = name if written or is_whole_array else target
+            target, target_letters = name, letters
+        shown = name if written else target
         key: int | str | None = None
         if subscript:
             key = subscript.index
             if key is None and not self.means_no_element(target, subscript):
                 key = yield from self.locate(target, subscript, writing=True)
             if key is None:
-                return f"{shown}[{subscript.text}]: bad array subscript"
-        self.check_writable(target, shown)
-        yield from self.put(target, key, value)
+                return bad_subscript(shown, subscript)
+        if self.is_readonly(target_letters):
+            if target != name and not subscript and self.store.array_kind(target) == "indexed":
+                shown = name
+            raise self.context.error(faults.READONLY, shown, target)
+        yield from self.put(target, key, target_letters, value)
         return None
 
-    def put(self, name: str, key: int | str | None, value: int | str) -> Task[None]:
-        if isinstance(value, str) and "i" in self.attributes(name):
-            value = yield self.number(value)
+    def put(self, name: str, key: int | str | None, letters: str, value: int | str) -> Task[None]:
+        if isinstance(value, str) and "i" in letters:
+            value = yield NumberOf(value)
         if key is None:
             self.store.set(name, value)
         else:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 from .._errors import ArithError
+from .._faults import MISSING_METHOD
+from .._lazy import LazyModule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Literal, SupportsIndex, TypeAlias
-
-    ArrayKind = Literal["indexed", "associative"]
-    Scalar: TypeAlias = str | SupportsIndex | None
+    from . import kinds
+else:
+    kinds = LazyModule("sharith._variables.kinds")
 
 
 class Store(ABC):
@@ -26,18 +27,18 @@ class Store(ABC):
     __slots__ = ()
 
     @abstractmethod
-    def get(self, name: str) -> Scalar:
+    def get(self, name: str) -> kinds.Scalar:
         """``$name``: an int, a str, or None if it is unset. For an array, element 0."""
 
     @abstractmethod
     def set(self, name: str, value: int | str) -> None:
         """``name=value``. For an array, element 0."""
 
-    def array_kind(self, name: str) -> ArrayKind | None:
+    def array_kind(self, name: str) -> kinds.ArrayKind | None:
         """``"indexed"``, ``"associative"``, or None for a scalar or an unset name."""
         return None
 
-    def get_element(self, name: str, key: int | str) -> Scalar:
+    def get_element(self, name: str, key: int | str) -> kinds.Scalar:
         """One element of an array, or None if it is unset."""
         raise self._lacks("get_element", name)
 
@@ -53,7 +54,11 @@ class Store(ABC):
         """The highest index of an indexed array, or -1. With None, sharith searches ``keys``."""
         return None
 
-    def new_array(self, name: str, kind: ArrayKind) -> None:
+    def element_count(self, name: str) -> int | None:
+        """``${#name[@]}``, for an array. With None, sharith counts ``keys``."""
+        return None
+
+    def new_array(self, name: str, kind: kinds.ArrayKind) -> None:
         """``name=()``. Only ``Shell.assign`` and ``Shell.declare`` call it."""
         raise self._lacks("new_array", name)
 
@@ -68,9 +73,10 @@ class Store(ABC):
         """The names that are set, for ``${!prefix*}``."""
         raise self._lacks("names", "${!prefix*}")
 
-    def _length(self, name: str) -> int:
-        """The places that ``keys`` has to visit, where they can be more than it gives."""
-        return 0
+    def _indexes_from(self, name: str, start: int, last: int) -> Iterable[int]:
+        """The places of an indexed array that may be set, in order."""
+        return range(start, last + 1)
 
     def _lacks(self, method: str, subject: str) -> ArithError:
-        return ArithError(f"{subject}: {type(self).__name__} does not implement {method}()")
+        lack = f"{type(self).__name__} does not implement {method}()"
+        return MISSING_METHOD.about(lack).error(f"{subject}: {lack}")

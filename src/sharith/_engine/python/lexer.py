@@ -189,11 +189,11 @@ def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> 
     return FAULT, fault, start, len(text), 0
 
 
-def tokenize(text: str, flags: int, calls_end: int = 0) -> list[Token]:
+def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[Token]:
     """The tokens up to an end or a fault."""
     operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
-    start, end = len(text), 0
+    start, end = len(text), start
     while match := _next_token(text, end):
         word = match[0]
         start, end = match.span()

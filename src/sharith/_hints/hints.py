@@ -5,15 +5,20 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from .._display import shorten
-from .._expansion.nodes import leaves
+from .._frames import Frame
 from .bad_values import Suspect, advice_on
 
-if TYPE_CHECKING:
-    from .._errors import ArithError
-    from .._runtime.driver import Frame
+
+class Failure(Protocol):
+    """What a hint needs of an ArithError."""
+
+    code: str | None
+    expression: str
+    position: int
+
 
 _NUMERAL = r"[\w.,#@]"
 _TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
@@ -31,16 +36,25 @@ _FOREIGN = {
     r"[A-Za-z_]\0\.[A-Za-z_]": "a name has only letters, digits and _",
 }
 
-_BY_REASON = {
-    "exponent less than 0": "bash has no fractions: divide by the positive power instead",
-    "missing `)'": "a ( is never closed, or an operator is missing before this place",
-    "`:' expected for conditional expression": "both arms are needed: condition ? a : b",
-    "expression expected": "neither arm of condition ? a : b may be empty",
-    "invalid arithmetic base": "in base#digits, the base is from 2 to 64",
-    "invalid number": "a base has no leading 0, and a number has only one #",
-    "integer overflow": "a value has to lie from -2**63 to 2**63 - 1; by default it wraps around",
-    "unbound variable": "check its spelling, or set it first",
-    "command substitution needs a Shell with run_command": (
+_BAD_SYNTAX = {
+    "operand-expected",
+    "invalid-operator",
+    "trailing-token",
+    "digit-too-great",
+    "not-a-variable",
+    "missing-parenthesis",
+}
+
+_BY_CODE = {
+    "negative-exponent": "bash has no fractions: divide by the positive power instead",
+    "missing-parenthesis": "a ( is never closed, or an operator is missing before this place",
+    "colon-expected": "both arms are needed: condition ? a : b",
+    "expression-expected": "neither arm of condition ? a : b may be empty",
+    "invalid-base": "in base#digits, the base is from 2 to 64",
+    "invalid-number": "a base has no leading 0, and a number has only one #",
+    "overflow": "a value has to lie from -2**63 to 2**63 - 1; by default it wraps around",
+    "unbound-variable": "check its spelling, or set it first",
+    "no-command-hook": (
         "sharith runs no commands: have your shell run it first, by putting it in double quotes"
     ),
 }
@@ -49,20 +63,15 @@ _BY_REASON = {
 class _Scene:
     """The whole text that was being evaluated, the place of the error, and the expansions."""
 
-    def __init__(self, error: ArithError, frame: Frame | None) -> None:
-        self.reason, self.text, self.at = error.reason, error.expression, error.position
+    def __init__(self, error: Failure, frame: Frame | None) -> None:
+        self.code, self.text, self.at = error.code, error.expression, error.position
         self.variable = frame.variable if frame else None
         self.expansions: list[tuple[int, Suspect]] = []
         if frame:
-            self.text = frame.fill(frame.text)
+            layout = frame.layout()
+            self.text = layout.text
             self.at += len(self.text) - len(self.text.lstrip(" \t"))
-        if frame and frame.trail and frame.trail.word:
-            start = 0
-            for part in leaves(frame.trail.word):
-                text = part if isinstance(part, str) else frame.trail.results.get(part, "")
-                if not isinstance(part, str):
-                    self.expansions.append((start, Suspect(text, part.source)))
-                start += len(text)
+            self.expansions = [(p.start, Suspect(p.result, p.source)) for p in layout.pieces]
         self.before, self.after = self.text[: self.at], self.text[self.at :]
 
     def suspects(self) -> Iterator[Suspect]:
@@ -140,21 +149,21 @@ def _bad_syntax(scene: _Scene) -> str | None:
             fix = "a default, as in ${x:-0}"
         origin = shorten(suspect.origin, 20)
         return f"{origin} is empty or unset, which leaves an operator bare: write {fix}"
-    if scene.reason == "attempted assignment to non-variable":
+    if scene.code == "not-a-variable":
         return "only a name can be assigned: leave out any $ before it, or write == to compare"
     return None
 
 
-def hint_for(error: ArithError, frame: Frame | None) -> str | None:
+def hint_for(error: Failure, frame: Frame | None) -> str | None:
     scene = _Scene(error, frame)
-    if scene.reason == "division by 0":
+    if scene.code == "division-by-zero":
         return _zero_divisor(scene)
-    if scene.reason == "invalid integer constant":
+    if scene.code == "invalid-constant":
         return _missing_digits(scene)
-    if scene.reason == "expression recursion level exceeded" and scene.variable:
+    if scene.code == "recursion" and scene.variable:
         return (
             f"{Suspect(scene.text, scene.variable)} evaluated in its turn, and the names lead "
             "round in a circle: a variable may not name itself. To compare words, use [[ ]]"
         )
-    is_syntax = scene.reason.startswith(("syntax error", "value too great", "attempted", "missing"))
-    return (_bad_syntax(scene) if is_syntax else None) or _BY_REASON.get(scene.reason)
+    is_syntax = scene.code in _BAD_SYNTAX
+    return (_bad_syntax(scene) if is_syntax else None) or _BY_CODE.get(scene.code or "")

@@ -1,0 +1,161 @@
+/* Calls the functions of _evaluator/helpers.py, and tells them where the call stands. */
+#include "evaluator.h"
+
+#include <stdarg.h>
+
+static PyObject *python_value(const value *of) {
+    return of->kind == NUMBER ? PyLong_FromLongLong(of->number) : Py_NewRef(or_none(of->text));
+}
+
+static PyObject *python_filling(call *c, const filling *with, bool is_whole) {
+    PyObject *results = PyTuple_New(with->count);
+    PyObject *sources = results ? PyTuple_New(with->count) : NULL;
+    bool done = sources != NULL;
+    for (int32_t i = 0; done && i < with->count; i++) {
+        const expansion *e = &with->word->expansions[i];
+        PyObject *result = with->results[i].kind == UNSET ? PyUnicode_FromString("")
+                                                          : python_value(&with->results[i]);
+        done = result && PyTuple_SetItem(results, i, result) == 0;
+        PyObject *written = done ? PyUnicode_Substring(with->word->text, e->start, e->end) : NULL;
+        done = written && PyTuple_SetItem(sources, i, written) == 0;
+    }
+    PyObject *class = c->state->helpers[CLASS_FILLING];
+    PyObject *made = done ? PyObject_CallFunction(class, "OOi", results, sources, is_whole) : NULL;
+    Py_XDECREF(results);
+    Py_XDECREF(sources);
+    return made;
+}
+
+/* The variable or element that the frame is loading, as `x` or `a[i]`. */
+static PyObject *loaded_label(const frame *f) {
+    const reference *to = &f->program->references[f->request->arg];
+    if (!to->subscript) return Py_NewRef(to->name);
+    PyObject *text = to->holes ? fill(to->subscript, f->source.filling) : Py_NewRef(to->subscript);
+    PyObject *label = text ? PyUnicode_FromFormat("%U[%U]", to->name, text) : NULL;
+    Py_XDECREF(text);
+    return label;
+}
+
+/* A Frame that has no outer one yet. */
+static PyObject *lone_frame(call *c, PyObject *text, const source *from, const frame *outer) {
+    PyObject *label = from->kind == FRAME_VALUE ? loaded_label(outer) : Py_NewRef(Py_None);
+    if (!label) return NULL;
+    PyObject *with =
+        from->filling ? python_filling(c, from->filling, !from->part) : Py_NewRef(Py_None);
+    PyObject *made = NULL;
+    if (with) {
+        made = PyObject_CallFunctionObjArgs(
+            c->state->helpers[CLASS_FRAME], text, Py_None, label, or_none(from->array),
+            from->may_call ? text : Py_None, with, from->is_joined ? skeleton_of(from) : Py_None,
+            NULL);
+    }
+    Py_DECREF(label);
+    Py_XDECREF(with);
+    return made;
+}
+
+static bool set_position(call *c, const frame *f) {
+    PyObject *at = PyLong_FromLong(f->request ? f->request->at : 0);
+    bool done = at && PyObject_SetAttr(f->in_python, STRING(c->state, at), at) == 0;
+    Py_XDECREF(at);
+    return done;
+}
+
+/* Gives each open evaluation a Frame, which it keeps, so that a deep chain is made only once. */
+static bool mirror_frames(call *c) {
+    PyObject *inner = NULL;
+    for (frame *f = c->frame; f; inner = f->in_python, f = f->outer) {
+        bool is_new = !f->in_python;
+        if (is_new) f->in_python = lone_frame(c, f->program->skeleton, &f->source, f->outer);
+        if (!f->in_python || !set_position(c, f)) return false;
+        if (inner && PyObject_SetAttr(inner, STRING(c->state, outer), f->in_python)) return false;
+        if (!is_new) break;
+    }
+    return true;
+}
+
+/* The Frame for a text that Python is to evaluate. */
+PyObject *python_frame_of(call *c, PyObject *text, const source *from) {
+    PyObject *made = mirror_frames(c) ? lone_frame(c, text, from, c->frame) : NULL;
+    if (made && c->frame && PyObject_SetAttr(made, STRING(c->state, outer), c->frame->in_python)) {
+        Py_CLEAR(made);
+    }
+    return made;
+}
+
+static PyObject *new_context(call *c, bool may_warn) {
+    if (!mirror_frames(c)) return NULL;
+    if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
+    return PyObject_CallFunction(
+        c->state->helpers[CLASS_CONTEXT], "iLOOLiOOOO", c->flags, (long long)c->max_work,
+        or_none(c->functions), c->host ? c->host->on_warning : Py_None,
+        (long long)(c->max_work - c->work_left), c->depth, c->frame ? c->frame->in_python : Py_None,
+        or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned));
+}
+
+/* `format` is that of a tuple for Py_BuildValue: the arguments after those that all helpers take. */
+PyObject *ask(call *c, helper which, const char *format, ...) {
+    va_list given;
+    va_start(given, format);
+    PyObject *last = Py_VaBuildValue(format, given);
+    va_end(given);
+    bool takes_variables = which >= HELP_EVALUATE_TEXT; /* ORDER HELPER */
+    PyObject *context = last ? new_context(c, takes_variables) : NULL, *first = NULL;
+    if (context) {
+        first = PyTuple_Pack(takes_variables ? 3 : 1, context, c->variables,
+                             or_none((PyObject *)c->host));
+    }
+    PyObject *arguments = first ? PySequence_Concat(first, last) : NULL;
+    PyObject *answer = arguments ? PyObject_CallObject(c->state->helpers[which], arguments) : NULL;
+    if (answer && !ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)),
+                                  &c->work_left)) {
+        Py_CLEAR(answer);
+    }
+    Py_XDECREF(last);
+    Py_XDECREF(context);
+    Py_XDECREF(first);
+    Py_XDECREF(arguments);
+    return answer;
+}
+
+/* This and the next two take over an answer, which may be NULL. */
+bool ask_for_number(PyObject *answer, int64_t *number) {
+    if (!answer) return false;
+    *number = PyLong_AsLongLong(answer);
+    Py_DECREF(answer);
+    return *number != -1 || !PyErr_Occurred();
+}
+
+bool ask_for_value(PyObject *answer, value *result) {
+    *result = UNSET_VALUE;
+    if (!answer || answer == Py_None) return discard(answer);
+    if (PyUnicode_Check(answer)) {
+        *result = TEXT_VALUE(answer);
+        return true;
+    }
+    result->kind = NUMBER;
+    return ask_for_number(answer, &result->number);
+}
+
+bool discard(PyObject *answer) {
+    Py_XDECREF(answer);
+    return answer != NULL;
+}
+
+/* `fault` is a constant of _faults.py. */
+bool refuse(call *c, const char *fault, PyObject *name) {
+    discard(ask(c, HELP_REFUSE, "(sOO)", fault, name, name));
+    return false;
+}
+
+/* A loop in C that only checked for signals would starve the other threads. */
+bool pause_or_fail(call *c) {
+    if (c->work_left < 0) return discard(ask(c, HELP_TOO_MUCH_WORK, "()"));
+    c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
+    return discard(PyObject_CallNoArgs(c->state->helpers[HELP_BREATHE]));
+}
+
+const char *letters_text(int letters) {
+    static const char *const TEXTS[] = {"", "r", "n", "nr", "i", "ir", "in", "inr"};
+    return TEXTS[letters];
+}

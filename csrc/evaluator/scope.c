@@ -1,0 +1,54 @@
+/* Bash's rules for a variable that is no nameref, as in _variables/scope.py. */
+#include "evaluator.h"
+
+#include "arithmetic.h"
+
+static bool exists(call *c, PyObject *name, bool *does) {
+    array_kind kind;
+    if (!store_array_kind(c, name, &kind)) return false;
+    *does = true;
+    return kind || store_has(c, name, does);
+}
+
+/* Under nounset, only the variable as a whole has to be set. */
+bool require(call *c, PyObject *name) {
+    bool is_set;
+    if (!(c->flags & SH_NOUNSET)) return true;
+    return exists(c, name, &is_set) && (is_set || refuse(c, "UNBOUND", name));
+}
+
+bool read_scalar(call *c, PyObject *name, value *result) {
+    *result = UNSET_VALUE;
+    if (c->flags & SH_STRICT) {
+        array_kind kind;
+        if (!store_array_kind(c, name, &kind)) return false;
+        if (kind) return refuse(c, "WHOLE_ARRAY", name);
+    }
+    return store_get(c, name, result) && (result->kind != UNSET || require(c, name));
+}
+
+/* Turns a negative index into the one that it stands for, which may still be negative. */
+bool count_from_end(call *c, PyObject *name, bool writing, key *at) {
+    if (at->text || at->index >= 0) return true;
+    array_kind kind;
+    int64_t last = -1;
+    bool is_set = false;
+    if (!store_array_kind(c, name, &kind)) return false;
+    if (kind ? !store_last_index(c, name, &last) : writing && !exists(c, name, &is_set)) return false;
+    at->index = sh_add(at->index + 1, is_set ? 0 : last);
+    return true;
+}
+
+bool element_at(call *c, PyObject *name, const key *at, value *result) {
+    array_kind kind;
+    *result = UNSET_VALUE;
+    if (!store_array_kind(c, name, &kind)) return false;
+    if (kind) return store_get_element(c, name, at, result);
+    return at->text || at->index != 0 || store_get(c, name, result);
+}
+
+bool read_element(call *c, PyObject *name, const key *at, value *result) {
+    if (is_element(at)) return element_at(c, name, at, result);
+    *result = UNSET_VALUE;
+    return discard(ask(c, HELP_IN_SCOPE, "(sOO)", "warn_of_subscript", name, name));
+}

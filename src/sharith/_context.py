@@ -1,0 +1,153 @@
+"""What all the parts of one call share: its options, its budget, and where it stands."""
+
+from __future__ import annotations
+
+import sys
+from types import CoroutineType
+
+from . import _faults as faults
+from ._engine import codes
+from ._errors import ArithWarning
+from ._limits import MAX_LENGTH
+from ._tasks import refuse_to_wait
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+    from typing import Any
+
+    from ._engine.interface import Instruction
+    from ._errors import ArithError
+    from ._frames import Frame
+    from ._options import FunctionTable
+
+_PACKAGE = __name__.partition(".")[0]
+
+
+class Context:
+    """The C evaluator makes one for each helper. It alone gives arguments after `on_warning`."""
+
+    __slots__ = (
+        "depth",
+        "flags",
+        "frame",
+        "functions",
+        "in_subscript",
+        "max_work",
+        "on_warning",
+        "prefix",
+        "unawaited",
+        "warned",
+        "work_left",
+    )
+
+    def __init__(
+        self,
+        flags: int,
+        max_work: int,
+        functions: FunctionTable = None,
+        on_warning: Callable[[str], object] | None = None,
+        work_done: int = 0,
+        depth: int = 0,
+        frame: Frame | None = None,
+        prefix: str | None = None,
+        in_subscript: bool = False,
+        warned: set[str] | None = None,
+    ) -> None:
+        self.flags = flags
+        self.max_work = max_work
+        self.functions = functions
+        self.on_warning = on_warning
+        self.work_left = max_work - work_done
+        self.depth = depth  # the number of open evaluations
+        self.frame = frame  # the innermost of them
+        self.prefix = prefix  # the parameter whose offset or length is being evaluated
+        self.in_subscript = in_subscript
+        self.warned = warned
+        self.unawaited: list[Awaitable[Any]] | None = None  # a list in an asynchronous call
+
+    def spend(self, work: int) -> None:
+        self.work_left -= work
+        if self.work_left < 0:
+            raise self.placed(faults.TOO_MUCH_WORK.about(self.max_work).error())
+
+    def check_length(self, length: int, what: str) -> None:
+        if length > MAX_LENGTH:
+            raise self.placed(faults.TOO_LONG.about(what).error())
+
+    def warn(self, message: str) -> None:
+        self.spend(len(message))
+        if self.warned is None:
+            self.warned = set()
+        if message in self.warned:
+            return
+        self.warned.add(message)
+        outcome = (self.on_warning or _issue_warning)(message)
+        if isinstance(outcome, CoroutineType):
+            if self.unawaited is None:
+                refuse_to_wait("on_warning", outcome)
+            self.unawaited.append(outcome)
+
+    def placed(self, error: ArithError, name: str | None = None) -> ArithError:
+        """Adds where it arose. `name` is the variable that the fault is about, if any."""
+        frame = self.frame
+        if name is None and frame and (frame.outer or frame.variable):
+            name = frame.innermost_variable()
+        if name is not None:
+            error.name = name
+        if self.in_subscript:
+            error.in_subscript = True
+        return error
+
+    def error_here(self, fault: faults.Fault) -> ArithError:
+        """In bash's form, with the text and the token at which the machine stands."""
+        frame = self.frame
+        assert frame
+        text = frame.layout().text if frame.filling else frame.text
+        return self._error_at(fault, text, frame.position(frame.at))
+
+    def _error_at(self, fault: faults.Fault, text: str, at: int) -> ArithError:
+        error = fault.error_at(text, at, f"{self.prefix}: " if self.prefix else "")
+        error._frame = self.frame
+        return self.placed(error)
+
+    def error(self, fault: faults.Fault, subject: str, name: str | None = None) -> ArithError:
+        """In the form `subject: reason`."""
+        error = self.error_here(fault) if self.frame else self.placed(fault.error())
+        error.args = (f"{subject}: {fault.reason}",)
+        if name is not None:
+            error.name = name
+        return error
+
+    def failure(self, instruction: Instruction) -> ArithError:
+        """For the instruction at which the machine has stopped for good."""
+        op, end, at, _ = instruction
+        frame = self.frame
+        assert frame
+        text = frame.text
+        if frame.filling:
+            is_last_token = not text[at + 1 :].strip(" \t\n")
+            text, at = frame.layout().text, frame.position(at)
+            if is_last_token and text[at] == "-":
+                at += 1  # to bash, the sign of a number in a hole is a token of its own
+        elif op == codes.OP_FAIL:
+            text = text[:end]
+        return self._error_at(faults.fault_of(instruction, self.flags), text, at)
+
+    def wrong_type(self, name: str, message: str) -> Exception:
+        if not self.flags & codes.STRICT:
+            return TypeError(message)
+        error = self.error(faults.WRONG_TYPE.about(message), name, name)
+        error.args = (message,)
+        return error
+
+
+def _issue_warning(message: str) -> None:
+    import warnings
+
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
+        frame = frame.f_back
+    # warnings.warn would keep every distinct message for ever, in the caller's registry.
+    module = frame.f_globals.get("__name__", "<unknown>")
+    warnings.warn_explicit(message, ArithWarning, frame.f_code.co_filename, frame.f_lineno, module)

@@ -1,0 +1,10 @@
+from typing import Any
+
+connect: Any
+evaluate_text: Any
+evaluate_in_host: Any
+clear_cache: Any
+cache_size: Any
+Entry: Any
+Host: Any
+Prepared: Any

@@ -1,0 +1,23 @@
+"""Evaluates text: in C where csrc/evaluator/ was built, and else with its twin in here."""
+
+from .._engine import BACKEND
+
+TYPE_CHECKING = False
+
+
+def _has_c_evaluator() -> bool:
+    """PyPy has none, and runs the Python evaluator over the C core."""
+    try:
+        from .._engine import _evaluator  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+if not TYPE_CHECKING and BACKEND == "c" and _has_c_evaluator():
+    from .native import Host, Prepared, accelerated, evaluate_in_host, evaluate_text
+else:
+    from .entries import Prepared, accelerated, evaluate_in_host, evaluate_text
+    from .host import Host
+
+__all__ = ["Host", "Prepared", "accelerated", "evaluate_in_host", "evaluate_text"]

@@ -1,0 +1,330 @@
+"""Runs programs for one call, and serves whatever the machine and the other tasks ask for."""
+
+from __future__ import annotations
+
+import operator
+
+from .. import _faults as faults
+from .._engine import codes
+from .._engine.codes import OP_CALL, OP_HOLE, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
+from .._expansion import needs_expansion
+from .._frames import Frame
+from .._int64 import parse_decimal
+from .._lazy import LazyModule
+from .._limits import CALL_COST, EVALUATION_COST, MAX_OPEN_EVALUATIONS
+from .._programs import program_for
+from .._requests import KeyOf, NumberOf, ResultOf, Subscript
+from .._tasks import finish
+from .._variables.mapping_store import as_store
+from .._variables.scope import Scope
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any, Protocol, TypeVar
+
+    from .._context import Context
+    from .._engine.interface import Instruction, Program
+    from .._expansion import parsed, words
+    from .._expansion.nodes import Formula
+    from .._requests import TextOf
+    from .._syntax import strict
+    from .._tasks import Task
+    from .._variables.scope import Value
+    from .host import Host
+
+    T = TypeVar("T")
+    Machine = tuple[Program, Any, Instruction, int, int]
+    """A program that has stopped: with its stack, and what `resume` gave."""
+
+    class Observer(Protocol):
+        """Watches an evaluation, whose programs then have notes."""
+
+        def opened(self, frame: Frame, program: Program) -> None: ...
+        def noted(self, instruction: Instruction, number: int) -> None: ...
+        def read_unset(self, frame: Frame) -> None: ...
+        def closed(self) -> None: ...
+        def expanding(self) -> None: ...
+        def expanded(self, frame: Frame, trail: words.Trail) -> None: ...
+
+else:
+    parsed = LazyModule("sharith._expansion.parsed")
+    words = LazyModule("sharith._expansion.words")
+    strict = LazyModule("sharith._syntax.strict")
+
+_NOTHING_KNOWN: dict[int, int] = {}
+
+
+class Evaluator:
+    __slots__ = ("_expander", "context", "host", "may_call", "observer", "scope")
+
+    def __init__(self, context: Context, variables: object, host: Host | None = None) -> None:
+        self.context, self.host = context, host
+        self.scope = Scope(as_store(variables, context), context, host.declared if host else None)
+        self.observer: Observer | None = None
+        self.may_call = True  # while it is the caller's own text that is being expanded
+        self._expander: words.Expander | None = None
+
+    @property
+    def expander(self) -> words.Expander:
+        if self._expander is None:
+            args, hook = (self.host.args, self.host.run_command) if self.host else ((), None)
+            self._expander = words.Expander(self.scope, args, hook)
+        return self._expander
+
+    def finish(self, task: Task[T]) -> T:
+        return finish(task, self.serve)
+
+    def serve(self, request: KeyOf | NumberOf | ResultOf | TextOf) -> Task[Any]:
+        if isinstance(request, KeyOf):
+            return self.key(request.array, request.subscript, request.is_associative)
+        if isinstance(request, NumberOf):
+            return self._number(request.value)
+        if isinstance(request, ResultOf):
+            return self._arithmetic(request.formula, request.prefix)
+        return self.expander.expand(request.word, request.quoting)
+
+    # The caller's own text
+
+    def text(self, text: str) -> Task[int]:
+        context = self.context
+        context.check_length(len(text), "the expression")
+        if context.flags & codes.STRICT:
+            strict.check_rule(text, context.flags, context.functions)
+        if context.flags & codes.EXPANDED or not needs_expansion(text):
+            return self.run(Frame(text, own_text=text))
+        context.spend(len(text))
+        return self._arithmetic(parsed.formula(text, context.flags, trusted=True).word, None)
+
+    def template(self, text: str) -> Task[str]:
+        context = self.context
+        context.check_length(len(text), "the template")
+        context.spend(len(text))
+        word = parsed.document(text, context.flags).word
+        self.expander.trail = words.Trail(word)
+        return self.expander.expand(word)
+
+    # Programs
+
+    def _program(self, frame: Frame) -> Program:
+        context = self.context
+        return program_for(frame.text, context.flags, context.functions, frame.own_text)
+
+    def run(
+        self, frame: Frame, machine: Machine | None = None, holes: Sequence[int] = ()
+    ) -> Task[int]:
+        """Without a `machine` to go on with, it pays for the text and starts one."""
+        context, scope, observer = self.context, self.scope, self.observer
+        if machine is None:
+            context.frame = frame
+            context.spend(len(frame.text) + EVALUATION_COST)
+            machine = _started(self._program(frame))
+        program, stack, instruction, following, number = machine
+        references, resume, attributes = program.references, program.resume, scope.attributes
+        subscripts: dict[int, Subscript] = {}  # from the load of an element to its store
+        context.frame = frame
+        context.depth += 1
+        if observer:
+            observer.opened(frame, program)
+        while True:
+            op, arg, frame.at, _ = instruction
+            if op == OP_LOAD:
+                name, text = references[arg]
+                letters = attributes(name)
+                if text is not None:
+                    subscripts[arg] = self.subscript(frame, name, text)
+                    value = yield from scope.read(name, subscripts[arg], letters)
+                elif "n" in letters:
+                    value = yield from scope.read(name, None, letters)
+                else:
+                    value = scope.read_scalar(name)
+                if type(value) is int and context.depth < MAX_OPEN_EVALUATIONS:
+                    number = value
+                else:
+                    label = name if text is None else subscripts[arg].label(name)
+                    plain = self.loaded_number(frame, name, label, value)
+                    number = (yield self.value(str(value), label)) if plain is None else plain
+            elif op == OP_RETURN:
+                break
+            elif op == OP_STORE:
+                name, text = references[arg]
+                subscript = None
+                if text is not None:
+                    subscript = subscripts.pop(arg, None) or self.subscript(frame, name, text)
+                yield from self.store(name, subscript, attributes(name), number)
+            elif op == OP_HOLE:
+                number = holes[arg]
+            elif op == OP_CALL:
+                number = self._call(references[arg][0], program.take(stack, number))
+            elif op == OP_NOTE and observer:
+                observer.noted(instruction, number)
+            else:
+                raise context.failure(instruction)
+            instruction, following, number = resume(stack, following, number, _NOTHING_KNOWN)
+        context.frame = frame.outer
+        context.depth -= 1
+        if observer:
+            observer.closed()
+        return number
+
+    def store(
+        self, name: str, subscript: Subscript | None, letters: str, number: int
+    ) -> Task[None]:
+        if complaint := (yield from self.scope.write(name, subscript, letters, number)):
+            self.context.warn(complaint)
+
+    def _call(self, name: str, arguments: list[int]) -> int:
+        assert self.context.functions
+        self.context.spend(CALL_COST)
+        return self.returned_number(name, self.context.functions[name](*arguments))
+
+    def returned_number(self, name: str, result: Any) -> int:
+        try:
+            number = operator.index(result)
+        except TypeError:
+            message = f"function {name!r} returned a {type(result).__name__}, not an integer"
+            raise TypeError(message) from None
+        return self.scope.fitted(f"{name}()", number)
+
+    # Values
+
+    def _plain_number(self, value: Value) -> int | None:
+        """None if the value has to be evaluated."""
+        if value is None or value == "":
+            return 0
+        if self.context.depth >= MAX_OPEN_EVALUATIONS:  # in bash even a number opens an evaluation
+            raise self.context.error_here(faults.RECURSION)
+        return value if isinstance(value, int) else parse_decimal(value)
+
+    def loaded_number(self, frame: Frame, name: str, label: str, value: Value) -> int | None:
+        if self.context.flags & codes.STRICT:
+            value = self.scope.strict_number(name, label, value)
+        if value is None and self.observer:
+            self.observer.read_unset(frame)
+        return self._plain_number(value)
+
+    def value(self, text: str, label: str | None) -> Task[int]:
+        """Evaluates the value of a variable, which is not a plain number."""
+        if self.context.flags & codes.POSIX and label:
+            constant = text.strip(" \t\n")
+            digits = constant[1:] if constant.startswith(("+", "-")) else constant
+            if constant and not (digits.isalnum() and digits[0].isdigit()):
+                fault = faults.NOT_POSIX.about("a value that is not a constant")
+                raise self.context.error(fault, label, label)
+            text = text if constant else "0"
+        return self.run(Frame(text, self.context.frame, label))
+
+    def _number(self, value: Value) -> Task[int]:
+        plain = self._plain_number(value)
+        return (yield from self.value(str(value), None)) if plain is None else plain
+
+    def nested(self, frame: Frame, prefix: str | None, escape_count: int = 0) -> Task[int]:
+        """Evaluates a subscript, or the text that expansion has made."""
+        context = self.context
+        is_missing = not frame.text and context.flags & codes.POSIX and frame.array is None
+        number = None if is_missing else self._plain_number(frame.text)
+        if number is None:
+            outer, context.prefix = context.prefix, prefix
+            context.work_left += escape_count  # the backslashes are ours, not the caller's
+            number = yield from self.run(frame)
+            context.prefix = outer
+        return number
+
+    # Subscripts
+
+    def subscript(self, frame: Frame, name: str, text: str) -> Subscript:
+        """For the element at which the frame stands."""
+        own_text = None
+        if frame.own_text and self.context.functions:
+            start = frame.at + len(name) + 1
+            own_text = frame.own_text[start : start + len(text)]
+        if frame.filling:
+            return Subscript.filled(text, frame.filling, own_text is not None)
+        if text in frame.subscripts:
+            return Subscript.unescaped(text, own_text)
+        return Subscript(text, own_text=own_text)
+
+    def key(self, array: str, subscript: Subscript, is_associative: bool) -> Task[int | str]:
+        context, text, ready = self.context, subscript.text, subscript.ready
+        if ready is None and not (subscript.parameter or needs_expansion(text) or "'" in text):
+            ready = text
+        if ready is not None and is_associative:
+            return ready
+        outer = context.in_subscript, self.may_call
+        context.in_subscript = True
+        key: int | str
+        if ready is not None:
+            frame = Frame(ready, context.frame, array=array, own_text=subscript.own_text)
+            key = yield from self.nested(frame, None)
+        elif is_associative:
+            key = yield self.expander.expand(self._parsed(subscript, is_associative))
+            context.spend(len(str(key)))
+        else:
+            key = yield self._arithmetic(self._parsed(subscript, is_associative), None, array)
+        context.in_subscript, self.may_call = outer
+        return key
+
+    def _parsed(self, subscript: Subscript, is_associative: bool) -> Any:
+        if node := subscript.parameter:
+            return node.key if is_associative else node.index
+        text, flags = subscript.text, self.context.flags
+        self.may_call = subscript.own_text == text
+        self.context.spend(len(text))
+        if is_associative:
+            return parsed.key(text, flags).word
+        return parsed.formula(text, flags, trusted=False).word
+
+    # Formulas
+
+    def _arithmetic(
+        self, formula: Formula, prefix: str | None, array: str | None = None
+    ) -> Task[int]:
+        """Expands and evaluates. `array` is given if the formula is a subscript."""
+        context, expander = self.context, self.expander
+        outer, trail = expander.trail, words.Trail(formula)
+        expander.trail = trail
+        if self.observer:
+            self.observer.expanding()
+        text = yield from expander.expand(formula)
+        expander.trail = outer
+        frame = Frame(text, context.frame, array=array)
+        frame.parts, frame.subscripts = trail.parts, trail.subscripts
+        if context.functions and self.may_call:
+            frame.own_text = frame.layout().own_text()
+        if self.observer:
+            self.observer.expanded(frame, trail)
+        if context.flags & codes.STRICT:
+            strict.check_index(frame, self.scope)
+        if filled := self._filled_skeleton(formula, frame, trail):
+            self._plain_number(text)
+            outer_prefix, context.prefix = context.prefix, prefix
+            context.frame = frame
+            context.spend(len(text) + EVALUATION_COST)
+            number: int = yield from self.run(frame, *filled)
+            context.prefix = outer_prefix
+            return number
+        return (yield from self.nested(frame, prefix, trail.escape_count()))
+
+    def _filled_skeleton(
+        self, formula: Formula, frame: Frame, trail: words.Trail
+    ) -> tuple[Machine, list[int]] | None:
+        """If the formula's skeleton can stand in for the frame's text, it takes its place."""
+        context, skeleton = self.context, formula.skeleton
+        # A hole has no note to observe, and a number alone needs no program.
+        if not skeleton or self.observer or frame.array or parse_decimal(frame.text) is not None:
+            return None
+        if not (filled := skeleton.filling(trail.results)):
+            return None
+        own_text = skeleton.text if frame.own_text else None
+        program = program_for(
+            skeleton.text, context.flags | codes.HOLES, context.functions, own_text
+        )
+        if program.last[0] != OP_RETURN:
+            return None
+        frame.text, frame.own_text, frame.filling = skeleton.text, own_text, filled[0]
+        return _started(program), filled[1]
+
+
+def _started(program: Program) -> Machine:
+    stack = program.new_stack()
+    return (program, stack, *program.resume(stack, 0, 0, _NOTHING_KNOWN))

@@ -1,0 +1,235 @@
+"""What the C evaluator leaves to Python. It calls one of these in place, and then goes on.
+
+Each takes a Context that shares the call's budget and depth. Those that reach the variables then
+take those, and the Host if there is one. ORDER HELPER: `ALL` follows csrc/evaluator/evaluator.h.
+"""
+
+from __future__ import annotations
+
+from .. import _faults as faults
+from .._context import Context
+from .._frames import Filling, Frame
+from .._lazy import LazyModule
+from .._requests import Subscript
+from .._variables.mapping_store import MappingStore, check_variables
+from .._variables.scope import bad_subscript
+from .evaluator import Evaluator
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, NoReturn
+
+    from .._expansion import nodes, parameters, parsed
+    from .._syntax import strict
+    from .._variables.scope import Value
+    from .host import Host
+else:
+    nodes = LazyModule("sharith._expansion.nodes")
+    parsed = LazyModule("sharith._expansion.parsed")
+    strict = LazyModule("sharith._syntax.strict")
+
+
+# While a text is being prepared
+
+
+def check_rule(text: str, flags: int) -> None:
+    strict.check_text(text, flags)
+
+
+def _parameter_node(source: str, flags: int) -> Any:
+    return parsed.formula(source, flags, trusted=True).word.parts[0]
+
+
+def shortcut(source: str, flags: int) -> Callable[[str], str] | None:
+    """For an expansion that edits its value, if it has one."""
+    node = _parameter_node(source, flags)
+    return node.shortcut if isinstance(node, nodes.Parameter) and node.source == source else None
+
+
+# Errors
+
+
+def failure(context: Context, op: int, arg: int, at: int, detail: int) -> NoReturn:
+    raise context.failure((op, arg, at, detail))
+
+
+def refuse(context: Context, fault: str, subject: str, name: str | None) -> NoReturn:
+    """`fault` is a constant of _faults."""
+    raise context.error(getattr(faults, fault), subject, name)
+
+
+def too_deep(context: Context) -> NoReturn:
+    raise context.error_here(faults.RECURSION)
+
+
+def too_much_work(context: Context) -> None:
+    context.spend(0)
+
+
+def too_long(context: Context, length: int, what: str) -> None:
+    context.check_length(length, what)
+
+
+# Text
+
+
+def evaluate_text(context: Context, variables: Any, host: Host | None, text: str) -> int:
+    evaluator = Evaluator(context, variables, host)
+    return evaluator.finish(evaluator.text(text))
+
+
+def evaluate_frame(
+    context: Context, variables: Any, host: Host | None, frame: Frame, prefix: str | None
+) -> int:
+    """For a text that has been expanded, but needs escapes or has something like a call."""
+    evaluator, escape_count = Evaluator(context, variables, host), 0
+    if frame.filling:
+        layout = frame.layout()
+        frame.subscripts = layout.subscripts if frame.filling.is_whole else ()
+        frame.leave_skeleton(frame.text)
+        frame.text, frame.own_text = layout.text, layout.own_text() if frame.own_text else None
+        escape_count = layout.escape_count
+    return evaluator.finish(evaluator.nested(frame, prefix, escape_count))
+
+
+def evaluate_value(
+    context: Context, variables: Any, host: Host | None, name: str, text: str | None, value: Value
+) -> int:
+    """Under strict and in POSIX mode, which both limit what a value may be."""
+    evaluator = Evaluator(context, variables, host)
+    subscript = _subscript(evaluator, name, text)
+    label = subscript.label(name) if subscript else name
+    assert context.frame
+    plain = evaluator.loaded_number(context.frame, name, label, value)
+    return evaluator.finish(evaluator.value(str(value), label)) if plain is None else plain
+
+
+def returned_number(context: Context, name: str, result: object) -> int:
+    return Evaluator(context, None).returned_number(name, result)
+
+
+# Variables
+
+
+def _subscript(evaluator: Evaluator, name: str, text: str | None) -> Subscript | None:
+    frame = evaluator.context.frame
+    assert frame
+    return None if text is None else evaluator.subscript(frame, name, text)
+
+
+def read(
+    context: Context, variables: Any, host: Host | None, name: str, text: str | None, letters: str
+) -> tuple[Value, int]:
+    """The value, and the index that a store to the same element is to use, or -1."""
+    evaluator = Evaluator(context, variables, host)
+    subscript = _subscript(evaluator, name, text)
+    value = evaluator.finish(evaluator.scope.read(name, subscript, letters))
+    return value, -1 if subscript is None or subscript.index is None else subscript.index
+
+
+def write(
+    context: Context,
+    variables: Any,
+    host: Host | None,
+    name: str,
+    text: str | None,
+    letters: str,
+    index: int,
+    number: int,
+) -> None:
+    evaluator = Evaluator(context, variables, host)
+    subscript = _subscript(evaluator, name, text)
+    if subscript and index >= 0:
+        subscript.index = index
+    evaluator.finish(evaluator.store(name, subscript, letters, number))
+
+
+def warn_of_unwritten(
+    context: Context, variables: Any, host: Host | None, name: str, text: str
+) -> None:
+    subscript = _subscript(Evaluator(context, None), name, text)
+    assert subscript
+    context.warn(bad_subscript(name, subscript))
+
+
+def key(
+    context: Context, variables: Any, host: Host | None, name: str, text: str, is_associative: bool
+) -> int | str:
+    evaluator = Evaluator(context, variables, host)
+    subscript = _subscript(evaluator, name, text)
+    assert subscript
+    return evaluator.finish(evaluator.key(name, subscript, is_associative))
+
+
+def in_scope(context: Context, variables: Any, host: Host | None, method: str, *args: Any) -> Any:
+    return getattr(Evaluator(context, variables, host).scope, method)(*args)
+
+
+def in_mapping(context: Context, variables: Any, host: Host | None, method: str, *args: Any) -> Any:
+    return getattr(MappingStore(variables, context), method)(*args)
+
+
+# Expansions
+
+
+def _expansion(evaluator: Evaluator, source: str, may_call: bool) -> parameters.ParameterExpansion:
+    evaluator.may_call = may_call
+    return evaluator.expander.parameter(_parameter_node(source, evaluator.context.flags))
+
+
+def expand_nameref(
+    context: Context, variables: Any, host: Host | None, source: str, may_call: bool, letters: str
+) -> str:
+    evaluator = Evaluator(context, variables, host)
+    expansion = _expansion(evaluator, source, may_call)
+    expansion.letters = letters
+    return evaluator.finish(expansion.expand(None))
+
+
+def operate(
+    context: Context, variables: Any, host: Host | None, source: str, may_call: bool, value: Value
+) -> str:
+    """Finishes an expansion whose parameter has been fetched."""
+    evaluator = Evaluator(context, variables, host)
+    expansion = _expansion(evaluator, source, may_call)
+    expansion.target = expansion.name if expansion.name.isidentifier() else None
+    expansion.value = None if value is None else str(value)
+    return evaluator.finish(expansion.operate(None))
+
+
+def negative_length(context: Context, source: str) -> NoReturn:
+    raise _expansion(Evaluator(context, None), source, False).negative_length()
+
+
+def breathe() -> None:
+    """Running any Python code lets signal handlers and other threads have their turn."""
+
+
+ALL = (
+    Context,
+    Frame,
+    Filling,
+    breathe,
+    check_variables,
+    check_rule,
+    shortcut,
+    failure,
+    refuse,
+    too_deep,
+    too_much_work,
+    too_long,
+    returned_number,
+    negative_length,
+    evaluate_text,
+    evaluate_frame,
+    evaluate_value,
+    read,
+    write,
+    warn_of_unwritten,
+    key,
+    in_scope,
+    in_mapping,
+    expand_nameref,
+    operate,
+)

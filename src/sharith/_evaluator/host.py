@@ -1,0 +1,38 @@
+"""What a Shell brings to each of its calls."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+    from typing import Any
+
+    from .._options import FunctionTable
+
+
+class Host:
+    __slots__ = (
+        "args",
+        "declared",
+        "flags",
+        "functions",
+        "max_work",
+        "on_warning",
+        "run_command",
+        "variables",
+    )
+
+    def __init__(
+        self,
+        variables: Any,
+        args: tuple[str, ...],
+        run_command: Callable[[str], str | Awaitable[str]] | None,
+        on_warning: Callable[[str], object] | None,
+        flags: int,
+        max_work: int,
+        functions: FunctionTable,
+    ) -> None:
+        self.variables, self.args = variables, args
+        self.run_command, self.on_warning = run_command, on_warning
+        self.flags, self.max_work, self.functions = flags, max_work, functions
+        self.declared: dict[str, str] | None = None  # the attributes that `declare` has given

@@ -1,0 +1,30 @@
+"""Connects the C evaluator to the Python around it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from types import MethodType
+
+from .._engine import _evaluator
+from .._variables.indexed_array import IndexedArray
+from .._variables.store import Store
+from . import helpers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_evaluator.connect(helpers.ALL, Store, IndexedArray, Mapping, MethodType, os.environ)
+
+Host, Prepared = _evaluator.Host, _evaluator.Prepared
+evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host
+
+
+def accelerated(function: Callable[..., Any]) -> Any:
+    """Takes the usual calls of a public function in C, as entering Python costs more than they do.
+
+    The function itself gets any other call, and lends its signature, docstring and types.
+    """
+    return _evaluator.Entry(function.__qualname__, function)

@@ -1,0 +1,57 @@
+"""The texts that have been parsed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._cache import Cache
+from .._engine import codes
+from .._errors import ArithError
+from .._faults import Fault
+from .nodes import Malformed, Node, Word
+from .parser import Parser
+
+_PARSER_FLAGS = codes.POSIX | codes.EXTGLOB | codes.BASH_5_3
+
+_Key = tuple[str, Callable[[Parser], Word], bool, int]
+
+
+class Parsed:
+    __slots__ = ("first_fault", "has_commands", "word")
+
+    def __init__(self, key: _Key) -> None:
+        text, read, trusted, flags = key
+        parser = Parser(text, trusted=trusted, flags=flags)
+        self.word: Any = read(parser)
+        self.first_fault: Malformed | None = parser.first_fault
+        self.has_commands = parser.has_commands
+
+
+def _weigh(key: _Key, parsed: Parsed) -> int:
+    text = key[0]
+    quotes = sum(map(text.count, "\"'\\[`"))
+    operators = text.count("${")  # a shortcut's tables may come to hold all of ASCII
+    has_sets = "[" in text or "?" in text
+    per_operator = 12_000 if has_sets and any(sign in text for sign in "#%/") else 1500
+    return 400 + 8 * len(text) + 500 * text.count("$") + 400 * quotes + per_operator * operators
+
+
+_parsed = Cache(Parsed, _weigh)
+
+
+def formula(text: str, flags: int, *, trusted: bool) -> Parsed:
+    return _parsed[text, Parser.arithmetic, trusted, flags & _PARSER_FLAGS]
+
+
+def document(text: str, flags: int) -> Parsed:
+    return _parsed[text, Parser.document, True, flags & _PARSER_FLAGS]
+
+
+def key(text: str, flags: int) -> Parsed:
+    return _parsed[text, Parser.key, False, flags & _PARSER_FLAGS & ~codes.POSIX]
+
+
+def node_error(node: Node, fault: Fault, at: int | None = None) -> ArithError:
+    at = node.start if at is None else at
+    return fault.error(f"{node.source}: {fault.reason}", node.text, node.text[at : node.end], at)

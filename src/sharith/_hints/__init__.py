@@ -1,0 +1,1 @@
+"""The likely cause of an error, and its fix."""

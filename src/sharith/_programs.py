@@ -1,0 +1,37 @@
+"""The programs that the Python side has compiled."""
+
+from __future__ import annotations
+
+from ._cache import Cache
+from ._engine import codes, compile_program
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container
+
+    from ._engine.interface import Program
+
+_COMPILER_FLAGS = codes.CHECKED | codes.POSIX | codes.HOLES | codes.TRACED
+
+_programs: Cache[tuple[str, int, int], Program] = Cache(
+    lambda key: compile_program(*key), lambda key, program: program.size
+)
+
+
+def program_for(
+    text: str, flags: int, functions: Container[str] | None = None, own_text: str | None = None
+) -> Program:
+    """A call has to name one of the `functions`, and to stand in `own_text` too.
+
+    Anything else that looks like a call is the syntax error that it is in bash.
+    """
+    flags &= _COMPILER_FLAGS
+    if not functions or not own_text:
+        return _programs[text, flags, 0]
+    program = _programs[text, flags, len(text)]
+    refused = [
+        at
+        for name, at in program.calls
+        if name not in functions or not own_text.startswith(text[at : text.index("(", at) + 1], at)
+    ]
+    return _programs[text, flags, min(refused)] if refused else program

@@ -1,1 +1,0 @@
-"""Runs the engine: the driver serves every request, the quick path only ordinary ones."""

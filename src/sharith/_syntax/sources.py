@@ -1,0 +1,47 @@
+"""Checks a text's syntax without evaluating it."""
+
+from __future__ import annotations
+
+from .._engine import codes
+from .._expansion import needs_expansion
+from .._faults import check_length, fault_of
+from .._frames import Layout
+from .._lazy import LazyModule
+from .._programs import program_for
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .._engine.interface import Program
+    from .._expansion import nodes, parsed
+    from .._options import FunctionTable
+else:
+    nodes = LazyModule("sharith._expansion.nodes")
+    parsed = LazyModule("sharith._expansion.parsed")
+
+
+def checked_program(text: str, flags: int, functions: FunctionTable) -> Program:
+    """For text with nothing to expand. It raises on bad syntax."""
+    check_length(len(text), "the expression")
+    program = program_for(text, flags, functions, text)
+    op, end, at, _ = program.last
+    if op == codes.OP_FAIL:
+        raise fault_of(program.last, flags).error_at(text[:end], at)
+    return program
+
+
+def checked_source(text: str, flags: int, functions: FunctionTable) -> str | nodes.Formula:
+    """Raises on bad syntax. Gives the text without its quotes, or the formula if it expands."""
+    check_length(len(text), "the expression")
+    if not flags & codes.EXPANDED and needs_expansion(text):
+        reading = parsed.formula(text, flags, trusted=True)
+        if malformed := reading.first_fault:
+            raise parsed.node_error(malformed, malformed.fault, malformed.at)
+        formula: nodes.Formula = reading.word
+        parts = []
+        for part, in_subscript in nodes.leaves(formula):
+            if not isinstance(part, str):
+                return formula
+            parts.append((part, None, in_subscript))
+        text = Layout(parts).text
+    checked_program(text, flags, functions)
+    return text
