@@ -1,22 +1,26 @@
-"""sharith.compat.simpleeval, held against the real package."""
+"""sharith.compat.simpleeval, held against whichever version of the real package is installed."""
 
 import ast
 import copy
+import gc
 import importlib
+import inspect
 import operator
-import random
-import subprocess
+import pickle
+import signal
 import sys
-import warnings
+import threading
+import weakref
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
 import simpleeval
-from support.generator import EDGES
+from support.simpleeval_cases import outcome
 
-BINARY = "+ - * // % + - * // % & | ^ / < <= > >= == != and or and or".split()  # noqa: SIM905
-ODD = ["1.5", "'s'", "None", "int(b)", "missing", "2**64", "int", "1if a else 2", "a is b", "1;2"]
+# simpleeval 0.9.13 uses these classes.
+pytestmark = pytest.mark.filterwarnings(r"ignore:ast\.\w+ is deprecated:DeprecationWarning")
 
 
 @pytest.fixture
@@ -24,57 +28,11 @@ def compat(sharith):
     return importlib.import_module("sharith.compat.simpleeval")
 
 
-def outcome(function, *arguments, **keywords):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            value = function(*arguments, **keywords)
-        except Exception as error:
-            value = error
-    shown = value.args if isinstance(value, Exception) else value
-    return type(value), shown, [warning.category for warning in caught]
-
-
-def text(source, depth):
-    if depth <= 0:
-        atoms = ["a", "b", "c", "é", "a", "b", "True", "False", "0", "1", "3", "7", "0x1f", "1_000"]
-        return source.choice(ODD if source.random() < 0.02 else atoms)
-    x, y, z = (text(source, depth - source.randint(1, 2)) for _ in range(3))
-    forms = [f"{x} {source.choice(BINARY)} {y}"] * 6 + [
-        f"{x} if {y} else {z}",
-        f"({x}) < ({y}) <= ({z})",
-    ]
-    forms += [f"{source.choice(['-', '+', '~', 'not '])}({x})"]
-    forms += [f"(({x}) {source.choice(['**', '<<', '>>'])} (({y}) % 70 - 2))"]
-    return f"({source.choice(forms)})" if source.random() < 0.7 else source.choice(forms)
-
-
-def value(source):
-    kinds = [source.randint(-9, 9)] * 12 + [source.random() < 0.5] * 5 + [source.choice(EDGES)] * 2
-    return source.choice([*kinds, source.choice([2.5, "7", None, 2**70])])
-
-
-def test_generated_expressions(compat, monkeypatch):
-    rule = importlib.import_module("sharith.compat._rules").Rule
-    source, results, run = random.Random(8), [], rule.value
-    monkeypatch.setattr(rule, "value", lambda *given: results.append(run(*given)) or results[-1])
-    ours, theirs = compat.SimpleEval(), simpleeval.SimpleEval()
-    for _ in range(2000):
-        expression = text(source, source.randint(1, 3))
-        for _ in range(3):
-            ours.names = theirs.names = names = {name: value(source) for name in "abcé"}
-            expected = outcome(theirs.eval, expression)
-            assert outcome(ours.eval, expression) == expected, (expression, names)
-            assert outcome(compat.simple_eval, expression, names=names) == expected
-    on_engine = sum(result is not None for result in results)
-    assert 0.5 < on_engine / 12_000 < 0.9  # both routes are well used
-
-
 def thrice(function, *arguments, **keywords):
-    """The first calls only get the engine ready."""
+    """The value, or the type of the error. A text is cached from its second sight."""
     first, *later = [outcome(function, *arguments, **keywords) for _ in range(3)]
     assert later == [first] * 2
-    return first[1] if first[0] in (int, bool, float) else first[0]
+    return first[0] if issubclass(first[0], Exception) else ast.literal_eval(first[1])
 
 
 def test_every_public_name_is_there(compat):
@@ -86,10 +44,8 @@ def test_every_public_name_is_there(compat):
             assert (scope[name] is getattr(simpleeval, name)) != is_ours
     compound = compat.EvalWithCompoundTypes(names={"a": 2})
     assert isinstance(compound, simpleeval.EvalWithCompoundTypes)
-    assert (compound.eval("[x * a for x in (1, 2)]"), thrice(compound.eval, "-7 // a")) == (
-        [2, 4],
-        -4,
-    )
+    assert thrice(compound.eval, "[x * a for x in (1, 2)]") == [2, 4]
+    assert "install" in dir(compat) and "install" not in scope
 
 
 @pytest.mark.parametrize(
@@ -139,19 +95,14 @@ def test_an_override_further_down_the_bases(compat):
     assert thrice(type("Both", (compat.SimpleEval, Capped), {})().eval, "50 + 50") == 10
 
 
-@pytest.mark.parametrize("method", ["eval", "_eval_constant"])
+@pytest.mark.parametrize("method", ["eval", "_eval", "_eval_constant"])
 def test_a_patch_on_either_class(compat, method):
+    assert thrice(compat.simple_eval, "1") == 1
     for module in compat, simpleeval:
         with mock.patch.object(module.SimpleEval, method, lambda *arguments: 5):
             assert thrice(compat.simple_eval, "1") == thrice(compat.SimpleEval().eval, "1") == 5
     with mock.patch.object(compat, "DISALLOW_FUNCTIONS", [eval]):
         assert thrice(compat.simple_eval, "1") == 1
-
-
-def test_a_patch_from_before_the_import(sharith):
-    code = "import simpleeval; simpleeval.SimpleEval._eval_constant = lambda self, node: 5; "
-    code += "from sharith.compat.simpleeval import *; print([simple_eval('1') for _ in 'abc'])"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[5, 5, 5]\n"
 
 
 def test_a_tree_that_is_given_is_used(compat):
@@ -177,7 +128,301 @@ def test_names_are_asked_for_as_often_as_simpleeval_asks(compat):
     assert list(counted) == ["a"]
 
 
-def test_without_simpleeval_the_error_says_what_to_install(sharith):
-    code = "import sys; sys.modules['simpleeval'] = None; import sharith.compat.simpleeval"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert "ImportError: sharith.compat.simpleeval needs simpleeval" in done.stderr
+def test_the_signatures_are_this_versions(compat):
+    for name in "simple_eval", "SimpleEval", "EvalWithCompoundTypes":
+        ours, theirs = getattr(compat, name), getattr(simpleeval, name)
+        assert inspect.signature(ours) == inspect.signature(theirs)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords"),
+    [
+        ((None, None, {"a": "x"}, {}), {}),
+        ((), {"names": {"a": "x"}, "allowed_attrs": {str: {"upper"}}}),
+        ((None,) * 5, {}),
+        ((None,), {"operators": None}),
+        ((), {"nmes": {}}),
+        ((), {"functions": {"f": []}}),
+        ((), {"functions": defaultdict(None, f=eval)}),
+    ],
+)
+def test_the_arguments_are_this_versions(compat, arguments, keywords):
+    for text in "a.upper()", "1":
+        expected = thrice(simpleeval.simple_eval, text, *arguments, **keywords)
+        assert thrice(compat.simple_eval, text, *arguments, **keywords) == expected
+
+
+@pytest.mark.parametrize("text", [None, b"1", 5, type("Text", (str,), {})("1"), "1\0", "'\ud800'"])
+def test_text_that_is_not_plain(compat, text):
+    assert thrice(compat.simple_eval, text) == thrice(simpleeval.simple_eval, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1;2",
+        "1\n2",
+        "1\r2",
+        "(1\r)\n2",
+        "1if 1else 2",
+        "1.if 1 else 2",
+        "0x1for 2",
+        r"'\\\d'",
+        "a=1",
+    ],
+)
+def test_a_warning_comes_every_time(compat, text):
+    expected = outcome(simpleeval.simple_eval, text)
+    assert [outcome(compat.simple_eval, text) for _ in range(4)] == [expected] * 4
+
+
+@pytest.mark.parametrize(
+    "text", ["a + 0.5", "';'.join('ab')", "(1 +\n 2)", r"'\\d\n'", "s3_origin"]
+)
+def test_a_text_is_not_parsed_for_ever(compat, text):
+    names = {"a": 1, "s3_origin": 2}
+    expected = thrice(compat.simple_eval, text, names=names)
+    with mock.patch("ast.parse", side_effect=AssertionError):
+        assert compat.EvalWithCompoundTypes(names=names).eval(text) == expected
+        assert compat.simple_eval(text, names=names) == expected
+
+
+def test_the_walker_is_used_on_the_c_core_only(sharith, compat):
+    called = []
+    evaluator = compat.SimpleEval(names={"a": 1})
+    tree = evaluator.parse("a + 2")
+    sys.setprofile(lambda frame, event, argument: called.append(frame.f_code.co_name))
+    try:
+        assert evaluator._eval(tree) == 3
+    finally:
+        sys.setprofile(None)
+    has_walker = sharith.BACKEND == "c" and sys.implementation.name == "cpython"
+    assert ("_eval_binop" not in called) == has_walker
+
+
+def test_a_tree_from_parse_is_the_callers_to_edit(compat):
+    evaluator = compat.SimpleEval()
+    assert thrice(evaluator.eval, "7 - 2") == 5
+    tree = evaluator.parse("7 - 2")
+    tree.value.op = ast.Add()
+    assert (evaluator.eval("7 - 2", tree), evaluator.eval("7 - 2")) == (9, 5)
+
+
+def test_a_patched_simple_eval_answers_every_time(compat):
+    assert thrice(compat.simple_eval, "6 * 13") == 78
+    with mock.patch("simpleeval.simple_eval", return_value=99):
+        assert thrice(compat.simple_eval, "6 * 13") == 99
+    with mock.patch("simpleeval.simple_eval", compat.simple_eval):
+        assert thrice(compat.simple_eval, "6 * 13") == 78
+    for module in compat, simpleeval:
+        with mock.patch.object(module, "SimpleEval") as replacement:
+            replacement().eval.return_value = 98
+            assert thrice(compat.simple_eval, "6 * 13") == 98
+
+
+@pytest.mark.parametrize("method", ["__init__", "parse"])
+def test_a_patched_step_runs_every_time(compat, method):
+    assert thrice(compat.simple_eval, "1") == 1
+    for module in compat, simpleeval:
+        with mock.patch.object(module.SimpleEval, method, side_effect=LookupError):
+            assert thrice(compat.simple_eval, "1") is LookupError
+            assert thrice(lambda: compat.EvalWithCompoundTypes().eval("1")) is LookupError
+
+
+def test_handlers_are_those_from_when_the_evaluator_was_made(compat):
+    before = compat.SimpleEval()
+    with mock.patch.object(simpleeval.SimpleEval, "_eval_binop", lambda self, node: 7):
+        during = compat.SimpleEval()
+        assert thrice(before.eval, "1 + 1") == 2
+        assert before.nodes[ast.BinOp](before.parse("1 + 1").value) == 2
+    assert thrice(during.eval, "1 + 1") == 7
+
+
+def test_a_subclass_has_its_own_attributes(compat):
+    class Shop(compat.SimpleEval):
+        def __init__(self):
+            self._eval_name = lambda node: self._stock[node.id]
+            super().__init__()
+            self._stock = {"pears": 4}
+
+    assert thrice(Shop().eval, "pears + 1") == 5
+
+
+def test_a_base_further_down_gets_its_arguments_and_nodes(compat):
+    class Scaled(simpleeval.SimpleEval):
+        def __init__(self, factor):
+            super().__init__()
+            self.factor = factor
+
+        def _eval(self, node):
+            return super()._eval(node) * self.factor
+
+    both = type("Both", (compat.SimpleEval, Scaled), {})
+    assert thrice(both(factor=2).eval, "1 + 2") == Scaled(2).eval("1 + 2") == 24
+
+
+def test_a_subclass_watches_its_attributes(compat):
+    def assigned(base):
+        names = []
+
+        class Watching(base):
+            def __setattr__(self, name, value):
+                names.append(name)
+                super().__setattr__(name, value)
+
+        evaluator = Watching()
+        return names.copy(), thrice(evaluator.eval, "1 + 1")
+
+    assert assigned(compat.SimpleEval) == assigned(simpleeval.SimpleEval)
+
+
+def test_a_property_hides_what_the_instance_holds(compat):
+    class Layered(compat.SimpleEval):
+        @property
+        def names(self):
+            return vars(self)["names"] | {"a": 5}
+
+        @names.setter
+        def names(self, value):
+            vars(self)["names"] = value
+
+    assert thrice(Layered(names={"a": 1, "b": 2}).eval, "a + b") == 7
+
+
+@pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
+def test_a_new_evaluator_has_the_same_attributes(compat, name):
+    def state(module):
+        attributes = dict(vars(getattr(module, name)()))
+        attributes["nodes"] = [(kind, each.__name__) for kind, each in attributes["nodes"].items()]
+        return attributes
+
+    assert state(compat) == state(simpleeval)
+    evaluator = getattr(compat, name)()
+    assert evaluator.operators is not simpleeval.DEFAULT_OPERATORS
+    assert evaluator.nodes is evaluator.nodes
+    del evaluator.nodes
+    assert thrice(evaluator.eval, "1") is AttributeError
+
+
+@pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
+def test_pickling(compat, name):
+    evaluator = getattr(compat, name)({ast.Add: operator.add}, {}, {"a": 1})
+    for _ in "new", "used":
+        twin = pickle.loads(pickle.dumps(evaluator))
+        twin.names["a"] = 2
+        assert (thrice(twin.eval, "a + 1"), thrice(evaluator.eval, "a + 1")) == (3, 2)
+    assert pickle.loads(pickle.dumps(compat.simple_eval)) is compat.simple_eval
+
+
+def test_an_evaluator_and_its_values_are_freed(compat):
+    class Value:
+        size = 1
+
+    value = Value()
+    evaluator = compat.SimpleEval(names={"a": value})
+    for text in "a and str(a.size)", "a + 1", "a < a", "a[1]":
+        thrice(evaluator.eval, text)
+        thrice(compat.simple_eval, text, names={"a": value})
+    references = weakref.ref(evaluator), weakref.ref(value)
+    del evaluator, value
+    gc.collect()
+    assert [reference() for reference in references] == [None, None]
+
+
+def test_a_traceback_can_be_shown_with_its_variables(compat):
+    with pytest.raises(ValueError) as caught:
+        compat.simple_eval("int('x').real")
+    shown = str(caught.getrepr(showlocals=True, funcargs=True))
+    assert "_eval_attribute" in shown and "invalid literal" in shown
+
+
+def chain(wrap, depth):
+    node = ast.Constant(1)
+    for _ in range(depth):
+        node = wrap(node)
+    return node
+
+
+WRAPPERS = {
+    "operator": lambda node: ast.BinOp(node, ast.Mult(), ast.Constant(1)),
+    "attribute": lambda node: ast.Attribute(node, "real"),
+    "call": lambda node: ast.Call(ast.Name("int"), [node], []),
+}
+
+
+@pytest.mark.parametrize("kind", WRAPPERS)
+def test_a_deep_or_circular_tree(compat, kind):
+    class Overriding(compat.SimpleEval):
+        def _eval(self, node):
+            return super()._eval(node)
+
+    circle = WRAPPERS[kind](ast.Expr())
+    next(node for node in ast.walk(circle) if isinstance(node, ast.Expr)).value = circle
+    for evaluator in compat.SimpleEval(), Overriding():
+        assert evaluator.eval("", chain(WRAPPERS[kind], 120)) == 1
+        for tree in chain(WRAPPERS[kind], 3000), circle:
+            assert outcome(evaluator.eval, "", tree)[0] is RecursionError
+        assert "_eval" not in vars(evaluator)
+
+
+@pytest.mark.parametrize("terms", [400, 700])
+def test_a_long_sum_fares_as_it_does_in_simpleeval(compat, terms):
+    text = "+".join(["1"] * terms)
+    expected = outcome(simpleeval.simple_eval, text)[0]
+    assert [outcome(compat.simple_eval, text)[0] for _ in range(3)] == [expected] * 3
+
+
+@pytest.mark.skipif(sys.version_info < (3, 11), reason="simpleeval itself needs the C stack there")
+def test_a_high_recursion_limit_needs_no_c_stack(compat):
+    tree, limit = chain(WRAPPERS["operator"], 20_000), sys.getrecursionlimit()
+    size = threading.stack_size(512 * 1024)
+    sys.setrecursionlimit(100_000)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            assert pool.submit(compat.SimpleEval().eval, "", tree).result() == 1
+    finally:
+        sys.setrecursionlimit(limit)
+        threading.stack_size(size)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+def test_an_endless_walk_can_be_interrupted(compat):
+    def interrupt(number, frame):
+        raise TimeoutError
+
+    tree = chain(lambda node: ast.BinOp(node, ast.Mult(), node), 50)
+    previous = signal.signal(signal.SIGVTALRM, interrupt)
+    try:
+        with pytest.raises(TimeoutError):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
+            compat.SimpleEval().eval("", tree)
+    finally:
+        signal.signal(signal.SIGVTALRM, previous)
+
+
+def test_threads_share_the_cache_and_an_evaluator(compat):
+    shared = compat.SimpleEval(names={"a": 3})
+
+    def work(number):
+        text = f"int(a) * {number % 50} + a.real"
+        return shared.eval(text), compat.simple_eval(text, names={"a": number}), len(shared.nodes)
+
+    size = len(simpleeval.SimpleEval().nodes)
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(work, range(1000)))
+    assert answers == [(3 * (n % 50) + 3, n * (n % 50) + n, size) for n in range(1000)]
+
+
+@pytest.mark.full
+def test_the_cache_keeps_to_its_bound(compat):
+    tracemalloc = pytest.importorskip("tracemalloc")
+    evaluator = compat.SimpleEval(names={"a": 0})
+    tracemalloc.start()
+    try:
+        for number in range(50):
+            for _ in range(2):
+                assert evaluator.eval(f"{number}<a" + "<-a" * 660) is False
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 5e6 < peak < 32e6

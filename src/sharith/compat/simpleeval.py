@@ -1,141 +1,125 @@
-"""A drop-in for the ``simpleeval`` package, with Python's semantics, not bash's.
+"""A faster drop-in for the ``simpleeval`` package, with its answers: Python's, not bash's.
 
-Expressions over ints and bools run on sharith's engine. All else goes to simpleeval itself, whose
-other public names this module has too.
+Every other name of simpleeval is here too, and one that is set here is set there.
 """
 
 from __future__ import annotations
 
-import ast
-import sys
-from operator import attrgetter
-from types import MethodType, ModuleType
+from sys import modules
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
-try:
-    import simpleeval as _real
-except ImportError as error:
-    raise ImportError(
-        "sharith.compat.simpleeval needs simpleeval: install it, or sharith with its "
-        "[simpleeval] extra"
-    ) from error
+from . import _bases, _original
+from ._original import simpleeval as _real
 
-from ._rules import rule_for
-
-_HANDLERS = {
-    ast.Expr: "_eval_expr",
-    ast.Name: "_eval_name",
-    ast.Constant: "_eval_constant",
-    ast.UnaryOp: "_eval_unaryop",
-    ast.BinOp: "_eval_binop",
-    ast.BoolOp: "_eval_boolop",
-    ast.Compare: "_eval_compare",
-    ast.IfExp: "_eval_ifexp",
-}
-_STEPS = ("_eval", "parse", "_check_disallowed_items")
-_INHERITED = (*_HANDLERS.values(), *_STEPS, "__init__")
+_OWN_NAMES = ("SimpleEval", "EvalWithCompoundTypes", "simple_eval", "install")
+_STOCK_CLASS = _real.SimpleEval
+_STOCK_SIMPLE_EVAL = _original.IS_UNDERSTOOD and _original.stock(_real, "simple_eval")
 
 
-def _stock(name: str) -> Any:
-    """simpleeval's own method, or None if it has been patched already, or is gone."""
-    method = getattr(_real.SimpleEval, name, None)
-    return method if getattr(method, "__globals__", None) is vars(_real) else None
+class SimpleEval(_bases.Evaluator):  # type: ignore[misc]
+    """``simpleeval.SimpleEval``, faster."""
 
 
-_STOCK = {name: _stock(name) for name in (*_INHERITED, "eval")}
-_STATIC = {name for name, each in vars(_real.SimpleEval).items() if isinstance(each, staticmethod)}
+class EvalWithCompoundTypes(_bases.CompoundEvaluator, SimpleEval):  # type: ignore[misc]
+    """``simpleeval.EvalWithCompoundTypes``, faster."""
 
 
-def _bound(name: str, evaluator: object) -> Any:
-    method = _STOCK[name]
-    return method if method is None or name in _STATIC else MethodType(method, evaluator)
-
-
-class SimpleEval(_real.SimpleEval):  # type: ignore[misc]
-    """``simpleeval.SimpleEval``, faster on integer expressions that it has seen before."""
-
-    _stock: tuple[object, dict[type, Any], tuple[Any, ...]] = (None, {}, ())
-
-    def _is_stock(self) -> bool:
-        """Whether nothing that would evaluate an integer expression has been replaced."""
-        if self._stock[0] is not self:  # it is new, or a copy
-            handlers = {kind: _bound(name, self) for kind, name in _HANDLERS.items()}
-            self._stock = self, handlers, tuple(_bound(name, self) for name in (*_STEPS, "eval"))
-        _, handlers, steps = self._stock
-        return (
-            steps == (self._eval, self.parse, self._check_disallowed_items, super().eval)
-            and type(self.nodes) is dict
-            and handlers.items() <= self.nodes.items()
-        )
-
-    def eval(self, expr: str, previously_parsed: Any = None) -> Any:
-        if previously_parsed or not (rule := rule_for(expr)):
-            return super().eval(expr, previously_parsed)
-        if not rule.has_stock_operators(self.operators) or not self._is_stock():
-            return super().eval(expr)
-        if (value := rule.value(self.names)) is None:
-            return super().eval(expr, rule.tree)
-        self.expr = expr
-        return value
-
-
-_inherited_methods = attrgetter(*[name for name in _INHERITED if hasattr(SimpleEval, name)])
-_STOCK_METHODS = tuple(_STOCK[name] for name in _INHERITED)
-_STOCK_EVALS = _STOCK["eval"], SimpleEval.eval
-
-
-class EvalWithCompoundTypes(_real.EvalWithCompoundTypes, SimpleEval):  # type: ignore[misc]
-    """``simpleeval.EvalWithCompoundTypes``, faster in the same way."""
-
-
-def simple_eval(
-    expr: str,
-    operators: Any = None,
-    functions: Any = None,
-    names: Any = None,
-    allowed_attrs: Any = None,
-) -> Any:
-    """``simpleeval.simple_eval``, faster on integer expressions that it has seen before."""
-    evals = _real.SimpleEval.eval, SimpleEval.eval
-    if evals != _STOCK_EVALS or _inherited_methods(SimpleEval) != _STOCK_METHODS:
-        return SimpleEval(operators, functions, names, allowed_attrs).eval(expr)
-    if (
-        (rule := rule_for(expr))
-        and rule.has_stock_operators(_real.DEFAULT_OPERATORS if operators is None else operators)
-        and type(callables := _real.DEFAULT_FUNCTIONS if functions is None else functions) is dict
-        and type(_real.DISALLOW_FUNCTIONS) is set
-        and _real.DISALLOW_FUNCTIONS.isdisjoint(callables.values())
-    ):
-        if (value := rule.value(_real.DEFAULT_NAMES if names is None else names)) is not None:
+def simple_eval(expr: str, *args: Any, **kwargs: Any) -> Any:
+    """``simpleeval.simple_eval``, faster. Its other parameters are those of `SimpleEval`."""
+    theirs = _real.simple_eval
+    is_stock = theirs is _STOCK_SIMPLE_EVAL and _real.SimpleEval is _STOCK_CLASS
+    if not is_stock and theirs is not _OWN_SIMPLE_EVAL:
+        return theirs(expr, *args, **kwargs)
+    if SimpleEval is _OWN_CLASS:
+        value = _bases.evaluate_once(SimpleEval, args, kwargs, expr)
+        if value is not _original.DECLINED:
             return value
-        return _real.SimpleEval(operators, functions, names, allowed_attrs).eval(expr, rule.tree)
-    return _real.simple_eval(expr, operators, functions, names, allowed_attrs)
+    return SimpleEval(*args, **kwargs).eval(expr)
 
 
-class _Forwarding(ModuleType):
+_OWN_CLASS = SimpleEval
+_OWN_SIMPLE_EVAL = simple_eval
+vars(simple_eval)["__wrapped__"] = _real.simple_eval  # for inspect.signature
+
+
+def install() -> None:
+    """Makes later imports of ``simpleeval``, also inside other packages, give this module."""
+    if modules.get("simpleeval") is _this_module:
+        return
+    if _original.WAS_IMPORTED_BEFORE:
+        warn(
+            "simpleeval was imported before sharith.compat.simpleeval, and the code that "
+            "imported it keeps the original: call install() before importing that code",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    modules["simpleeval"] = _this_module
+
+
+class _ForwardingModule(ModuleType):
     """Settings such as MAX_POWER live in the real module, where its functions read them."""
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
-            raise AttributeError(name)
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(_real, name)
 
-    def _holder(self, name: str) -> Any:
-        return super() if name in vars(self) or name.startswith("__") else _real
-
     def __setattr__(self, name: str, value: Any) -> None:
-        self._holder(name).__setattr__(name, value)
+        if _is_ours(name):
+            super().__setattr__(name, value)
+        else:
+            setattr(_real, name, value)
 
     def __delattr__(self, name: str) -> None:
-        self._holder(name).__delattr__(name)
+        if _is_ours(name):
+            super().__delattr__(name)
+        else:
+            delattr(_real, name)
 
     def __dir__(self) -> list[str]:
-        return __all__
+        return [*self.__all__, "install"]
 
 
-__all__ = [name for name in vars(_real) if not name.startswith("_")]
-sys.modules[__name__].__class__ = _Forwarding
+def _is_ours(name: str) -> bool:
+    return name in _OWN_NAMES or name.startswith("__")
+
+
+_this_module = modules[__name__]
+_this_module.__class__ = _ForwardingModule
 
 if TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any: ...
+    from simpleeval import ATTR_INDEX_FALLBACK as ATTR_INDEX_FALLBACK
+    from simpleeval import BASIC_ALLOWED_ATTRS as BASIC_ALLOWED_ATTRS
+    from simpleeval import DEFAULT_FUNCTIONS as DEFAULT_FUNCTIONS
+    from simpleeval import DEFAULT_NAMES as DEFAULT_NAMES
+    from simpleeval import DEFAULT_OPERATORS as DEFAULT_OPERATORS
+    from simpleeval import DISALLOW_FUNCTIONS as DISALLOW_FUNCTIONS
+    from simpleeval import DISALLOW_METHODS as DISALLOW_METHODS
+    from simpleeval import DISALLOW_PREFIXES as DISALLOW_PREFIXES
+    from simpleeval import MAX_COMPREHENSION_LENGTH as MAX_COMPREHENSION_LENGTH
+    from simpleeval import MAX_POWER as MAX_POWER
+    from simpleeval import MAX_SHIFT as MAX_SHIFT
+    from simpleeval import MAX_SHIFT_BASE as MAX_SHIFT_BASE
+    from simpleeval import MAX_STRING_LENGTH as MAX_STRING_LENGTH
+    from simpleeval import AssignmentAttempted as AssignmentAttempted
+    from simpleeval import AttributeDoesNotExist as AttributeDoesNotExist
+    from simpleeval import FeatureNotAvailable as FeatureNotAvailable
+    from simpleeval import FunctionNotDefined as FunctionNotDefined
+    from simpleeval import InvalidExpression as InvalidExpression
+    from simpleeval import IterableTooLong as IterableTooLong
+    from simpleeval import ModuleWrapper as ModuleWrapper
+    from simpleeval import MultipleExpressions as MultipleExpressions
+    from simpleeval import NameNotDefined as NameNotDefined
+    from simpleeval import NumberTooHigh as NumberTooHigh
+    from simpleeval import OperatorNotDefined as OperatorNotDefined
+    from simpleeval import TypeNotSpecified as TypeNotSpecified
+    from simpleeval import random_int as random_int
+    from simpleeval import safe_add as safe_add
+    from simpleeval import safe_lshift as safe_lshift
+    from simpleeval import safe_mult as safe_mult
+    from simpleeval import safe_power as safe_power
+    from simpleeval import safe_rshift as safe_rshift
+else:
+    __all__ = [name for name in vars(_real) if not name.startswith("_")]

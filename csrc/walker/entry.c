@@ -1,0 +1,98 @@
+/* Where a walk starts: the evaluator's `eval` and `_eval`, and `simple_eval`. */
+#include "walk.h"
+
+static bool begin(Walk *walk, const Walker *walker, PyObject *evaluator) {
+    *walk = (Walk){.walker = walker, .outer_depth = outer_depth(walker)};
+    walk->attributes = PyObject_GenericGetDict(evaluator, NULL);
+    if (!walk->attributes) return false;
+    walk->evaluator = Py_NewRef(evaluator);
+    sh_read_methods(walk);
+    return true;
+}
+
+/* Whether our method of this name stands for the stock one. `is_plain` spares a search. */
+static bool inherits(const Walker *walker, PyObject *evaluator, bool is_plain, PyObject *name,
+                     PyObject *function) {
+    if (is_plain) return attribute_is(walker->stock_class, name, function);
+    return sh_inherits_only(walker, evaluator, walker->own_class, name, function);
+}
+
+/* An override may have called this, so only the children go through `evaluator._eval`. */
+PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node) {
+    if (outer_depth(walker) >= MAX_DEPTH ||
+        !inherits(walker, evaluator, false, walker->name._eval, walker->stock_walk)) {
+        return Py_NewRef(walker->declined);
+    }
+    Walk walk;
+    if (!begin(&walk, walker, evaluator)) return NULL;
+    PyObject *value = sh_visit(&walk, node);
+    sh_end(&walk);
+    return value;
+}
+
+static PyObject *parse_uncached(Walk *walk, PyObject *text) {
+    PyObject *pair = PyObject_CallFunctionObjArgs(walk->walker->parse_uncached, text, NULL);
+    if (!pair) return NULL;
+    PyObject *tree = Py_XNewRef(PyTuple_GetItem(pair, 0));
+    walk->is_tree_shared = PyTuple_GetItem(pair, 1) == Py_True;
+    Py_DECREF(pair);
+    return tree;
+}
+
+/* `given or self.parse(text)` */
+static PyObject *tree_of(Walk *walk, PyObject *text, PyObject *given) {
+    const Walker *walker = walk->walker;
+    int is_given = PyObject_IsTrue(given);
+    if (is_given != 0) return is_given > 0 ? Py_NewRef(given) : NULL;
+    if (!PyUnicode_CheckExact(text) ||
+        !sh_has_method(walk, walker->name.parse, walker->stock_parse)) {
+        return sh_call_method(walk, walker->name.parse, text);
+    }
+    PyObject *tree = peek_item(walker->trees, text);
+    if (!tree) return parse_uncached(walk, text);
+    walk->is_tree_shared = true;
+    return tree;
+}
+
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree) {
+    bool is_plain = sh_comes_just_before_stock(walker, evaluator);
+    if (!inherits(walker, evaluator, is_plain, walker->name.eval, walker->stock_eval) ||
+        !inherits(walker, evaluator, is_plain, walker->name._eval, walker->stock_walk)) {
+        return Py_NewRef(walker->declined);
+    }
+    Walk walk;
+    if (PyObject_SetAttr(evaluator, walker->name.expr, text) < 0) return NULL;
+    if (!begin(&walk, walker, evaluator)) return NULL;
+    PyObject *value = sh_descend(&walk, tree_of(&walk, text, tree));
+    sh_end(&walk);
+    return value;
+}
+
+/* Whether the constructor, `eval` and `parse` of our own class would do only what is stock. */
+static bool is_unpatched(const Walker *walker, PyObject *type) {
+    return attribute_is(type, walker->special.init, walker->own_init) &&
+           attribute_is(type, walker->name.eval, walker->own_eval) &&
+           attribute_is(type, walker->name.parse, walker->stock_parse) &&
+           attribute_is(walker->stock_class, walker->special.init, walker->stock_init) &&
+           attribute_is(walker->stock_class, walker->name.eval, walker->stock_eval) &&
+           attribute_is(walker->stock_class, walker->name._eval, walker->stock_walk);
+}
+
+/* `constructor().eval(text)`, for our own class. Many texts never need the evaluator. */
+PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text) {
+    Walk walk = {.walker = walker, .constructor = constructor, .text = text};
+    walk.outer_depth = outer_depth(walker);
+    walk.is_tree_shared = true;
+    PyObject *tree = PyUnicode_CheckExact(text) ? peek_item(walker->trees, text) : NULL;
+    PyObject *value;
+    if (tree && is_unpatched(walker, constructor->type) &&
+        sh_foresee(walker, constructor, &walk.operators.value, &walk.names.value)) {
+        sh_read_methods(&walk);
+        value = sh_descend(&walk, Py_NewRef(tree));
+    } else {
+        value = PyErr_Occurred() ? NULL : Py_NewRef(walker->declined);
+    }
+    Py_XDECREF(tree);
+    sh_end(&walk);
+    return value;
+}

@@ -1,0 +1,102 @@
+/* One walk, and its view of the evaluator.
+ *
+ * simpleeval reads `nodes`, `operators`, `functions` and `names` afresh at every node. They can
+ * only change while the user's code runs, so here each is read when it is needed, and forgotten
+ * whenever such code may have run. The methods of its class are read once for a walk. */
+#ifndef SHARITH_WALKER_WALK_H
+#define SHARITH_WALKER_WALK_H
+#include "walker.h"
+
+#include <stdint.h>
+
+/* Deeper down, simpleeval walks in Python, where the recursion limit guards the stack. */
+enum { MAX_DEPTH = 64 };
+
+/* All but Tuple and List. ORDER PLAIN_KINDS */
+enum { KINDS_OF_EVERY_EVALUATOR = (1 << 11) - 1 };
+
+/* Which values of nodes go to `_check_disallowed_items`, and whether that is stock. */
+typedef enum { CHECK_NOTHING, CHECK_UNLESS_SCALAR, CHECK_STOCK, CHECK_OTHER } Check;
+
+/* An attribute of the evaluator. */
+typedef struct {
+    PyObject *value; /* NULL until it is read */
+    bool is_plain;   /* known not to be hidden by a property */
+} Attribute;
+
+typedef struct {
+    const Walker *walker;
+    PyObject *evaluator;
+    PyObject *attributes; /* its __dict__ */
+
+    /* `simple_eval` makes its evaluator only when Python code is about to need it. */
+    const Call *constructor;
+    PyObject *text;
+
+    bool is_tree_shared;  /* it is in the cache, so only stock code may see its nodes */
+    int depth;            /* the levels of this walk */
+    int outer_depth;      /* and of those that it was called from */
+    int added_depth;      /* what this one has added to the thread's sum */
+    unsigned steps;
+
+    PyObject *stand_in, *stand_in_walk; /* stand_in.c */
+
+    Py_ssize_t attribute_count; /* when the next two were read */
+    bool has_own_walk;          /* a call of `evaluator._eval` would only come back here */
+    Check check;
+
+    Attribute nodes, operators, functions, names;
+    bool are_nodes_unbound;
+    unsigned stock_kinds; /* a bit for each plain kind whose handler is known to be stock */
+} Walk;
+
+/* view.c */
+bool sh_has_method(const Walk *walk, PyObject *name, PyObject *function);
+void sh_read_methods(Walk *walk);
+bool sh_ensure_evaluator(Walk *walk);
+bool sh_suspend(Walk *walk);
+void sh_resume(Walk *walk);
+void sh_end(Walk *walk);
+PyObject *sh_read_attribute(Walk *walk, Attribute *attribute, PyObject *name);
+PyObject *sh_read_nodes(Walk *walk);
+PyObject *sh_handler(Walk *walk, PyObject *type);
+PyObject *sh_stock_handler(Walk *walk, PyObject *type);
+
+/* nodes.c */
+PyObject *sh_visit(Walk *walk, PyObject *node);
+
+/* handover.c */
+PyObject *sh_call_out(Walk *walk, PyObject *function, PyObject *first, PyObject *second);
+PyObject *sh_call_method(Walk *walk, PyObject *name, PyObject *argument);
+int sh_is_true(Walk *walk, PyObject *value);
+PyObject *sh_checked(Walk *walk, PyObject *value);
+PyObject *sh_delegate(Walk *walk, PyObject *node);
+PyObject *sh_descend(Walk *walk, PyObject *node);
+
+/* stand_in.c */
+PyObject *sh_stand_in(Walk *walk);
+void sh_dismiss_stand_in(Walk *walk);
+
+static inline bool is_number(PyObject *value) {
+    return PyLong_CheckExact(value) || PyFloat_CheckExact(value) || PyBool_Check(value);
+}
+
+static inline bool is_scalar(PyObject *value) {
+    return is_number(value) || PyUnicode_CheckExact(value) || value == Py_None;
+}
+
+static inline int outer_depth(const Walker *walker) {
+    return (int)(intptr_t)PyThread_tss_get(walker->outer_depth);
+}
+
+/* Borrows an attribute that the instance itself holds. NULL, with no error, if it is computed. */
+static inline PyObject *stored(Walk *walk, Attribute *attribute, PyObject *name) {
+    return attribute->value ? attribute->value : sh_read_attribute(walk, attribute, name);
+}
+
+/* The entry of a table that is exactly a dict. Otherwise NULL, with no error. */
+static inline PyObject *entry_of(PyObject *table, PyObject *key) {
+    return table && PyDict_CheckExact(table) ? peek_item(table, key) : NULL;
+}
+
+#endif

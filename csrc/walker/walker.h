@@ -1,0 +1,138 @@
+/* The walker: simpleeval's `_eval` for plain nodes, over the tree as it stands. Whatever is not
+ * plain, not stock, or might be refused is left to simpleeval's code, before any of it has run.
+ *
+ * "Stock" is simpleeval's own and unpatched, and "own" is from compat/_native.py. A "scalar" is
+ * exactly an int, float, bool, str or None. A function that "borrows" gives no new reference. */
+#ifndef SHARITH_WALKER_H
+#define SHARITH_WALKER_H
+#include "../binding.h"
+
+#include <stdbool.h>
+
+/* The keywords of Walker(). A stock part that is patched or absent is a unique object. */
+#define WALKER_PARTS(X) \
+    X(ast)               /* the module */ \
+    X(operator_module) \
+    X(function_type) \
+    X(method_type) \
+    X(settings)          /* simpleeval's globals */ \
+    X(declined)          /* the result that leaves a call to simpleeval */ \
+    X(refusal)           /* FeatureNotAvailable */ \
+    X(own_class) \
+    X(own_init) \
+    X(own_eval) \
+    X(own_walk)          /* `_eval` */ \
+    X(stock_class) \
+    X(stock_init) \
+    X(stock_eval) \
+    X(stock_walk) \
+    X(stock_parse) \
+    X(stock_check)       /* `_check_disallowed_items` */ \
+    X(stock_add) \
+    X(stock_multiply) \
+    X(stock_handlers)    /* by type of node */ \
+    X(handler_names)     /* by type of node */ \
+    X(stock_operators)   /* a tuple */ \
+    X(parameters)        /* the constructor's, after `self` */ \
+    X(checks_values)     /* whether this version has the check */ \
+    X(unchecked_types)   /* the `_PRIMITIVE_TYPES` under which it lets all scalars pass */ \
+    X(trees)             /* the cache, by text */ \
+    X(parse_uncached)    /* gives a tree, and whether it may be in the cache now */ \
+    X(walk_in_python) \
+    X(unbound_nodes_key) /* see compat/_construction.py */
+
+/* The classes that are read from `ast`. */
+#define WALKER_CLASSES(X) \
+    X(AST) X(And) X(Or) X(ListComp) X(DictComp) X(GeneratorExp) \
+    X(Name) X(Constant) X(BinOp) X(Compare) X(BoolOp) X(Expr) X(UnaryOp) X(IfExp) X(Subscript) \
+    X(Call) X(Attribute) X(Starred) X(Slice) X(Tuple) X(List)
+
+/* The functions that are read from `operator`. */
+#define WALKER_OPERATORS(X) X(lt) X(le) X(eq) X(ne) X(gt) X(ge) X(sub) X(truediv) X(floordiv) X(mod)
+
+/* The names of attributes and settings. */
+#define WALKER_NAMES(X) \
+    X(id) X(value) X(values) X(op) X(ops) X(operand) X(left) X(right) X(comparators) \
+    X(test) X(body) X(orelse) X(slice) X(lower) X(upper) X(step) X(elts) \
+    X(func) X(args) X(keywords) \
+    X(nodes) X(operators) X(functions) X(names) X(allowed_attrs) X(expr) \
+    X(eval) X(parse) X(_eval) X(_check_disallowed_items) \
+    X(DEFAULT_OPERATORS) X(DEFAULT_FUNCTIONS) X(DEFAULT_NAMES) X(DISALLOW_FUNCTIONS) \
+    X(ATTR_INDEX_FALLBACK) X(MAX_STRING_LENGTH) X(_PRIMITIVE_TYPES)
+
+/* Names that have two underscores on each side. */
+#define WALKER_SPECIAL_NAMES(X) X(init) X(mro) X(func) X(self)
+
+#define AS_FIELD(name) PyObject *name;
+
+/* Never changed once it is made, so threads may share it. */
+typedef struct {
+    PyObject_HEAD
+    PyObject *references; /* a list that keeps the parts, classes, operators and names alive */
+    WALKER_PARTS(AS_FIELD)
+    struct { WALKER_CLASSES(AS_FIELD) } type;
+    struct { WALKER_OPERATORS(AS_FIELD) } builtin;
+    struct { WALKER_NAMES(AS_FIELD) } name;
+    struct { WALKER_SPECIAL_NAMES(AS_FIELD) } special;
+    PyObject *stand_in_type;
+    Py_tss_t *outer_depth; /* for each thread, the levels that suspended walks have on its stack */
+} Walker;
+
+/* `type(*args, **kwargs)` */
+typedef struct {
+    PyObject *type, *args, *kwargs;
+} Call;
+
+static inline PyObject *type_of(PyObject *object) {
+    return (PyObject *)Py_TYPE(object);
+}
+
+/* These only choose a route, so they never raise: simpleeval meets the fault again on its own. */
+
+static inline PyObject *peek_item(PyObject *dict, PyObject *key) {
+    PyObject *item = dict_item(dict, key);
+    if (!item) PyErr_Clear();
+    return item;
+}
+
+static inline PyObject *peek_attribute(PyObject *object, PyObject *name) {
+    PyObject *value = PyObject_GetAttr(object, name);
+    if (!value) PyErr_Clear();
+    return value;
+}
+
+static inline bool item_is(PyObject *dict, PyObject *key, PyObject *expected) {
+    PyObject *item = peek_item(dict, key);
+    Py_XDECREF(item);
+    return item == expected;
+}
+
+static inline bool attribute_is(PyObject *object, PyObject *name, PyObject *expected) {
+    PyObject *value = peek_attribute(object, name);
+    Py_XDECREF(value);
+    return value == expected;
+}
+
+/* inheritance.c */
+bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
+                      PyObject *functions);
+bool sh_comes_just_before_stock(const Walker *walker, PyObject *evaluator);
+
+/* entry.c */
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree);
+PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node);
+PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text);
+
+/* stand_in.c */
+PyObject *sh_new_stand_in_type(void);
+
+/* copy.c */
+PyObject *sh_copy_tree(const Walker *walker, PyObject *root);
+
+/* construct.c */
+int sh_construct(const Walker *walker, PyObject *evaluator, PyObject *args, PyObject *kwargs,
+                 PyObject *blueprint);
+bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operators,
+                PyObject **names);
+
+#endif

@@ -1,0 +1,72 @@
+"""The evaluator where there is no walker: simpleeval's own walk, over cached trees.
+
+An override, or a function that serves as `names`, is given nodes and might edit them. An evaluator
+that has either parses each text afresh.
+"""
+
+from __future__ import annotations
+
+from types import MethodType
+from typing import Any
+
+from ._original import STOCK_EVAL, STOCK_PARSE, STOCK_WALK, simpleeval, stock
+from ._trees import TreeCache
+
+_cache = TreeCache()
+_STOCK_FUNCTION_IDS = {
+    id(function)
+    for owner in (simpleeval.SimpleEval, simpleeval.EvalWithCompoundTypes)
+    for name in vars(owner)
+    if (function := stock(owner, name))
+}
+
+
+def _is_stock(evaluator: Any, methods: tuple[Any, ...]) -> bool:
+    functions = [getattr(method, "__func__", method) for method in methods]
+    if functions != [STOCK_EVAL, STOCK_PARSE, STOCK_WALK] or type(evaluator.nodes) is not dict:
+        return False
+    if hasattr(type(evaluator), "names"):  # a property, which only simpleeval may read
+        return False
+    for handler in evaluator.nodes.values():
+        if type(handler) is MethodType and handler.__self__ is evaluator:
+            handler = handler.__func__
+        if id(handler) not in _STOCK_FUNCTION_IDS:
+            return False
+    return True
+
+
+class _Inspection:
+    """Whether an evaluator's methods and handlers were all stock, and what they were."""
+
+    def __init__(self, methods: tuple[Any, ...] = (), nodes: Any = None, is_stock: bool = False):
+        self.methods = methods
+        self.nodes = nodes.copy() if type(nodes) is dict else None
+        self.is_stock = is_stock
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A copy of the evaluator is inspected afresh."""
+        return _Inspection, ()
+
+
+class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
+    _sharith_inspection = _Inspection()
+
+    def eval(self, expr: str, previously_parsed: Any = None) -> Any:
+        """Evaluates the text, or else the tree that `parse` made of it."""
+        inherited_eval = super().eval
+        if previously_parsed is not None or type(expr) is not str:
+            return inherited_eval(expr, previously_parsed)
+        tree = _cache.trees.get(expr)
+        if tree is None and not _cache.is_repeated(expr):
+            return inherited_eval(expr, None)
+
+        methods = (inherited_eval, self.parse, self._eval)
+        last = self._sharith_inspection
+        if last.methods != methods or last.nodes != self.nodes:
+            last = _Inspection(methods, self.nodes, _is_stock(self, methods))
+            object.__setattr__(self, "_sharith_inspection", last)
+        if not last.is_stock or callable(self.names):
+            return inherited_eval(expr, None)
+
+        self.expr = expr
+        return self._eval(tree or _cache.parse_and_keep(expr))

@@ -1,0 +1,167 @@
+"""The evaluators that use the walker in csrc/walker/. Whatever it declines goes to simpleeval."""
+
+from __future__ import annotations
+
+import _operator
+import ast
+from types import BuiltinFunctionType, FunctionType, MethodType
+from typing import Any, SupportsIndex
+
+from . import _construction, _original
+from ._original import DECLINED, simpleeval, stock
+from ._trees import TreeCache
+from ._walker import Walker
+
+_COMPOUND_FUNCTIONS = {"list": list, "tuple": tuple, "dict": dict, "set": set}
+
+
+class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
+    nodes = _construction.LAZY_NODES
+
+    def __init__(self, /, *args: Any, **kwargs: Any) -> None:
+        if not _walker.construct(self, args, kwargs, _BLUEPRINT):
+            super().__init__(*args, **kwargs)
+
+    def eval(self, expr: str, previously_parsed: Any = None) -> Any:
+        """Evaluates the text, or else the tree that `parse` made of it."""
+        value = _walker.evaluate(self, expr, previously_parsed)
+        if value is DECLINED:
+            return super().eval(expr, previously_parsed)
+        return value
+
+    def _eval(self, node: Any) -> Any:
+        value = _walker.walk(self, node)
+        if value is DECLINED:
+            return _walk_in_python(self, node)
+        return value
+
+    # vars(), copy and pickle have to find `nodes` too.
+    __dict__ = property(_construction.bind_nodes, _construction.instance_dict.__set__)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        _construction.bind_nodes(self)
+        return super().__reduce_ex__(protocol)
+
+
+class CompoundEvaluator(simpleeval.EvalWithCompoundTypes):  # type: ignore[misc]
+    def __init__(self, /, *args: Any, **kwargs: Any) -> None:
+        if _walker.construct(self, args, kwargs, _COMPOUND_BLUEPRINT):
+            self.functions.update(_COMPOUND_FUNCTIONS)
+        else:
+            super().__init__(*args, **kwargs)
+
+
+_OWN_WALK = Evaluator._eval
+_STOCK_INIT = simpleeval.SimpleEval.__init__
+_STOCK_COMPOUND_INIT = simpleeval.EvalWithCompoundTypes.__init__
+_BLUEPRINT = _construction.blueprint(Evaluator, simpleeval.SimpleEval, (_STOCK_INIT,))
+_COMPOUND_BLUEPRINT = _construction.blueprint(
+    CompoundEvaluator,
+    simpleeval.EvalWithCompoundTypes,
+    (_STOCK_INIT, Evaluator.__init__, _STOCK_COMPOUND_INIT),
+)
+
+# inspect.signature follows these.
+vars(Evaluator.__init__)["__wrapped__"] = _STOCK_INIT
+vars(CompoundEvaluator.__init__)["__wrapped__"] = _STOCK_COMPOUND_INIT
+
+
+def _walk_in_python(evaluator: Evaluator, node: Any) -> Any:
+    """Gives a whole subtree to the inherited `_eval`, if that is patched or is the better one."""
+    inherited = super(Evaluator, evaluator)._eval
+    attributes = _construction.bind_nodes(evaluator)
+    is_stock = getattr(inherited, "__func__", None) is _original.STOCK_WALK
+    if not is_stock or type(evaluator)._eval is not _OWN_WALK or "_eval" in attributes:
+        return inherited(node)
+    # Our frames between its own would cost time, and reach the recursion limit sooner.
+    attributes["_eval"] = inherited
+    try:
+        return inherited(node)
+    finally:
+        if attributes.get("_eval") is inherited:
+            attributes.pop("_eval", None)
+
+
+def _stock_handlers() -> dict[type, Any]:
+    """Those that show a node to nothing but `_eval` and `names`. A comprehension's does not."""
+    kinds: list[type] = [ast.Expr, ast.Constant, ast.Name, ast.UnaryOp, ast.BinOp, ast.BoolOp]
+    kinds += [ast.Compare, ast.IfExp, ast.Subscript, ast.Slice, ast.Call, ast.keyword]
+    kinds += [ast.Attribute, ast.JoinedStr, ast.FormattedValue]
+    kinds += [ast.Tuple, ast.List, ast.Set, ast.Dict]
+    handlers = {}
+    for owner in simpleeval.SimpleEval, simpleeval.EvalWithCompoundTypes:
+        for kind in kinds:
+            if handler := stock(owner, f"_eval_{kind.__name__.lower()}"):
+                handlers[kind] = handler
+    return handlers
+
+
+def _handler_names() -> dict[type, str]:
+    """Those that `SimpleEval` has."""
+    handlers = _stock_handlers().items()
+    owner = simpleeval.SimpleEval
+    return {kind: each.__name__ for kind, each in handlers if stock(owner, each.__name__)}
+
+
+def _parameters() -> tuple[str, ...]:
+    parameters = ("operators", "functions", "names")
+    if _original.TESTED_VERSION >= (1, 0, 4):
+        return (*parameters, "allowed_attrs")
+    return parameters
+
+
+def _stock_operators() -> tuple[Any, ...]:
+    return tuple(
+        function
+        for function in simpleeval.DEFAULT_OPERATORS.values()
+        if _original.is_own_function(function)
+        or (type(function) is BuiltinFunctionType and function.__module__ == "_operator")
+    )
+
+
+def _unchecked_types() -> frozenset[type] | None:
+    """simpleeval's set of the types that its check lets pass, if it has all the scalars."""
+    types = getattr(simpleeval, "_PRIMITIVE_TYPES", None)
+    has_scalars = type(types) is frozenset and types >= {int, float, bool, str, type(None)}
+    return types if has_scalars and _original.TESTED_VERSION >= (1, 0, 7) else None
+
+
+def _parse_uncached(text: str) -> tuple[ast.stmt, bool]:
+    if cache.is_repeated(text):
+        return cache.parse_and_keep(text), True
+    return _original.STOCK_PARSE(text), False
+
+
+cache = TreeCache()
+_walker = Walker(
+    ast=ast,
+    operator_module=_operator,
+    function_type=FunctionType,
+    method_type=MethodType,
+    settings=vars(simpleeval),
+    declined=DECLINED,
+    refusal=simpleeval.FeatureNotAvailable,
+    own_class=Evaluator,
+    own_init=Evaluator.__init__,
+    own_eval=Evaluator.eval,
+    own_walk=_OWN_WALK,
+    stock_class=simpleeval.SimpleEval,
+    stock_init=_STOCK_INIT if _BLUEPRINT else object(),
+    stock_eval=_original.STOCK_EVAL,
+    stock_walk=_original.STOCK_WALK,
+    stock_parse=_original.STOCK_PARSE,
+    stock_check=stock(simpleeval.SimpleEval, "_check_disallowed_items") or object(),
+    stock_add=stock(simpleeval, "safe_add") or object(),
+    stock_multiply=stock(simpleeval, "safe_mult") or object(),
+    stock_handlers=_stock_handlers(),
+    handler_names=_handler_names(),
+    stock_operators=_stock_operators(),
+    parameters=_parameters(),
+    checks_values=_original.TESTED_VERSION >= (1, 0, 5),
+    unchecked_types=_unchecked_types() or object(),
+    trees=cache.trees,
+    parse_uncached=_parse_uncached,
+    walk_in_python=_walk_in_python,
+    unbound_nodes_key=_construction.UNBOUND_NODES,
+)
+evaluate_once = _walker.evaluate_once
