@@ -85,10 +85,15 @@ static void emit_unary(compiler *c, int op, int32_t at) {
 }
 
 static void emit_binary(compiler *c, int op, const sh_token *symbol, int32_t at) {
-    if ((c->flags & SH_CHECKED) && sh_may_overflow(op)) emit(c, OP_CHECK, 0, symbol->start, op);
     sh_instruction *last = &c->program->code[c->program->code_count - 1];
     /* In `x + (c ? 1 : 2)` the last constant is not the whole operand. */
-    if (last->op == OP_CONST && c->landing != c->program->code_count) {
+    bool is_constant = last->op == OP_CONST && c->landing != c->program->code_count;
+    bool is_safe = is_constant && op == OP_DIVIDE; /* a checked literal is never -1 */
+    if ((c->flags & SH_CHECKED) && sh_may_overflow(op) && !is_safe) {
+        emit(c, OP_CHECK, 0, symbol->start, op);
+        is_constant = false;
+    }
+    if (is_constant) {
         last->op = (uint16_t)(op + OP_IMMEDIATE);
         last->at = at;
     } else {

@@ -3,17 +3,27 @@
 #define SHARITH_MACHINE_H
 #include "arithmetic.h"
 
+#if defined(__GNUC__)
+#define SH_ALWAYS_INLINE inline __attribute__((always_inline))
+#define SH_UNREACHABLE() __builtin_unreachable()
+#elif defined(_MSC_VER)
+#define SH_ALWAYS_INLINE __forceinline
+#define SH_UNREACHABLE() __assume(0)
+#else
+#define SH_ALWAYS_INLINE inline
+#define SH_UNREACHABLE() (void)0
+#endif
+
 /* Among the first so many references of a program, no plain name stands twice. */
 #define SH_SHARED_REFERENCES 32
 
-/* Variables that the caller has already fetched: loading one is no request. */
-typedef struct {
-    uint32_t mask;
-    int64_t values[SH_SHARED_REFERENCES];
-} sh_known;
+/* Serves a load, a store or a hole without stopping the machine, or gives false. */
+typedef bool sh_server(void *context, int op, int64_t arg, int64_t *accumulator);
 
-static inline bool sh_is_known(const sh_known *known, int64_t reference) {
-    return reference < SH_SHARED_REFERENCES && (known->mask >> reference & 1);
+/* ORDER OP: from OP_DIVIDE to OP_SUBTRACT, operands of 32 bits cannot overflow. */
+static inline bool sh_surely_fits(int op, int64_t a, int64_t b) {
+    uint64_t half = (uint64_t)1 << 31;
+    return op >= OP_DIVIDE && op <= OP_SUBTRACT && !((((uint64_t)a + half) | ((uint64_t)b + half)) >> 32);
 }
 
 #define SH_BINARY_CASES(opcode, defined, result) \
@@ -30,9 +40,9 @@ static inline bool sh_is_known(const sh_known *known, int64_t reference) {
         continue;                                \
     }
 
-/* sh_resume, with known variables. Within the switch, `break` stops the machine. */
-static inline const sh_instruction *sh_run(const sh_instruction *code, sh_machine *machine,
-                                           int64_t *stack, const sh_known *known) {
+/* sh_resume, with a server. Within the switch, `break` stops the machine. */
+static SH_ALWAYS_INLINE const sh_instruction *sh_run(const sh_instruction *code, sh_machine *machine,
+                                                     int64_t *stack, sh_server *serve, void *context) {
     const sh_instruction *next = code + machine->next;
     int64_t accumulator = machine->accumulator, *top = stack + machine->depth;
     for (;;) {
@@ -41,10 +51,15 @@ static inline const sh_instruction *sh_run(const sh_instruction *code, sh_machin
             SH_BINARY_OPERATORS(SH_BINARY_CASES)
         case OP_LOAD:
             *top++ = accumulator;
-            if (!sh_is_known(known, now->arg)) break;
-            accumulator = known->values[now->arg];
-            continue;
-        case OP_HOLE: *top++ = accumulator; break;
+            if (serve(context, OP_LOAD, now->arg, &accumulator)) continue;
+            break;
+        case OP_HOLE:
+            *top++ = accumulator;
+            if (serve(context, OP_HOLE, now->arg, &accumulator)) continue;
+            break;
+        case OP_STORE:
+            if (serve(context, OP_STORE, now->arg, &accumulator)) continue;
+            break;
         case OP_CONST: *top++ = accumulator, accumulator = now->arg; continue;
         case OP_DROP: accumulator = *--top; continue;
         case OP_JUMP: next = code + now->arg; continue;
@@ -61,13 +76,18 @@ static inline const sh_instruction *sh_run(const sh_instruction *code, sh_machin
             else accumulator = *--top;
             continue;
         case OP_CHECK:
+            if (sh_surely_fits(now->detail, top[-1], accumulator)) continue;
             if (sh_overflows(now->detail, top[-1], accumulator)) break;
             continue;
         case OP_TRUTH: accumulator = accumulator != 0; continue;
         case OP_NOT: accumulator = !accumulator; continue;
         case OP_NEGATE: accumulator = sh_negate(accumulator); continue;
         case OP_INVERT: accumulator = ~accumulator; continue;
-        default: break;
+        case OP_RETURN:
+        case OP_FAIL:
+        case OP_CALL:
+        case OP_NOTE: break;
+        default: SH_UNREACHABLE();
         }
         machine->accumulator = accumulator;
         machine->next = (int32_t)(next - code);

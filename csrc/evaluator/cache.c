@@ -144,6 +144,7 @@ PyObject *shared_name(module_state *state, const char *start, int32_t length) {
     if (size != length || memcmp(held, start, (size_t)length) != 0) {
         Py_XDECREF(*place);
         *place = PyUnicode_FromStringAndSize(start, length);
+        if (*place && state->interns_names) PyUnicode_InternInPlace(place);
     }
     PyObject *name = Py_XNewRef(*place);
     UNLOCK(table);

@@ -1,4 +1,5 @@
-/* The ways into the evaluator, as in _evaluator/entries.py and host.py. */
+/* The type Entry, which wraps a public Python function and takes the usual calls itself. Any other
+ * call goes to the function, which alone checks arguments and words their errors. */
 #include "evaluator.h"
 
 #include <structmember.h>
@@ -9,251 +10,6 @@
 #endif
 #define POSITIONAL_COUNT(count_and_flag) ((Py_ssize_t)((count_and_flag) & (SIZE_MAX >> 1)))
 
-#define GC_TYPE (Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_IMMUTABLETYPE)
-
-/* `functions` is NULL where there are none. */
-typedef struct {
-    int flags;
-    long long max_work;
-    PyObject *functions;
-} options;
-
-static int in_effect(int flags) {
-    return flags & SH_STRICT ? flags | SH_NOUNSET | SH_CHECKED | SH_EXPANDED : flags;
-}
-
-/* Those that can change what is made of a text. */
-static int given_text_flags(int flags) {
-    return flags & SH_STRICT ? flags : flags & ~(SH_NOUNSET | SH_READONLY);
-}
-
-static PyObject *unless_none(PyObject *object) { return object == Py_None ? NULL : object; }
-
-/* ---- One call ---- */
-
-static inline bool run_call(module_state *state, program *p, PyObject *variables, host *h,
-                            options given, int64_t *number) {
-    call c;
-    c.state = state;
-    c.variables = variables;
-    c.functions = given.functions;
-    c.args = c.declared = c.attributes = c.prefix = c.warned = NULL;
-    c.host = h;
-    c.flags = given.flags;
-    c.depth = c.open_words = 0;
-    c.max_work = c.work_left = given.max_work;
-    c.next_pause = c.work_left > WORK_BETWEEN_PAUSES ? c.work_left - WORK_BETWEEN_PAUSES : 0;
-    c.store = STORE_DICT;
-    c.asks_first = c.is_immutable = c.in_subscript = false;
-    c.frame = NULL;
-    c.arena_top = c.arena;
-    if (h) {
-        BEGIN_LOCKED(h)
-        c.args = Py_XNewRef(h->args);
-        c.declared = Py_XNewRef(unless_none(h->declared));
-        END_LOCKED()
-    }
-    bool done = (PyDict_CheckExact(variables) || open_store(&c)) && evaluate_given(&c, p, number);
-    Py_XDECREF(c.args);
-    Py_XDECREF(c.declared);
-    Py_XDECREF(c.attributes);
-    Py_XDECREF(c.warned);
-    return done;
-}
-
-static inline PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
-                                         options given) {
-    PyObject *none_given = NULL;
-    if (variables == Py_None && !(variables = none_given = PyDict_New())) return NULL;
-    int64_t number;
-    bool done = run_call(state, p, variables, NULL, given, &number);
-    Py_XDECREF(none_given);
-    return done ? PyLong_FromLongLong(number) : NULL;
-}
-
-static PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables,
-                              options given) {
-    given.flags = in_effect(given.flags);
-    program *p = find_program(state, text, given_text_flags(given.flags));
-    PyObject *result = p ? evaluate_program(state, p, variables, given) : NULL;
-    Py_XDECREF((PyObject *)p);
-    return result;
-}
-
-static bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags,
-                             int64_t *number) {
-    options given = {in_effect(h->flags | more_flags), h->max_work, unless_none(h->functions)};
-    program *p = find_program(state, text, given_text_flags(given.flags));
-    bool done = p && run_call(state, p, h->variables, h, given, number);
-    Py_XDECREF((PyObject *)p);
-    return done;
-}
-
-PyObject *evaluate_text(PyObject *module, PyObject *args) {
-    PyObject *text, *variables, *functions;
-    options given;
-    if (!PyArg_ParseTuple(args, "UOiLO", &text, &variables, &given.flags, &given.max_work,
-                          &functions)) {
-        return NULL;
-    }
-    given.functions = unless_none(functions);
-    return evaluate_str(PyModule_GetState(module), text, variables, given);
-}
-
-PyObject *evaluate_in_host(PyObject *module, PyObject *args) {
-    module_state *state = PyModule_GetState(module);
-    PyObject *h, *text;
-    int more_flags;
-    int64_t number;
-    bool done = PyArg_ParseTuple(args, "O!Ui", TYPE(state, HOST), &h, &text, &more_flags) &&
-                evaluate_on_host(state, (host *)h, text, more_flags, &number);
-    return done ? PyLong_FromLongLong(number) : NULL;
-}
-
-/* For a type whose tp_clear releases all that it holds. */
-static void free_object(PyObject *self) {
-    PyTypeObject *type = Py_TYPE(self);
-    PyObject_GC_UnTrack(self);
-    ((inquiry)PyType_GetSlot(type, Py_tp_clear))(self);
-    PyObject_GC_Del(self);
-    Py_DECREF(type);
-}
-
-/* ---- Host ---- */
-
-static PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args,
-                           PyObject *run_command, PyObject *on_warning, options given) {
-    host *h = (host *)PyType_GenericAlloc(type, 0);
-    if (!h) return NULL;
-    h->variables = Py_NewRef(variables);
-    h->args = Py_NewRef(args);
-    h->run_command = Py_NewRef(run_command);
-    h->on_warning = Py_NewRef(on_warning);
-    h->functions = Py_NewRef(or_none(given.functions));
-    h->flags = given.flags;
-    h->max_work = given.max_work;
-    return (PyObject *)h;
-}
-
-static PyObject *new_host(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *variables, *arguments, *run_command, *on_warning;
-    options given;
-    (void)keywords;
-    if (!PyArg_ParseTuple(args, "OO!OOiLO", &variables, &PyTuple_Type, &arguments, &run_command,
-                          &on_warning, &given.flags, &given.max_work, &given.functions)) {
-        return NULL;
-    }
-    return make_host(type, variables, arguments, run_command, on_warning, given);
-}
-
-static int traverse_host(PyObject *self, visitproc visit, void *arg) {
-    host *h = (host *)self;
-    Py_VISIT(Py_TYPE(self));
-    Py_VISIT(h->variables);
-    Py_VISIT(h->args);
-    Py_VISIT(h->declared);
-    Py_VISIT(h->run_command);
-    Py_VISIT(h->on_warning);
-    Py_VISIT(h->functions);
-    return 0;
-}
-
-static int clear_host(PyObject *self) {
-    host *h = (host *)self;
-    Py_CLEAR(h->variables);
-    Py_CLEAR(h->args);
-    Py_CLEAR(h->declared);
-    Py_CLEAR(h->run_command);
-    Py_CLEAR(h->on_warning);
-    Py_CLEAR(h->functions);
-    return 0;
-}
-
-static PyMemberDef host_members[] = {
-    {"variables", T_OBJECT, offsetof(host, variables), READONLY, NULL},
-    {"args", T_OBJECT, offsetof(host, args), 0, NULL},
-    {"declared", T_OBJECT, offsetof(host, declared), 0, NULL},
-    {"run_command", T_OBJECT, offsetof(host, run_command), READONLY, NULL},
-    {"on_warning", T_OBJECT, offsetof(host, on_warning), READONLY, NULL},
-    {"functions", T_OBJECT, offsetof(host, functions), READONLY, NULL},
-    {"flags", T_INT, offsetof(host, flags), READONLY, NULL},
-    {"max_work", T_LONGLONG, offsetof(host, max_work), READONLY, NULL},
-    {NULL, 0, 0, 0, NULL},
-};
-
-static PyType_Slot host_slots[] = {
-    {Py_tp_new, (void *)new_host},           {Py_tp_dealloc, (void *)free_object},
-    {Py_tp_traverse, (void *)traverse_host}, {Py_tp_clear, (void *)clear_host},
-    {Py_tp_members, host_members},           {0, NULL},
-};
-PyType_Spec host_spec = {"sharith._engine._evaluator.Host", sizeof(host), 0, GC_TYPE, host_slots};
-
-/* ---- Prepared ---- */
-
-typedef struct {
-    PyObject_HEAD
-    program *program;
-    options options;
-    char is_sound;
-} prepared;
-
-static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *text, *functions;
-    options given;
-    (void)keywords;
-    if (!PyArg_ParseTuple(args, "UiLO", &text, &given.flags, &given.max_work, &functions)) {
-        return NULL;
-    }
-    prepared *self = (prepared *)PyType_GenericAlloc(type, 0);
-    if (!self) return NULL;
-    self->options = (options){in_effect(given.flags), given.max_work, Py_XNewRef(unless_none(functions))};
-    program *p = self->program = build_program(PyType_GetModuleState(type), text,
-                                               given_text_flags(self->options.flags), true);
-    if (p) self->is_sound = !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
-    else Py_CLEAR(self);
-    return (PyObject *)self;
-}
-
-static PyObject *evaluate_prepared(PyObject *self, PyObject *variables) {
-    const prepared *rule = (prepared *)self;
-    return evaluate_program(PyType_GetModuleState(Py_TYPE(self)), rule->program, variables,
-                            rule->options);
-}
-
-static int traverse_prepared(PyObject *self, visitproc visit, void *arg) {
-    Py_VISIT(Py_TYPE(self));
-    Py_VISIT(((prepared *)self)->options.functions);
-    return 0;
-}
-
-static int clear_prepared(PyObject *self) {
-    Py_CLEAR(((prepared *)self)->options.functions);
-    Py_CLEAR(((prepared *)self)->program);
-    return 0;
-}
-
-static PyMethodDef prepared_methods[] = {{"evaluate", evaluate_prepared, METH_O, NULL},
-                                         {NULL, NULL, 0, NULL}};
-static PyMemberDef prepared_members[] = {
-    {"is_sound", T_BOOL, offsetof(prepared, is_sound), READONLY, NULL}, {NULL, 0, 0, 0, NULL}};
-
-static PyType_Slot prepared_slots[] = {
-    {Py_tp_new, (void *)new_prepared},
-    {Py_tp_dealloc, (void *)free_object},
-    {Py_tp_traverse, (void *)traverse_prepared},
-    {Py_tp_clear, (void *)clear_prepared},
-    {Py_tp_methods, prepared_methods},
-    {Py_tp_members, prepared_members},
-    {0, NULL},
-};
-PyType_Spec prepared_spec = {"sharith._engine._evaluator.Prepared", sizeof(prepared), 0, GC_TYPE,
-                             prepared_slots};
-
-/* ---- Entry ----
- *
- * It wraps a public Python function, and takes the usual calls itself. Any other call goes to the
- * function, which alone checks arguments and words their errors. */
-
 typedef PyObject *(*vector_function)(PyObject *, PyObject *const *, size_t, PyObject *);
 
 typedef struct {
@@ -261,6 +17,8 @@ typedef struct {
     vector_function call;
     module_state *state;
     PyObject *function, *weak_references;
+    PyObject *slot; /* the descriptor of Expression._prepared, which is quicker than the name */
+    descrgetfunc read_slot;
 } entry;
 
 static PyObject *delegate(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *names) {
@@ -339,12 +97,11 @@ static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t siz
         else is_usual = take_option(state, name, args[count + i], &given);
     }
     if (!is_usual) return delegate(self, args, count, names);
-    return evaluate_str(state, args[0], variables, given);
+    return evaluate_str(state, args[0], variables, &given);
 }
 
-/* The attribute, or NULL, with no exception, unless it has that type. */
-static inline PyObject *state_of(PyObject *owner, PyObject *name, PyTypeObject *type) {
-    PyObject *found = PyObject_GetAttr(owner, name);
+/* Takes over `found`, and gives NULL, with no exception, unless it has that type. */
+static inline PyObject *if_of_type(PyObject *found, PyTypeObject *type) {
     if (found && Py_IS_TYPE(found, type)) return found;
     Py_XDECREF(found);
     PyErr_Clear();
@@ -356,12 +113,13 @@ static PyObject *call_expression_evaluate(PyObject *self, PyObject *const *args,
     module_state *state = ((entry *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     prepared *rule = NULL;
-    if (!names && (count == 1 || count == 2)) {
-        rule = (prepared *)state_of(args[0], STRING(state, _prepared), TYPE(state, PREPARED));
+    if (!names && (count == 1 || count == 2) && ((entry *)self)->slot) {
+        PyObject *found = ((entry *)self)->read_slot(((entry *)self)->slot, args[0], NULL);
+        rule = (prepared *)if_of_type(found, TYPE(state, PREPARED));
     }
     if (!rule) return delegate(self, args, count, names);
     PyObject *variables = count == 2 ? args[1] : Py_None;
-    PyObject *result = evaluate_program(state, rule->program, variables, rule->options);
+    PyObject *result = evaluate_program(state, rule->program, variables, &rule->options);
     Py_DECREF(rule);
     return result;
 }
@@ -417,7 +175,7 @@ static inline PyObject *call_on_shell(PyObject *self, PyObject *const *args, siz
     /* For `let`, "--" only ends the options. */
     if (!names && count == 2 && PyUnicode_CheckExact(args[1]) &&
         !(more_flags && is_text(args[1], "--"))) {
-        h = state_of(args[0], STRING(state, _host), TYPE(state, HOST));
+        h = if_of_type(PyObject_GetAttr(args[0], STRING(state, _host)), TYPE(state, HOST));
     }
     if (!h) return delegate(self, args, count, names);
     int64_t number;
@@ -499,14 +257,29 @@ static PyObject *reduce_entry(PyObject *self, PyObject *unused) {
     return PyObject_GetAttrString(self, "__qualname__");
 }
 
+static PyObject *join_class(PyObject *object, PyObject *args) {
+    entry *self = (entry *)object;
+    if (self->call == call_expression_evaluate && !self->slot) {
+        PyObject *owner = PyTuple_GetItem(args, 0);
+        PyObject *slot = owner ? PyObject_GetAttr(owner, STRING(self->state, _prepared)) : NULL;
+        if (!slot) return NULL;
+        self->read_slot = (descrgetfunc)PyType_GetSlot(Py_TYPE(slot), Py_tp_descr_get);
+        if (self->read_slot) self->slot = Py_NewRef(slot);
+        Py_DECREF(slot);
+    }
+    return Py_NewRef(Py_None);
+}
+
 static int traverse_entry(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(Py_TYPE(self));
     Py_VISIT(((entry *)self)->function);
+    Py_VISIT(((entry *)self)->slot);
     return 0;
 }
 
 static int clear_entry(PyObject *self) {
     Py_CLEAR(((entry *)self)->function);
+    Py_CLEAR(((entry *)self)->slot);
     return 0;
 }
 
@@ -518,6 +291,7 @@ static void free_entry(PyObject *self) {
 
 static PyMethodDef entry_methods[] = {{"__reduce__", reduce_entry, METH_NOARGS, NULL},
                                       {"__reduce_ex__", reduce_entry, METH_O, NULL},
+                                      {"__set_name__", join_class, METH_VARARGS, NULL},
                                       {NULL, NULL, 0, NULL}};
 static PyMemberDef entry_members[] = {
     {"__vectorcalloffset__", T_PYSSIZET, offsetof(entry, call), READONLY, NULL},

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#include "machine.h"
+#include "plain_server.h"
 
 enum { MAX_OPEN_WORDS = 8 };
 
@@ -32,7 +32,7 @@ static inline bool open_frame(call *c, program *p, const source *from, int64_t l
     f->outer_in_subscript = c->in_subscript;
     f->request = NULL;
     f->machine = (sh_machine){0, 0, 0};
-    f->in_python = NULL;
+    f->in_python = f->target = NULL;
     for (int32_t i = stack_size; i < size; i++) f->stack[i] = -1;
     c->frame = f;
     c->prefix = from->prefix;
@@ -48,6 +48,7 @@ static inline void close_frame(call *c) {
     c->in_subscript = f->outer_in_subscript;
     c->depth--;
     Py_XDECREF(f->in_python);
+    Py_XDECREF(f->target);
     Py_DECREF((PyObject *)f->program);
     release(c, f);
 }
@@ -64,6 +65,12 @@ static inline outcome opened(call *c, program *p, const source *from, int64_t le
 static bool check_depth(call *c) {
     return c->depth < MAX_OPEN_EVALUATIONS || discard(ask(c, HELP_TOO_DEEP, "()"));
 }
+
+static const reference *requested(const frame *f) {
+    return &f->program->references[f->request->arg];
+}
+
+static PyObject *served_name(const frame *f) { return f->target ? f->target : requested(f)->name; }
 
 /* ---- Texts ---- */
 
@@ -209,9 +216,9 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
         done = spend(c, length) && spend(c, length - 2) &&
                (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
     } else if (is_known && (is_key || !(c->flags & SH_STRICT))) {
-        done = spend(c, length) && key_of_word(c, word, to->name, kind, at);
+        done = spend(c, length) && key_of_word(c, word, served_name(f), kind, at);
     } else {
-        PyObject *answer = ask(c, HELP_KEY, "(OOi)", to->name, to->subscript, is_key);
+        PyObject *answer = ask(c, HELP_KEY, "(OOOi)", to->name, served_name(f), to->subscript, is_key);
         if (is_key) at->text = answer;
         done = is_key ? answer != NULL : ask_for_number(answer, &at->index);
     }
@@ -237,10 +244,10 @@ static outcome open_subscript_with_holes(call *c, const reference *to, source *f
 
 static outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
     array_kind kind;
-    if (!store_array_kind(c, to->name, &kind)) return FAILED;
+    if (!store_array_kind(c, served_name(f), &kind)) return FAILED;
     if (to->kind == SUBSCRIPT_UNEXPANDED) return answered(expand_subscript(c, f, to, kind, at));
     if (kind == ASSOCIATIVE) return answered(filled_subscript(f, to, true, &at->text));
-    source from = {.kind = FRAME_SUBSCRIPT, .may_call = f->source.may_call, .array = to->name};
+    source from = {.kind = FRAME_SUBSCRIPT, .may_call = f->source.may_call, .array = served_name(f)};
     bool outer = c->in_subscript;
     c->in_subscript = true;
     outcome result = to->holes ? open_subscript_with_holes(c, to, &from, at)
@@ -251,8 +258,6 @@ static outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
 }
 
 /* ---- Requests ---- */
-
-static const reference *requested(const frame *f) { return &f->program->references[f->request->arg]; }
 
 /* `a[i++] += 1` evaluates its subscript once, so a load leaves the index here for the store. */
 static int64_t *kept_index(frame *f) {
@@ -285,17 +290,17 @@ static outcome open_value(call *c, frame *f, value *loaded) {
 static outcome serve_element(call *c, frame *f, key *at) {
     const reference *to = requested(f);
     bool writing = f->request->op == OP_STORE;
-    bool done = count_from_end(c, to->name, writing, at);
+    bool done = count_from_end(c, served_name(f), writing, at);
     value loaded = UNSET_VALUE;
     if (done && !writing) {
         *kept_index(f) = at->text ? -1 : at->index;
-        done = read_element(c, to->name, at, &loaded);
+        done = read_element(c, served_name(f), at, &loaded);
     } else if (done && !is_element(at)) {
         done = discard(ask(c, HELP_WARN_OF_UNWRITTEN, "(OO)", to->name, to->subscript));
     } else if (done) {
         done = f->letters & LETTER_READONLY
                    ? refuse(c, "READONLY", to->name)
-                   : store_set_element(c, to->name, at, f->machine.accumulator);
+                   : store_set_element(c, served_name(f), at, f->machine.accumulator);
     }
     Py_XDECREF(at->text);
     return done && !writing ? open_value(c, f, &loaded) : answered(done);
@@ -326,14 +331,20 @@ static outcome serve_variable(call *c, frame *f) {
     if (!store_attributes(c, to->name, &f->letters) || !has_odd_subscript(f, to, &is_rare)) {
         return FAILED;
     }
-    is_rare |= (f->letters & LETTER_NAMEREF) != 0;
+    Py_CLEAR(f->target);
+    bool is_refused = f->request->op == OP_STORE && (c->flags & SH_READONLY);
+    if (is_refused) return answered(refuse(c, "READONLY", to->name));
+    if (!is_rare && (f->letters & LETTER_NAMEREF)) {
+        if (!follow_nameref(c, to->name, &f->target, &f->letters)) return FAILED;
+        is_rare = !f->target;
+    }
+    PyObject *name = served_name(f);
     if (f->request->op == OP_LOAD) {
         value loaded;
         if (is_rare) return load_in_python(c, f);
-        if (to->subscript) return require(c, to->name) ? open_element(c, f) : FAILED;
-        return read_scalar(c, to->name, &loaded) ? open_value(c, f, &loaded) : FAILED;
+        if (to->subscript) return require(c, name) ? open_element(c, f) : FAILED;
+        return read_scalar(c, name, &loaded) ? open_value(c, f, &loaded) : FAILED;
     }
-    if (c->flags & SH_READONLY) return answered(refuse(c, "READONLY", to->name));
     if (is_rare) {
         return answered(discard(ask(c, HELP_WRITE, "(OOsLL)", to->name, or_none(to->subscript),
                                     letters_text(f->letters),
@@ -342,7 +353,7 @@ static outcome serve_variable(call *c, frame *f) {
     }
     if (to->subscript) return open_element(c, f);
     if (f->letters & LETTER_READONLY) return answered(refuse(c, "READONLY", to->name));
-    return answered(store_set(c, to->name, f->machine.accumulator));
+    return answered(store_set(c, name, f->machine.accumulator));
 }
 
 static bool serve_call(call *c, frame *f) {
@@ -367,60 +378,13 @@ static bool serve_call(call *c, frame *f) {
 
 /* ---- The loop ---- */
 
-static inline void remember(sh_known *known, int64_t which, int64_t number) {
-    if (which >= SH_SHARED_REFERENCES) return;
-    known->mask |= (uint32_t)1 << which;
-    known->values[which] = number;
-}
-
-static inline bool is_undeclared(const call *c, const reference *to) {
-    return !to->subscript && (!c->declared || PyDict_Contains(c->declared, to->name) == 0);
-}
-
-/* Whether the dict holds a number as it stands. Looking again, the long way, does no harm. */
-static inline bool load_from_dict(const call *c, const reference *to, int64_t *number) {
-    PyObject *item = dict_item(c->variables, to->name);
-    if (!item) {
-        PyErr_Clear();
-        return false;
-    }
-    int overflow = 0;
-    bool is_number = PyLong_CheckExact(item);
-    if (is_number) *number = PyLong_AsLongLongAndOverflow(item, &overflow);
-    else is_number = PyUnicode_CheckExact(item) && text_is_decimal(item, number);
-    Py_DECREF(item);
-    return is_number && !overflow;
-}
-
-/* Runs the frame for as long as a dict can serve it, with no code of the caller's in between.
- * Gives the request at which it stops. */
-static inline const sh_instruction *run_frame(call *c, frame *f) {
-    const program *p = f->program;
+static const sh_instruction *run_frame(const call *c, frame *f) {
     bool has_dict = c->store <= STORE_DICT_SUBCLASS && c->depth < MAX_OPEN_EVALUATIONS;
-    sh_machine machine = f->machine;
-    sh_known known;
-    known.mask = 0;
-    for (;;) {
-        const sh_instruction *request = sh_run(p->core->code, &machine, f->stack, &known);
-        int64_t which = request->arg, number = machine.accumulator;
-        if (request->op == OP_LOAD && has_dict && is_undeclared(c, &p->references[which]) &&
-            load_from_dict(c, &p->references[which], &number)) {
-            remember(&known, which, number);
-        } else if (request->op == OP_HOLE) {
-            number = f->source.filling->results[which].number;
-        } else if (request->op == OP_STORE && sh_is_known(&known, which) &&
-                   c->store == STORE_DICT && !(c->flags & SH_READONLY)) {
-            PyObject *item = PyLong_FromLongLong(number);
-            bool done = item && PyDict_SetItem(c->variables, p->references[which].name, item) == 0;
-            Py_XDECREF(item);
-            if (!done) return NULL;
-            remember(&known, which, number);
-        } else {
-            f->machine = machine;
-            return f->request = request;
-        }
-        machine.accumulator = number;
-    }
+    bool is_writable = c->store == STORE_DICT && !(c->flags & SH_READONLY);
+    plain_server server;
+    start_plain_server(&server, f->program, has_dict ? c->variables : NULL, c->declared, is_writable);
+    if (f->source.filling) server.holes = f->source.filling->results;
+    return f->request = sh_run(f->program->core->code, &f->machine, f->stack, serve_plainly, &server);
 }
 
 static outcome serve(call *c, frame *f) {
@@ -432,13 +396,11 @@ static outcome serve(call *c, frame *f) {
     return FAILED;
 }
 
-/* Runs until the frame that has just been opened is done. */
-bool run_frames(call *c, int64_t *number) {
-    const frame *outer = c->frame->outer;
-    for (outcome last = OPENED; last != FAILED;) {
+/* `last` is what came of the latest request. */
+static bool run_down_to(call *c, const frame *outer, outcome last, int64_t *number) {
+    while (last != FAILED) {
         frame *f = c->frame;
         const sh_instruction *request = run_frame(c, f);
-        if (!request) break;
         if (request->op != OP_RETURN) {
             last = serve(c, f);
             continue;
@@ -452,6 +414,21 @@ bool run_frames(call *c, int64_t *number) {
     }
     while (c->frame != outer) close_frame(c);
     return false;
+}
+
+/* Runs until the frame that has just been opened is done. */
+bool run_frames(call *c, int64_t *number) { return run_down_to(c, c->frame->outer, OPENED, number); }
+
+/* Goes on with the caller's own text, whose machine has stopped at a request. */
+bool resume_given(call *c, program *p, const sh_machine *machine, const int64_t *stack,
+                  int64_t *number) {
+    source from = {.kind = FRAME_OTHER, .may_call = c->functions != NULL};
+    if (opened(c, p, &from, p->length) != OPENED) return false;
+    frame *f = c->frame;
+    f->machine = *machine;
+    f->request = &p->core->code[machine->next - 1];
+    for (int32_t i = 0; i < machine->depth; i++) f->stack[i] = stack[i];
+    return run_down_to(c, NULL, serve(c, f), number);
 }
 
 /* The caller's own text. */

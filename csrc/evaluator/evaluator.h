@@ -70,6 +70,7 @@ typedef struct cache cache;
 typedef struct {
     PyObject *helpers[HELPER_COUNT], *strings[STRING_COUNT], *objects[OBJECT_COUNT];
     cache *cache;
+    bool interns_names;
 } module_state;
 
 /* ---- Programs ---- */
@@ -125,6 +126,7 @@ struct program {
     /* Which holes have to hold what, for the core to behave as the expanded text would. */
     uint32_t decimal_holes, digit_holes, unsigned_holes, subscript_holes;
     bool is_for_python, is_word, is_sound, has_calls, has_escapes;
+    bool is_brief; /* and needs no frame as long as its variables are plain */
     Py_hash_t hash;
     program *next_in_cache;
     size_t size;
@@ -200,7 +202,8 @@ typedef struct frame {
     source source;
     PyObject *outer_prefix;
     bool outer_in_subscript;
-    int letters;                   /* of the element whose subscript is being evaluated */
+    PyObject *target; /* the variable that is being served, if a nameref has led to it */
+    int letters;      /* its attributes */
     const sh_instruction *request; /* that is being served */
     sh_machine machine;
     PyObject *in_python; /* the Frame, once a helper has needed one */
@@ -214,7 +217,7 @@ typedef enum {
     STORE_HOST
 } store_kind;
 
-enum { ARENA_WORDS = 128, WORK_BETWEEN_PAUSES = 20000 };
+enum { ARENA_WORDS = 128, BRIEF_STACK = 24, WORK_BETWEEN_PAUSES = 20000 };
 
 typedef struct {
     module_state *state;
@@ -259,6 +262,8 @@ const char *letters_text(int letters);
 
 static inline PyObject *or_none(PyObject *object) { return object ? object : Py_None; }
 
+static inline PyObject *unless_none(PyObject *object) { return object == Py_None ? NULL : object; }
+
 static inline bool spend(call *c, int64_t work) {
     return (c->work_left -= work) >= c->next_pause || pause_or_fail(c);
 }
@@ -301,6 +306,7 @@ bool store_last_index(call *c, PyObject *name, int64_t *last);
 bool store_element_count(call *c, PyObject *name, int64_t *count);
 
 /* scope.c */
+bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters);
 bool require(call *c, PyObject *name);
 bool read_scalar(call *c, PyObject *name, value *result);
 bool count_from_end(call *c, PyObject *name, bool writing, key *at);
@@ -312,15 +318,44 @@ typedef enum { FAILED, ANSWERED, OPENED } outcome;
 outcome open_filled(call *c, program *p, const source *from, int64_t *number);
 outcome open_text(call *c, PyObject *text, const source *from, int64_t *number);
 bool run_frames(call *c, int64_t *number);
+bool resume_given(call *c, program *p, const sh_machine *machine, const int64_t *stack,
+                  int64_t *number);
 bool evaluate_given(call *c, program *p, int64_t *number);
 
 /* words.c */
 bool evaluate_word(call *c, program *word, source from, int64_t *number);
 bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *at);
 
-/* entries.c */
-extern PyType_Spec host_spec, prepared_spec, entry_spec;
+/* call.c */
+/* `functions` is NULL where there are none. */
+typedef struct {
+    int flags;
+    long long max_work;
+    PyObject *functions;
+} options;
+
+int in_effect(int flags);
+int given_text_flags(int flags);
+PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
+                           const options *given);
+PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables, options *given);
+bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags, int64_t *number);
 PyObject *evaluate_text(PyObject *module, PyObject *args);
 PyObject *evaluate_in_host(PyObject *module, PyObject *args);
+
+/* objects.c and entries.c */
+typedef struct {
+    PyObject_HEAD
+    program *program;
+    options options;
+    char is_sound;
+} prepared;
+
+#define GC_TYPE (Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_IMMUTABLETYPE)
+
+extern PyType_Spec host_spec, prepared_spec, entry_spec;
+void free_object(PyObject *self);
+PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args, PyObject *run_command,
+                    PyObject *on_warning, options given);
 
 #endif

@@ -1,6 +1,8 @@
 /* The module sharith._engine._evaluator, and its state. */
 #include "evaluator.h"
 
+#include <string.h>
+
 /* connect(helpers, Store, IndexedArray, Mapping, MethodType, os.environ) */
 static PyObject *connect_to_python(PyObject *module, PyObject *args) {
     module_state *state = PyModule_GetState(module);
@@ -59,6 +61,10 @@ static int start_module(PyObject *module) {
             return -1;
         }
     }
+#ifndef Py_GIL_DISABLED
+    /* A dict finds an interned name sooner. On 3.12, and without the GIL, it would never be freed. */
+    state->interns_names = strncmp(Py_GetVersion(), "3.12.", 5) != 0;
+#endif
     return (state->cache = new_cache()) != NULL ? 0 : -1;
 }
 

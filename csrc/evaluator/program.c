@@ -113,6 +113,8 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     p->size += sh_size(p->core);
     p->is_sound = p->core->code[p->core->code_count - 1].op == OP_RETURN;
     if ((flags & SH_HOLES) || (p->flags & SH_CALLS)) survey_code(p, text);
+    p->is_brief = !p->is_word && !p->has_calls && p->core->stack_size <= BRIEF_STACK &&
+                  length < WORK_BETWEEN_PAUSES;
     return name_references(state, p, text);
 }
 

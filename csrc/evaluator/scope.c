@@ -1,7 +1,42 @@
-/* Bash's rules for a variable that is no nameref, as in _variables/scope.py. */
+/* Bash's rules for variables, as in _variables/scope.py. */
 #include "evaluator.h"
 
 #include "arithmetic.h"
+
+enum { MAX_NAMEREF_LINKS = 8 };
+
+static bool is_name(PyObject *object) {
+    Py_ssize_t length;
+    return PyUnicode_CheckExact(object) && ascii_of(object, &length) && length <= MAX_LENGTH &&
+           PyUnicode_IsIdentifier(object);
+}
+
+/* Follows a chain of plain names to a writable variable, and gives that with its letters. For any
+ * other chain `target` is NULL, and Python follows it from the start, which only a dict allows. */
+bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters) {
+    *target = NULL;
+    if (c->store > STORE_DICT_SUBCLASS) return true;
+    PyObject *link = Py_NewRef(name);
+    int64_t work = 0;
+    int found = LETTER_NAMEREF;
+    for (int count = 0; link && (found & LETTER_NAMEREF) && count < MAX_NAMEREF_LINKS; count++) {
+        PyObject *next = dict_item(c->variables, link);
+        Py_DECREF(link);
+        link = next;
+        if (link && is_name(link) && store_attributes(c, link, &found)) {
+            work += PyUnicode_GetLength(link);
+        } else {
+            Py_CLEAR(link);
+        }
+    }
+    if (link && !(found & (LETTER_NAMEREF | LETTER_READONLY)) && spend(c, work)) {
+        *target = link;
+        *letters = found;
+        return true;
+    }
+    Py_XDECREF(link);
+    return !PyErr_Occurred();
+}
 
 static bool exists(call *c, PyObject *name, bool *does) {
     array_kind kind;

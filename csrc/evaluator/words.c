@@ -69,12 +69,12 @@ static bool element_length(call *c, const expansion *e, int64_t *length) {
 }
 
 /* ${#a[@]} and ${#a[i]} */
-static bool length_with_subscript(call *c, const expansion *e, int64_t *length) {
+static bool length_with_subscript(call *c, const expansion *e, PyObject *shown, int64_t *length) {
     array_kind kind;
     bool is_set = true;
     *length = 0;
     if (!store_array_kind(c, e->name, &kind)) return false;
-    if (!kind && (c->flags & SH_NOUNSET)) return refuse(c, "UNBOUND", e->name);
+    if (!kind && (c->flags & SH_NOUNSET)) return refuse(c, "UNBOUND", shown);
     if (!kind && !store_has(c, e->name, &is_set)) return false;
     if (!is_set) return true;
     if (e->subscript) return element_length(c, e, length);
@@ -144,27 +144,46 @@ static bool operate(call *c, const program *word, const expansion *e, value *par
     return e->operation != GIVE_EDITED || edit(c, word, e, parameter);
 }
 
+/* `shown` is the name as it was written. */
+static bool expand_variable(call *c, const program *word, const expansion *e, PyObject *shown,
+                            value *result) {
+    if (e->operation == GIVE_ELEMENT_COUNT || (e->operation == GIVE_LENGTH && e->subscript)) {
+        result->kind = NUMBER;
+        return length_with_subscript(c, e, shown, &result->number);
+    }
+    return fetch_variable(c, e, result) && operate(c, word, e, result);
+}
+
+static bool expand_nameref(call *c, const program *word, const expansion *e, int letters,
+                           value *result) {
+    expansion through = *e;
+    through.name = NULL;
+    bool may_assign = e->operation == GIVE_VALUE_OR_ACT;
+    if (!may_assign && !follow_nameref(c, e->name, &through.name, &letters)) return false;
+    if (!through.name) {
+        PyObject *answer = ask(c, HELP_EXPAND_NAMEREF, "(Nis)", written(word, e), may_call(word),
+                               letters_text(letters));
+        return ask_for_value(answer, result);
+    }
+    bool done = expand_variable(c, word, &through, e->name, result);
+    Py_DECREF(through.name);
+    return done;
+}
+
 /* `result` starts unset, which stands for the empty text. The caller releases it in any case. */
 static bool expand(call *c, const program *word, const expansion *e, value *result) {
     int letters;
     switch (e->origin) {
+    case FROM_VARIABLE:
+        if (!store_attributes(c, e->name, &letters)) return false;
+        if (letters & LETTER_NAMEREF) return expand_nameref(c, word, e, letters, result);
+        return expand_variable(c, word, e, e->name, result);
     case FROM_ARITHMETIC:
         result->kind = NUMBER;
         return evaluate_inner(c, e->operands[0], NULL, &result->number);
     case FROM_SPECIAL: return store_get(c, e->name, result) && operate(c, word, e, result);
-    case FROM_VARIABLE: break;
     default: fetch_argument(c, e, result); return operate(c, word, e, result);
     }
-    if (!store_attributes(c, e->name, &letters)) return false;
-    if (letters & LETTER_NAMEREF) {
-        return ask_for_value(ask(c, HELP_EXPAND_NAMEREF, "(Nis)", written(word, e), may_call(word),
-                                 letters_text(letters)), result);
-    }
-    if (e->operation == GIVE_ELEMENT_COUNT || (e->operation == GIVE_LENGTH && e->subscript)) {
-        result->kind = NUMBER;
-        return length_with_subscript(c, e, &result->number);
-    }
-    return fetch_variable(c, e, result) && operate(c, word, e, result);
 }
 
 /* ---- Words ---- */

@@ -5,13 +5,15 @@ import json
 import platform
 from pathlib import Path
 
-from . import columns, command, compat, report, scalar, scaling
+from . import columns, command, compat, hosts, report, scalar, scaling
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
     section.__name__: section
     for section in [
-        *(scalar.scalar, scalar.busy, scalar.shell, scalar.process, scalar.store, scalar.fallback),
+        *(hosts.common, hosts.rare, hosts.stores, hosts.new_text, hosts.emulator),
+        *(scalar.scalar, scalar.mappings, scalar.errors, scalar.many_rules, scalar.busy),
+        *(scalar.native_peer, scalar.fallback),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
         *(command.startup, command.command, compat.compat, scaling.scaling),
     ]

@@ -1,14 +1,16 @@
-"""One value at a time, against eval, simpleeval and bash."""
+"""One value at a time, against eval, a lambda, simpleeval and zen-engine."""
 
+import enum
 import itertools
-import subprocess
+import os
+import re
 import threading
 import time
+from collections import ChainMap
 
 import simpleeval
 
-from ..support import backends, bash
-from ..support.outcomes import Case
+from ..support import backends
 from .timing import Result, race, results
 
 UNSEEN_TEXTS = 500
@@ -23,14 +25,28 @@ def unseen_texts(text):
     return [f"({text}) + {next(_serial)}" for _ in range(UNSEEN_TEXTS)]
 
 
+def simple_store(sharith, values):
+    class Simple(sharith.Store):
+        def get(self, name):
+            return values.get(name)
+
+        def set(self, name, value):
+            values[name] = value
+
+    return Simple()
+
+
 def _scope(sharith, workload):
     text, names = workload["expr"], workload["vars"]
     source = python_text(text)
     peer = simpleeval.SimpleEval(names=names)
+    by_hand = re.sub(r"\b(?!and\b|or\b)([a-z]\w*)", r"d['\1']", source)
     return {
         **{"sharith": sharith, "text": text, "rule": sharith.compile(text), "unseen": unseen_texts},
         **{"names": names, "strings": {name: str(value) for name, value in names.items()}},
         **{"source": source, "code": compile(source, "", "eval"), "scope": dict(names)},
+        **{"by_hand": eval(f"lambda d: {by_hand}"), "strict": sharith.compile(text, strict=True)},
+        "store": simple_store(sharith, names),
         **{"simple_eval": simpleeval.simple_eval, "peer": peer, "tree": peer.parse(source)},
     }
 
@@ -40,7 +56,9 @@ KNOWN_TEXT = {
     "compiled": "rule.evaluate(names)",
     "strings": "rule.evaluate(strings)",
     "eval(code)": "eval(code, scope)",
-    "simple_eval(text)": "simple_eval(source, names=names)",
+    "a lambda": "by_hand(names)",
+    "strict": "strict.evaluate(names)",
+    "store": "rule.evaluate(store)",
     "simpleeval parsed once": "peer.eval(source, tree)",
 }
 NEW_TEXT = {
@@ -65,53 +83,120 @@ def _times(backend, workloads):
 
 
 def scalar(workloads):
+    times = _times("c", workloads)
     comparisons = [
-        ("Text never seen", "unseen", "eval(new text)", 6),
+        ("Compiled", "compiled", "eval(code)", 2.6),
+        ("Compiled", "compiled", "a lambda", 2),
+        ("Compiled", "compiled", "simpleeval parsed once", None),
+        ("Text seen before", "seen", "eval(code)", 2),
+        ("Text never seen", "unseen", "eval(new text)", 16),
         ("Text never seen", "unseen", "simple_eval(new text)", 12),
-        ("Text seen before", "seen", "simple_eval(text)", 80),
-        ("Compiled", "compiled", "eval(code)", 1),
         ("Compiled, decimal strings", "strings", "simpleeval parsed once", 10),
+        ("Compiled, strict", "strict", "eval(code)", 2.6),
     ]
-    return results(_times("c", workloads), comparisons)
+    yield from results(times, comparisons)
+    with backends.backend("c") as sharith:
+        scope = _scope(sharith, {"expr": "a*b+c", "vars": {"a": 1234, "b": 56, "c": 789}})
+        times = race({side: KNOWN_TEXT[side] for side in ("compiled", "a lambda")}, scope)
+    yield from results({"a*b+c": times}, [("Compiled, a*b+c", "compiled", "a lambda", 1)])
 
 
-def process(workloads):
+def _other_mappings(names):
+    import numpy
+
+    yield "ChainMap", ChainMap({}, names), ChainMap({}, names)
+    numbers = {name: numpy.int64(value) for name, value in names.items()}
+    yield "NumPy ints", numbers, numbers
+    members = dict(enum.IntEnum("Members", names).__members__)
+    yield "IntEnums", members, members
+    os.environ.update({name: str(value) for name, value in names.items()})
+    yield "os.environ", os.environ, lambda node: int(os.environ[node.id])
+    for name in names:
+        del os.environ[name]
+
+
+def mappings(workloads):
+    figures = {}
+    sides = "compiled", "simpleeval parsed once"
+    with backends.backend("c") as sharith:
+        for workload in workloads["scalar"]:
+            scope = _scope(sharith, workload)
+            for kind, scope["names"], scope["peer"].names in _other_mappings(workload["vars"]):
+                assert len({eval(KNOWN_TEXT[side], scope) for side in sides}) == 1
+                times = race({side: KNOWN_TEXT[side] for side in sides}, scope, rounds=3)
+                figures[f"{kind}, {workload['name']}"] = tuple(times.values())
+    yield Result("Other mappings and values", sides[1], 1, figures, each=1)
+
+
+def errors(workloads):
+    caught = "try: {}\nexcept ValueError: pass"
     figures = {}
     with backends.backend("c") as sharith:
-        for workload in workloads["scalar"]:
-            scope = _scope(sharith, workload)
-            settings = "".join(f"{name}={value}; " for name, value in workload["vars"].items())
-            command = [bash.program(), "-c", f"{settings}echo $(({workload['expr']}))"]
-            scope["start"] = lambda command=command: int(subprocess.check_output(command))
-            assert scope["start"]() == eval(KNOWN_TEXT["seen"], scope)
-            times = race({"ours": KNOWN_TEXT["seen"], "bash": "start()"}, scope)
-            figures[workload["name"]] = times["ours"], times["bash"]
-    yield Result("Text seen before", "starting bash", None, figures)
+        for name, text in {"division": "a / b", "syntax": "a +* b", "unset": "a + typo"}.items():
+            shell = sharith.Shell({"a": 6, "b": 0}, nounset=True)
+            sides = {"ours": "shell.evaluate(text)", "bare": "raise ValueError(text)"}
+            sides = {side: caught.format(call) for side, call in sides.items()}
+            figures[name] = tuple(race(sides, {"shell": shell, "text": text}).values())
+    yield Result("An error, raised and caught", "a bare raise", 0.1, figures)
 
 
-def store(workloads):
-    """The driver, which serves a Store, and whatever the quick path declines."""
+def many_rules(workloads):
+    names = {"price": 1999, "quantity": 12, "discount": 15}
+    texts = [
+        f"price * quantity * (100 - discount) / 100 + {n} > 25000".ljust(60) for n in range(20_000)
+    ]
+    figures = {}
+    for backend in backends.NAMES:
+        with backends.backend(backend) as sharith:
+            scope = {"evaluate": sharith.evaluate, "names": names}
+            scope |= {"many": texts, "few": texts[:500] * 40}
+            sides = {side: f"for text in {side}: evaluate(text, names)" for side in ("many", "few")}
+            figures[backend] = tuple(time / len(texts) for time in race(sides, scope).values())
+    yield Result("20,000 rules in turn", "500 rules", 1 / 3, figures, summary=min)
+
+
+ZEN_RULES = {
+    "(a + b) * c - a % 7": {"a": 12345, "b": 678, "c": 9},
+    "qty >= 10 ? price * qty - 500 : price * qty": {"qty": 12, "price": 1999},
+    "(year % 4 == 0 && year % 100 != 0) || year % 400 == 0": {"year": 2100},
+}
+
+
+def native_peer(workloads):
+    """zen-engine is a rule engine in Rust. It has decimals and no bits, so these rules are its own."""
+    import zen
+
     times = {}
     with backends.backend("c") as sharith:
-        for workload in workloads["scalar"]:
-            scope = _scope(sharith, workload)
-            methods = {"get": staticmethod(workload["vars"].get), "set": None}
-            scope["store"] = type("Host", (sharith.Store,), methods)()
-            assert sharith.evaluate(scope["text"], scope["store"]) == eval(
-                KNOWN_TEXT["seen"], scope
-            )
-            sides = {
-                "ours": "sharith.evaluate(text, store)",
-                "simple_eval(text)": KNOWN_TEXT["simple_eval(text)"],
+        for number, (text, names) in enumerate(ZEN_RULES.items(), 1):
+            source = text.replace("&&", "and").replace("||", "or")
+            scope = {"sharith": sharith, "zen": zen, "names": names, "count": UNSEEN_TEXTS}
+            scope |= {"rule": sharith.compile(text), "peer": zen.compile_expression(source)}
+            known = {"compiled": "rule.evaluate(names)", "zen-engine": "peer.evaluate(names)"}
+            assert len({eval(statement, scope) for statement in known.values()}) == 1
+            new = {
+                "unseen": "for each in texts: sharith.evaluate(each, names)",
+                "zen-engine on new text": "for each in sources: zen.evaluate_expression(each, names)",
             }
-            times[workload["name"]] = race(sides, scope)
-    return results(times, [("Through a Store", "ours", "simple_eval(text)", None)])
+            scope["fresh"] = lambda text: [
+                f"{next(_serial)} > 0 ? ({text}) : 0" for _ in range(UNSEEN_TEXTS)
+            ]
+            totals = race(new, scope, f"texts, sources = fresh({text!r}), fresh({source!r})")
+            times[f"rule {number}"] = race(known, scope) | {
+                k: t / UNSEEN_TEXTS for k, t in totals.items()
+            }
+    comparisons = [
+        ("Compiled", "compiled", "zen-engine", None),
+        ("Text never seen", "unseen", "zen-engine on new text", None),
+    ]
+    return results(times, comparisons)
 
 
 def fallback(workloads):
     comparisons = [
-        ("Fallback, compiled", "compiled", "simpleeval parsed once", 1),
+        ("Fallback, compiled", "compiled", "simpleeval parsed once", 1.5),
         ("Fallback, text never seen", "unseen", "simple_eval(new text)", 1 / 1.5),
+        ("Fallback, through a Store", "store", "simpleeval parsed once", None),
     ]
     return results(_times("python", workloads), comparisons)
 
@@ -144,29 +229,3 @@ def busy(workloads):
             for name, scope in scopes.items()
         }
     yield Result("Compiled, beside a busy thread", sides[1], 1, figures)
-
-
-def _bash_time(workload, loops=5000, unrolled=10):
-    """The cost of `$(( ))` alone: that of the loop and of the assignment is taken off."""
-    script = [bash.assignment(name, value) for name, value in workload["vars"].items()]
-    for word in (f"$(({workload['expr']}))", "0") * 5:
-        body = f"__r={word}; " * unrolled
-        script.append(f"__t=$EPOCHREALTIME; for __ in {{1..{loops}}}; do {body}done")
-        script.append("echo $__t $EPOCHREALTIME")
-    output = subprocess.check_output([bash.program(), "-c", "\n".join(script)], env={}, text=True)
-    spans = [float(end) - float(start) for start, end in map(str.split, output.splitlines())]
-    return (min(spans[::2]) - min(spans[1::2])) / loops / unrolled * 1e9
-
-
-def shell(workloads):
-    figures = {}
-    with backends.backend("c") as sharith:
-        for workload in workloads["shell"]:
-            text, names = workload["expr"], dict(workload["vars"])
-            (expected,) = bash.run_bash([Case([("evaluate", [text], {})], names)])
-            assert expected.results == [str(sharith.evaluate(text, names))], workload
-            scope = {"sharith": sharith, "text": text, "names": names}
-            ours = race({"seen": KNOWN_TEXT["seen"]}, scope)["seen"]
-            figures[workload["name"]] = ours, _bash_time(workload)
-    yield Result("Shell workloads", "bash in-process", 0.5, figures)
-    yield Result("Assignments", "bash in-process", 1, {"assign": figures["assign"]})

@@ -20,6 +20,7 @@ class Result:
     figures: dict
     unit: str = "ns"
     summary: Callable = statistics.geometric_mean
+    each: float | None = None  # a target for every workload
 
     @property
     def ratio(self):
@@ -31,6 +32,9 @@ class Result:
             verdict = (
                 f"  (target {self.target:.3g}x{'' if self.ratio >= self.target else ', MISSED'})"
             )
+        if self.each:
+            least = min(theirs / ours for ours, theirs in self.figures.values())
+            verdict += f"  (each {self.each:.3g}x{'' if least >= self.each else ', MISSED'})"
         lines = [f"{self.title}, against {self.peer}: {self.ratio:.2f}x{verdict}"]
         for name, (ours, theirs) in self.figures.items():
             cells = (f"{figure:>12,.{2 if figure < 100 else 0}f}" for figure in (ours, theirs))

@@ -154,12 +154,18 @@ def warn_of_unwritten(
 
 
 def key(
-    context: Context, variables: Any, host: Host | None, name: str, text: str, is_associative: bool
+    context: Context,
+    variables: Any,
+    host: Host | None,
+    name: str,
+    array: str,
+    text: str,
+    is_associative: bool,
 ) -> int | str:
     evaluator = Evaluator(context, variables, host)
     subscript = _subscript(evaluator, name, text)
     assert subscript
-    return evaluator.finish(evaluator.key(name, subscript, is_associative))
+    return evaluator.finish(evaluator.key(array, subscript, is_associative))
 
 
 def in_scope(context: Context, variables: Any, host: Host | None, method: str, *args: Any) -> Any:

@@ -116,10 +116,13 @@ class Compiler:
 
     def emit_binary(self, op: int, symbol: int, at: int) -> None:
         code = self.code
-        if self.checked and op in MAY_OVERFLOW:
-            self.emit(codes.OP_CHECK, 0, self.tokens[symbol][START], op)
         # In `x + (c ? 1 : 2)` the last constant is not the whole operand.
-        if code[-1][0] == codes.OP_CONST and self.landing != len(code):
+        is_constant = code[-1][0] == codes.OP_CONST and self.landing != len(code)
+        is_safe = is_constant and op == codes.OP_DIVIDE  # a checked literal is never -1
+        if self.checked and op in MAY_OVERFLOW and not is_safe:
+            self.emit(codes.OP_CHECK, 0, self.tokens[symbol][START], op)
+            is_constant = False
+        if is_constant:
             code[-1] = (op + codes.OP_IMMEDIATE, code[-1][1], at, 0)
         else:
             code.append((op, 0, at, 0))

@@ -1,0 +1,117 @@
+/* One call, from its start to its end, as in _evaluator/entries.py. */
+#include "evaluator.h"
+
+#include "plain_server.h"
+
+int in_effect(int flags) {
+    return flags & SH_STRICT ? flags | SH_NOUNSET | SH_CHECKED | SH_EXPANDED : flags;
+}
+
+/* Those that can change what is made of a text. */
+int given_text_flags(int flags) {
+    return flags & SH_STRICT ? flags : flags & ~(SH_NOUNSET | SH_READONLY);
+}
+
+static inline void start_call(call *c, module_state *state, PyObject *variables, host *h,
+                              const options *given) {
+    c->state = state;
+    c->variables = variables;
+    c->functions = given->functions;
+    c->args = c->declared = c->attributes = c->prefix = c->warned = NULL;
+    c->host = h;
+    c->flags = given->flags;
+    c->depth = c->open_words = 0;
+    c->max_work = c->work_left = given->max_work;
+    c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
+    c->store = STORE_DICT;
+    c->asks_first = c->is_immutable = c->in_subscript = false;
+    c->frame = NULL;
+    c->arena_top = c->arena;
+    if (!h) return;
+    BEGIN_LOCKED(h)
+    c->args = Py_XNewRef(h->args);
+    c->declared = Py_XNewRef(unless_none(h->declared));
+    END_LOCKED()
+}
+
+/* With a `machine`, it goes on where that has stopped. */
+static bool run_call(module_state *state, program *p, PyObject *variables, host *h,
+                     const options *given, const sh_machine *machine, const int64_t *stack,
+                     int64_t *number) {
+    call c;
+    start_call(&c, state, variables, h, given);
+    bool done = machine ? resume_given(&c, p, machine, stack, number)
+                        : (PyDict_CheckExact(variables) || open_store(&c)) &&
+                              evaluate_given(&c, p, number);
+    Py_XDECREF(c.args);
+    Py_XDECREF(c.declared);
+    Py_XDECREF(c.attributes);
+    Py_XDECREF(c.warned);
+    return done;
+}
+
+/* Most calls end before they need the state of a call, so it is made only when they do. */
+static SH_ALWAYS_INLINE bool evaluate(module_state *state, program *p, PyObject *variables, host *h,
+                                      const options *given, int64_t *number) {
+    if (!p->is_brief || !PyDict_CheckExact(variables) || (h && unless_none(h->declared)) ||
+        p->length + EVALUATION_COST > given->max_work) {
+        return run_call(state, p, variables, h, given, NULL, NULL, number);
+    }
+    int64_t stack[BRIEF_STACK];
+    sh_machine machine = {0, 0, 0};
+    plain_server server;
+    start_plain_server(&server, p, variables, NULL, !(given->flags & SH_READONLY));
+    if (sh_run(p->core->code, &machine, stack, serve_plainly, &server)->op == OP_RETURN) {
+        *number = machine.accumulator;
+        return true;
+    }
+    sh_machine stopped = machine;
+    return run_call(state, p, variables, h, given, &stopped, stack, number);
+}
+
+PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
+                           const options *given) {
+    PyObject *none_given = NULL;
+    if (variables == Py_None && !(variables = none_given = PyDict_New())) return NULL;
+    int64_t number;
+    bool done = evaluate(state, p, variables, NULL, given, &number);
+    Py_XDECREF(none_given);
+    return done ? PyLong_FromLongLong(number) : NULL;
+}
+
+PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables, options *given) {
+    given->flags = in_effect(given->flags);
+    program *p = find_program(state, text, given_text_flags(given->flags));
+    PyObject *result = p ? evaluate_program(state, p, variables, given) : NULL;
+    Py_XDECREF((PyObject *)p);
+    return result;
+}
+
+bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags, int64_t *number) {
+    options given = {in_effect(h->flags | more_flags), h->max_work, unless_none(h->functions)};
+    program *p = find_program(state, text, given_text_flags(given.flags));
+    bool done = p && evaluate(state, p, h->variables, h, &given, number);
+    Py_XDECREF((PyObject *)p);
+    return done;
+}
+
+PyObject *evaluate_text(PyObject *module, PyObject *args) {
+    PyObject *text, *variables, *functions;
+    options given;
+    if (!PyArg_ParseTuple(args, "UOiLO", &text, &variables, &given.flags, &given.max_work,
+                          &functions)) {
+        return NULL;
+    }
+    given.functions = unless_none(functions);
+    return evaluate_str(PyModule_GetState(module), text, variables, &given);
+}
+
+PyObject *evaluate_in_host(PyObject *module, PyObject *args) {
+    module_state *state = PyModule_GetState(module);
+    PyObject *h, *text;
+    int more_flags;
+    int64_t number;
+    bool done = PyArg_ParseTuple(args, "O!Ui", TYPE(state, HOST), &h, &text, &more_flags) &&
+                evaluate_on_host(state, (host *)h, text, more_flags, &number);
+    return done ? PyLong_FromLongLong(number) : NULL;
+}

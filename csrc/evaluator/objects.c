@@ -1,0 +1,136 @@
+/* The types Host and Prepared, as in _evaluator/host.py and entries.py. */
+#include "evaluator.h"
+
+#include <structmember.h>
+
+/* For a type whose tp_clear releases all that it holds. */
+void free_object(PyObject *self) {
+    PyTypeObject *type = Py_TYPE(self);
+    PyObject_GC_UnTrack(self);
+    ((inquiry)PyType_GetSlot(type, Py_tp_clear))(self);
+    PyObject_GC_Del(self);
+    Py_DECREF(type);
+}
+
+/* ---- Host ---- */
+
+PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args, PyObject *run_command,
+                    PyObject *on_warning, options given) {
+    host *h = (host *)PyType_GenericAlloc(type, 0);
+    if (!h) return NULL;
+    h->variables = Py_NewRef(variables);
+    h->args = Py_NewRef(args);
+    h->run_command = Py_NewRef(run_command);
+    h->on_warning = Py_NewRef(on_warning);
+    h->functions = Py_NewRef(or_none(given.functions));
+    h->flags = given.flags;
+    h->max_work = given.max_work;
+    return (PyObject *)h;
+}
+
+static PyObject *new_host(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+    PyObject *variables, *arguments, *run_command, *on_warning;
+    options given;
+    (void)keywords;
+    if (!PyArg_ParseTuple(args, "OO!OOiLO", &variables, &PyTuple_Type, &arguments, &run_command,
+                          &on_warning, &given.flags, &given.max_work, &given.functions)) {
+        return NULL;
+    }
+    return make_host(type, variables, arguments, run_command, on_warning, given);
+}
+
+static int traverse_host(PyObject *self, visitproc visit, void *arg) {
+    host *h = (host *)self;
+    Py_VISIT(Py_TYPE(self));
+    Py_VISIT(h->variables);
+    Py_VISIT(h->args);
+    Py_VISIT(h->declared);
+    Py_VISIT(h->run_command);
+    Py_VISIT(h->on_warning);
+    Py_VISIT(h->functions);
+    return 0;
+}
+
+static int clear_host(PyObject *self) {
+    host *h = (host *)self;
+    Py_CLEAR(h->variables);
+    Py_CLEAR(h->args);
+    Py_CLEAR(h->declared);
+    Py_CLEAR(h->run_command);
+    Py_CLEAR(h->on_warning);
+    Py_CLEAR(h->functions);
+    return 0;
+}
+
+static PyMemberDef host_members[] = {
+    {"variables", T_OBJECT, offsetof(host, variables), READONLY, NULL},
+    {"args", T_OBJECT, offsetof(host, args), 0, NULL},
+    {"declared", T_OBJECT, offsetof(host, declared), 0, NULL},
+    {"run_command", T_OBJECT, offsetof(host, run_command), READONLY, NULL},
+    {"on_warning", T_OBJECT, offsetof(host, on_warning), READONLY, NULL},
+    {"functions", T_OBJECT, offsetof(host, functions), READONLY, NULL},
+    {"flags", T_INT, offsetof(host, flags), READONLY, NULL},
+    {"max_work", T_LONGLONG, offsetof(host, max_work), READONLY, NULL},
+    {NULL, 0, 0, 0, NULL},
+};
+
+static PyType_Slot host_slots[] = {
+    {Py_tp_new, (void *)new_host},           {Py_tp_dealloc, (void *)free_object},
+    {Py_tp_traverse, (void *)traverse_host}, {Py_tp_clear, (void *)clear_host},
+    {Py_tp_members, host_members},           {0, NULL},
+};
+PyType_Spec host_spec = {"sharith._engine._evaluator.Host", sizeof(host), 0, GC_TYPE, host_slots};
+
+/* ---- Prepared ---- */
+
+static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+    PyObject *text, *functions;
+    options given;
+    (void)keywords;
+    if (!PyArg_ParseTuple(args, "UiLO", &text, &given.flags, &given.max_work, &functions)) {
+        return NULL;
+    }
+    prepared *self = (prepared *)PyType_GenericAlloc(type, 0);
+    if (!self) return NULL;
+    self->options = (options){in_effect(given.flags), given.max_work, Py_XNewRef(unless_none(functions))};
+    program *p = self->program = build_program(PyType_GetModuleState(type), text,
+                                               given_text_flags(self->options.flags), true);
+    if (p) self->is_sound = !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
+    else Py_CLEAR(self);
+    return (PyObject *)self;
+}
+
+static PyObject *evaluate_prepared(PyObject *self, PyObject *variables) {
+    const prepared *rule = (prepared *)self;
+    return evaluate_program(PyType_GetModuleState(Py_TYPE(self)), rule->program, variables,
+                            &rule->options);
+}
+
+static int traverse_prepared(PyObject *self, visitproc visit, void *arg) {
+    Py_VISIT(Py_TYPE(self));
+    Py_VISIT(((prepared *)self)->options.functions);
+    return 0;
+}
+
+static int clear_prepared(PyObject *self) {
+    Py_CLEAR(((prepared *)self)->options.functions);
+    Py_CLEAR(((prepared *)self)->program);
+    return 0;
+}
+
+static PyMethodDef prepared_methods[] = {{"evaluate", evaluate_prepared, METH_O, NULL},
+                                         {NULL, NULL, 0, NULL}};
+static PyMemberDef prepared_members[] = {
+    {"is_sound", T_BOOL, offsetof(prepared, is_sound), READONLY, NULL}, {NULL, 0, 0, 0, NULL}};
+
+static PyType_Slot prepared_slots[] = {
+    {Py_tp_new, (void *)new_prepared},
+    {Py_tp_dealloc, (void *)free_object},
+    {Py_tp_traverse, (void *)traverse_prepared},
+    {Py_tp_clear, (void *)clear_prepared},
+    {Py_tp_methods, prepared_methods},
+    {Py_tp_members, prepared_members},
+    {0, NULL},
+};
+PyType_Spec prepared_spec = {"sharith._engine._evaluator.Prepared", sizeof(prepared), 0, GC_TYPE,
+                             prepared_slots};
