@@ -14,6 +14,9 @@ mkdir -p "$cache"
 # The C core without its Python binding.
 core=(csrc/lexer.c csrc/compiler.c csrc/machine.c csrc/columns/*.c)
 warnings=(-std=c11 -Wall -Wextra -Wconversion -Wvla -Werror)
+# With their functions forced inline, the instrumented kernels take over ten minutes to compile.
+sanitizers=(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+    -Dalways_inline=noinline)
 c_core_only=(-k 'not [python and not -python')
 
 step() { printf '\n== %s (at %d s)\n' "$*" "$SECONDS"; }

@@ -17,7 +17,7 @@ PATH=$cache/fuzz/bin:$PATH
 SHARITH_BACKEND=c reinstall '.[columns]' python
 mkdir "$scratch"/{seeds,core,library}
 python -m tests.support.fuzz_library seeds "$scratch/seeds"
-clang -std=c11 -O1 -g -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+clang -std=c11 -O1 -g -fsanitize=fuzzer "${sanitizers[@]}" \
     -Icsrc "${core[@]}" tests/native/fuzz_core.c -o "$scratch/fuzz_core"
 
 "$scratch/fuzz_core" "${common[@]}" "${core_run[@]}" -max_len=2100 "$scratch"/{core,seeds} &

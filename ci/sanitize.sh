@@ -7,7 +7,7 @@ cached sanitize pip_environment --upgrade pip
 PATH=$cache/sanitize/bin:$PATH
 
 step "Build"
-checks="-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -shared-libasan"
+checks="${sanitizers[*]} -shared-libasan"
 coverage="-fprofile-instr-generate -fcoverage-mapping"
 clang -c -fPIC tests/native/failing_malloc.c -o "$scratch/failing_malloc.o"
 SHARITH_BACKEND=python pip install -q -e '.[test]'
