@@ -1,10 +1,8 @@
 /* The steps, or the rare cases of them, that take one row at a time. */
 #include "tiles.h"
 
-static bool holds(const int64_t *condition, size_t row) { return !condition || condition[row]; }
-
 /* The place in `values` and `states` for an index. */
-static inline size_t place_of(const sh_array *array, int64_t index) {
+static size_t place_of(const sh_array *array, int64_t index) {
     size_t count = (size_t)array->count;
     if (index < 0) index = sh_wrap((uint64_t)index + array->end);
     if (index < 0) return count + 1;
@@ -16,52 +14,43 @@ static inline size_t place_of(const sh_array *array, int64_t index) {
     return count && array->indexes[low] == index ? low : count;
 }
 
-/* The usual case: looks up rows for as long as they are plain elements of an array without gaps. */
-static size_t look_up_plain(const sh_array *array, int64_t *values, size_t rows) {
-    const int64_t *elements = array->values;
-    const uint8_t *states = array->states;
-    uint64_t count = array->indexes ? 0 : (uint64_t)array->count;
+static size_t look_up(sh_array *array, const int64_t *a, const int64_t *c, int64_t *result,
+                      size_t rows) {
+    const sh_array fixed = *array; /* which no store to `result` can change */
     for (size_t row = 0; row < rows; row++) {
-        uint64_t index = (uint64_t)values[row];
-        if (index >= count || states[index] != STATE_PLAIN) return row;
-        values[row] = elements[index];
-    }
-    return rows;
-}
-
-static size_t look_up(sh_array *array, const int64_t *condition, int64_t *values, size_t rows) {
-    for (size_t row = look_up_plain(array, values, rows); row < rows; row++) {
-        size_t place = place_of(array, values[row]);
-        values[row] = array->values[place];
-        if (array->states[place] != STATE_PLAIN && holds(condition, row)) {
-            if (array->states[place] == STATE_FAILS) return row;
+        size_t place = place_of(&fixed, a[row]);
+        if (fixed.states[place] != STATE_PLAIN && (!c || c[row])) {
+            if (fixed.states[place] == STATE_FAILS) return row;
             array->warned = 1;
         }
+        result[row] = fixed.values[place];
     }
     return rows;
 }
 
-size_t sh_step_by_row(const sh_job *job, const sh_step *step, int64_t *values, size_t rows) {
-    const int64_t *condition = step->condition ? (void *)job->slots[step->condition] : NULL;
-    if (step->op == STEP_LOOK_UP) {
-        return look_up(&job->arrays[step->detail], condition, values, rows);
-    }
+static int64_t nonzero(int64_t divisor) { return divisor ? divisor : 1; }
+static int64_t power(int64_t a, int64_t b) { return b < 0 ? 0 : sh_power(a, b); }
+
+size_t sh_step_by_row(const sh_job *job, const sh_step *step, const int64_t *a, int64_t *result,
+                      size_t rows) {
+    const int64_t *c = step->third ? (void *)job->slots[step->third] : NULL;
+    if (step->op == STEP_LOOK_UP) return look_up(&job->arrays[step->detail], a, c, result, rows);
     bool is_number = step->op >= STEP_NUMBER;
     const int64_t *b = is_number ? &job->numbers[step->operand] : (void *)job->slots[step->operand];
     size_t stride = is_number ? 0 : 1, row = 0;
     switch (step->op % STEP_NUMBER) {
     case OP_DIVIDE:
-        for (; row < rows; row++, b += stride) values[row] = sh_divide(values[row], *b ? *b : 1);
+        for (; row < rows; row++) result[row] = sh_divide(a[row], nonzero(b[row * stride]));
         break;
     case OP_REMAINDER:
-        for (; row < rows; row++, b += stride) values[row] = sh_remainder(values[row], *b ? *b : 1);
+        for (; row < rows; row++) result[row] = sh_remainder(a[row], nonzero(b[row * stride]));
         break;
     case OP_POWER:
-        for (; row < rows; row++, b += stride) values[row] = *b < 0 ? 0 : sh_power(values[row], *b);
+        for (; row < rows; row++) result[row] = power(a[row], b[row * stride]);
         break;
     case STEP_CHECK:
-        for (; row < rows; row++, b += stride) {
-            if (holds(condition, row) && sh_overflows(step->detail, values[row], *b)) break;
+        for (; row < rows; row++) {
+            if ((!c || c[row]) && sh_overflows(step->detail, a[row], b[row * stride])) break;
         }
         break;
     default: /* STEP_REQUIRE */
@@ -70,9 +59,11 @@ size_t sh_step_by_row(const sh_job *job, const sh_step *step, int64_t *values, s
     return row;
 }
 
-void sh_finish_by_row(const sh_job *job, const int64_t *values, size_t rows) {
+size_t sh_finish_by_row(const sh_job *job, const int64_t *a, size_t rows) {
+    void *result = job->slots[0];
     for (size_t row = 0; row < rows; row++) {
-        if (job->plan->types[0] == TYPE_INT64) ((int64_t *)(void *)job->slots[0])[row] = values[row];
-        else job->slots[0][row] = (char)(values[row] & 1);
+        if (job->plan->types[0] == TYPE_INT64) ((int64_t *)result)[row] = a[row];
+        else ((uint8_t *)result)[row] = (uint8_t)a[row];
     }
+    return rows;
 }

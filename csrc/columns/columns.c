@@ -4,7 +4,8 @@
 
 #include "tiles.h"
 
-enum { STREAMED_ROWS = 1 << 19 }; /* a result this long would only push the inputs out of the cache */
+/* A result this long would only push the inputs out of the cache. */
+enum { STREAMED_ROWS = 1 << 19 };
 
 #ifdef SH_HAS_VECTOR_KERNELS
 static const sh_kernel *const KERNELS[] = {&sh_kernel_portable, &sh_kernel_avx2, &sh_kernel_avx512};

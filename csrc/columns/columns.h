@@ -4,35 +4,43 @@
 #define SHARITH_COLUMNS_H
 #include <stdint.h>
 
-/* A step works on an accumulator `a`, an operand `b` and a condition `c`. Besides these, each binary
- * operator is a step. No step jumps, and the operators never fail: a divisor of 0 counts as 1, and
- * a negative exponent gives 0.
- * ORDER STEP: the steps follow the operators, and those up to STEP_REQUIRE take a number as `b`. */
+/* A step works on an accumulator `a`, an operand `b` and perhaps a third value `c`. Besides these,
+ * each binary operator is a step. No step jumps, and no operator fails: a divisor of 0 counts as 1,
+ * and a negative exponent gives 0. Given a `c`, a multiplication adds it, and a comparison gives it
+ * in place of 1. "Narrow" is from 0 up to 2**32. The field of `c` is its bits from bit detail % 64
+ * on, without the highest detail / 64 of the 64.
+ *
+ * ORDER STEP: the steps follow the operators. Those up to STEP_REQUIRE may have a number as `b`,
+ * and those from STEP_TAKE_IF to STEP_OR_FIELD need a `c`. */
 enum sh_step_op {
-    STEP_LOAD = 40,       /* a = b */
-    STEP_SUBTRACT_FROM,   /* a = b - a */
-    STEP_MULTIPLY_NARROW, /* a = a * b, where both are from 0 up to 2**32 */
-    STEP_MINIMUM,
-    STEP_MAXIMUM,
-    STEP_FIELD,       /* a = the bits of a from bit `detail` on, & b */
-    STEP_TAKE_IF,     /* a = c ? b : a */
-    STEP_TAKE_UNLESS, /* a = c ? a : b */
-    STEP_CHECK,       /* the row fails if c, and the operator `detail` overflows on a and b */
-    STEP_REQUIRE,     /* the row fails if b is 0 */
-    STEP_WIDEN,       /* a = b, which is a column of a narrow type */
-    STEP_LOOK_UP,     /* a = element a of the array `detail`, whose state counts if c */
-    STEP_FINISH,      /* the result is a */
-    STEP_NUMBER = 64  /* added to a step whose `operand` is the index of a number, not a slot */
+    STEP_LOAD = 40,        /* a = b */
+    STEP_SUBTRACT_FROM,    /* a = b - a */
+    STEP_MULTIPLY_NARROW,  /* a = a * b, where both are narrow */
+    STEP_MINIMUM,          /* a = the lesser of a and b */
+    STEP_MAXIMUM,          /* a = the greater */
+    STEP_FIELD,            /* a = the bits of a from bit `detail` on, & b */
+    STEP_TAKE_IF,          /* a = c ? b : a */
+    STEP_TAKE_UNLESS,      /* a = c ? a : b */
+    STEP_ADD_PRODUCT,      /* a += c * b */
+    STEP_SUBTRACT_PRODUCT, /* a -= c * b */
+    STEP_ADD_FIELD,        /* a += the field of c * b, where both are narrow */
+    STEP_OR_FIELD,         /* a |= the field of c << b */
+    STEP_CHECK,            /* the row fails if c, and the operator `detail` overflows on a and b */
+    STEP_REQUIRE,          /* the row fails if b is 0 */
+    STEP_WIDEN,            /* a = b, which is a column of fewer than 64 bits */
+    STEP_LOOK_UP,          /* a = element a of the array `detail`, whose state counts if c */
+    STEP_FINISH,           /* the result is a */
+    STEP_NUMBER = 64       /* added to a step whose `operand` is the index of a number */
 };
 
 /* Slot 0 is the result, the next ones are the input columns, and the rest are temporary. Only
  * STEP_FINISH touches the result, so in a step 0 means "none". */
 typedef struct {
     int32_t op, detail;
-    int32_t loaded;    /* the slot that goes into `a` first */
-    int32_t operand;   /* b */
-    int32_t condition; /* the slot of c. Without one, c holds in every row */
-    int32_t saved;     /* the slot that `a` goes into afterwards */
+    int32_t loaded;  /* the slot that goes into `a` first */
+    int32_t operand; /* b */
+    int32_t third;   /* the slot of c. A condition without one holds in every row */
+    int32_t saved;   /* the slot that `a` goes into afterwards */
 } sh_step;
 
 /* A result of TYPE_UINT8 is a mask, for which `a` has to be 0 or 1. */
@@ -56,8 +64,9 @@ typedef struct {
     const int64_t *values;
     const uint8_t *states;
     int64_t count;
-    uint64_t end;   /* what a negative index counts back from */
-    int32_t warned; /* set to 1 where a row has met STATE_WARNS */
+    int64_t plain_count; /* each index below this is its own place, and has STATE_PLAIN */
+    uint64_t end;        /* what a negative index counts back from */
+    int32_t warned;      /* set to 1 where a row has met STATE_WARNS */
 } sh_array;
 
 /* What one run works on. */

@@ -6,28 +6,53 @@
 #define TARGET
 #define LANES 1
 #define VECTORS 128
+#define HAS_SMALL_CONVERSIONS
+
+/* No round of a loop reads what another writes. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define UNROLLED _Pragma("GCC ivdep") _Pragma("GCC unroll 8")
+#elif defined(_MSC_VER) && !defined(__clang__)
+#define UNROLLED __pragma(loop(ivdep))
+#else
 #define UNROLLED
+#endif
+
 #define SIGNED(value) sh_wrap(value)
 #define MASK(comparison) (0 - (lanes)(comparison)) /* all ones where it holds */
-#define CHOOSE(comparison, chosen, other) ((other) ^ (((chosen) ^ (other)) & MASK(comparison)))
 #define WIDENED(from) ((lanes)(int64_t)*(from))
-#define STORE_BYTES(to, value) (*(to) = (uint8_t)(value))
 
-typedef uint64_t lanes;
+typedef uint64_t lanes, unaligned_lanes;
 typedef double reals;
+
+/* These two give their argument. They keep a compiler from running out of vector registers. */
+static inline lanes held(lanes value) { return value; }
+static inline const void *in_memory(const void *values) { return values; }
 
 static inline lanes broadcast(int64_t number) { return (lanes)number; }
 static inline bool any(lanes value) { return value != 0; }
 static inline uint64_t all_bits(lanes value) { return value; } /* of all its lanes */
+static inline lanes where_zero(lanes value) { return 0 - (((value - 1) & ~value) >> 63); }
+
+static inline lanes choose(lanes mask, lanes chosen, lanes other) {
+    return other ^ ((chosen ^ other) & mask);
+}
+
+static inline lanes gathered(const int64_t *values, lanes index) { return (lanes)values[index]; }
+static inline void store_bytes(uint8_t *to, lanes value) { *to = (uint8_t)value; }
 static inline void stream(int64_t *to, lanes value) { *to = SIGNED(value); }
-static inline void end_streaming(void) {}
 
 static inline lanes shift_right(lanes a, lanes count) {
-    return (lanes)sh_shift_right(SIGNED(a), (int64_t)count);
+    lanes sign = (lanes)1 << 63 >> count;
+    return (a >> count ^ sign) - sign;
 }
 
 /* These two need to hold only below 2**51, unless HAS_WIDE_CONVERSIONS is defined. */
 static inline reals to_reals(lanes value) { return (reals)SIGNED(value); }
 static inline lanes truncated(reals value) { return (lanes)(int64_t)value; }
+
+/* Even SSE2 converts vectors of int32. */
+static inline lanes small_quotient(lanes a, lanes b) {
+    return (uint32_t)(int32_t)((double)(int32_t)a / (double)(int32_t)b);
+}
 
 #include "kernel.h"

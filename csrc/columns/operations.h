@@ -1,38 +1,38 @@
-/* The kernel's longer operations, each on a whole tile. `acc` is the accumulator's VECTORS values.
- * All are inlined, so that those stay in registers. */
+/* The kernel's longer operations, each on a whole tile. All are inlined, so that a vector kernel's
+ * accumulator stays in registers. */
 #include <string.h>
 
 #define TILE (LANES * VECTORS)
 #define EACH UNROLLED for (size_t i = 0; i < VECTORS; i++)
 #define TRUTH(comparison) (MASK(comparison) & 1)
 
-#ifdef __GNUC__
+#if defined(__GNUC__)
 #define INLINED static inline __attribute__((always_inline)) TARGET
-#define PREFETCH(address) __builtin_prefetch((void *)(address))
-#else
+#elif defined(_MSC_VER)
 #define INLINED static __forceinline
-#define PREFETCH(address) (void)(address)
+#else
+#define INLINED static inline
 #endif
 
 INLINED lanes load(const void *from, size_t vector) {
-    lanes value;
-    memcpy(&value, (const char *)from + vector * sizeof value, sizeof value);
-    return value;
+    return ((const unaligned_lanes *)from)[vector];
 }
 
 INLINED void store(void *to, size_t vector, lanes value) {
-    memcpy((char *)to + vector * sizeof value, &value, sizeof value);
+    ((unaligned_lanes *)to)[vector] = value;
 }
 
-/* An operand: the same number in each row, or else values. */
+/* The functions take the accumulator as `from`, and give its new values in `to`. These are the
+ * same place, or lie apart. In a struct, the pointers would keep GCC from using registers. */
+
 typedef struct {
-    bool is_number;
+    bool is_number; /* known wherever this is inlined */
     int64_t number;
     const void *values;
-} tile;
+} operand;
 
-INLINED lanes operand_at(tile operand, size_t vector) {
-    return operand.is_number ? broadcast(operand.number) : load(operand.values, vector);
+INLINED lanes vector_of(operand right, size_t vector) {
+    return right.is_number ? broadcast(right.number) : load(right.values, vector);
 }
 
 #ifndef HAS_NARROW_PRODUCTS
@@ -42,37 +42,52 @@ INLINED lanes multiply_narrow(lanes a, lanes b) { return a * b; }
 #endif
 
 #ifndef HAS_MASK_PACKING
-INLINED void store_mask(uint8_t *to, const lanes *acc) { EACH STORE_BYTES(to + i * LANES, acc[i]); }
+INLINED void store_mask(uint8_t *to, const lanes *truths) {
+    EACH store_bytes(to + i * LANES, truths[i]);
+}
 #endif
 
-INLINED void widen(lanes *acc, const void *column, int type) {
+INLINED void widen(lanes *to, const void *column, int type) {
     switch (type) {
-    case TYPE_INT32: EACH acc[i] = WIDENED((const int32_t *)column + i * LANES); break;
-    case TYPE_UINT32: EACH acc[i] = WIDENED((const uint32_t *)column + i * LANES); break;
-    case TYPE_INT16: EACH acc[i] = WIDENED((const int16_t *)column + i * LANES); break;
-    case TYPE_UINT16: EACH acc[i] = WIDENED((const uint16_t *)column + i * LANES); break;
-    case TYPE_INT8: EACH acc[i] = WIDENED((const int8_t *)column + i * LANES); break;
-    case TYPE_UINT8: EACH acc[i] = WIDENED((const uint8_t *)column + i * LANES); break;
-    default: EACH acc[i] = load(column, i);
+    case TYPE_INT32: EACH to[i] = WIDENED((const int32_t *)column + i * LANES); break;
+    case TYPE_UINT32: EACH to[i] = WIDENED((const uint32_t *)column + i * LANES); break;
+    case TYPE_INT16: EACH to[i] = WIDENED((const int16_t *)column + i * LANES); break;
+    case TYPE_UINT16: EACH to[i] = WIDENED((const uint16_t *)column + i * LANES); break;
+    case TYPE_INT8: EACH to[i] = WIDENED((const int8_t *)column + i * LANES); break;
+    case TYPE_UINT8: EACH to[i] = WIDENED((const uint8_t *)column + i * LANES); break;
+    default: EACH to[i] = load(column, i);
     }
 }
 
-INLINED bool has_no_zero(tile operand) {
-    if (operand.is_number) return operand.number != 0;
-    lanes zeros = broadcast(0);
-    EACH zeros |= MASK(operand_at(operand, i) == 0);
-    return !any(zeros);
+INLINED bool look_up(const sh_array *array, const lanes *from, lanes *to) {
+    lanes last = broadcast(array->plain_count - 1), signs = broadcast(0);
+    lanes indexes[VECTORS]; /* another thread could change a column once it has been checked */
+    EACH {
+        indexes[i] = held(from[i]);
+        signs = held(signs | indexes[i] | (last - indexes[i]));
+    }
+    if (any(signs >> 63)) return false;
+    const int64_t *values = array->values;
+    EACH to[i] = held(gathered(values, indexes[i]));
+    return true;
 }
 
-INLINED bool raise_to_power(lanes *acc, tile exponent) {
-    if (!exponent.is_number || exponent.number < 1) return false;
-    lanes bases[VECTORS];
-    EACH bases[i] = acc[i];
+INLINED bool has_no_zero(operand right) {
+    if (right.is_number) return right.number != 0;
+    lanes signs = broadcast(0); /* only 0 turns negative when it is counted down */
+    EACH signs = held(signs | ((vector_of(right, i) - 1) & ~vector_of(right, i)));
+    return !any(signs >> 63);
+}
+
+INLINED bool raise_to_power(const lanes *from, lanes *to, operand right) {
+    if (!right.is_number || right.number < 1) return false;
+    unaligned_lanes bases[VECTORS];
+    EACH bases[i] = to[i] = held(from[i]);
     int64_t bit = 1;
-    while (bit <= exponent.number / 2) bit *= 2;
+    while (bit <= right.number / 2) bit *= 2;
     while (bit /= 2) {
-        EACH acc[i] *= acc[i];
-        if (exponent.number & bit) EACH acc[i] *= bases[i];
+        EACH to[i] = held(to[i] * to[i]);
+        if (right.number & bit) EACH to[i] = held(to[i] * load(in_memory(bases), i));
     }
     return true;
 }
@@ -80,98 +95,51 @@ INLINED bool raise_to_power(lanes *acc, tile exponent) {
 /* Sizes. A tile whose values are all small takes a shorter way than the general one. */
 
 /* All the values' bits. If none is negative, none is larger than this. */
-INLINED lanes accumulator_bits(const lanes *acc) {
+INLINED lanes bits_of_a(const lanes *from) {
     lanes bits = broadcast(0);
-    EACH bits |= acc[i];
+    EACH bits = held(bits | held(from[i]));
     return bits;
 }
 
-INLINED lanes operand_bits(tile operand) {
-    if (operand.is_number) return broadcast(operand.number);
+INLINED lanes bits_of_b(operand right) {
+    if (right.is_number) return broadcast(right.number);
     lanes bits = broadcast(0);
-    EACH bits |= operand_at(operand, i);
+    EACH bits = held(bits | vector_of(right, i));
     return bits;
 }
 
-/* At least as far from 0 as the value, as an unsigned number, and less than four times as far. */
-INLINED lanes magnitude(lanes value) { return value ^ value << 1; }
+/* Its highest bit is the least n for which the value is from -2**n up to 2**n. */
+INLINED lanes magnitude(lanes value) { return value ^ (value + value); }
 
-INLINED lanes accumulator_magnitudes(const lanes *acc) {
+INLINED lanes magnitudes_of_a(const lanes *from) {
     lanes bits = broadcast(0);
-    EACH bits |= magnitude(acc[i]);
+    EACH bits = held(bits | magnitude(held(from[i])));
     return bits;
 }
 
-INLINED lanes operand_magnitudes(tile operand) {
-    if (operand.is_number) return magnitude(broadcast(operand.number));
+INLINED lanes magnitudes_of_b(operand right) {
+    if (right.is_number) return magnitude(broadcast(right.number));
     lanes bits = broadcast(0);
-    EACH bits |= magnitude(operand_at(operand, i));
+    EACH bits = held(bits | magnitude(load(in_memory(right.values), i)));
     return bits;
 }
 
-/* Whether `a op b` fits int64 for all values up to these bounds. It may miss a close case. */
+/* Whether `a op b` fits int64 for all values that are no farther from 0 than these bounds. */
 INLINED bool bounds_fit(int op, uint64_t a, uint64_t b) {
     if ((a | b) > INT64_MAX) return false;
     if (op == OP_MULTIPLY) return (double)(int64_t)a * (double)(int64_t)b < 0x1.fffp62;
     return !sh_overflows(op == OP_SUBTRACT ? OP_ADD : op, (int64_t)a, (int64_t)b);
 }
 
-INLINED bool surely_fits(int op, const lanes *acc, tile operand) {
-    lanes left = accumulator_bits(acc), right = operand_bits(operand);
-    if (op == OP_ADD || op == OP_SUBTRACT) {
-        if (!any((left | right) >> 62)) return true;
-    }
-    uint64_t a = all_bits(left), b = all_bits(right);
-    if (a > INT64_MAX) a = all_bits(accumulator_magnitudes(acc));
+/* It may miss a close case. */
+INLINED bool surely_fits(int op, const lanes *from, operand right) {
+    lanes a_bits = bits_of_a(from), b_bits = bits_of_b(right);
+    if ((op == OP_ADD || op == OP_SUBTRACT) && !any((a_bits | b_bits) >> 62)) return true;
+    uint64_t a = all_bits(a_bits), b = all_bits(b_bits);
+    if (a > INT64_MAX) a = all_bits(magnitudes_of_a(from));
     if (b > INT64_MAX) {
         if (op == OP_SHIFT_LEFT || op == OP_SHIFT_RIGHT) return false;
-        b = all_bits(operand_magnitudes(operand));
+        b = all_bits(magnitudes_of_b(right));
     }
     return bounds_fit(op, a, b);
-}
-
-/* Division. Below 2**49, a quotient of doubles truncates to the true one, even by `inverse`. */
-
-INLINED lanes nonzero(lanes b) { return b | TRUTH(b == 0); }
-
-INLINED lanes quotient_of_doubles(lanes a, lanes b, tile operand, const sh_divisor *divisor) {
-    return truncated(operand.is_number ? to_reals(a) * divisor->inverse : to_reals(a) / to_reals(b));
-}
-
-#ifdef HAS_WIDE_CONVERSIONS
-/* Any dividend: an estimate that errs toward 0 leaves a small remainder to divide. */
-INLINED lanes wide_quotient(lanes a, lanes b) {
-    lanes estimate = truncated(to_reals(a) / to_reals(b) * (1 - 0x1p-49));
-    return estimate + truncated(to_reals(a - estimate * b) / to_reals(b));
-}
-#endif
-
-#define DIVIDE(quotient, multiply)                            \
-    EACH {                                                    \
-        lanes a = acc[i], b = nonzero(operand_at(operand, i)); \
-        lanes whole = quotient;                               \
-        acc[i] = gives_remainder ? a - multiply(whole, b) : whole; \
-    }                                                         \
-    return true
-
-INLINED lanes multiply_wide(lanes a, lanes b) { return a * b; }
-
-INLINED bool divide(lanes *acc, tile operand, const sh_divisor *divisor, bool gives_remainder) {
-    if (!any((accumulator_bits(acc) | operand_bits(operand)) >> 31)) {
-        if (!operand.is_number) {
-            DIVIDE(quotient_of_doubles(a, b, operand, divisor), multiply_narrow);
-        } else if (divisor->factor) {
-            lanes factor = broadcast(divisor->factor), shift = broadcast(divisor->shift);
-            DIVIDE(multiply_narrow(a, factor) >> shift, multiply_narrow);
-        }
-    }
-    if (any(operand_magnitudes(operand) >> 49)) return false;
-    if (!any(accumulator_magnitudes(acc) >> 50)) {
-        DIVIDE(quotient_of_doubles(a, b, operand, divisor), multiply_wide);
-    }
-#ifdef HAS_WIDE_CONVERSIONS
-    DIVIDE(wide_quotient(a, b), multiply_wide);
-#else
-    return false;
-#endif
 }

@@ -9,7 +9,7 @@
 /* Division goes through doubles, and is exact only if they round as written. */
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
     defined(_M_FP_FAST)
-#error "sharith would divide wrongly with fast math: build it without -ffast-math, -Ofast or /fp:fast"
+#error "sharith would divide wrongly with fast math: leave out -ffast-math, -Ofast and /fp:fast"
 #endif
 
 /* GCC cannot align the stack for these vectors on Windows, and MSVC has no vector operators. */
@@ -20,6 +20,11 @@
 _Static_assert((int)OP_OR < (int)STEP_LOAD, "a step's op is an operator or one of sh_step_op");
 
 enum { SH_CACHE_LINE = 64 };
+
+/* Whether the step leaves the accumulator as it is. */
+static inline bool sh_only_checks(const sh_step *step) {
+    return step->op % STEP_NUMBER == STEP_CHECK || step->op % STEP_NUMBER == STEP_REQUIRE;
+}
 
 /* A number as a divisor, worked out once for a run. */
 typedef struct {
@@ -47,11 +52,12 @@ typedef struct {
 
 extern const sh_kernel sh_kernel_portable, sh_kernel_avx2, sh_kernel_avx512;
 
-/* Does a step that the kernel has no vector code for, on the accumulator's first `rows` values.
- * Gives the number of rows before the first that fails. */
-size_t sh_step_by_row(const sh_job *job, const sh_step *step, int64_t *values, size_t rows);
+/* Does a step that the kernel has no vector code for, on the first `rows` values of `a`. Gives the
+ * number of rows before the first that fails. */
+size_t sh_step_by_row(const sh_job *job, const sh_step *step, const int64_t *a, int64_t *result,
+                      size_t rows);
 
-/* STEP_FINISH, for the first `rows` values. */
-void sh_finish_by_row(const sh_job *job, const int64_t *values, size_t rows);
+/* STEP_FINISH, for the first `rows` values. Gives `rows`. */
+size_t sh_finish_by_row(const sh_job *job, const int64_t *a, size_t rows);
 
 #endif

@@ -28,13 +28,15 @@ static bool has_valid_operand(const sh_plan *plan, const sh_step *step) {
 
 static bool is_valid_step(const sh_plan *plan, const sh_step *step) {
     if (step->loaded && !holds_int64(plan, step->loaded)) return false;
-    if (step->condition && !holds_int64(plan, step->condition)) return false;
-    if (step->saved && !is_temporary(plan, step->saved)) return false;
+    if (step->third && !holds_int64(plan, step->third)) return false;
+    if (step->saved && (sh_only_checks(step) || !is_temporary(plan, step->saved))) return false;
     if (!has_valid_operand(plan, step)) return false;
-    switch (step->op % STEP_NUMBER) {
+    int op = step->op % STEP_NUMBER;
+    if (STEP_TAKE_IF <= op && op <= STEP_OR_FIELD && !step->third) return false; /* ORDER STEP */
+    switch (op) {
     case STEP_FIELD: return is_below(step->detail, 64);
-    case STEP_TAKE_IF:
-    case STEP_TAKE_UNLESS: return step->condition != 0;
+    case STEP_ADD_FIELD:
+    case STEP_OR_FIELD: return is_below(step->detail, 64 * 64);
     case STEP_CHECK: return step->detail != OP_NEGATE && sh_may_overflow(step->detail);
     case STEP_LOOK_UP: return is_below(step->detail, plan->array_count);
     default: return true;

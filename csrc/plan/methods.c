@@ -1,11 +1,11 @@
-/* Plan.run, for a block that Python has prepared, and Plan.fill, for a whole call. On a few thousand
- * rows, checking the columns in Python would take longer than evaluating them. */
+/* Plan.run, for a block that Python has prepared, and Plan.fill, for a whole call. On a few
+ * thousand rows, checking the columns in Python would take longer than evaluating them. */
 #include "plan.h"
 
 #include <string.h>
 
 enum {
-    BRIEF = 200000,       /* rows times steps: getting the GIL back could take far longer than this */
+    BRIEF = 200000,       /* rows times steps: getting the GIL back could take far longer */
     BUFFERS_PER_ARRAY = 3 /* indexes, values and states */
 };
 
@@ -70,9 +70,12 @@ static bool take_parameter(call *c, int32_t index, PyObject *number) {
 
 static bool take_array(call *c, int32_t index, PyObject *description) {
     PyObject *indexes, *values, *states;
+    long long plain_count;
     unsigned long long end;
     if (!PyTuple_Check(description)) return false;
-    if (!PyArg_ParseTuple(description, "OOOK", &indexes, &values, &states, &end)) return false;
+    if (!PyArg_ParseTuple(description, "OOOLK", &indexes, &values, &states, &plain_count, &end)) {
+        return false;
+    }
     const sh_numpy *numpy = &c->owner->numpy;
     const sh_format int64 = {'i', 8}, uint8 = {'u', 1};
     sh_buffer *own = c->buffers + c->owner->plan.column_count + BUFFERS_PER_ARRAY * index;
@@ -85,8 +88,8 @@ static bool take_array(call *c, int32_t index, PyObject *description) {
         if (of_indexes->length != count) return false;
     }
     c->block.arrays[index] =
-        (sh_array){of_indexes->data, of_values->data, of_states->data, count, end, 0};
-    return count >= 0 && of_states->length == of_values->length;
+        (sh_array){of_indexes->data, of_values->data, of_states->data, count, plain_count, end, 0};
+    return 0 <= plain_count && plain_count <= count && of_states->length == of_values->length;
 }
 
 static bool take_each(call *c, PyObject *tuple, int32_t count,
@@ -136,7 +139,7 @@ PyObject *sh_plan_run(PyObject *self, PyObject *args) {
     return outcome;
 }
 
-/* Plan.fill. It leaves whatever is unusual or wrong to the general route, which words the errors. */
+/* Plan.fill. It leaves anything unusual or wrong to the general route, which words the errors. */
 
 static bool take_named(call *c, PyObject *dict, PyObject *names, int32_t index,
                        bool (*take)(call *, int32_t, PyObject *)) {

@@ -15,7 +15,7 @@ static bool read_steps(sh_plan *plan, PyObject *steps) {
     for (int32_t i = 0; i < plan->step_count; i++) {
         sh_step *step = &plan->steps[i];
         if (!PyArg_Parse(PyTuple_GetItem(steps, i), "(iiiiii)", &step->op, &step->detail,
-                         &step->loaded, &step->operand, &step->condition, &step->saved)) {
+                         &step->loaded, &step->operand, &step->third, &step->saved)) {
             return false;
         }
     }

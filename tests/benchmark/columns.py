@@ -1,6 +1,8 @@
 """Whole columns, against numexpr, NumPy, Polars, Numba and a C loop."""
 
+import contextlib
 import ctypes
+import functools
 import importlib
 import os
 import re
@@ -14,6 +16,9 @@ from ..support import backends
 from .timing import Result, race, results
 
 os.environ["POLARS_MAX_THREADS"] = "1"  # it is read at import
+
+KERNELS = ["portable C", "AVX2", "AVX-512"]
+ROWS = 1_000_000
 
 
 def _source(text, conditional):
@@ -93,9 +98,22 @@ def _c_loop_on_two_threads(text, columns, out):
     return run
 
 
-def _ours(sharith, threads=1):
+@contextlib.contextmanager
+def _kernel(name):
+    """The package, on that kernel if the CPU has it. Gives the name of the kernel in use too."""
+    with backends.backend("c") as sharith:
+        native = importlib.import_module("sharith._engine.native_columns")
+        best, native.level = native.level, min(KERNELS.index(name), native.level)
+        try:
+            yield sharith, KERNELS[native.level]
+        finally:
+            native.level = best
+
+
+def _ours(sharith, threads=1, dtype="int64", **options):
     def prepare(text, columns, out):
-        rule = sharith.compile(text)
+        rule = sharith.compile(text, **options)
+        columns = {name: each.astype(dtype, copy=False) for name, each in columns.items()}
         return lambda: rule.evaluate_columns(columns, out=out, threads=threads)
 
     return prepare
@@ -129,11 +147,71 @@ def _times(workloads, rows, preparers, numexpr_threads=1):
     return times
 
 
+def _against_peers(workloads, sharith, kernel):
+    title = f"Columns, {ROWS:,} rows, {kernel}"
+    times = _times(workloads, ROWS, {"ours": _ours(sharith), **PEERS})
+    numexpr, numba = (8, 1.8) if kernel == "AVX-512" else (6, 1.4)
+    targets = {"numexpr": numexpr, "NumPy": 4, "Polars": 3, "Numba": numba, "C": 1}
+    yield from results(times, [(title, "ours", *pair) for pair in targets.items()])
+
+    undivided = {name: sides for name, sides in times.items() if "division" not in name}
+    (mean,) = results(undivided, [(f"Columns without division, {kernel}", "ours", "Numba", 1)])
+    yield mean
+    yield Result(f"{mean.title}, the worst", "Numba", 0.7, mean.figures, summary=min)
+
+
+def _against_our_own(workloads, sharith, kernel):
+    sides = {"int32": _ours(sharith, dtype="int32"), "int64": _ours(sharith)}
+    sides |= {"checked": _ours(sharith, overflow="raise")}
+    comparisons = [
+        (f"Columns of int32, {kernel}", "int32", "int64", 0.9),
+        (f'Columns with overflow="raise", {kernel}', "checked", "int64", 0.5),
+    ]
+    yield from results(_times(workloads, ROWS, sides), comparisons)
+
+
+def _against_numpy(workloads, sharith, kernel):
+    """What NumPy does in one to three quick passes. Both sides allocate their result."""
+    import numpy
+
+    columns = _columns(workloads, ROWS)
+    a, b, c = columns.values()
+    zone, rates = c % 50, list(range(100, 150))
+    columns["zone"], rate_array = zone, numpy.array(rates)
+    kinds = {
+        "A mask on two comparisons": {
+            "a > 1000000000 && c < 500": lambda: (a > 1000000000) & (c < 500),
+            "a < b || c == 7": lambda: (a < b) | (c == 7),
+        },
+        "A small constant power": {"c ** 2 + a": lambda: c * c + a, "c ** 3": lambda: c * c * c},
+        "A look-up in 50 rates": {
+            "rate[zone]": lambda: rate_array[zone],
+            "a * rate[zone]": lambda: a * rate_array[zone],
+        },
+    }
+    for title, peers in kinds.items():
+        times = {}
+        for text, peer in peers.items():
+            rule = sharith.compile(text)
+            method = rule.mask if "mask" in title else rule.evaluate_columns
+            variables = {"rate": rates} if "rate" in rule.reads else None
+            ours = functools.partial(method, columns, threads=1, variables=variables)
+            assert (ours() == peer()).all(), text
+            times[text] = {
+                k: time / ROWS for k, time in race({"ours": ours, "NumPy": peer}).items()
+            }
+        yield from results(times, [(f"{title}, {kernel}", "ours", "NumPy", 1)])
+
+
 def columns(workloads):
-    with backends.backend("c") as sharith:
-        times = _times(workloads, 1_000_000, {"ours": _ours(sharith), **PEERS})
-    targets = {"numexpr": 5, "NumPy": 4, "Polars": 3, "Numba": 1, "C": 1}
-    return results(times, [("Columns, 1,000,000 rows", "ours", *pair) for pair in targets.items()])
+    """On AVX2, which most CPUs have, and again on AVX-512 where there is that."""
+    seen = set()
+    for wanted in "AVX2", "AVX-512":
+        with _kernel(wanted) as (sharith, kernel):
+            if kernel not in seen:
+                for compare in _against_peers, _against_our_own, _against_numpy:
+                    yield from compare(workloads, sharith, kernel)
+            seen.add(kernel)
 
 
 def threads(workloads):
@@ -174,16 +252,10 @@ def few_rows(workloads):
 
 
 def levels(workloads):
-    """What a CPU without the widest vectors gets, and the fallback."""
-    for backend, level, label in [
-        ("c", 1, "AVX2"),
-        ("c", 0, "portable C"),
-        ("python", 0, "fallback"),
-    ]:
-        with backends.backend(backend) as sharith:
-            if backend == "c":
-                kernels = importlib.import_module("sharith._engine.native_columns")
-                best, kernels.level = kernels.level, min(level, kernels.level)
-            times = _times(workloads, 1_000_000, {"ours": _ours(sharith), "numexpr": _numexpr})
-            kernels.level = best
-        yield from results(times, [(f"Columns, {label}", "ours", "numexpr", None)])
+    """What a CPU without AVX2 gets, and the fallback."""
+    with _kernel("portable C") as (sharith, kernel):
+        times = _times(workloads, ROWS, {"ours": _ours(sharith), "numexpr": _numexpr})
+    yield from results(times, [(f"Columns, {kernel}", "ours", "numexpr", 2.5)])
+    with backends.backend("python") as sharith:
+        times = _times(workloads, ROWS, {"ours": _ours(sharith), "numexpr": _numexpr})
+    yield from results(times, [("Columns, fallback", "ours", "numexpr", None)])

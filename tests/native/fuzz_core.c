@@ -44,7 +44,8 @@ static sh_step step_from(const uint8_t *data, int32_t index) {
     sh_step step = {data[0] & 127, data[1] % 64, data[2] % SLOTS, data[3] % SLOTS, data[4] % SLOTS,
                     data[5] % SLOTS};
     if (step.op >= STEP_NUMBER) step.operand = index;
-    if (step.op % STEP_NUMBER == STEP_MULTIPLY_NARROW) step.op += OP_MULTIPLY - STEP_MULTIPLY_NARROW;
+    int op = step.op % STEP_NUMBER;
+    if (op == STEP_MULTIPLY_NARROW || op == STEP_ADD_FIELD) step.op += OP_MULTIPLY - op;
     return step;
 }
 
@@ -52,28 +53,29 @@ static sh_step step_from(const uint8_t *data, int32_t index) {
 static void fuzz_plan(const uint8_t *data, size_t size) {
     enum { STEP_BYTES = 6 + sizeof(int64_t) };
     static const int64_t INDEXES[] = {1, 70, INT64_MAX}, ELEMENTS[] = {5, -6, INT64_MIN, 0, 0};
-    static const uint8_t STATES[] = {STATE_PLAIN, STATE_PLAIN, STATE_FAILS, STATE_PLAIN, STATE_WARNS};
+    static const uint8_t STATES[] = {[2] = STATE_FAILS, [4] = STATE_WARNS};
     if (!size--) return;
     int32_t types[] = {TYPE_INT64, TYPE_INT64, TYPE_INT64, *data++ % (TYPE_UINT8 + 1)};
     /* The one temporary slot is written before anything reads it. */
     sh_step steps[MAX_STEPS + 1] = {{STEP_LOAD, 0, 0, 1, 0, SLOTS - 1}};
     sh_plan plan = {steps, types, 1, 1 + INPUTS, SLOTS, MAX_STEPS, 2};
     int64_t numbers[MAX_STEPS] = {0}, memory[1 + INPUTS][ROWS] = {{0}};
-    for (; size >= STEP_BYTES && plan.step_count < MAX_STEPS; data += STEP_BYTES, size -= STEP_BYTES) {
+    for (; size >= STEP_BYTES && plan.step_count < MAX_STEPS; size -= STEP_BYTES) {
         int32_t index = plan.step_count;
         memcpy(&numbers[index], data + 6, sizeof(int64_t));
         for (int row = 0; row < ROWS; row++) memory[1 + index % INPUTS][row] = numbers[index] ^ row;
         steps[index] = step_from(data, index);
         steps[index + 1] = (sh_step){.op = STEP_FINISH};
-        plan.step_count += 2;
-        plan.step_count -= sh_plan_is_valid(&plan) ? 1 : 2;
+        plan.step_count = index + 2;
+        plan.step_count = sh_plan_is_valid(&plan) ? index + 1 : index;
+        data += STEP_BYTES;
     }
     steps[plan.step_count++] = (sh_step){.op = STEP_FINISH};
     int64_t first[ROWS], first_done = 0;
     for (int level = 0; level <= sh_best_level(); level++) {
         void *columns[] = {memory[0], memory[1], memory[2], memory[3]};
-        sh_array arrays[] = {{NULL, ELEMENTS, STATES, 3, 3, 0},
-                             {INDEXES, ELEMENTS, STATES, 3, (uint64_t)INT64_MAX + 1, 0}};
+        sh_array arrays[] = {{NULL, ELEMENTS, STATES, 3, 2, 3, 0},
+                             {INDEXES, ELEMENTS, STATES, 3, 0, (uint64_t)INT64_MAX + 1, 0}};
         memset(memory[0], 0, sizeof memory[0]);
         int64_t done = sh_run_plan(&plan, &(sh_block){columns, numbers, arrays, ROWS}, level);
         if (level == 0) first_done = done, memcpy(first, memory[0], sizeof first);

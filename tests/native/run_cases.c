@@ -66,10 +66,11 @@ static void *next_column(int type, int64_t rows) {
     return column;
 }
 
-/* count, end, whether it has indexes, those, values and states */
+/* count, plain_count, end, whether it has indexes, those, values and states */
 static sh_array next_array(void) {
     sh_array array = {0};
     array.count = next();
+    array.plain_count = next();
     array.end = (uint64_t)next();
     array.indexes = next() ? next_numbers(array.count) : NULL;
     array.values = next_numbers(array.count + 2);

@@ -57,7 +57,7 @@ def _plan_numbers(blueprint, types):
 def _array_numbers(array):
     indexes = [0] if array.indexes is None else [1, *array.indexes]
     end = np.array(array.end, np.uint64).view(np.int64)
-    return [len(array.values) - 2, end, *indexes, *array.values, *array.states]
+    return [len(array.values) - 2, array.plain_count, end, *indexes, *array.values, *array.states]
 
 
 def plan_cases(sharith, count):
@@ -81,9 +81,10 @@ def plan_cases(sharith, count):
             return done, warned
 
     plans.compile_plan = Recorded
-    source = rows.LookUps(seed=5)
+    sources = itertools.cycle([rows.Calls(seed=5), rows.Fusible(seed=5)])
     while len(cases) < count:
-        with contextlib.suppress(sharith.ArithError), warnings.catch_warnings():
+        source = next(sources)
+        with contextlib.suppress(sharith.ArithError, TypeError), warnings.catch_warnings():
             warnings.simplefilter("ignore", sharith.ArithWarning)
             rule = sharith.compile(source.text(4), **source.options())
             method = source.pick([rule.evaluate_columns, rule.mask])

@@ -1,6 +1,7 @@
 """Generated rules for columns, tables for them, and the comparison with `evaluate` on each row."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 
@@ -69,6 +70,63 @@ class LookUps(Rows):
         return {"k": self.integer(), "a": self.array(sharith), "b": self.array(sharith)}
 
 
+class Calls(LookUps):
+    """Adds min, max and abs, and strict."""
+
+    def atom(self, depth):
+        if depth < -2 or self.chance(0.7):
+            return super().atom(depth)
+        name = self.pick(["min", "max", "abs"])
+        count = (
+            self.pick([0, 1, 2]) if self.chance(0.02) else 1 if name == "abs" else self.pick([2, 3])
+        )
+        return f"{name}({', '.join(self.atom(depth - 1) for _ in range(count))})"
+
+    def options(self):
+        functions = {"min": min, "max": max, "abs": abs}
+        return super().options() | {"functions": functions, "strict": self.chance(0.3)}
+
+
+class Fusible(Rows):
+    """Sums of products, packed fields and joined comparisons, where a step does several things."""
+
+    def factor(self):
+        return str(self.pick([0, 1, 2, 299, 2**31, 2**32 - 1, 2**32, -3, "w", "v", "x"]))
+
+    def field(self):
+        name, count = self.pick("xyz"), self.pick([0, 1, 8, 31, 32, 56, 63, 64, "w"])
+        mask = self.pick([1, 255, 256, 0xF0, 2**31 - 1, 2**32 - 1, 2**33 - 1, 2**63 - 1, -1, -256])
+        return self.pick([name, f"({name} & {mask})", f"({name} >> {count} & {mask})"])
+
+    def atom(self, depth):
+        field, factor = self.field(), self.factor()
+        comparison = self.pick(["<", "<=", ">", ">=", "==", "!="])
+        return self.pick(
+            [
+                field,
+                f"({field} * {factor})",
+                f"({factor} * {field})",
+                f"({field} << {self.pick([0, 8, 40, 63, 64, 'w'])})",
+                f"({field} {comparison} {factor})",
+                f"({field} {self.pick('/%')} {factor})",
+                f"({field} ** {self.pick([0, 1, 2, 3, 5, 13, 64])})",
+            ]
+        )
+
+    def tokens(self, depth):
+        if depth <= 0:
+            return [self.atom(depth)]
+        operator = self.pick(["+", "+", "+", "-", "|", "|", "&", "&&", "||", "*", "/", "%", "^"])
+        return ["(", *self.tokens(depth - 1), operator, *self.tokens(depth - 3), ")"]
+
+    def numbers(self, rows):
+        return (
+            [self.random.randrange(4) for _ in range(rows)]
+            if self.chance(0.2)
+            else super().numbers(rows)
+        )
+
+
 def _outcome(call):
     """The error, or else the warnings."""
     with warnings.catch_warnings(record=True) as caught:
@@ -80,16 +138,26 @@ def _outcome(call):
     return None, {str(each.message) for each in caught}
 
 
+def _records(table, variables):
+    lists = {name: n.tolist() for name, n in table.items() if not isinstance(n, int)}
+    for numbers in zip(*lists.values(), strict=True):
+        yield table | dict(zip(lists, map(int, numbers), strict=True)) | (variables or {})
+
+
+def without_failing_rows(rule, table, variables):
+    errors = [_outcome(partial(rule.evaluate, each))[0] for each in _records(table, variables)]
+    kept = np.array([error is None for error in errors])
+    return {name: n if isinstance(n, int) else n[kept] for name, n in table.items()}
+
+
 def check_rows(rule, table, variables=None):
     """Holds `evaluate_columns` and `mask` against `evaluate`. Gives whether a row failed."""
     table = {name: n if isinstance(n, int) else np.asarray(n) for name, n in table.items()}
-    lists = {name: n.tolist() for name, n in table.items() if not isinstance(n, int)}
-    rows, expected = len(lists["x"]), []
+    rows, expected = len(table["x"]), []
 
     def evaluate_each_row():
-        for row in range(rows):
-            values = {name: int(numbers[row]) for name, numbers in lists.items()}
-            expected.append(rule.evaluate(table | values | (variables or {})))
+        for record in _records(table, variables):
+            expected.append(rule.evaluate(record))
 
     failure, expected_warnings = _outcome(evaluate_each_row)
 

@@ -16,13 +16,13 @@ _FILL = {
 }
 _SCALE = {
     "pandas": "(frame[{0}].fillna(0) * 100).round().astype('int64')",
-    "polars": "(frame[{0}].fill_nan(0).fill_null(0) * 100).round().cast(int)",
-    "pyarrow": "pc.round(pc.multiply(table[{0}].fill_null(0), 100)).cast('int64')",
+    "polars": "(frame[{0}] * 100).round().cast(int)",
+    "pyarrow": "pc.round(pc.multiply(table[{0}], 100)).cast('int64')",
     "": "np.rint(np.nan_to_num(columns[{0}]) * 100).astype('int64')",
     "list": "[round(n * 100) for n in columns[{0}]]",
 }
 _COUNT_SECONDS = {
-    "pandas": "frame[{0}].dt.as_unit('s').astype('int64')",
+    "pandas": "pd.to_datetime(frame[{0}]).dt.as_unit('s').astype('int64')",
     "polars": "frame[{0}].dt.epoch('s')",
     "pyarrow": "table[{0}].cast('timestamp[s]', safe=False).cast('int64')",
     "": "columns[{0}].astype('datetime64[s]').astype('int64')",

@@ -34,7 +34,6 @@ TRUTH = Bounds(0, 1)
 NARROW = Bounds(0, 2**32 - 1)
 SHIFT_COUNT = Bounds(0, 63)
 _TOO_WIDE = Bounds(MIN - 1, MAX + 1)
-_COMPARISONS = range(codes.OP_LESS, codes.OP_NOT_EQUAL + 1)  # ORDER OP
 
 
 def of_format(format: str) -> Bounds:
@@ -79,7 +78,7 @@ def _of_bits(op: int, a: Bounds, b: Bounds) -> Bounds:
 
 
 def of_result(op: int, a: Bounds, b: Bounds) -> Bounds:
-    if op in _COMPARISONS:
+    if op in steps.COMPARISONS:
         return TRUTH
     if op in (codes.OP_AND, codes.OP_XOR, codes.OP_OR):
         return _of_bits(op, a, b)

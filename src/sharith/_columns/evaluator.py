@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._engine.steps import ArrayLayout, QuickRoute, decline
+from .._engine.steps import ArrayLayout
 from .._errors import ArithError, ArithWarning
 from .._limits import DEFAULT_MAX_WORK
 from .._rule import Rule
@@ -73,19 +73,18 @@ class ColumnEvaluator:
         self._rule = rule
         self._needs = None if rule.has_expansions else _needs_of(rule)
         self._plans: dict[tuple[str, ...], TypedPlan] = {}
-        self._quick_integers: QuickRoute = decline
-        self._quick_mask: QuickRoute = decline
+        self._latest: dict[str, TypedPlan] = {}  # by the format of the result
 
     def evaluate(self, columns: Any, out: Any, threads: Any, variables: Any) -> NDArray[np.int64]:
         result: NDArray[np.int64] | None = None
-        if threads is None or (type(threads) is int and threads > 0):
-            result = self._quick_integers(columns, out, variables)
+        if plan := self._latest.get(INTEGERS):
+            result = plan.fill_quickly(columns, out, threads, variables)
         return self._run(columns, out, threads, variables, INTEGERS) if result is None else result
 
     def mask(self, columns: Any, threads: Any, variables: Any) -> NDArray[np.bool_]:
         result: NDArray[np.bool_] | None = None
-        if threads is None or (type(threads) is int and threads > 0):
-            result = self._quick_mask(columns, None, variables)
+        if plan := self._latest.get(MASK):
+            result = plan.fill_quickly(columns, None, threads, variables)
         return self._run(columns, None, threads, variables, MASK) if result is None else result
 
     def _run(self, table: Any, out: Any, threads: Any, variables: Any, result_format: str) -> Any:
@@ -144,10 +143,7 @@ class ColumnEvaluator:
             if len(self._plans) >= _MAX_PLANS:
                 self._plans = {}
             self._plans[key] = plan
-        if result_format == MASK:
-            self._quick_mask = plan.quick_route or decline
-        else:
-            self._quick_integers = plan.quick_route or decline
+        self._latest[result_format] = plan
         return plan
 
     def _evaluate_row(self, given: _Given, row: int) -> int:

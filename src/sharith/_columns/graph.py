@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from .._engine import codes, steps
 from .._engine.python.arithmetic import BINARY
 from .._int64 import wrap
 from . import bounds
 from .bounds import Bounds
-
-# The terms that no step computes.
-LITERAL = -1  # `detail` is the number
-PARAMETER = -2  # `detail` is the place in Graph.parameters
-COLUMN = -3  # `detail` is the place in Graph.columns
-
-NO_TERM = -1
+from .fusion import Fuser
+from .terms import COLUMN, LITERAL, MIRRORS, NO_TERM, PARAMETER, Term
 
 _FOLDS: dict[int, Callable[[int, int], int]] = {
     **BINARY,
@@ -34,32 +28,9 @@ _IDENTITIES = {
     **dict.fromkeys([codes.OP_MULTIPLY, codes.OP_DIVIDE, codes.OP_POWER], 1),
 }
 
-# For each operation that has one, the operation that takes its operands the other way round.
-MIRRORS = {
-    codes.OP_SUBTRACT: steps.STEP_SUBTRACT_FROM,
-    codes.OP_LESS: codes.OP_GREATER,
-    codes.OP_GREATER: codes.OP_LESS,
-    codes.OP_LESS_EQUAL: codes.OP_GREATER_EQUAL,
-    codes.OP_GREATER_EQUAL: codes.OP_LESS_EQUAL,
-    steps.STEP_TAKE_IF: steps.STEP_TAKE_UNLESS,
-    **{op: op for op in (codes.OP_MULTIPLY, codes.OP_ADD, codes.OP_EQUAL, codes.OP_NOT_EQUAL)},
-    **{op: op for op in (codes.OP_AND, codes.OP_XOR, codes.OP_OR)},
-    **{op: op for op in (steps.STEP_MULTIPLY_NARROW, steps.STEP_MINIMUM, steps.STEP_MAXIMUM)},
-}
-
 
 class GraphTooLargeError(Exception):
     pass
-
-
-class Term(NamedTuple):
-    """What a step computes from earlier terms: `left` is its accumulator, `right` its operand."""
-
-    op: int
-    left: int = NO_TERM
-    right: int = NO_TERM
-    condition: int = NO_TERM
-    detail: int = 0
 
 
 class Graph:
@@ -75,6 +46,7 @@ class Graph:
         self.arrays: list[str] = []
         self._bounds: list[Bounds] = []
         self._indexes: dict[Term, int] = {}
+        self._fuser = Fuser(self.terms, self._bounds)
         # Only assignments inside deep branches can take more, as each level merges them all.
         self._operations_left = 200_000 + 8 * text_length
         self.zero, self.one = self.literal(0), self.literal(1)
@@ -136,31 +108,13 @@ class Graph:
         known = bounds.of_result(op, self._bounds[left], self._bounds[right])
         if known.low == known.high:
             return self.literal(known.low)
-        return self._add(self._cheapest(op, left, right), known)
+        return self._add(self._fuser.cheapest(op, left, right), known)
 
-    def _cheapest(self, op: int, left: int, right: int) -> Term:
-        a, b, number = self._bounds[left], self._bounds[right], self.number(right)
-        if op == codes.OP_POWER and number == 2:
-            op, right, b = codes.OP_MULTIPLY, left, a
-        if op == codes.OP_MULTIPLY and a.within(bounds.NARROW) and b.within(bounds.NARROW):
-            return Term(steps.STEP_MULTIPLY_NARROW, left, right)
-        if (
-            op == codes.OP_AND
-            and number is not None
-            and self.terms[left].op == codes.OP_SHIFT_RIGHT
-        ):
-            shift = self.terms[left]
-            count = self.number(shift.right)
-            # The mask has to drop the copies of the sign that the shift brings in.
-            if count is not None and number >> (64 - count % 64) == 0:
-                return Term(steps.STEP_FIELD, shift.left, right, detail=count % 64)
-        return Term(op, left, right)
-
-    def _is_truth(self, index: int) -> bool:
+    def is_truth(self, index: int) -> bool:
         return self._bounds[index].within(bounds.TRUTH)
 
     def truth(self, index: int) -> int:
-        if self._is_truth(index):
+        if self.is_truth(index):
             return index
         if not self._bounds[index].has(0):
             return self.one
@@ -175,7 +129,7 @@ class Graph:
             return chosen
         if condition == self.zero:
             return other
-        if other == self.zero and self._is_truth(condition) and self._is_truth(chosen):
+        if other == self.zero and self.is_truth(condition) and self.is_truth(chosen):
             if chosen == self.one:
                 return condition
             return self.apply(codes.OP_AND, condition, chosen)

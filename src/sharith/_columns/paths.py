@@ -9,12 +9,13 @@ from typing import NamedTuple
 from .._engine import codes, steps
 from .._engine.interface import Instruction, Program
 from .._engine.python.arithmetic import BINARY
+from .._limits import CALL_COST, EVALUATION_COST
 from .._rule import Rule
 from . import refusals
 from .graph import Graph, GraphTooLargeError
 
 _MAX_SUBSCRIPT_DEPTH = 50  # Python's stack has to hold three calls for each
-_EXTRA_WORK = 100  # more than a text, a call or a warning costs besides its characters
+_LOOK_UP_COST = 64  # at most, with a warning, and besides the name and the subscript
 
 
 class Input(NamedTuple):
@@ -79,7 +80,7 @@ class PathFollower:
     def _follow_text(self, text: str, start: int, depth: int) -> int:
         """The rule itself, or a subscript that starts at that place in it."""
         program = self._rule.program(text)
-        self.needs.most_work += len(text) + _EXTRA_WORK
+        self.needs.most_work += len(text) + EVALUATION_COST
         branches, outer_branches, outer_values = (
             self._branches,
             len(self._branches),
@@ -165,7 +166,7 @@ class PathFollower:
             self._arrays[name] = self.graph.array(name)
             self.needs.arrays[name] = at
         self.needs.look_up_count += 1
-        self.needs.most_work += len(name) + _EXTRA_WORK
+        self.needs.most_work += len(name) + _LOOK_UP_COST
         self.needs.work_varies = True
         index = self._follow_text(subscript, at + len(name) + len("["), depth + 1)
         self._stack.append(self.graph.look_up(self._arrays[name], index, self._active))
@@ -178,7 +179,7 @@ class PathFollower:
             raise refusals.other_function(self._rule, name, at)
         count = graph.number(stack.pop()) or 0
         arguments = [stack.pop() for _ in range(count)][::-1]
-        self.needs.most_work += count + _EXTRA_WORK
+        self.needs.most_work += CALL_COST
         self.needs.work_varies = True
         if function is abs and count == 1:
             if self._rule.flags & codes.CHECKED:

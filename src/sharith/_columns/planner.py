@@ -2,34 +2,41 @@
 
 from __future__ import annotations
 
-from .._engine import steps
+from collections import Counter
+
+from .._engine import codes, steps
 from .._engine.steps import Blueprint, PlanStep
-from .graph import COLUMN, LITERAL, MIRRORS, NO_TERM, PARAMETER, Graph, Term
+from .graph import Graph
+from .terms import COLUMN, LITERAL, MIRRORS, NO_TERM, PARAMETER, Term
 
 _CHECKS = (steps.STEP_REQUIRE, steps.STEP_CHECK)  # they leave the accumulator as it is
 _MAY_FAIL = (*_CHECKS, steps.STEP_LOOK_UP)
 
 
-def _wanted(graph: Graph, result: int) -> list[int]:
-    """The terms that the result and the failures depend on, in order."""
-    wanted = {result}
+def _count_uses(graph: Graph, result: int) -> Counter[int]:
+    """Of the terms that the result and the failures depend on."""
+    uses = Counter([result])
     for index in reversed(range(len(graph.terms))):
         term = graph.terms[index]
-        if index in wanted or term.op in _MAY_FAIL:
-            wanted.update((index, term.left, term.right, term.condition))
-    return sorted(wanted - {NO_TERM})
+        if term.op in _MAY_FAIL:
+            uses[index] += 1
+        if index in uses:
+            for used in term.left, term.right, term.third:
+                uses[used] += 1
+    del uses[NO_TERM]
+    return uses
 
 
 class _Schedule:
     """Steps that still have terms in place of slots, and that save all they compute."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, uses: Counter[int]) -> None:
         self.steps: list[PlanStep] = []
-        self._terms = graph.terms
+        self._graph, self._uses = graph, uses
         self._held = NO_TERM  # by the accumulator
 
     def _is_number(self, index: int) -> bool:
-        return index != NO_TERM and self._terms[index].op in (LITERAL, PARAMETER)
+        return index != NO_TERM and self._graph.terms[index].op in (LITERAL, PARAMETER)
 
     def _spread(self, number: int) -> None:
         """Puts a number in each row of the accumulator, and of a slot."""
@@ -37,13 +44,29 @@ class _Schedule:
         self.steps.append(PlanStep(op, 0, NO_TERM, number, NO_TERM, number))
         self._held = number
 
+    def _joins_last_step(self, op: int, left: int, right: int) -> bool:
+        """Whether that step can also do `left op right`, with `right` as its third value."""
+        if not self.steps or self._uses[left] != 1 or self._is_number(right):
+            return False
+        last = self.steps[-1]
+        if last.saved != left or last.third != NO_TERM:
+            return False
+        last_op = last.op % steps.STEP_NUMBER
+        if op == codes.OP_ADD:
+            return last_op in steps.MULTIPLICATIONS
+        return op == codes.OP_AND and last_op in steps.COMPARISONS and self._graph.is_truth(right)
+
     def add(self, index: int, term: Term) -> None:
-        op, left, right, condition, detail = term
-        if self._is_number(condition):
-            self._spread(condition)
+        op, left, right, third, detail = term
+        if self._is_number(third):
+            self._spread(third)
         can_swap = op in MIRRORS and left != self._held
         if can_swap and (right == self._held or self._is_number(left)):
             op, left, right = MIRRORS[op], right, left
+        if self._joins_last_step(op, left, right):
+            self.steps[-1] = self.steps[-1]._replace(third=right, saved=index)
+            self._held = index
+            return
         if self._is_number(left) and left != self._held:
             self._spread(left)
         loaded = NO_TERM if left == self._held else left
@@ -54,7 +77,7 @@ class _Schedule:
             self._held = left
         if self._is_number(right):
             op += steps.STEP_NUMBER
-        self.steps.append(PlanStep(op, detail, loaded, right, condition, saved))
+        self.steps.append(PlanStep(op, detail, loaded, right, third, saved))
 
 
 class _Places:
@@ -94,13 +117,14 @@ class _Places:
             self._free.append(saved)
         is_number = step.op >= steps.STEP_NUMBER
         operand = self._number(step.operand) if is_number else self._read(step.operand)
-        loaded, condition = self._read(step.loaded), self._read(step.condition)
-        return PlanStep(step.op, step.detail, loaded, operand, condition, saved)
+        loaded, third = self._read(step.loaded), self._read(step.third)
+        return PlanStep(step.op, step.detail, loaded, operand, third, saved)
 
 
 def blueprint_of(graph: Graph, result: int, result_format: str) -> Blueprint:
-    schedule = _Schedule(graph)
-    for index in _wanted(graph, result):
+    uses = _count_uses(graph, result)
+    schedule = _Schedule(graph, uses)
+    for index in sorted(uses):
         if graph.terms[index].op not in (LITERAL, PARAMETER, COLUMN):
             schedule.add(index, graph.terms[index])
     schedule.add(NO_TERM, Term(steps.STEP_FINISH, result))

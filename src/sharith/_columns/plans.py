@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._engine import BACKEND, codes
-from .._engine.steps import STEP_LOOK_UP, STEP_NUMBER, ArrayLayout, Blueprint, Plan, QuickRoute
+from .._engine.steps import STEP_LOOK_UP, STEP_NUMBER, ArrayLayout, Blueprint, Plan
 from .._rule import Rule
 from .blocks import most_rows_for_one_thread, run_blocks, thread_count
 from .graph import Graph
@@ -80,9 +80,20 @@ class TypedPlan:
         self._columns = [name for name, _ in blueprint.columns[1:]]
         self._parameters = blueprint.parameters
         self._row_cost = sum(_SLOW_STEPS.get(each.op % STEP_NUMBER, 1) for each in blueprint.steps)
-        self.quick_route: QuickRoute | None = None
-        if _UNREADABLE not in kinds.values() and _UNBOUNDED not in kinds.values():
-            self.quick_route = self._plan.quick_route(most_rows_for_one_thread(self._row_cost))
+        self._longest_block = _STEPS_PER_BLOCK // self._row_cost
+        self._most_unshared_rows = most_rows_for_one_thread(self._row_cost)
+        is_plain = _UNREADABLE not in kinds.values() and _UNBOUNDED not in kinds.values()
+        self._quick_route = self._plan.quick_route if is_plain else None
+
+    def fill_quickly(self, columns: object, out: object, threads: object, variables: object) -> Any:
+        """A whole call as one block. It gives None for anything unusual, and for any error."""
+        if self._quick_route is None:
+            return None
+        if threads is None or (type(threads) is int and threads > 1):
+            return self._quick_route(self._most_unshared_rows, columns, out, variables)
+        if type(threads) is int and threads == 1:
+            return self._quick_route(self._longest_block, columns, out, variables)
+        return None
 
     def _readers(self, inputs: Mapping[str, Any]) -> tuple[list[Callable[[int, int], Any]], int]:
         """What gives a block of each column, and how many of those may make a copy."""
@@ -97,7 +108,7 @@ class TypedPlan:
         return readers, copies
 
     def _block_size(self, rows: int, threads: int, copies: int) -> int:
-        size = _STEPS_PER_BLOCK // self._row_cost
+        size = self._longest_block
         if threads > 1:
             size = min(size, rows // (2 * threads))
         if copies:

@@ -94,9 +94,11 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
             if element is None:
                 states[place] = when_unset
             else:
-                number = _integer(f"{name}[{indexes[place] if indexes else place}]", element)
+                label = f"{name}[{indexes[place] if indexes else place}]"
+                number = _integer(label if is_array(value) else name, element)
                 values[place] = wrap(number)
                 states[place] = STATE_PLAIN if fits(number, flags) else STATE_FAILS
     if indexes:
-        return ArrayLayout(np.array(indexes, np.int64), values, states, indexes[-1] + 1)
-    return ArrayLayout(None, values, states, count if is_array(value) else 0)
+        return ArrayLayout(np.array(indexes, np.int64), values, states, 0, indexes[-1] + 1)
+    plain_count = min(count, int((states != STATE_PLAIN).argmax()))
+    return ArrayLayout(None, values, states, plain_count, count if is_array(value) else 0)

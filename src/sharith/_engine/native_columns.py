@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._core import ffi, lib
-from .steps import TYPES, ArrayLayout, Blueprint, Plan, QuickRoute, decline
+from .steps import TYPES, ArrayLayout, Blueprint, Plan, QuickRoute
 
 level: int = lib.sh_best_level()
 
@@ -27,17 +27,16 @@ class BindingPlan:
             array_count=blueprint.array_count,
             array_type=np.ndarray,
         )
+        self.quick_route: QuickRoute | None = partial(self._plan.fill, level)
 
     def run(
         self, columns: tuple[Any, ...], parameters: tuple[int, ...], arrays: tuple[ArrayLayout, ...]
     ) -> tuple[int, Sequence[bool]]:
         return self._plan.run(level, columns, parameters, arrays)
 
-    def quick_route(self, most_rows: int) -> QuickRoute:
-        return partial(self._plan.fill, level, most_rows)
-
 
 class CffiPlan:
+    quick_route: QuickRoute | None = None
     temporary_columns = 0
 
     def __init__(self, blueprint: Blueprint) -> None:
@@ -76,9 +75,6 @@ class CffiPlan:
             raise MemoryError
         return done, [bool(array.warned) for array in c_arrays]
 
-    def quick_route(self, most_rows: int) -> QuickRoute:
-        return decline
-
 
 def _fields_of(array: ArrayLayout) -> dict[str, Any]:
     has_gaps = array.indexes is not None
@@ -87,6 +83,7 @@ def _fields_of(array: ArrayLayout) -> dict[str, Any]:
         "values": ffi.from_buffer("int64_t[]", array.values),
         "states": ffi.from_buffer("uint8_t[]", array.states),
         "count": len(array.values) - 2,
+        "plain_count": array.plain_count,
         "end": array.end,
     }
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from . import codes
+
 # ORDER STEP
 STEP_LOAD = 40
 STEP_SUBTRACT_FROM = 41
@@ -14,12 +16,20 @@ STEP_MAXIMUM = 44
 STEP_FIELD = 45
 STEP_TAKE_IF = 46
 STEP_TAKE_UNLESS = 47
-STEP_CHECK = 48
-STEP_REQUIRE = 49
-STEP_WIDEN = 50
-STEP_LOOK_UP = 51
-STEP_FINISH = 52
+STEP_ADD_PRODUCT = 48
+STEP_SUBTRACT_PRODUCT = 49
+STEP_ADD_FIELD = 50
+STEP_OR_FIELD = 51
+STEP_CHECK = 52
+STEP_REQUIRE = 53
+STEP_WIDEN = 54
+STEP_LOOK_UP = 55
+STEP_FINISH = 56
 STEP_NUMBER = 64
+
+# The steps that can do a second operation, with `third`.
+MULTIPLICATIONS = (codes.OP_MULTIPLY, STEP_MULTIPLY_NARROW)
+COMPARISONS = range(codes.OP_LESS, codes.OP_NOT_EQUAL + 1)  # ORDER OP
 
 STATE_PLAIN = 0
 STATE_WARNS = 1
@@ -34,7 +44,7 @@ class PlanStep(NamedTuple):
     detail: int = 0
     loaded: int = 0
     operand: int = 0
-    condition: int = 0
+    third: int = 0
     saved: int = 0
 
 
@@ -55,18 +65,17 @@ class ArrayLayout(NamedTuple):
     indexes: Any
     values: Any
     states: Any
+    plain_count: int
     end: int
 
 
-QuickRoute = Callable[[Any, Any, Any], Any]
-"""Takes `columns`, `out` and `variables`. It gives the result, or None with the inputs intact."""
-
-
-def decline(columns: object, out: object, variables: object) -> None:
-    """The quick route where there is none."""
+QuickRoute = Callable[[int, Any, Any, Any], Any]
+"""For plain dicts of arrays and ints that suit a plan as they are. It takes the most rows to run,
+`columns`, `out` and `variables`, and gives the result, or None with the inputs intact."""
 
 
 class Plan(Protocol):
+    quick_route: QuickRoute | None
     temporary_columns: int
     """How many arrays as long as a block it holds while it runs."""
 
@@ -77,6 +86,3 @@ class Plan(Protocol):
 
         It gives that row, and for each array whether an element has warned.
         """
-
-    def quick_route(self, most_rows: int) -> QuickRoute:
-        """For plain dicts of arrays and ints that suit the plan as they are."""

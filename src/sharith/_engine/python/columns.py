@@ -94,6 +94,26 @@ _OPERATIONS: dict[int, Operation] = {
 }
 
 
+_OPERATIONS_ON_THREE: dict[int, Callable[[Any, Any, Any], Any]] = {
+    steps.STEP_TAKE_IF: lambda a, b, c: a ^ (a ^ b) * (c != 0),
+    steps.STEP_TAKE_UNLESS: lambda a, b, c: a ^ (a ^ b) * (c == 0),
+    steps.STEP_ADD_PRODUCT: lambda a, b, c: a + c * b,
+    steps.STEP_SUBTRACT_PRODUCT: lambda a, b, c: a - c * b,
+    steps.STEP_ADD_FIELD: lambda a, b, c: a + c * b,
+    steps.STEP_OR_FIELD: lambda a, b, c: a | c << (b & 63),
+}
+
+
+def _field(values: Any, detail: int) -> Any:
+    dropped, lowest = divmod(detail, 64)
+    bits = values.view(np.uint64)
+    if lowest:
+        bits = bits >> np.uint64(lowest)
+    if dropped:
+        bits = bits & np.uint64(2 ** (64 - dropped) - 1)
+    return bits.view(np.int64)
+
+
 def _places(array: ArrayLayout, index: Any) -> Any:
     count = len(array.values) - 2
     index = index + (index >> 63 & np.array([wrap(array.end)], np.int64))
@@ -120,6 +140,8 @@ class _Run:
 
     def _look_up(self, which: int, index: Any, condition: Any) -> Any:
         array = self.arrays[which]
+        if index.view(np.uint64).max() < array.plain_count:
+            return array.values[index]
         places = _places(array, index)
         states = array.states[places]
         if states.any():
@@ -130,15 +152,17 @@ class _Run:
     def apply(self, step: PlanStep, a: Any) -> Any:
         op = step.op % steps.STEP_NUMBER
         b = self.slots[step.operand] if op == step.op else self.numbers[step.operand, None]
-        condition = self.slots[step.condition] != 0 if step.condition else True
+        c = self.slots[step.third] if step.third else None
         if op in _OPERATIONS:
-            return _OPERATIONS[op](a, b).astype(np.int64, copy=False)
+            a = _OPERATIONS[op](a, b).astype(np.int64, copy=False)
+            if c is None:
+                return a
+            return a + c if op in steps.MULTIPLICATIONS else a * c
+        if op in _OPERATIONS_ON_THREE:
+            return _OPERATIONS_ON_THREE[op](a, b, _field(c, step.detail))
         if op == steps.STEP_FIELD:
-            return (a.view(np.uint64) >> np.uint64(step.detail)).view(np.int64) & b
-        if op == steps.STEP_TAKE_IF:
-            return np.where(condition, b, a)
-        if op == steps.STEP_TAKE_UNLESS:
-            return np.where(condition, a, b)
+            return _field(a, step.detail) & b
+        condition = True if c is None else c != 0
         if op == steps.STEP_LOOK_UP:
             return self._look_up(step.detail, a, condition)
         if op == steps.STEP_CHECK:
@@ -153,6 +177,8 @@ def _signed(column: Any) -> Any:
 
 
 class NumpyPlan:
+    quick_route: QuickRoute | None = None  # beside NumPy's own cost, there is little to save
+
     def __init__(self, blueprint: Blueprint) -> None:
         self._steps, self._literals = blueprint.steps, blueprint.literals
         made_by_one_step = 6
@@ -171,6 +197,3 @@ class NumpyPlan:
                 run.slots[step.saved] = accumulator
         columns[0][: run.good_rows] = accumulator[: run.good_rows]
         return run.good_rows, run.warned
-
-    def quick_route(self, most_rows: int) -> QuickRoute:
-        return steps.decline  # beside NumPy's own cost, there is little to save
