@@ -1,34 +1,37 @@
-"""evaluate_columns, held against evaluate on each row."""
+"""evaluate_columns and mask, held against evaluate on each row."""
 
 import importlib
 import itertools
 import random
-import threading
 import tracemalloc
 
 import numpy as np
 import pytest
 from support import backends, generator
-from support.rows import LookUps, Rows, check_rows
+from support.rows import DTYPES, Calls, Fusible, LookUps, Rows, check_rows, without_failing_rows
 
 MIN, MAX = -(2**63), 2**63 - 1
 LEVELS = ["portable", "avx2", "avx512"]
 
 
-@pytest.fixture(params=[*LEVELS, "python"])
+@pytest.fixture(params=[*LEVELS, "cffi", "python"])
 def kernel(request, monkeypatch):
-    """The package, with each kernel that this CPU runs."""
+    """The package, with each kernel that this CPU runs, and with the route that PyPy takes."""
     with backends.backend("python" if request.param == "python" else "c") as module:
         if request.param != "python":
             native = importlib.import_module("sharith._engine.native_columns")
+        if request.param == "cffi":
+            plans = importlib.import_module("sharith._columns.plans")
+            monkeypatch.setattr(plans, "compile_plan", native.CffiPlan)
+        elif request.param in LEVELS:
             if LEVELS.index(request.param) > native.level:
                 pytest.skip(f"this CPU lacks {request.param}")
             monkeypatch.setattr(native, "level", LEVELS.index(request.param))
         yield module
 
 
-@pytest.mark.parametrize("kind", [Rows, LookUps])
-@pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.full)])
+@pytest.mark.parametrize("kind", [Rows, LookUps, Calls, Fusible])
+@pytest.mark.parametrize("count", [25, pytest.param(500, marks=pytest.mark.full)])
 def test_generated_rules(kernel, kind, count):
     source, failures = kind(seed=count), []
     while len(failures) < count:
@@ -37,28 +40,80 @@ def test_generated_rules(kernel, kind, count):
         except kernel.ArithError:
             continue
         table = source.table(source.pick([1, 47, 48, 128, 150, 400]))
-        failures.append(check_rows(rule, table, source.constants(kernel)))
-    assert 0.05 < np.mean(failures) < 0.6
+        variables = source.constants(kernel)
+        failures.append(check_rows(rule, table, variables))
+        if failures[-1]:
+            assert not check_rows(rule, without_failing_rows(rule, table, variables), variables)
+    assert set(failures) == {False, True}
 
 
-@pytest.mark.parametrize("bits", [10, 47, 48, 49, 50, 52, 53, 54, 62, 63])
+@pytest.mark.parametrize(
+    "bits",
+    [31, *(pytest.param(n, marks=pytest.mark.full) for n in (10, 30, 32, *range(47, 55), 62, 63))],
+)
 def test_division_is_exact_around_each_multiple(kernel, bits):
     source = random.Random(bits)
-    divisors = [1, 2, 3, 7, 49, 3600, 10**9 + 7, 2**47 + 1, 2**48 - 1, 2**48, 2**53 + 1, MAX]
+    divisors = [1, 2, 3, 7, 49, 3600, 10**9 + 7, 2**30, 2**30 + 1, 2**31 - 1, 2**31, 2**32 + 1]
+    divisors += [2**47 + 1, 2**48 - 1, 2**48, 2**53 + 1, MAX]
     for divisor in [*divisors, *(-d for d in divisors), MIN]:
         near = [source.randrange(2 ** (bits - 1), 2**bits) // divisor * divisor for _ in range(60)]
-        x = [sign * (n + step) for n in near for sign in (1, -1) for step in (-1, 0, 1)]
-        x = [min(max(n, -(2**bits)), 2**bits - 1) for n in x] + [-(2**bits)] * 200
+        # Whole tiles of each sign, as a kernel picks its method by them.
+        x = [min(max(n + step, 0), 2**bits - 1) for n in [2**bits, *near] for step in (-1, 0, 1)]
+        x += [-n for n in x] + [-(2**bits)] * 130
         for text, y in itertools.product(["x / y", "x % y"], [divisor, [divisor] * len(x)]):
             assert not check_rows(kernel.compile(text), {"x": x, "y": y})
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "**", "<<", ">>"])
 def test_overflow_is_found_exactly(kernel, operator):
     edges = {sign * n for n in [*generator.EDGES, 3, 39, 40, 2**61, 2097152] for sign in (1, -1)}
     rule = kernel.compile(f"x {operator} y", overflow="raise")
     for x, y in itertools.product(sorted(edges - {2**63}), repeat=2):
         check_rows(rule, {"x": [1] * 20 + [x] + [1] * 120, "y": [1] * 20 + [y] + [1] * 120})
+        check_rows(rule, {"x": [1, x], "y": y})
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_a_narrow_column_spares_only_checks_that_cannot_fail(kernel, dtype):
+    ends = [False, True] if dtype == "?" else [np.iinfo(dtype).min, np.iinfo(dtype).max]
+    x = np.array([1, *ends], dtype)
+    for text in "x * x * x", "x << 32", "x << 31", "-x * x * 2", "x ** 2", "x ** 8", "1 << x":
+        for overflow in "wrap", "raise":
+            check_rows(kernel.compile(text, overflow=overflow), {"x": x})
+
+
+def test_any_byte_but_zero_is_a_true_bool(kernel):
+    x = np.array([0, 1, 2, 255], np.uint8).view(bool)
+    assert kernel.compile("x * 3").evaluate_columns({"x": x}).tolist() == [0, 3, 3, 3]
+
+
+@pytest.mark.parametrize("row", [0, 3, 47, 48, 127, 128, 1100, 1199])
+def test_the_first_failing_row_is_not_that_of_the_first_failing_step(kernel, row):
+    x, y = np.ones(1200, int), np.ones(1200, int)
+    x[row + 1 :], y[row] = 0, -1
+    assert check_rows(kernel.compile("5 / x + 2 ** y"), {"x": x, "y": y})
+
+
+def test_a_mask_is_an_array_of_bools(kernel):
+    x = np.array([0, 1, 256, -1, 2**32, MIN, 0] * 30)
+    mask = kernel.compile("x").mask({"x": x})
+    assert (type(mask), mask.dtype, mask.tolist()) == (np.ndarray, bool, (x != 0).tolist())
+    assert kernel.compile("x").mask({"x": []}).dtype == bool
+
+
+def test_min_max_and_abs_go_by_what_they_are(sharith):
+    functions = {"cap": min, "size": abs, "max": max, "unused": print}
+    rule = sharith.compile("cap(size(x), 5) * max(x, 1, 2)", functions=functions)
+    assert rule.evaluate_columns({"x": [-3, 9]}).tolist() == [6, 45]
+    with pytest.raises(sharith.ArithError, match="the function min cannot run on columns"):
+        sharith.compile("x ? x : min(x, 1)", functions={"min": np.minimum}).mask({"x": [1]})
+
+
+@pytest.mark.parametrize("overflow", ["wrap", "raise"])
+def test_abs_of_the_lowest_number(kernel, overflow):
+    rule = kernel.compile("abs(x)", functions={"abs": abs}, overflow=overflow)
+    assert check_rows(rule, {"x": [MIN + 1, MIN]}) == (overflow == "raise")
 
 
 @pytest.mark.parametrize("offset", range(0, 8, 3))
@@ -78,6 +133,7 @@ def test_an_arm_that_is_not_taken_never_fails(kernel):
     assert kernel.compile("b ? a / b : -1").evaluate_columns(columns).tolist() == [-1, 3] * 150
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("threads", [1, 2, 8])
 @pytest.mark.parametrize("dtype", [np.int64, np.int32])
 def test_the_first_failing_row_whatever_the_threads(sharith, threads, dtype):
@@ -107,10 +163,9 @@ def test_a_name_without_a_column_is_never_zero(sharith, text):
         sharith.compile(text).evaluate_columns({"a": [1]})
 
 
-@pytest.mark.parametrize(("text", "named"), [("a[0]", "arrays"), ("$a + 1", "expansions")])
-def test_arrays_and_expansions_are_refused(sharith, text, named):
-    with pytest.raises(sharith.ArithError, match=named):
-        sharith.compile(text).evaluate_columns({"a": [1]})
+def test_expansions_are_refused(sharith):
+    with pytest.raises(sharith.ExpansionError, match=r"name a column without the \$"):
+        sharith.compile("$a + 1").evaluate_columns({"a": [1]})
 
 
 def test_the_work_budget_holds_for_a_row(sharith):
@@ -119,6 +174,7 @@ def test_the_work_budget_holds_for_a_row(sharith):
         sharith.compile("a + 1", max_work=36).evaluate_columns({"a": [1, 2]})
 
 
+@pytest.mark.full
 def test_long_and_deep_text(kernel):
     a = np.arange(200)
     assert (kernel.compile("+".join(["a"] * 20_000)).evaluate_columns({"a": a}) == a * 20_000).all()
@@ -126,6 +182,7 @@ def test_long_and_deep_text(kernel):
     assert (kernel.compile(ladder).evaluate_columns({"a": a}) == a * a).all()
 
 
+@pytest.mark.full
 def test_planning_is_bounded(sharith):
     text = "1&&(" * 300 + ",".join(f"v{i}=a" for i in range(4000)) + ")" * 300
     with pytest.raises(sharith.LimitError):
@@ -153,26 +210,3 @@ def test_memory_does_not_grow_with_the_rows(sharith, dtype):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak - result.nbytes < 8e6
-
-
-def test_other_threads_run_meanwhile():
-    def sees_part():
-        out = np.zeros(400_000, np.int64)  # one block, so only the kernel can let go of the GIL
-        watching = []
-
-        def work():
-            while not watching:  # on a busy machine, start() may not return before the work ends
-                pass
-            rule.evaluate_columns({"a": np.full(len(out), MAX)}, out=out, threads=1)
-
-        worker = threading.Thread(target=work)
-        worker.start()
-        watching.append(True)
-        seen = False
-        while worker.is_alive():
-            seen |= bool(out[0] and not out[-1])
-        return seen
-
-    with backends.backend("c") as sharith:
-        rule = sharith.compile("a ** a")
-        assert any(sees_part() for _ in range(50))

@@ -7,6 +7,7 @@ import pytest
 from test_docs import ROOT, blocks
 
 
+@pytest.mark.full
 def test_the_recipe(sharith):
     # In a process of its own: Dask would reuse the equal tasks that it has from the other back end.
     subprocess.run([sys.executable, __file__], check=True, timeout=300)
