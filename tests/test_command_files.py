@@ -114,7 +114,7 @@ def test_without_a_mark_the_bytes_of_a_value_pass_through():
 
 @posix_only
 def test_a_character_that_no_encoding_has():
-    template = "${x#$'a'}${x:-$'\\ud800'}"
+    template = "${x:=a}${x/a/$'\\ud800'}"
     for outcome in run("--expand", template), run("--expand", stdin=template.encode()):
         assert outcome[:2] == (1, b"")
         assert "cannot be written" in outcome[2]

@@ -130,7 +130,7 @@ def test_expanded_text_is_not_expanded_again(sharith):
         sharith.evaluate("$x", {"x": 1}, expanded=True)
 
 
-@pytest.mark.parametrize("text", ["1 +", "0 && (1", "08", "${x", "${x@Q}", '"1" 2', "1 = 2"])
+@pytest.mark.parametrize("text", ["1 +", "0 && (1", "08", "${x", "${x@P}", '"1" 2', "1 = 2"])
 def test_compile_refuses_bad_syntax_at_once(sharith, text):
     with pytest.raises((sharith.ArithSyntaxError, sharith.ExpansionError)):
         sharith.compile(text)

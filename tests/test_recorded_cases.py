@@ -7,18 +7,24 @@ import pytest
 from support.outcomes import Case, flatten, run_sharith
 
 DATA = Path(__file__).parent / "data"
-RECORDS = [
-    json.loads(line)
-    for name in ("bash.jsonl", "reports.jsonl")
-    for line in (DATA / name).read_text(encoding="utf-8").splitlines()
-]
 
 
+def records(*names):
+    lines = [line for name in names for line in (DATA / name).read_bytes().splitlines()]
+    return [json.loads(line) for line in lines]
+
+
+RECORDS = records("bash.jsonl", "reports.jsonl")
+BY_DIALECT = {"bash": RECORDS, "bash5.3": records("bash-5.3.jsonl")}
+
+
+@pytest.mark.parametrize(("dialect", "count"), [("bash", 632), ("bash5.3", 225)])
 @pytest.mark.parametrize("quick", [True, False], ids=["dict", "mapping"])
-def test_recorded_cases(sharith, quick):
-    assert len(RECORDS) == 632
-    for record in RECORDS:
-        case = Case([("evaluate", [record["expr"]], {})], record.get("vars", {}))
+def test_recorded_cases(sharith, quick, dialect, count):
+    assert len(BY_DIALECT[dialect]) == count
+    for record in BY_DIALECT[dialect]:
+        commands = [("evaluate", [record["expr"]], {})]
+        case = Case(commands, record.get("vars", {}), options={"dialect": dialect})
         outcome = run_sharith(sharith, case, quick, str.isidentifier)
         assert outcome.results == ([str(record["value"])] if "value" in record else []), record
         assert outcome.error == record.get("error"), record

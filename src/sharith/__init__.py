@@ -18,7 +18,7 @@ from ._errors import (
     UnboundVariableError,
 )
 from ._expression import Expression, compile
-from ._functions import evaluate, expand, explain, find_end, parse
+from ._functions import envsubst, evaluate, expand, explain, find_end, parse
 from ._shell import Shell
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
@@ -45,6 +45,7 @@ __all__ = [
     "UnboundVariableError",
     "Variables",
     "compile",
+    "envsubst",
     "evaluate",
     "expand",
     "explain",

@@ -14,7 +14,7 @@ from ._errors import (
     UnboundVariableError,
     WrongTypeError,
 )
-from ._limits import MAX_LENGTH
+from ._limits import MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -92,6 +92,7 @@ MISSING_METHOD = Fault("missing-store-method", ArithError, "{}")
 # Expansions
 BAD_SUBSTITUTION = _expansion("bad-substitution", "bad substitution")
 UNCLOSED = _expansion("unclosed", "unexpected EOF while looking for matching `{}'")
+NO_CLOSING = _expansion("unclosed", "bad substitution: no closing {}")
 UNSUPPORTED = _expansion("unsupported", "{} is not supported")
 UNSUPPORTED_TILDE = _expansion(
     "unsupported", "of tilde expansion, only ~ with HOME set is supported"
@@ -109,6 +110,12 @@ NEGATIVE_LENGTH = _expansion("negative-length", "substring expression < 0")
 
 # Limits
 TOO_LONG = Fault("too-long", LimitError, f"{{}} is longer than {MAX_LENGTH:,} characters")
+TEMPLATE_TOO_LONG = Fault(
+    "too-long", LimitError, f"the template is longer than {MAX_TEMPLATE_LENGTH:,} characters"
+)
+FILLED_TOO_LONG = Fault(
+    "too-long", LimitError, f"the filled template is longer than {MAX_FILLED_LENGTH:,} characters"
+)
 TOO_MUCH_WORK = Fault(
     "too-much-work", LimitError, "the evaluation needs more work than max_work={:,} allows"
 )

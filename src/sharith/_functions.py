@@ -1,6 +1,8 @@
-"""The one-call functions: evaluate, expand, explain, parse and find_end."""
+"""The one-call functions: evaluate, expand, envsubst, explain, parse and find_end."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 from ._context import Context
 from ._evaluator import accelerated, evaluate_text
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from ._expansion import scanner
     from ._explain import explanation, tracer
     from ._syntax import builder
+    from ._templates import envsubst as envsubst_templates
 else:
     aliases = LazyModule("sharith._aliases")
     tree = LazyModule("sharith.tree")
@@ -24,6 +27,7 @@ else:
     explanation = LazyModule("sharith._explain.explanation")
     tracer = LazyModule("sharith._explain.tracer")
     builder = LazyModule("sharith._syntax.builder")
+    envsubst_templates = LazyModule("sharith._templates.envsubst")
 
 
 @accelerated
@@ -83,6 +87,39 @@ def expand(
     )
     evaluator = Evaluator(Context(*options), variables)
     return evaluator.finish(evaluator.template(checked_text(text)))
+
+
+def envsubst(
+    text: str,
+    variables: aliases.Variables = None,
+    *,
+    only: Iterable[str] | None = None,
+    dialect: aliases.Dialect = "bash",
+    overflow: aliases.Overflow = "wrap",
+    nounset: bool = False,
+    readonly: bool = False,
+    max_work: int = DEFAULT_MAX_WORK,
+    extglob: bool = False,
+    functions: aliases.Functions = None,
+) -> str:
+    """Replaces ``$name``, ``${name}``, ``${name:-word}`` and its kin, and ``$(( ))``.
+
+    Nothing else is special. With ``only``, an expansion that shows any other name stays whole.
+    """
+    options = checked_options(
+        expanded=False,
+        dialect=dialect,
+        overflow=overflow,
+        nounset=nounset,
+        readonly=readonly,
+        max_work=max_work,
+        extglob=extglob,
+        strict=False,
+        functions=functions,
+    )
+    text, names = checked_text(text), envsubst_templates.checked_names(only)
+    evaluator = Evaluator(Context(*options), variables)
+    return evaluator.finish(envsubst_templates.Envsubst(text, evaluator.expander, names).fill())
 
 
 def explain(

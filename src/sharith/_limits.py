@@ -6,6 +6,12 @@ csrc/evaluator/evaluator.h repeats those that the C evaluator needs.
 MAX_LENGTH = 1_000_000
 """Characters in an expression or a value, before and after expansion. It bounds memory."""
 
+MAX_TEMPLATE_LENGTH = 50_000_000
+"""Characters in a template. Each expansion in it, and what that gives, is within MAX_LENGTH."""
+
+MAX_FILLED_LENGTH = 60_000_000
+"""The longest template, and all that the default budget can add to it."""
+
 MAX_OPEN_EVALUATIONS = 1024
 """Bash's own limit on a variable that names a variable."""
 

@@ -12,13 +12,14 @@ from .outcomes import Outcome
 _PRELUDE = r"""
 exec 2>&1
 PATH= __=
-__dump() { set +u; printf '\2'; declare -p IFS; IFS=' '; declare -p __ %s; }
+__dump() { set +u; printf '\2'; declare -p IFS HOME; IFS=' '; declare -p __ %s; }
 __result() { printf '\1%%s\1' "$1"; }
 __status() { if [ "$1" = 0 ]; then __result True; else __result False; fi; }
 """ % " ".join(f'"${{!{letter}@}}"' for letter in string.ascii_lowercase)  # noqa: UP031
 
 _MESSAGE_START = re.compile(r"bash: (?:line \d+: |(?=warning))")
 _COMMAND_PREFIX = re.compile(r"^(?:let|\(\(|declare): ")
+_END_OF_DOCUMENT = re.compile(r"\.\n(?=: bad substitution\Z|\Z)")
 _WARNING = re.compile(
     r"(?s)\w+(\[.*\])?: bad array subscript|`.*': not a valid identifier|warning: .*"
 )
@@ -109,6 +110,8 @@ def _script(case):
     lines += [assignment(name, value) for name, value in case.variables.items()]
     if case.options.get("nounset"):
         lines.append("set -u")
+    if case.options.get("extglob"):
+        lines.append("shopt -s extglob")
     for command in case.commands:
         lines.append(f"eval {quote(_command(*command, case.options.get('expanded')))} || exit")
     return "(\n" + "\n".join(lines) + "\n); printf '\\0'\n"
@@ -120,7 +123,7 @@ def _variables(dump, given):
         if value.startswith("("):
             for key, item in _ELEMENT.findall(value):
                 variables[f"{name}[{_unquote(key)}]"] = _unquote(item)
-        elif name not in ("IFS", "__") or name in given:
+        elif name not in ("IFS", "HOME", "__") or name in given:
             variables[name] = _unquote(value)
     return variables
 
@@ -133,7 +136,7 @@ def _outcome(case, output):
     if any(method != "evaluate" for method, _, _ in case.commands):
         messages = [_COMMAND_PREFIX.sub("", message) for message in messages]
     if case.commands[-1][0] == "expand":  # a here-document's body ends in a newline
-        messages = [m.replace(".\n: bad substitution", ".: bad substitution") for m in messages]
+        messages = [_END_OF_DOCUMENT.sub(".", message) for message in messages]
     error = None
     if len(results) < len(case.commands):
         error = messages.pop() if messages else "(failed silently)"

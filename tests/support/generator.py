@@ -380,3 +380,66 @@ class Common(Expansions):
         forms += ["${#a[@]}", "${#m[*]}", "${#x[@]}", "$?", f"0x${{{name}}}"]
         forms += [f"${{{name}{self.operation(depth)}}}"] * 3
         return f"$(({self.text(0)}))" if depth >= 0 and self.chance(0.1) else self.pick(forms)
+
+
+class Patterns(Arithmetic):
+    """One pattern with the groups of extglob, in every operator that takes a pattern."""
+
+    operators = ("#", "##", "%", "%%", "/", "//", "/#", "/%", "^", "^^", ",,", "~~")
+    singles = (*"aaabb00B*?", "[ab]", "[!a]", "[[:digit:]]", "\\a", '"*"', "'b'", "$q", '"$q"')
+    oddities = (*"()|!@+é", "(a|b)", "[(|)]", "\\|", '"+"(a)', '@"("a)', "+(", "[")
+
+    def pattern(self, depth):
+        pieces = []
+        for _ in range(self.pick([0, 1, 1, 1, 2, 2, 3])):
+            if depth > 0 and self.chance(0.5):
+                inside = [self.pattern(depth - 1) for _ in range(self.pick([1, 1, 2, 3]))]
+                pieces.append(f"{self.pick('?*+@!')}({'|'.join(inside)})")
+            else:
+                pieces.append(self.pick(self.oddities if self.chance(0.03) else self.singles))
+        return "".join(pieces)
+
+    def subject(self):
+        alphabet = self.pick(["ab", "ab", "a0", "aabB0", "ab(|)+é*"])
+        return "".join(self.random.choices(alphabet, k=self.random.randint(0, 6)))
+
+    def case(self):
+        pattern, name = self.pattern(self.random.randint(1, 3)), self.pick(["s"] * 5 + ["w[@]"])
+        forms = [
+            f"${{{name}{operator}{pattern}{'/<&>' if operator[0] == '/' else ''}}}"
+            for operator in self.operators
+        ]
+        variables = {"s": self.subject(), "w": [self.subject(), self.subject()]}
+        variables["q"] = self.pick(["+(a)", "a|b", "!(0)", "?(b)", "a"])
+        options = {"extglob": self.chance(0.95)}
+        return Case([("expand", [" ".join(forms) + "."], {})], variables, options=options)
+
+
+class Transforms(Commands):
+    """Adds `@Q` and its kin, tildes, dollar quotes and open braces, after declarations."""
+
+    characters = (*"aaZZ0 '\"\\\\$éßİǆ\t\n\x1b\x7f\xa0\u2028", "\\t", "\\x41", "\\101", "\\u00e9")
+    words = ("~", "~/a", "~:a", "\\~", "a~", "$'\\t'", "$'1'", '$"x"', '"$x"y', "${s#$'1'}")
+
+    def operation(self, depth):
+        roll = self.random.random()
+        if roll < 0.7:
+            return "@" + (self.pick("QQEUuLaa") if self.chance(0.95) else self.pick(["", "z"]))
+        if roll < 0.9:
+            operator = self.pick([":-", ":+", "#", "/", "//", "/#", "/%", "/1/", "/#/", "^^"])
+            return operator + self.pick(self.words)
+        return super().operation(depth)
+
+    def variables(self):
+        text = "".join(self.random.choices(self.characters, k=self.random.randint(0, 4)))
+        home = {"HOME": self.pick(["1", "/h", "&*"]), "t": self.pick([text, "~/a", "/h/a"])}
+        return super().variables() | {"s": text} | home
+
+    def commands(self):
+        *declarations, _ = super().commands()
+        if self.chance(0.3):
+            return [*declarations, ("evaluate", [self.expansion(1)], {})]
+        text = " ".join(self.expansion(1) for _ in range(self.random.randint(1, 3)))
+        if self.chance(0.03):
+            text += self.pick([" ${x:-a", " ${x#", " ${x", " ${a[1]/", " ${!p:-", " $[1+", " `a"])
+        return [*declarations, ("expand", [text + "."], {})]

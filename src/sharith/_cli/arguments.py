@@ -16,36 +16,40 @@ HELP = """\
 usage: sharith [OPTION]... [EXPRESSION]...
 Evaluates bash's arithmetic. With no expression or file, reads standard input.
 
-  sharith 'x = 6' 'x * 7'                   prints 6 and 42
-  sharith -v month=09 '10#$month + 1'       prints 10
-  sharith --expand -f app.conf.in > app.conf
+  sharith -v month=09 '10#$month + 1' '6 * 7'        prints 10 and 42
+  sharith --envsubst '$PORT $APP' < app.conf.in > app.conf
 
-  -v NAME=VALUE     set a variable, beside those of the environment
-  -f FILE           read one expression a line (- is standard input)
-  --keep-going      go on after an error
-  --test            print nothing; status 0 if the last value is not 0, else 1
-  --expand          fill in the $ expansions of a template
-  --explain         show the grouping, each step, and any surprises
-  --format FORM     hex, octal, binary, decimal, or a base from 2 to 64
-  --width BITS      show that many low bits, unsigned, from 1 to 64
-  --json            print one JSON object a line
-  --posix           refuse what POSIX does not require
-  --overflow[=wrap] make overflow an error, instead of wrapping around
-  --nounset         make an unset variable an error
-  --version, -h     print the version and back end, or this help
-
+  -v NAME=VALUE       set a variable, beside those of the environment
+  -f FILE             read one expression a line (- is standard input)
+  --keep-going        go on after an error
+  --test              print nothing; status 0 if the last value is not 0, else 1
+  --envsubst [NAMES]  fill in $name, ${name:-word} and $(( )), or only NAMES
+  --expand            fill in a template as bash does a here-document
+  --explain           show the grouping, each step, and any surprises
+  --format FORM       hex, octal, binary, decimal, or a base from 2 to 64
+  --width BITS        show that many low bits, unsigned, from 1 to 64
+  --json              print one JSON object a line
+  --dialect NAME      bash (5.2), bash5.3, or posix, for which --posix is short
+  --extglob           allow ?( ) *( ) +( ) @( ) and !( ) in patterns
+  --overflow[=wrap]   make overflow an error, instead of wrapping around
+  --nounset           make an unset variable an error
+  --strict            refuse what a rule's author never means, such as 0 < x < 9
+  --version, -h       print the version and back end, or this help
 Status: 1 after an error (2 with --test), 2 for bad usage or file trouble.
 """
 
-TEMPLATE_MODES = ("--expand",)
+TEMPLATE_MODES = ("--envsubst", "--expand")
 MODES = ("--test", *TEMPLATE_MODES, "--explain")
 _LIBRARY_SWITCHES: dict[str, dict[str, Any]] = {
     "--posix": {"dialect": "posix"},
     "--nounset": {"nounset": True},
+    "--extglob": {"extglob": True},
+    "--strict": {"strict": True},
 }
 SWITCHES = (*MODES, *_LIBRARY_SWITCHES, "--keep-going", "--json", "--version", "--help", "-h")
-WITH_VALUE = ("-v", "-f", "--format", "--width", "--overflow")
+WITH_VALUE = ("-v", "-f", "--format", "--width", "--overflow", "--dialect")
 _OVERFLOWS = ("wrap", "raise")
+_DIALECTS = ("bash", "bash5.3", "posix")
 
 
 class UsageError(Exception):
@@ -82,6 +86,21 @@ def _split_option(word: str) -> tuple[str, str | None] | None:
     return None
 
 
+def _listed_names(text: str) -> frozenset[str]:
+    """The names in a text such as `$PORT, ${APP}`."""
+    names = []
+    for word in text.replace(",", " ").replace("$", " $").split():
+        is_braced = word.startswith("${") and word.endswith("}")
+        name = word[2:-1] if is_braced else word[1:]
+        if not word.startswith("$") or not is_name(name):
+            raise UsageError(
+                f"--envsubst takes names in single quotes, such as '$PORT $APP', not {text}: "
+                "the template comes from -f FILE or standard input"
+            )
+        names.append(name)
+    return frozenset(names)
+
+
 class Arguments:
     def __init__(self, words: list[str]) -> None:
         self.inputs: list[str] = []  # expressions, templates and Files
@@ -98,6 +117,7 @@ class Arguments:
         self.is_formatted = self.base != 10 or self.width is not None
         self.json = "--json" in self.switches
         self._check_mode()
+        self.only = self._take_names() if self.mode == "--envsubst" else None
 
     def _read(self, words: list[str]) -> None:
         position = 0
@@ -148,6 +168,10 @@ class Arguments:
             if value not in _OVERFLOWS:
                 raise UsageError(f"--overflow is wrap or raise, not {value}")
             self.options["overflow"] = value
+        elif option == "--dialect":
+            if value not in _DIALECTS:
+                raise UsageError(f"--dialect is bash, bash5.3 or posix, not {value}")
+            self.options["dialect"] = value
         elif option == "--width":
             if value not in WIDTHS:
                 raise UsageError(f"--width is a number of bits from 1 to 64, not {value}")
@@ -179,8 +203,19 @@ class Arguments:
         prints_no_values = self.mode == "--test" or self.is_template
         if prints_no_values and (self.json or self.is_formatted):
             raise UsageError(f"--json, --format and --width do not go with {self.mode}")
+        if self.is_template and "--strict" in self.switches:
+            raise UsageError(f"--strict is for rules, and does not go with {self.mode}")
         if self.mode == "--expand":
             for text in self.inputs:
                 if not isinstance(text, File) and os.path.isfile(text):
                     message = f"{text} would be taken as the template's text: write -f {text}"
                     raise UsageError(message)
+
+    def _take_names(self) -> frozenset[str] | None:
+        """Takes the argument of --envsubst out of the inputs."""
+        texts = [each for each in self.inputs if not isinstance(each, File)]
+        self.inputs = [each for each in self.inputs if isinstance(each, File)]
+        lists = [_listed_names(text) for text in texts]
+        if len(lists) > 1:
+            raise UsageError("--envsubst takes its names in one argument, such as '$PORT $APP'")
+        return lists[0] if lists else None

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from .. import Explanation
 
-_ERROR_FIELDS = ("reason", "expression", "position", "hint")
+_ERROR_FIELDS = ("reason", "expression", "position", "hint", "code", "name", "in_subscript")
 _EXPLANATION_FIELDS = ("expanded", "grouping", "skipped", "notes", "changes")
 _EXPLANATION_INDENT = " " * 10  # as wide as its labels
 

@@ -156,7 +156,7 @@ class Session:
     def _fill(self, template: str) -> None:
         from .templates import fill
 
-        filled = fill(template, self._calculator, self._printer)
+        filled = fill(template, self._arguments, self._calculator, self._printer)
         self._calculator.warn_of_dynamic_names()
         if filled is None:
             self._fail(statuses.ERROR)

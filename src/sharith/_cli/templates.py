@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable
+from functools import partial
 
-from .. import ArithError, ExpansionError, LimitError, Shell, UnboundVariableError
-from .._limits import MAX_LENGTH
-from .arguments import File
+from .. import ArithError, ExpansionError, Shell, UnboundVariableError
+from .._expansion.words import Expander
+from .._faults import TEMPLATE_TOO_LONG
+from .._limits import MAX_TEMPLATE_LENGTH
+from .._templates.envsubst import Envsubst
+from .._templates.here_document import HereDocument
+from .._templates.template import Template
+from .arguments import Arguments, File
 from .calculator import Calculator
 from .printer import Printer
 from .reading import TextFile, UnreadableError
@@ -18,36 +24,28 @@ _UTF8_BEYOND_ASCII = "[^\0-\x7f\udc80-\udcff]"
 _CONTINUED_CRLF_LINE = r"(?<!\\)((?:\\\\)*\\)\r\n"  # after an odd number of backslashes
 _CONVERT = "convert it to UTF-8, as iconv does"
 
+# In Shift JIS, Big5 and GBK, a character may end in the byte of a backslash, backtick or brace.
+_UNCLEAR_IN_DOCUMENT = _FOREIGN_BYTE + r"[\\`]"
+_UNCLEAR_IN_DEFAULT = rf"\$\{{\w+:[-=?+][^${{}}\n]*{_FOREIGN_BYTE}\}}[^${{}}\n]*\}}"
+
 
 class _LocatedError(Exception):
     def __init__(self, error: ArithError, line: int) -> None:
         self.error, self.line = error, line
 
 
-def _line_at(text: str, position: int) -> int:
-    return text.count("\n", 0, position) + 1
-
-
-def _expand_here_document(shell: Shell, text: str) -> tuple[str, Iterable[str]]:
-    """`shell.expand(text)` and the values that it put in, or a _LocatedError with the line.
+def _filled(shell: Shell, text: str, kind: Callable[[str, Expander], Template]) -> tuple[str, bool]:
+    """The text, and whether a value in it has UTF-8 beyond ASCII. An error comes with its line.
 
     The public interface tells neither, so this alone in the command reaches behind it.
     """
-    from .._expansion.nodes import Malformed, Node
-    from .._expansion.places import original_places
-
     evaluator = shell._evaluator(for_template=True)
-    task = evaluator.template(text)
-    document, results = evaluator.expander.trail.word, evaluator.expander.trail.results
+    template = kind(text, evaluator.expander)
     try:
-        return evaluator.finish(task), results.values()
+        filled = evaluator.finish(template.fill())
     except ArithError as error:
-        for part in document.parts:
-            if isinstance(part, Node) and part not in results:
-                start = part.at if isinstance(part, Malformed) else part.start
-                position = original_places(text, document.text)[start]
-                raise _LocatedError(error, _line_at(text, position)) from None
-        raise _LocatedError(error, 1) from None
+        raise _LocatedError(error, template.line_number()) from None
+    return filled, bool(re.search(_UTF8_BEYOND_ASCII, "".join(template.insertions_beyond_ascii)))
 
 
 def _here_document_hint(error: ArithError) -> str | None:
@@ -59,35 +57,37 @@ def _here_document_hint(error: ArithError) -> str | None:
     return None
 
 
+def _envsubst_hint(error: ArithError, arguments: Arguments) -> str | None:
+    if isinstance(error, UnboundVariableError) and arguments.only is None:
+        return "set it, or if it is to stay, give --envsubst a list of the names to replace"
+    return None
+
+
 def _read_template(file: TextFile) -> str:
     chunks, length = [], 0
     for chunk in file.chunks():
         chunks.append(chunk)
         length += len(chunk)
-        if length > MAX_LENGTH:
-            raise LimitError(f"the template is longer than {MAX_LENGTH:,} characters")
-    text = "".join(chunks)
-    if "\0" in text:
-        raise UnreadableError(f"{file.name}: has NULs, like UTF-16 without a byte order mark")
-    return text
+        if length > MAX_TEMPLATE_LENGTH:
+            raise TEMPLATE_TOO_LONG.error()
+    return "".join(chunks)
 
 
-def _check_second_bytes(file: TextFile, text: str) -> None:
-    """In Shift JIS, Big5 and GBK, a character may end in the byte of a backslash or backtick."""
-    if match := re.search(_FOREIGN_BYTE + r"[\\`]", text):
-        line = _line_at(text, match.start())
+def _refuse_nuls(file: TextFile) -> UnreadableError:
+    return UnreadableError(f"{file.name}: has NULs, like UTF-16 without a byte order mark")
+
+
+def _check_second_bytes(file: TextFile, text: str, unclear: str) -> None:
+    if not text.isascii() and (match := re.search(unclear, text)):
+        line = text.count("\n", 0, match.start()) + 1
         raise UnreadableError(f"{file.name}: line {line}: its encoding is unclear: {_CONVERT}")
 
 
-def _encoded(file: TextFile, text: str, filled: str, insertions: Iterable[str]) -> bytes:
+def _encoded(file: TextFile, text: str, filled: str) -> bytes:
     """The filled text in the encoding of the file, unless a value does not fit that."""
     data = filled.encode("utf-8", "surrogateescape")
-    if re.search(_FOREIGN_BYTE, text):
-        if re.search(_UTF8_BEYOND_ASCII, "".join(insertions)):
-            raise UnreadableError(f"{file.name}: is not UTF-8, but a value for it is: {_CONVERT}")
+    if not file.mark or re.search(_FOREIGN_BYTE, text):
         return file.mark + data
-    if not file.mark:
-        return data
     try:
         return file.mark + data.decode("utf-8").encode(file.encoding)
     except UnicodeDecodeError:
@@ -96,21 +96,41 @@ def _encoded(file: TextFile, text: str, filled: str, insertions: Iterable[str]) 
 
 
 def _expand_file(file: TextFile, text: str, shell: Shell) -> bytes:
-    _check_second_bytes(file, text)
+    if "\0" in text:
+        raise _refuse_nuls(file)
+    _check_second_bytes(file, text, _UNCLEAR_IN_DOCUMENT)
     # A carriage return would break a continued line, or arithmetic that spans lines.
     is_crlf = "\n" in text and text.count("\r\n") == text.count("\n")
     if is_crlf:
         text = text.replace("\r\n", "\n")
     elif "\\\r\n" in text:  # with mixed line ends, each line that is not continued keeps its own
         text = re.sub(_CONTINUED_CRLF_LINE, r"\1\n", text)
-    filled, insertions = _expand_here_document(shell, text)
+    filled, has_utf8_value = _filled(shell, text, HereDocument)
+    if has_utf8_value and re.search(_FOREIGN_BYTE, text):
+        raise UnreadableError(f"{file.name}: is not UTF-8, but a value for it is: {_CONVERT}")
     if is_crlf:
-        filled = re.sub(r"\r?\n", "\r\n", filled)
-    return _encoded(file, text, filled, insertions)
+        filled = filled.replace("\r\n", "\n").replace("\n", "\r\n")
+    return _encoded(file, text, filled)
 
 
-def fill(template: str, calculator: Calculator, printer: Printer) -> bytes | None:
+def _substitute_file(
+    file: TextFile, text: str, shell: Shell, only: frozenset[str] | None, printer: Printer
+) -> bytes:
+    """Gives the bytes that GNU envsubst gives, unless that would quietly replace nothing."""
+    if "$\0" in text and not file.mark:
+        raise _refuse_nuls(file)
+    _check_second_bytes(file, text, _UNCLEAR_IN_DEFAULT)
+    filled, has_utf8_value = _filled(shell, text, partial(Envsubst, only=only))
+    if has_utf8_value and re.search(_FOREIGN_BYTE, text):
+        printer.complain(f"warning: it is not UTF-8, but a value for it is: {_CONVERT}")
+    return _encoded(file, text, filled)
+
+
+def fill(
+    template: str, arguments: Arguments, calculator: Calculator, printer: Printer
+) -> bytes | None:
     """The output for a File or an argument, or None after an error that has been reported."""
+    is_envsubst = arguments.mode == "--envsubst"
     try:
         if not isinstance(template, File):
             return os.fsencode(calculator.shell.expand(template) + "\n")
@@ -118,10 +138,13 @@ def fill(template: str, calculator: Calculator, printer: Printer) -> bytes | Non
         printer.file_name = file.name
         text = _read_template(file)
         calculator.watch_for_dynamic_names(text)
+        if is_envsubst:
+            return _substitute_file(file, text, calculator.shell, arguments.only, printer)
         return _expand_file(file, text, calculator.shell)
     except _LocatedError as located:
-        printer.line_number = located.line
-        printer.report_error(located.error, _here_document_hint(located.error))
+        cause, printer.line_number = located.error, located.line
+        hint = _envsubst_hint(cause, arguments) if is_envsubst else _here_document_hint(cause)
+        printer.report_error(cause, hint)
     except ArithError as error:
         printer.report_error(error)
     except UnicodeEncodeError as error:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .._requests import TextOf
     from .._syntax import strict
     from .._tasks import Task
+    from .._templates import here_document
     from .._variables.scope import Value
     from .host import Host
 
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
 else:
     parsed = LazyModule("sharith._expansion.parsed")
     words = LazyModule("sharith._expansion.words")
+    here_document = LazyModule("sharith._templates.here_document")
     strict = LazyModule("sharith._syntax.strict")
 
 _NOTHING_KNOWN: dict[int, int] = {}
@@ -97,12 +99,7 @@ class Evaluator:
         return self._arithmetic(parsed.formula(text, context.flags, trusted=True).word, None)
 
     def template(self, text: str) -> Task[str]:
-        context = self.context
-        context.check_length(len(text), "the template")
-        context.spend(len(text))
-        word = parsed.document(text, context.flags).word
-        self.expander.trail = words.Trail(word)
-        return self.expander.expand(word)
+        return here_document.HereDocument(text, self.expander).fill()
 
     # Programs
 

@@ -4,23 +4,37 @@ from __future__ import annotations
 
 import re
 
+from .characters import is_printable
+
 _ESCAPE = re.compile(
-    r"\\(?:([0-7]{1,3})|(x[0-9a-fA-F]{1,2}|u[0-9a-fA-F]{1,4}|U[0-9a-fA-F]{1,8})|c(\\\\|.)|(.))",
-    re.DOTALL,
+    r"""\\(?:
+        ([0-7]{1,3})
+        | x(\{[0-9a-fA-F]*\}? | [0-9a-fA-F]{1,2})
+        | (u[0-9a-fA-F]{1,4} | U[0-9a-fA-F]{1,8})
+        | c(\\\\|.)
+        | (.)
+    )""",
+    re.DOTALL | re.VERBOSE,
 )
 _SIMPLE = dict(zip("abeEfnrtv\\'\"?", "\a\b\x1b\x1b\f\n\r\t\v\\'\"?", strict=True))
+_LETTERS = {_SIMPLE[letter]: letter for letter in "abEfnrtv\\'"}
+
+
+def _byte(number: int) -> str:
+    """Past ASCII it is a raw byte, as surrogateescape spells it."""
+    return bytes([number & 255]).decode("ascii", "surrogateescape")
 
 
 def _character(match: re.Match[str]) -> str:
-    octal, hexadecimal, control, simple = match.groups()
+    octal, hexadecimal, unicode, control, simple = match.groups()
     if simple:
         return _SIMPLE.get(simple, match[0])
     if control:
         return "\x7f" if control == "?" else chr(ord(control[0]) & 31)
-    code = int(octal, 8) & 255 if octal else int(hexadecimal[1:], 16)
-    if code > 127 and (octal or hexadecimal[0] == "x"):
-        return chr(0xDC00 + code)  # a raw byte, as surrogateescape spells it
-    return chr(code) if code <= 0x10FFFF else ""
+    if unicode:
+        code = int(unicode[1:], 16)
+        return chr(code) if code <= 0x10FFFF else ""
+    return _byte(int(octal, 8) if octal else int(hexadecimal.strip("{}")[-2:] or "0", 16))
 
 
 def decode(body: str) -> str:
@@ -29,3 +43,18 @@ def decode(body: str) -> str:
         return text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     except UnicodeEncodeError:
         return text
+
+
+def escaped(char: str) -> str:
+    """The character as bash writes it in `$'...'`."""
+    if char in _LETTERS:
+        return "\\" + _LETTERS[char]
+    if is_printable(char):
+        return char
+    is_raw_byte = "\udc80" <= char <= "\udcff"
+    data = char.encode("utf-8", "surrogateescape" if is_raw_byte else "surrogatepass")
+    return "".join(f"\\{byte:03o}" for byte in data)
+
+
+def single_quoted(text: str) -> str:
+    return "'" + text.replace("'", "'\\''") + "'"

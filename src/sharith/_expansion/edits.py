@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable
 from itertools import islice
 
 from .._faults import check_length
+from . import characters
+from .pattern_items import Spend
 from .patterns import Pattern
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+Edit = Callable[[str], str]
 
-PATTERN_QUOTING = {ord(char): "\\" + char for char in "\\*?[]!^-#%"}
+PATTERN_QUOTING = {ord(char): "\\" + char for char in "\\*?[]!^-#%()|+@"}
 REPLACEMENT_QUOTING = {ord(char): "\\" + char for char in "\\&"}
 
-_CASES: dict[str, Callable[[str], str]] = {"^": str.upper, ",": str.lower, "~": str.swapcase}
+_CASES = {"^": characters.upper, ",": characters.lower, "~": characters.other_case}
 
 
 def _trim(text: str, operator: str, pattern: Pattern) -> str:
@@ -27,11 +28,8 @@ def _trim(text: str, operator: str, pattern: Pattern) -> str:
 
 def _change_case(text: str, operator: str, pattern: Pattern) -> str:
     count = len(text) if len(operator) == 2 else 1
-    changes = {}
-    for char in set(text[:count]):
-        changed = _CASES[operator[0]](char)
-        if len(changed) == 1 and pattern.prefix(char) == 1:  # bash leaves ß, which would be SS
-            changes[ord(char)] = changed
+    change = _CASES[operator[0]]
+    changes = {ord(char): change(char) for char in set(text[:count]) if pattern.matches(char)}
     return text[:count].translate(changes) + text[count:]
 
 
@@ -46,16 +44,17 @@ def split_at_ampersands(replacement: str) -> list[str]:
     return ["".join(each) for each in pieces]
 
 
-def _replace(text: str, operator: str, pattern: Pattern, around_match: list[str]) -> str:
-    spans: Iterable[tuple[int, int]]
+def _spans(text: str, operator: str, pattern: Pattern) -> Iterable[tuple[int, int]]:
     if operator == "/#":
         length = pattern.prefix(text)
-        spans = [] if length is None else [(0, length)]
-    elif operator == "/%":
+        return [] if length is None else [(0, length)]
+    if operator == "/%":
         length = pattern.suffix(text)
-        spans = [] if length is None else [(len(text) - length, len(text))]
-    else:
-        spans = islice(pattern.spans(text), None if operator == "//" else 1)
+        return [] if length is None else [(len(text) - length, len(text))]
+    return islice(pattern.spans(text), None if operator == "//" else 1)
+
+
+def _replace(text: str, spans: Iterable[tuple[int, int]], around_match: list[str]) -> str:
     fixed_size = sum(map(len, around_match))
     pieces, size, done = [], 0, 0
     for start, end in spans:
@@ -67,24 +66,54 @@ def _replace(text: str, operator: str, pattern: Pattern, around_match: list[str]
     return "".join(pieces) + text[done:]
 
 
-def editor(
-    operator: str, pattern_text: str, replacement: str, spend: Callable[[int], None]
-) -> Callable[[str], str]:
+class _FirstTest:
+    """Bash replaces nothing unless the whole text matches the pattern with stars around it.
+
+    Only with groups can that fail where there is a match, as a star before one is peculiar.
+    """
+
+    def __init__(self, operator: str, pattern_text: str, spend: Spend) -> None:
+        starts_with_star = pattern_text.startswith("*") and not pattern_text.startswith("*(")
+        ends_with_star = pattern_text.replace("\\\\", "").replace("\\*", "_").endswith("*")
+        before, after = "" if starts_with_star else "*", "" if ends_with_star else "*"
+        self._for_any_text = self._for_ascii = Pattern(before + pattern_text + after, True, spend)
+        if operator == "/#" and pattern_text.isascii():
+            self._for_ascii = Pattern(pattern_text + after, True, spend)
+        elif operator == "/%" and pattern_text.isascii():
+            self._for_ascii = Pattern(before + pattern_text, True, spend)
+        self._tries_empty_text = operator == "/%" or pattern_text.startswith("*")
+
+    def passes(self, text: str) -> bool:
+        pattern = self._for_ascii if text.isascii() else self._for_any_text
+        return (text != "" or self._tries_empty_text) and pattern.matches(text)
+
+
+def _replacer(
+    operator: str, pattern_text: str, replacement: str, extglob: bool, spend: Spend
+) -> Edit:
+    pattern = Pattern(pattern_text, extglob, spend)
+    first_test = _FirstTest(operator, pattern_text, spend) if pattern.is_extended else None
+    around_match = split_at_ampersands(replacement)
+
+    def replace(text: str) -> str:
+        spend(len(around_match))
+        if first_test and not first_test.passes(text):
+            return text
+        return _replace(text, _spans(text, operator, pattern), around_match)
+
+    return replace
+
+
+def editor(operator: str, pattern_text: str, replacement: str, extglob: bool, spend: Spend) -> Edit:
     if operator[0] in _CASES:
-        pattern = Pattern(pattern_text or "?", spend)
+        pattern = Pattern(pattern_text or "?", True, spend)  # here bash always allows groups
         return lambda text: _change_case(text, operator, pattern)
     if operator == "/" and pattern_text.startswith(("#", "%")):
         # An anchor also counts where an expansion gave it.
         operator, pattern_text = operator + pattern_text[0], pattern_text[1:]
     if not pattern_text and operator not in ("/#", "/%"):
         return lambda text: text
-    pattern = Pattern(pattern_text, spend)
-    if operator[0] != "/":
-        return lambda text: _trim(text, operator, pattern)
-    around_match = split_at_ampersands(replacement)
-
-    def replace(text: str) -> str:
-        spend(len(around_match))
-        return _replace(text, operator, pattern, around_match)
-
-    return replace
+    if operator[0] == "/":
+        return _replacer(operator, pattern_text, replacement, extglob, spend)
+    pattern = Pattern(pattern_text, extglob, spend)
+    return lambda text: _trim(text, operator, pattern)

@@ -7,7 +7,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
+    from .._errors import ArithError
     from .._faults import Fault
+
+DEFAULT_OPERATORS = ("-", "=", "?", "+", ":-", ":=", ":?", ":+")
+TRIMS = ("#", "##", "%", "%%")
+TRANSFORMS = ("@Q", "@E", "@U", "@u", "@L", "@a")
+UNKNOWN_TRANSFORM = "@?"  # its operand holds the fault, which bash raises only if there is a value
 
 
 class Node:
@@ -66,10 +72,13 @@ class Tilde(Node):
 class Malformed(Node):
     """Malformed or refused text. Like bash, sharith reports it only when it gets there."""
 
-    __slots__ = ("after", "at", "fault")
-    after: Parameter | None  # is expanded first, for its effects
-    at: int
-    fault: Fault
+    __slots__ = ("after", "at", "fault", "is_named_last")
+
+    def __init__(self, text: str, start: int, end: int, fault: Fault, at: int) -> None:
+        super().__init__(text, start, end)
+        self.fault, self.at = fault, at
+        self.after: Parameter | None = None  # is fetched first, for its effects
+        self.is_named_last = False  # in the message
 
 
 class Parameter(Node):
@@ -101,6 +110,27 @@ class Parameter(Node):
     @property
     def label(self) -> str:
         return f"{self.name}[{self.key.source}]" if self.key else self.name
+
+
+def node_error(node: Node, fault: Fault, at: int | None = None) -> ArithError:
+    at = node.start if at is None else at
+    message = f"{node.source}: {fault.reason}"
+    if isinstance(node, Malformed) and node.is_named_last:
+        message = f"{fault.reason} in {node.source}"
+    return fault.error(message, node.text, node.text[at : node.end], at)
+
+
+def constant_text(word: Word, quoting: dict[int, str]) -> str | None:
+    """What the word expands to, if that is known now."""
+    text = ""
+    for part in word.parts:
+        if isinstance(part, str):
+            text += part
+        elif isinstance(part, Quoted) and (inner := constant_text(part, {})) is not None:
+            text += inner.translate(quoting)
+        else:
+            return None
+    return text
 
 
 def leaves(word: Word) -> Iterator[tuple[str | Node, bool]]:

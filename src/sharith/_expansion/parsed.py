@@ -7,10 +7,10 @@ from typing import Any
 
 from .._cache import Cache
 from .._engine import codes
-from .._errors import ArithError
-from .._faults import Fault
-from .nodes import Malformed, Node, Word
+from .continuations import join_lines
+from .nodes import Malformed, Word
 from .parser import Parser
+from .scanner import Scanner
 
 _PARSER_FLAGS = codes.POSIX | codes.EXTGLOB | codes.BASH_5_3
 
@@ -22,7 +22,8 @@ class Parsed:
 
     def __init__(self, key: _Key) -> None:
         text, read, trusted, flags = key
-        parser = Parser(text, trusted=trusted, flags=flags)
+        scanner = Scanner(join_lines(text) if trusted else text, flags)
+        parser = Parser(scanner, trusted=trusted, flags=flags)
         self.word: Any = read(parser)
         self.first_fault: Malformed | None = parser.first_fault
         self.has_commands = parser.has_commands
@@ -50,8 +51,3 @@ def document(text: str, flags: int) -> Parsed:
 
 def key(text: str, flags: int) -> Parsed:
     return _parsed[text, Parser.key, False, flags & _PARSER_FLAGS & ~codes.POSIX]
-
-
-def node_error(node: Node, fault: Fault, at: int | None = None) -> ArithError:
-    at = node.start if at is None else at
-    return fault.error(f"{node.source}: {fault.reason}", node.text, node.text[at : node.end], at)

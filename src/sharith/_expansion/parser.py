@@ -8,7 +8,11 @@ from .. import _faults as faults
 from .._engine import codes
 from .._tasks import finish
 from . import ansi_c
+from .braces import Braces, read_braces
 from .nodes import (
+    DEFAULT_OPERATORS,
+    TRANSFORMS,
+    UNKNOWN_TRANSFORM,
     Arithmetic,
     Brackets,
     Command,
@@ -20,6 +24,7 @@ from .nodes import (
     Tilde,
     Word,
 )
+from .portability import parameter_extension
 from .scanner import Scanner
 from .shortcuts import shortcut_for
 from .skeleton import skeleton_of
@@ -40,34 +45,35 @@ UNQUOTED = QUOTES | BARE
 _special = re.compile(r"[$`\\\"'[]").search
 _expands = re.compile(r"\$(?!['\"])|[`~]").search
 _short_parameter = re.compile(r"[A-Za-z_]\w*|[-0-9@*#?$!]", re.ASCII).match
-_long_parameter = re.compile(r"[A-Za-z_]\w*|[0-9]+|[-@*#?$!]", re.ASCII).match
-_operator = re.compile(r":?[-=?+]|:|##?|%%?|/[/#%]?|\^\^?|,,?|~~?|@[QEPAKakUuL]$").match
+_name_among_quotes = re.compile(r'"*[A-Za-z_][\w"]*', re.ASCII).match
 _ansi_c_string = re.compile(r"\$'((?:[^'\\]|\\.)*)'", re.DOTALL).match
-_tilde = re.compile(r"~[-+]?[0-9]*(?=/|$)").match
-
-DEFAULT_OPERATORS = ("-", "=", "?", "+", ":-", ":=", ":?", ":+")
-TRIMS = ("#", "##", "%", "%%")
-
-
-def _join_lines(text: str) -> str:
-    return re.sub(r"\\\n|(\\.)", lambda match: match[1] or "", text) if "\\\n" in text else text
+_tilde = re.compile(r"(~(?:[-+]?[0-9]*|\w[\w.@-]*))(:[^/'\"\\]*)?(?=/|\Z)").match
 
 
 def _backquoted_command(body: str, mode: int) -> str:
     return re.sub(r"\\([$`\\\"])" if mode & IN_QUOTES else r"\\([$`\\])", r"\1", body)
 
 
+def _has_odd_quotes(part: str | Node, first_character: str) -> bool:
+    """Whether a double quote opens or closes in that part of an operand."""
+    if isinstance(part, Parameter) and part.text[part.start + 1] != "{":
+        return part.source.count('"') % 2 == 1
+    return first_character == '"'
+
+
 class Parser:
     """Unless the text is `trusted`, as the caller's own is and a value is not, it runs nothing."""
 
-    def __init__(self, text: str, *, trusted: bool, flags: int) -> None:
-        self.text = _join_lines(text) if trusted else text
+    def __init__(self, scanner: Scanner, *, trusted: bool, flags: int) -> None:
+        self.text = scanner.text
         self.trusted = trusted
         self.flags = flags
         self.posix = bool(flags & codes.POSIX)
         self.first_fault: Malformed | None = None
         self.has_commands = False
-        self._scanner = Scanner(self.text)
+        self._scanner = scanner
+        self._in_document = False
+        self._has_dollar_quotes = trusted  # whether $'...' and $"..." are quotes here
         self._depth = 0
         self._parsed: dict[tuple[int, int], Node] = {}  # a subscript is read in two ways
 
@@ -75,20 +81,33 @@ class Parser:
         return finish(self._arithmetic(0, len(self.text)))
 
     def document(self) -> Word:
+        self._in_document, self._has_dollar_quotes = True, False
         return finish(self._word(0, len(self.text), DOCUMENT))
+
+    def expansion_in_document(self, at: int) -> Node:
+        """Just the one that starts at `at`, with `$` and a bracket or with a backtick."""
+        self._in_document, self._has_dollar_quotes = True, False
+        node, _ = finish(self._part(Word(self.text, 0, len(self.text)), at, DOCUMENT))
+        assert isinstance(node, Node)
+        return node
 
     def key(self) -> Word:
         return finish(self._word(0, len(self.text), UNQUOTED))
 
     def _fault(self, start: int, end: int, fault: faults.Fault, at: int | None = None) -> Malformed:
-        node = Malformed(self.text, start, end)
-        node.fault, node.at = fault, start if at is None else at
-        node.after = None
+        node = Malformed(self.text, start, end, fault, start if at is None else at)
         self.first_fault = self.first_fault or node
         return node
 
     def _unclosed(self, at: int, end: int, closer: str) -> Malformed:
         return self._fault(at, end, faults.UNCLOSED.about(closer))
+
+    def _no_closing(self, start: int, end: int, closer: str, at: int) -> Malformed:
+        """As `_unclosed`, where bash notices it only while it expands."""
+        shown = '"`"' if closer == "`" else f"`{closer}'"
+        node = self._fault(start, end, faults.NO_CLOSING.about(shown), at)
+        node.is_named_last = True
+        return node
 
     def _end(self, start: int, limit: int) -> int | None:
         end = self._scanner.end(start)
@@ -113,6 +132,7 @@ class Parser:
 
     def _word(self, start: int, end: int, mode: int, kind: type[Word] = Word) -> Task[Word]:
         """word: (literal | escape | quoted | subscript | expansion)*"""
+        faults.check_length(end - start, "an expansion")
         text = self.text
         word = kind(text, start, end)
         parts: list[str | Node] = []
@@ -122,6 +142,8 @@ class Parser:
         while match := _special(text, at, end):
             literal.append(text[at : match.start()])
             part, at = yield from self._part(word, match.start(), mode)
+            if mode & OPERAND and _has_odd_quotes(part, match[0]):
+                mode ^= QUOTES | IN_QUOTES
             if isinstance(part, str):
                 literal.append(part)
                 continue
@@ -145,18 +167,22 @@ class Parser:
             return self._literal(at, close + 1, text[at + 1 : close]), min(close + 1, limit)
         if char == "[" and mode & SUBSCRIPTS and (end := self._end(at, limit)):
             return (yield self._word(at + 1, end - 1, UNQUOTED, Brackets)), end
+        if char == '"' and mode & OPERAND:
+            return "", at + 1
         if char == '"' and mode & QUOTES:
             end = self._end(at, limit)
-            if not end and self.trusted and not mode & OPERAND:
+            if not end and self.trusted:
                 return self._unclosed(at, limit, char), limit
-            inner = mode & (SUBSCRIPTS | OPERAND | DOCUMENT) | IN_QUOTES
-            return (
-                yield self._word(at + 1, end - 1 if end else limit, inner, Quoted)
-            ), end or limit
+            inner = mode & (SUBSCRIPTS | DOCUMENT) | IN_QUOTES
+            quoted = yield self._word(at + 1, end - 1 if end else limit, inner, Quoted)
+            return quoted, end or limit
         if char == "`":
-            if not (end := self._end(at, limit)):
-                return self._unclosed(at, limit, char), limit
-            return self._command(at, end, _backquoted_command(text[at + 1 : end - 1], mode)), end
+            if end := self._end(at, limit):
+                command = _backquoted_command(text[at + 1 : end - 1], mode)
+                return self._command(at, end, command), end
+            if self._in_document:
+                return self._no_closing(at, limit, char, at), limit
+            return self._unclosed(at, limit, char), limit
         return char, at + 1
 
     def _escape(self, at: int, limit: int, mode: int) -> tuple[str | Node, int]:
@@ -184,8 +210,15 @@ class Parser:
 
     def _dollar(self, word: Word, at: int, mode: int) -> Task[tuple[str | Node, int]]:
         text, limit = self.text, word.end
-        if match := _short_parameter(text, at + 1, limit):
-            node = Parameter(text, at, match.end(), match[0])
+        is_quote = mode & QUOTES and text.startswith(("$'", '$"'), at, limit)
+        if is_quote and self._has_dollar_quotes:
+            return self._dollar_quote(at, limit, mode)
+        match = _short_parameter(text, at + 1, limit)
+        if mode & OPERAND and not self.posix:
+            # Bash takes an operand's quotes out first, so that ${u:-"$x"y} reads xy.
+            match = _name_among_quotes(text, at + 1, limit) or match
+        if match:
+            node = Parameter(text, at, match.end(), match[0].replace('"', ""))
             node.in_document = bool(mode & DOCUMENT)
             return node, match.end()
         if text.startswith(("${", "$(", "$["), at, limit):
@@ -196,17 +229,17 @@ class Parser:
                 self._parsed[at, mode] = yield self._expansion(word, at, mode)
                 self._depth -= 1
             return self._parsed[at, mode], self._parsed[at, mode].end
-        if self.trusted and mode & QUOTES and text.startswith(("$'", '$"'), at, limit):
-            if self.posix:
-                return self._fault(at, limit, faults.NOT_POSIX.about(text[at : at + 2])), limit
-            if text[at + 1] == '"':
-                return "", at + 1
-            if match := _ansi_c_string(text, at, limit):
-                value, end = ansi_c.decode(match[1]), match.end()
-                if mode & BARE:
-                    return self._literal(at, end, value), end
-                return "'" + value.replace("'", "'\\''") + "'", end
         return "$", at + 1
+
+    def _dollar_quote(self, at: int, limit: int, mode: int) -> tuple[str | Node, int]:
+        if self.posix:
+            return self._fault(at, limit, faults.NOT_POSIX.about(self.text[at : at + 2])), limit
+        if self.text[at + 1] == '"':
+            return "", at + 1
+        if not (match := _ansi_c_string(self.text, at, limit)):
+            return "$", at + 1
+        value, end = ansi_c.decode(match[1]), match.end()
+        return self._literal(at, end, value) if mode & BARE else ansi_c.single_quoted(value), end
 
     def _expansion(self, word: Word, at: int, mode: int) -> Task[Node]:
         """expansion: "$((" arithmetic "))" | "$[" arithmetic "]" | "$(" command ")" | parameter"""
@@ -219,114 +252,86 @@ class Parser:
             node = Arithmetic(self.text, at, end)
             node.body = yield from self._arithmetic(at + 1 + margin, end - margin)
             return node
-        end = self._end(at, word.end)
+        if self._scanner.starts_brace_command(at):
+            return self._brace_command(word, at)
         if bracket == "{":
-            parameter = (yield from self._parameter(at, end, mode)) if end else None
-            if parameter and not _lacks_offset(parameter):
-                return parameter
-            fault = self._fault(word.start, word.end, faults.BAD_SUBSTITUTION, at)
-            if isinstance(parameter, Parameter):
-                fault.after = parameter
-            return fault
-        if not end:
-            return self._unclosed(at, word.end, ")" if bracket == "(" else "]")
+            return (yield from self._parameter(word, at, mode))
+        if end := self._end(at, word.end):
+            return self._command(at, end, self.text[at + 2 : end - 1])
+        closer = ")" if bracket == "(" else "]"
+        if self._in_document and self.text.startswith(("$((", "$["), at):
+            return self._no_closing(word.start, word.end, closer, at)
+        return self._unclosed(at, word.end, closer)
+
+    def _brace_command(self, word: Word, at: int) -> Node:
+        if not (end := self._end(at, word.end)):
+            return self._unclosed(at, word.end, "}")
+        if self.text[at + 2] == "|" and self.trusted:  # it gives REPLY, which no hook can tell
+            return self._fault(at, end, faults.UNSUPPORTED.about("${| command; }"))
         return self._command(at, end, self.text[at + 2 : end - 1])
 
-    def _parameter(self, start: int, end: int, mode: int) -> Task[Node | None]:
-        """parameter: "${" ("#" | "!")? name ("[" subscript "]")? (operator operands)? "}" """
-        text, at, close = self.text, start + 2, end - 1
-        prefix = ""
-        if text[at] in "#!" and (match := _long_parameter(text, at + 1, close)):
-            # In ${#-1} and ${!:-1} the sign is itself the parameter.
-            is_special = not match[0].isalnum() and not match[0].isidentifier()
-            if not is_special or match.end() == close or (text[at] == "!" and match[0] in "#?@*"):
-                prefix, at = text[at], at + 1
-        if not (match := _long_parameter(text, at, close)):
-            return None
-        node = Parameter(text, start, end, match[0], prefix)
-        node.in_document = bool(mode & DOCUMENT)
-        at = match.end()
-        if node.name.isidentifier() and text[at] == "[":
-            after = self._end(at, close)
-            if not after or after == at + 2:
-                return None
-            node.index = yield from self._arithmetic(at + 1, after - 1)
-            node.key = yield self._word(at + 1, after - 1, UNQUOTED)
-            at = after
-        elif prefix == "!" and node.name.isidentifier() and at + 1 == close and text[at] in "*@":
-            node.operator, at = text[at], close
-        if at < close:
-            match = _operator(text, at, close)
-            if not match or prefix == "#":
-                return None
-            if prefix + node.name in ("#", "?", "-", "!@", "!#") and match[0][0] in "^,~":
-                return None
-            if node.name == "#" and not prefix and at + 1 == close:
-                return None  # ${#%} is read as the length of $%
-            if match[0][0] == "@":
-                return self._fault(
-                    start, end, faults.UNSUPPORTED.about(f"the {match[0]} transformation")
-                )
-            node.operator = match[0]
-            node.operands = yield from self._operands(node.operator, match.end(), close, mode)
-            node.shortcut = shortcut_for(node, self.flags)
-        if self.posix and (extension := _extension(node)):
+    def _parameter(self, word: Word, start: int, mode: int) -> Task[Node]:
+        end = self._end(start, word.end)
+        close = end - 1 if end else word.end
+        braces = read_braces(self._scanner, start, close, is_closed=bool(end))
+        if not braces or not (end or braces.operator):
+            return self._bad_substitution(word, start)
+        node = Parameter(self.text, start, end or close, braces.name, braces.prefix)
+        node.in_document, node.operator = bool(mode & DOCUMENT), braces.operator
+        if braces.subscript:
+            node.index = yield from self._arithmetic(*braces.subscript)
+            node.key = yield self._word(*braces.subscript, UNQUOTED)
+        if not end:
+            return _after(node, self._no_closing(word.start, word.end, "}", start))
+        node.operands = yield from self._operands(braces, mode)
+        if self.posix and (extension := parameter_extension(node, self.flags)):
             return self._fault(start, end, faults.NOT_POSIX.about(extension))
+        if node.operator == ":" and braces.operands[0][0] == close:
+            return _after(node, self._bad_substitution(word, start))
+        if node.operator == UNKNOWN_TRANSFORM:
+            node.operands = (Word(self.text, start, end),)
+            node.operands[0].parts = [self._bad_substitution(word, start)]
+        elif node.operator not in ("@", *TRANSFORMS) and node.operator.startswith("@"):
+            fault = faults.UNSUPPORTED.about(f"the {node.operator} transformation")
+            return self._fault(start, end, fault)
+        elif node.operands:
+            node.shortcut = shortcut_for(node, self.flags)
         return node
 
-    def _operands(self, operator: str, at: int, end: int, mode: int) -> Task[tuple[Word, ...]]:
+    def _bad_substitution(self, word: Word, at: int) -> Malformed:
+        return self._fault(word.start, word.end, faults.BAD_SUBSTITUTION, at)
+
+    def _operands(self, braces: Braces, mode: int) -> Task[tuple[Word, ...]]:
+        operator, spans = braces.operator, braces.operands
         if operator in DEFAULT_OPERATORS:
             if operator[-1] == "?" or mode & BARE:
-                return ((yield from self._bare_word(at, end)),)
-            return ((yield self._word(at, end, mode & (SUBSCRIPTS | DOCUMENT) | QUOTES | OPERAND)),)
-        split = end
-        if operator == ":":
-            split = self._offset_end(at, end)
-        elif operator[0] == "/":
-            # In ${x///y} the pattern is a slash.
-            split = self._scanner.find("/", at + (operator == "//" and self.text[at] == "/"), end)
-        read = self._arithmetic if operator == ":" else self._bare_word
-        first = yield from read(at, split)
-        return (first, (yield from read(split + 1, end))) if split < end else (first,)
+                return ((yield from self._bare_word(*spans[0])),)
+            inner = mode & (SUBSCRIPTS | DOCUMENT) | QUOTES | OPERAND
+            return ((yield self._word(*spans[0], inner)),)
+        # A here-document has dollar quotes only here, and only in an expansion that stands alone.
+        outer = self._has_dollar_quotes
+        self._has_dollar_quotes = outer or (self._in_document and self._depth == 1)
+        words: list[Word] = []
+        for start, end in spans:
+            if operator == ":":
+                words.append((yield from self._arithmetic(start, end)))
+            elif operator in ("/#", "/%") and not words:  # the anchor hides a tilde
+                words.append((yield self._word(start, end, UNQUOTED)))
+            else:
+                words.append((yield from self._bare_word(start, end)))
+        self._has_dollar_quotes = outer
+        return tuple(words)
 
     def _bare_word(self, start: int, end: int) -> Task[Word]:
-        tilde = _tilde(self.text, start, end)
-        word: Word = yield self._word(tilde.end() if tilde else start, end, UNQUOTED)
-        if tilde:
-            word.parts.insert(0, Tilde(self.text, start, tilde.end()))
+        match = _tilde(self.text, start, end)
+        word: Word = yield self._word(match.end() if match else start, end, UNQUOTED)
+        if match and match[2]:  # bash takes this with the tilde, and so does not expand it
+            word.parts.insert(0, self._literal(*match.span(2), match[2]))
+        if match:
+            word.parts.insert(0, Tilde(self.text, *match.span(1)))
         return word
 
-    def _offset_end(self, at: int, end: int) -> int:
-        """The colon before the length, which is not that of a conditional: ${x:a?1:2:3}."""
-        conditionals = 0
-        while (at := self._scanner.find("?:(", at, end)) < end:
-            if self.text[at] == "(":
-                at = self._end(at, end) or end
-                continue
-            conditionals += 1 if self.text[at] == "?" else -1
-            if conditionals < 0:
-                break
-            at += 1
-        return at
 
-
-def _lacks_offset(node: Node) -> bool:
-    return (
-        isinstance(node, Parameter)
-        and node.operator == ":"
-        and node.operands[0].start + 1 == node.end
-    )
-
-
-def _extension(node: Parameter) -> str | None:
-    if node.key:
-        return "an array"
-    if node.prefix == "!":
-        return "indirection"
-    if node.prefix == "#" and node.name in ("@", "*"):
-        return f"the length of ${node.name}"
-    if node.operator and node.name in ("@", "*"):
-        return f"an operator on ${node.name}"
-    if not node.operator or node.operator in DEFAULT_OPERATORS or node.operator in TRIMS:
-        return None
-    return {":": "a substring", "/": "replacement"}.get(node.operator[0], "case conversion")
+def _after(parameter: Parameter, fault: Malformed) -> Malformed:
+    fault.after = parameter
+    return fault

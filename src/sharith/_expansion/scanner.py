@@ -3,40 +3,78 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
+from .._engine import codes
 from .._faults import TOO_ENTANGLED
+from .._limits import MAX_LENGTH
+
+_COMMAND_OPENERS = ("${ ", "${\t", "${\n", "${|")  # of bash 5.3
+
+# The work of scanning a template past its first MAX_LENGTH characters.
+_TOKEN_COST = 6
+_SCANNED_PER_UNIT = 32  # characters
 
 _EXPANSION = r"\\.|\$\$|\$[({\[]|[`\"]"
-_QUOTE = _EXPANSION + r"|\$'(?:[^'\\]|\\.)*'|'[^']*'?"
-_WORD_START = r"(?<![^\s;&|(])"
-_COMMAND_START = (
-    r"(?:(?<=[;&|(\n])|(?<=\bthen)|(?<=\bdo)|(?<=\belse)|(?<=\bin)|(?<=[{)]))[ \t]{0,80}"
+_QUOTE = _EXPANSION + r"|\$'[^'\\]*(?:\\.[^'\\]*)*'|'[^']*'?"
+_COMMENT = r"(?<![^\s;&|(])#[^\n]*"
+_AFTER_KEYWORD = r"(?<=[;&|(\n])|(?<=\bthen)|(?<=\bdo)|(?<=\belse)"
+_CASE = rf"(?:{_AFTER_KEYWORD}|(?<=\bin)|(?<=[{{)]))[ \t]{{0,80}}(?:case\s|esac\b)"
+# Among commands, a brace counts only where a keyword could stand.
+_BRACE = (
+    rf"(?:{_AFTER_KEYWORD}|(?<=[)!])|(?<=[$\s][{{])|(?<=[;&\s]\}})|(?<=\bif|\bfi)|(?<=\bdone)"
+    r"|(?<=\besac)|(?<=\belif)|(?<=\bwhile)|(?<=\buntil))[ \t]{0,80}(?:\{(?=\s)|\})"
 )
 
-# For each opener: its closer, and what else matters before that.
+# For each opener: its closer, and what else matters before that. A { starts a list of commands.
 _RULES = {
+    "`": ("`", r"\\.|`"),
+    '"': ('"', _EXPANSION),
+    "${": ("}", _QUOTE + "|}"),
+    "$[": ("]", _QUOTE + r"|[][]"),
+    "[": ("]", _QUOTE + r"|[][]"),
+    "(": (")", _QUOTE + "|[()]"),
+    "$(": (")", rf"{_QUOTE}|[()]|{_COMMENT}|{_CASE}"),
+    "case": ("esac", rf"{_QUOTE}|{_COMMENT}|{_CASE}"),
+    "{": ("}", rf"{_QUOTE}|[(]|{_COMMENT}|{_CASE}|{_BRACE}"),
+}
+_SEARCHES = {
     opener: (closer, re.compile(pattern, re.DOTALL).search)
-    for opener, closer, pattern in [
-        ("`", "`", r"\\.|`"),
-        ('"', '"', _EXPANSION),
-        ("${", "}", _QUOTE + "|}"),
-        ("$[", "]", _QUOTE + r"|[][]"),
-        ("[", "]", _QUOTE + r"|[][]"),
-        ("(", ")", _QUOTE + "|[()]"),
-        ("$(", ")", rf"{_QUOTE}|[()]|{_WORD_START}#[^\n]*|{_COMMAND_START}(?:case\s|esac\b)"),
-        ("case", "esac", rf"{_QUOTE}|{_WORD_START}#[^\n]*|{_COMMAND_START}(?:case\s|esac\b)"),
-    ]
+    for opener, (closer, pattern) in _RULES.items()
 }
 
 
 class Scanner:
-    """Remembers every pair that it passes, so that nested ones are not scanned again."""
+    """Remembers every pair that it passes, so that nested ones are not scanned again.
 
-    def __init__(self, text: str) -> None:
+    `spend` is for a template, which may be too long to be scanned for nothing.
+    """
+
+    def __init__(
+        self, text: str, flags: int = 0, spend: Callable[[int], None] | None = None
+    ) -> None:
         self.text = text
+        self._has_brace_commands = bool(flags & codes.BASH_5_3)
+        self._spend = spend
         self._ends: dict[int, int | None] = {}
         # Quotes can hide a pair from one scan and not from the next. This keeps that linear.
-        self._characters_left = 16 * len(text) + 10_000
+        unpaid_length = min(len(text), MAX_LENGTH) if spend else len(text)
+        self._characters_left = 16 * unpaid_length + 10_000
+
+    def starts_brace_command(self, at: int) -> bool:
+        return self._has_brace_commands and self.text.startswith(_COMMAND_OPENERS, at)
+
+    def _opened(self, start: int, opener: str) -> tuple[int, str]:
+        return start, "{" if opener == "${" and self.starts_brace_command(start) else opener
+
+    def count_token(self, start: int, end: int) -> None:
+        """For a search that began at `start`, and whose find ends at `end`."""
+        if self._spend and end > MAX_LENGTH:
+            self._spend(_TOKEN_COST + (end - start) // _SCANNED_PER_UNIT)
+            return
+        self._characters_left -= end - start
+        if self._characters_left < 0:
+            raise TOO_ENTANGLED.error()
 
     def end(self, start: int) -> int | None:
         """Just past the closer of the opener at `start`, or None if it has none."""
@@ -44,14 +82,12 @@ class Scanner:
         if start in ends:
             return ends[start]
         opener = text[start : start + 2] if text[start] == "$" else text[start]
-        unclosed = [(start, opener)]
+        unclosed = [self._opened(start, opener)]
         at = start + len(opener)
         while unclosed:
-            closer, search = _RULES[unclosed[-1][1]]
+            closer, search = _SEARCHES[unclosed[-1][1]]
             match = search(text, at)
-            self._characters_left -= (match.end() if match else len(text)) - at
-            if self._characters_left < 0:
-                raise TOO_ENTANGLED.error()
+            self.count_token(at, match.end() if match else len(text))
             if not match:
                 ends.update((position, None) for position, _ in unclosed)
                 break
@@ -61,7 +97,7 @@ class Scanner:
             elif found not in _RULES:
                 continue
             elif match.start() not in ends:
-                unclosed.append((match.start(), found))
+                unclosed.append(self._opened(match.start(), found))
             else:
                 at = ends[match.start()] or len(text)
         return ends[start]

@@ -1,4 +1,4 @@
-"""Edits whose pattern is plain text or one set, as the methods of str.
+"""Edits whose pattern is plain text, one set or a run such as `+(0)`, as the methods of str.
 
 They are for ASCII values, and give what edits.py gives, ten times as fast.
 """
@@ -6,18 +6,17 @@ They are for ASCII values, and give what edits.py gives, ten times as fast.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 from .._engine import codes
 from .._faults import check_length
-from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, split_at_ampersands
-from .nodes import Parameter, Quoted, Word
-from .patterns import CharacterSet, parse_set
-
-Edit = Callable[[str], str]
+from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, Edit, split_at_ampersands
+from .nodes import Parameter, constant_text
+from .pattern_items import ANY, CharacterSet, parse_set
+from .patterns import has_group
 
 _MAX_OPERAND = 40
 _is_literal = re.compile(r"(?:[^\\*?[]|\\.)+", re.DOTALL).fullmatch
+_run = re.compile(r"[*+]\((\\.|[^()|]|\[[^()|]+\])\)", re.DOTALL).fullmatch
 _CASES: dict[str, Edit] = {"^^": str.upper, ",,": str.lower, "~~": str.swapcase}
 
 
@@ -33,22 +32,9 @@ class _Table(dict[int, str]):
         return self[code]
 
 
-def _constant(word: Word, quoting: dict[int, str]) -> str | None:
-    """What the word expands to, if that is known now."""
-    text = ""
-    for part in word.parts:
-        if isinstance(part, str):
-            text += part
-        elif isinstance(part, Quoted) and (inner := _constant(part, {})) is not None:
-            text += inner.translate(quoting)
-        else:
-            return None
-    return text
-
-
 def _one_set(pattern: str) -> CharacterSet | None:
     if pattern == "?":
-        return CharacterSet(negated=True)
+        return ANY
     parsed = parse_set(pattern, 1) if pattern.startswith("[") else None
     return parsed[0] if parsed and parsed[1] == len(pattern) else None
 
@@ -122,16 +108,31 @@ def _replacement(operator: str, pattern: str, replacement: str) -> Edit | None:
     return replace_all if operator == "//" else replace_one
 
 
+def _strip(operator: str, pattern: str, replacement: str) -> Edit | None:
+    """For a run of one character or set that is taken from one end, as in ${t##+(0)}."""
+    match = _run(pattern)
+    if not match or replacement or not (searched := _searched(match[1])):
+        return None
+    needle, marked = searched
+    if operator in ("##", "/#"):
+        return lambda text: text[len(text) - len(marked(text).lstrip(needle)) :]
+    if operator in ("%%", "/%"):
+        return lambda text: text[: len(marked(text).rstrip(needle))]
+    return None
+
+
 def shortcut_for(node: Parameter, flags: int) -> Edit | None:
     operator, operands = node.operator, node.operands
     if operator in _CASES and not operands[0].parts:
         return _CASES[operator]
     if operator[0] not in "#%/" or any(word.end - word.start > _MAX_OPERAND for word in operands):
         return None
-    pattern = _constant(operands[0], PATTERN_QUOTING)
-    if pattern is None or (flags & codes.EXTGLOB and "(" in pattern):
+    pattern = constant_text(operands[0], PATTERN_QUOTING)
+    replacement = constant_text(operands[1], REPLACEMENT_QUOTING) if len(operands) > 1 else ""
+    if pattern is None or replacement is None:
         return None
-    if operator[0] != "/":
-        return _trim(operator, pattern)
-    replacement = _constant(operands[1], REPLACEMENT_QUOTING) if len(operands) > 1 else ""
-    return None if replacement is None else _replacement(operator, pattern, replacement)
+    if flags & codes.EXTGLOB and has_group(pattern):
+        return _strip(operator, pattern, replacement)
+    if operator[0] == "/":
+        return _replacement(operator, pattern, replacement)
+    return _trim(operator, pattern)

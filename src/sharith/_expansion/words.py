@@ -11,9 +11,18 @@ from .._limits import EXPANSION_COST
 from .._requests import ResultOf
 from .._tasks import Wait
 from .._variables.scope import Scope
-from .nodes import Arithmetic, Brackets, Command, Malformed, Node, Parameter, Word, leaves
+from .nodes import (
+    Arithmetic,
+    Brackets,
+    Command,
+    Malformed,
+    Node,
+    Parameter,
+    Word,
+    leaves,
+    node_error,
+)
 from .parameters import ParameterExpansion
-from .parsed import node_error
 
 if TYPE_CHECKING:
     from .._frames import Part

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 
 from .._engine import codes
 from .._engine.python import lexer
-from .._expansion.nodes import Arithmetic, Formula, Node, Parameter, Word, leaves
-from .._expansion.parser import DEFAULT_OPERATORS
+from .._expansion.nodes import DEFAULT_OPERATORS, Arithmetic, Formula, Node, Parameter, Word, leaves
 from .._options import is_name
 
 # The lexer is given holes in place of what it would stop at, or would take whole.

@@ -35,7 +35,7 @@ def checked_source(text: str, flags: int, functions: FunctionTable) -> str | nod
     if not flags & codes.EXPANDED and needs_expansion(text):
         reading = parsed.formula(text, flags, trusted=True)
         if malformed := reading.first_fault:
-            raise parsed.node_error(malformed, malformed.fault, malformed.at)
+            raise nodes.node_error(malformed, malformed.fault, malformed.at)
         formula: nodes.Formula = reading.word
         parts = []
         for part, in_subscript in nodes.leaves(formula):

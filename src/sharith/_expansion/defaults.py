@@ -1,0 +1,62 @@
+"""`${x:-word}`, `${x:=word}`, `${x:?word}` and `${x:+word}`, each also without the colon."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import _faults as faults
+from .._options import is_name
+from .._requests import NumberOf, TextOf
+from .fetching import ALL, Fetched
+from .portability import skip
+
+if TYPE_CHECKING:
+    from .._errors import ArithError
+    from .._tasks import Task
+
+
+def value_or_word(parameter: Fetched, quoting: dict[int, str] | None) -> Task[str]:
+    operator, (word,) = parameter.node.operator, parameter.node.operands
+    value = parameter.whole_value()
+    is_missing = value is None or (not value and operator[0] == ":")
+    if parameter.pointer and parameter.items:
+        is_missing = False
+    if is_missing == (operator[-1] == "+"):
+        skip(word, parameter.context)
+        return value or ""
+    if operator[-1] == "=" and not is_name(parameter.name) and not parameter.node.prefix:
+        raise _cannot_assign(parameter, "$" + parameter.name)
+    text: str = yield TextOf(word, quoting if operator[-1] in "-+" else None)
+    if operator[-1] == "?":
+        standard = "parameter null or not set" if operator[0] == ":" else "parameter not set"
+        fault = faults.PARAMETER_NOT_SET.about(text if word.parts else standard)
+        raise parameter.context.error(fault, parameter.label, parameter.name)
+    return (yield from _assign(parameter, text)) if operator[-1] == "=" else text
+
+
+def _cannot_assign(
+    parameter: Fetched, subject: str, reason: str = "cannot assign in this way"
+) -> ArithError:
+    return parameter.context.error(faults.CANNOT_ASSIGN.about(reason), subject)
+
+
+def _assign(parameter: Fetched, text: str) -> Task[str]:
+    scope, target = parameter.scope, parameter.target
+    if parameter.node.prefix and not is_name(parameter.pointer or ""):
+        if parameter.pointer is not None:
+            raise parameter.context.error(faults.INVALID_NAME, parameter.pointer)
+        if parameter.name in ALL:
+            raise _cannot_assign(parameter, "$" + parameter.label)
+        raise parameter.context.error(faults.INVALID_INDIRECTION, parameter.label)
+    value: int | str = text
+    if target and not parameter.sigil and "i" in (letters := scope.attributes(target)):
+        scope.check_writable(target, letters)
+        value = yield NumberOf(text)
+    if parameter.subscript:
+        parameter.subscript.index = None  # bash evaluates the subscript again
+    letters = scope.attributes(parameter.name)
+    complaint = yield from scope.write(parameter.name, parameter.subscript, letters, value)
+    if complaint is not None:
+        subject, _, reason = (complaint or f"{parameter.name}: cannot assign").rpartition(": ")
+        raise _cannot_assign(parameter, subject, reason)
+    return str(value)

@@ -1,0 +1,152 @@
+"""Fetches the value or the elements that a parameter stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from .. import _faults as faults
+from .._engine import codes
+from .._options import is_name
+from .._requests import Subscript
+from .._variables.scope import Scope, split_reference
+from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, Parameter
+
+if TYPE_CHECKING:
+    from .._tasks import Task
+
+ALL = ("@", "*")
+_COPIED_PER_UNIT = 16  # characters
+
+
+def _is_special(name: str) -> bool:
+    return (name.isascii() and name.isdigit()) or (len(name) == 1 and name in "@*#?-$!")
+
+
+class Fetched:
+    """The parameter is a `value`, or else `items`: the positions and values of `$@` or `a[@]`."""
+
+    def __init__(self, scope: Scope, args: Sequence[str], node: Parameter) -> None:
+        self.scope, self.context, self.args, self.node = scope, scope.context, args, node
+        self.name, self.label = node.name, node.label
+        self.subscript = Subscript(node.key.source, parameter=node) if node.key else None
+        self.target: str | None = None  # the variable, once namerefs have been followed
+        self.value: str | None = None
+        self.items: dict[int | str, str] | None = None
+        self.sigil = ""
+        self.pointer: str | None = None  # the value of `name` in ${!name}
+        self.letters: str | None = None  # the attributes of `name`, if the caller has asked already
+
+    def follow(self, name: str) -> tuple[str | None, Subscript | None]:
+        letters = self.scope.attributes(name) if self.letters is None else self.letters
+        self.letters = None
+        return self.scope.follow(name, self.subscript, letters)[:2]
+
+    def fetch(self) -> Task[None]:
+        scope, name = self.scope, self.name
+        if self.node.prefix != "!":
+            yield from self._fetch()
+        elif not self.subscript and is_name(name) and "n" in scope.attributes(name):
+            self._fetch_target_name()
+        else:
+            yield from self._fetch(is_pointer=True)
+            yield from self._fetch_indirectly()
+
+    def _fetch_target_name(self) -> None:
+        """Of a nameref, ${!name} is the name that it refers to."""
+        target, subscript = self.follow(self.name)
+        if target is None:
+            raise self.context.error(faults.INVALID_INDIRECTION, self.name, self.name)
+        self.value = f"{target}[{subscript.text}]" if subscript else target
+        operator = self.node.operator
+        if operator == "@a":
+            self.target = target
+        is_edited = operator and operator not in DEFAULT_OPERATORS
+        if is_edited and not subscript and self.scope.store.array_kind(target):
+            first = self.scope.get(target)  # bash edits this in place of an array's name
+            self.value = None if first is None else str(first)
+
+    def _fetch(self, is_pointer: bool = False) -> Task[None]:
+        scope, name = self.scope, self.name
+        value: int | str | None = None
+        self.items = self.target = None
+        if name in ALL:
+            self.context.spend(len(self.args))
+            self.sigil, self.items = name, dict(enumerate(self.args, 1))
+        elif name == "#":
+            value = len(self.args)
+        elif name.isdigit() and (digits := name.lstrip("0")):
+            position = int(digits[:19])
+            value = self.args[position - 1] if position <= len(self.args) else None
+        elif not is_name(name):
+            value = scope.get(name[0])
+        else:
+            target, subscript = self.follow(name)
+            self.target = target
+            if subscript and subscript.text in ALL:
+                self.sigil, self.items = subscript.text, {}
+                if target and (is_pointer or not self._slices_indexed_array()):
+                    self.items = scope.items(target)
+            elif target and subscript:
+                value = yield from scope.read_element(target, subscript)
+            elif target:
+                value = scope.get(target)
+        self.value = None if value is None else str(value)
+
+    def _slices_indexed_array(self) -> bool:
+        """Such a slice fetches only its own elements."""
+        if self.node.operator != ":" or not self.target or self.items is None:
+            return False
+        return self.scope.store.array_kind(self.target) == "indexed"
+
+    def _fetch_indirectly(self) -> Task[None]:
+        text = self.whole_value()
+        if text is None:
+            if is_name(self.name) and not (self.target and self.scope.exists(self.target)):
+                raise self.context.error(faults.INVALID_INDIRECTION, self.label, self.name)
+            self.label, self.items, self.target = "!" + self.label, None, None
+            return
+        self.pointer = text
+        self.context.spend(len(text))
+        reference = (text, None) if _is_special(text) else split_reference(text)
+        if not reference:
+            raise self.context.error(faults.INVALID_NAME, text)
+        self.name, self.label = reference[0], "!" + self.label
+        self.subscript = Subscript(reference[1]) if reference[1] else None
+        yield from self._fetch()
+
+    def _joins_with_ifs(self) -> bool:
+        node = self.node
+        if self.sigil != "*":
+            return False
+        if not node.in_document or node.operator[:1] in ("/", "^", ",", "~", "*"):
+            return True
+        # In a here-document, bash joins these other forms with spaces.
+        lists_keys = node.prefix == "!" and node.key and node.key.source == "*"
+        trims = node.operator in TRIMS and (node.operands[0].parts or len(node.operator) == 2)
+        is_slice_or_transform = node.operator == ":" or node.operator in TRANSFORMS
+        return not (self.name == "*" or is_slice_or_transform or trims or lists_keys)
+
+    def join(self, texts: Iterable[str]) -> str:
+        separator = " "
+        if self._joins_with_ifs() and (separators := self.scope.get("IFS")) is not None:
+            separator = str(separators)[:1]
+        kept, size = [], -len(separator)
+        for text in texts:
+            size += len(text) + len(separator)
+            self.context.check_length(size, "the expanded text")
+            kept.append(text)
+        return separator.join(kept)
+
+    def whole_value(self) -> str | None:
+        if not self.items:
+            return self.value
+        text = self.join(self.items.values())
+        self.context.spend(len(text) // _COPIED_PER_UNIT)
+        return text
+
+    def check_bound(self) -> None:
+        if self.context.flags & codes.NOUNSET:
+            is_short = not is_name(self.name) and self.node.text[self.node.start + 1] != "{"
+            subject = "$" + self.label if is_short else self.label
+            raise self.context.error(faults.UNBOUND, subject, self.name)

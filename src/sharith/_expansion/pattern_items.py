@@ -1,0 +1,169 @@
+"""Reads a shell pattern into items: characters, sets, stars, and the groups of extglob."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import TypeAlias
+
+from .characters import CLASSES, POSIX_CLASSES
+
+Spend = Callable[[int], None]
+
+GROUP_OPENERS = ("?(", "*(", "+(", "@(", "!(")
+NOT_EMPTY = "not empty"  # a kind of group that no pattern can spell
+
+_CHARACTER_COST = 4
+_MEMBER = r"(\[[.=].[.=]\]|\\.|.)"
+_next_member = re.compile(rf"\[:(\w*):\]|{_MEMBER}(?:-(?!\]){_MEMBER})?", re.DOTALL).match
+
+
+class CharacterSet:
+    """`[...]`, or with no members and negated, `?`."""
+
+    def __init__(self, negated: bool) -> None:
+        self.negated = negated
+        self.ranges: list[tuple[str, str]] = []
+        self.classes: list[Callable[[str], bool]] = []
+        self.extension: str | None = None  # something in it that POSIX lacks
+
+    def __contains__(self, char: str) -> bool:
+        listed = any(low <= char <= high for low, high in self.ranges)
+        return self.negated != (listed or any(test(char) for test in self.classes))
+
+
+class Star:
+    """`*`"""
+
+
+class Group:
+    """`kind` is the character before the parenthesis."""
+
+    __slots__ = ("alternatives", "kind", "matches_empty")
+
+    def __init__(self, kind: str, alternatives: list[list[Item]]) -> None:
+        self.kind, self.alternatives = kind, alternatives
+        has_empty = any(all(map(_matches_empty, items)) for items in alternatives)
+        if kind == "!":
+            self.matches_empty = not has_empty
+        else:
+            self.matches_empty = kind in ("?", "*") or (has_empty and kind != NOT_EMPTY)
+
+
+Item: TypeAlias = str | CharacterSet | Star | Group
+
+STAR = Star()
+ANY = CharacterSet(negated=True)
+
+
+def _matches_empty(item: Item) -> bool:
+    return item is STAR or (isinstance(item, Group) and item.matches_empty)
+
+
+def _character(member: str) -> str:
+    return member[2] if len(member) == 5 else member[-1]
+
+
+def parse_set(pattern: str, at: int) -> tuple[CharacterSet, int] | None:
+    """The set whose `[` is just before `at`, and its end. None if it is never closed."""
+    members = CharacterSet(negated=pattern.startswith(("!", "^"), at))
+    if pattern.startswith("^", at):
+        members.extension = "[^ ]"
+    first = at = at + members.negated
+    while match := _next_member(pattern, at):
+        if pattern[at] == "]" and at > first:
+            return members, at + 1
+        name, low, high = match.groups()
+        if low:
+            members.ranges.append((_character(low), _character(high or low)))
+        elif name in CLASSES:
+            members.classes.append(CLASSES[name])
+        if not low and name not in POSIX_CLASSES:
+            members.extension = f"the class {match[0]}"
+        at = match.end()
+    return None
+
+
+def _single_item(pattern: str, at: int, spend: Spend) -> tuple[Item, int]:
+    """Any item but a group, and its end."""
+    char, end = pattern[at], at + 1
+    if char == "\\" and end < len(pattern):
+        return pattern[end], end + 1
+    if char == "*":
+        return STAR, end
+    if char == "?":
+        return ANY, end
+    if char == "[":
+        if parsed := parse_set(pattern, end):
+            return parsed
+        spend(_CHARACTER_COST * (len(pattern) - end))
+    return char, end
+
+
+def _with_stars_as_in_bash(items: list[Item]) -> list[Item]:
+    """Before `@(`, `+(` or `!(`, bash's star is not quite a star.
+
+    It never takes the whole rest of the text, so `*@(|b)` does not match `a`. Before `!(` at the
+    end of the text, it matches whatever follows, so `a*!(b)c` matches `a`.
+    """
+    before = items.copy()
+    rest: list[Item] = []  # last item first
+    while before:
+        item = before.pop()
+        rest.append(item)
+        if not isinstance(item, Group) or item.kind in ("?", "*"):
+            continue
+        wildcards = []
+        while before and before[-1] in (STAR, ANY):
+            wildcards.append(before.pop())
+        if STAR in wildcards:
+            starred: list[Item] = [STAR, Group(NOT_EMPTY, [rest[::-1]])]
+            rest = [Group("?" if item.kind == "!" else "@", [starred])]
+        rest += [ANY] * wildcards.count(ANY)
+    return rest[::-1]
+
+
+class _OpenGroup:
+    def __init__(self, kind: str, start: int) -> None:
+        self.kind, self.start = kind, start
+        self.alternatives: list[list[Item]] = [[]]
+        self.parentheses = 0  # plain ones that are open, within which a | is plain too
+
+    def closed(self) -> Group:
+        return Group(self.kind, [_with_stars_as_in_bash(items) for items in self.alternatives])
+
+
+def plain_items(pattern: str, spend: Spend) -> list[Item]:
+    items, at = [], 0
+    while at < len(pattern):
+        item, at = _single_item(pattern, at, spend)
+        items.append(item)
+    return items
+
+
+def extended_items(pattern: str, spend: Spend) -> list[Item]:
+    """As `plain_items`, under extglob."""
+    whole = _OpenGroup("", 0)
+    groups, at = [whole], 0
+    while at < len(pattern):
+        group, char = groups[-1], pattern[at]
+        if pattern.startswith(GROUP_OPENERS, at):
+            groups.append(_OpenGroup(char, at))
+            at += 2
+        elif char == "|" and group is not whole and not group.parentheses:
+            group.alternatives.append([])
+            at += 1
+        elif char == ")" and group is not whole and not group.parentheses:
+            groups.pop()
+            groups[-1].alternatives[-1].append(group.closed())
+            at += 1
+        else:
+            item, at = _single_item(pattern, at, spend)
+            if char == "[" and item == "[" and group is not whole:
+                break  # an open bracket hides the end of the group
+            group.parentheses += (char == "(") - (char == ")")
+            group.alternatives[-1].append(item)
+    (items,) = whole.alternatives
+    if len(groups) > 1:
+        items += pattern[groups[1].start :]  # from a group that is never closed, all is plain text
+    return _with_stars_as_in_bash(items)

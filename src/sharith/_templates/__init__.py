@@ -1,0 +1,1 @@
+"""Fills in templates of two kinds: here-documents, and those of envsubst."""

@@ -1,0 +1,135 @@
+"""A template in which only `$name`, `${name}`, `${name:-word}` and its kin, and `$(( ))` count."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from .. import _faults as faults
+from .._engine import codes
+from .._expansion import parsed
+from .._expansion.nodes import Node, Parameter, Word
+from .._expansion.scanner import Scanner
+from .._expansion.words import Expander
+from .._options import is_name
+from .._syntax.names import visible_names
+from .template import NAME, NAME_COST, PARSING_COST, Piece, Template
+
+_START = (
+    rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:[-=?+]))"
+    r"|(?P<arithmetic>\(\())"
+)
+_next_start = re.compile(_START).search
+_next_in_word = re.compile(_START + r"|\}").search
+
+
+def checked_names(only: Iterable[str] | None) -> frozenset[str] | None:
+    if only is None:
+        return None
+    if isinstance(only, (str, bytes)) or not isinstance(only, Iterable):
+        raise TypeError(f"only must be a list of names, not {type(only).__name__}")
+    names = list(only)
+    for name in names:
+        if not isinstance(name, str):
+            raise TypeError(f"only must hold names as str, not {type(name).__name__}")
+        if not is_name(name):
+            raise ValueError(f"only holds {name!r}, which is not a name such as 'PORT'")
+    return frozenset(map(str.__str__, names))
+
+
+def _empty_word(text: str, start: int, end: int) -> Word:
+    word = Word(text, start, end)
+    word.parts = []
+    return word
+
+
+class Envsubst(Template):
+    def __init__(self, text: str, expander: Expander, only: frozenset[str] | None) -> None:
+        super().__init__(text, expander)
+        self._only = only
+        self._scanner = Scanner(text, self.context.flags, self.context.spend)
+        self._unclosed: set[int] = set()  # the starts of defaults that have no end
+
+    def pieces(self) -> Iterator[Piece]:
+        text, only, end = self.text, self._only, 0
+        while match := _next_start(text, end):
+            start, end = match.span()
+            self.at = start
+            if match.lastgroup in ("bare", "braced"):
+                name = match[match.lastgroup]
+                if only is None or name in only:
+                    yield start, end, name
+                else:
+                    self.surcharge(NAME_COST)
+            elif not (close := self._end_of(match)):
+                self.surcharge(NAME_COST)
+            else:
+                end = close
+                if word := self.word_at(start, end):
+                    yield start, end, word
+
+    def _end_of(self, match: re.Match[str]) -> int | None:
+        """Of the arithmetic or the default that the match starts, if that is ever closed."""
+        if match["arithmetic"]:
+            return self._scanner.arithmetic_end(match.start())
+        if match.start() in self._unclosed:
+            return None
+        starts, at = [match.start()], match.end()
+        while starts and (inner := _next_in_word(self.text, at)):
+            self._scanner.count_token(at, inner.end())
+            at = inner.end()
+            if inner[0] == "}":
+                starts.pop()
+            elif inner["operator"]:
+                starts.append(inner.start())
+            elif inner["arithmetic"]:
+                at = self._scanner.arithmetic_end(inner.start()) or at
+        if starts:
+            self._scanner.count_token(at, len(self.text))
+            self._unclosed.update(starts)
+            return None
+        return at
+
+    def parse(self, start: int, end: int) -> Word | None:
+        """None if it shows a name that is not to be replaced."""
+        text, at = self.text, start
+        whole = _empty_word(text, start, end)
+        open_words = [whole]
+        names: set[str] = set()
+        while match := _next_in_word(text, at, end):
+            parts = open_words[-1].parts
+            parts += filter(None, [text[at : match.start()]])
+            at = match.end()
+            if match[0] == "}":
+                open_words.pop().end = match.start()
+            elif not match["arithmetic"]:
+                node = self._parameter(match, end)
+                parts.append(node)
+                names.add(node.name)
+                open_words += node.operands
+            elif close := self._scanner.arithmetic_end(match.start()):
+                parts += self._arithmetic(text[match.start() : close], names)
+                at = close
+            else:
+                parts.append(match[0])
+            if len(open_words) > codes.MAX_NESTING + 1:
+                raise faults.TOO_DEEP.about("expansions are").error()
+        return whole if self._only is None or names <= self._only else None
+
+    def _parameter(self, match: re.Match[str], limit: int) -> Parameter:
+        node = Parameter(self.text, *match.span(), match["bare"] or match["braced"])
+        node.in_document = True
+        if match["operator"]:
+            node.operator = match["operator"]
+            node.operands = (_empty_word(self.text, match.end(), limit),)
+        return node
+
+    def _arithmetic(self, source: str, names: set[str]) -> list[str | Node]:
+        """Adds those that it shows to `names`."""
+        # To arithmetic, the carriage return of a line's end would be an illegal character.
+        word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
+        if self._only is not None:
+            self.surcharge(PARSING_COST * len(source))
+            names.update(*visible_names(word, has_calls=bool(self.context.functions)))
+        parts: list[str | Node] = word.parts
+        return parts

@@ -1,0 +1,72 @@
+"""A template that follows the body of a here-document."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from .._expansion import parsed
+from .._expansion.continuations import join_lines, original_place
+from .._expansion.nodes import Word
+from .._expansion.parser import Parser
+from .._expansion.scanner import Scanner
+from .._expansion.words import Expander
+from .._limits import MAX_LENGTH
+from .template import NAME, PARSING_COST, Piece, Template
+
+_BACKSLASH_COST = 3  # past MAX_LENGTH characters
+
+_next_special = re.compile(
+    rf"\$(?:({NAME})|\{{({NAME})\}}|[-0-9@*#?$!({{\[])|\\[$`\\]|`",
+).search
+
+
+class HereDocument(Template):
+    def __init__(self, text: str, expander: Expander) -> None:
+        super().__init__(text, expander)
+        self.context.spend(_BACKSLASH_COST * text.count("\\", MAX_LENGTH))
+        self._given, self.text = text, join_lines(text)
+        self._scanner = Scanner(self.text, self.context.flags, self.context.spend)
+
+    def pieces(self) -> Iterator[Piece]:
+        text, end = self.text, 0
+        while match := _next_special(text, end):
+            self.at, end = match.span()
+            if name := match[1] or match[2]:
+                yield self.at, end, name
+            elif match[0] in ("${", "$(", "$[", "`"):
+                start, end, enclosed = self._enclosed(self.at)
+                yield start, end, enclosed
+            elif match[0][0] == "$" and (word := self.word_at(self.at, end)):
+                yield self.at, end, word
+
+    def _enclosed(self, start: int) -> Piece:
+        end = self._scanner.arithmetic_end(start) or self._scanner.end(start)
+        if not end:
+            return start, len(self.text), self._parse_in_place(start)
+        if word := self.word_at(start, end):
+            return start, end, word
+        self.surcharge(PARSING_COST * (end - start))
+        return start, end, self._parse_in_place(start)
+
+    def parse(self, start: int, end: int) -> Word | None:
+        reading = parsed.document(self.text[start:end], self.context.flags)
+        lacks_hook = reading.has_commands and self.expander.run_command is None
+        return None if reading.first_fault or lacks_hook else reading.word
+
+    def _parse_in_place(self, start: int) -> Word:
+        """For an expansion that may fail with a message that shows the whole template."""
+        parser = Parser(self._scanner, trusted=True, flags=self.context.flags)
+        node = parser.expansion_in_document(start)
+        word = Word(self.text, node.start, node.end)
+        word.parts = [node]
+        return word
+
+    def plain(self, text: str) -> str:
+        if "\\" not in text:
+            return text
+        between_pairs = text.split("\\\\")
+        return "\\".join([each.replace("\\$", "$").replace("\\`", "`") for each in between_pairs])
+
+    def line_number(self) -> int:
+        return self._given.count("\n", 0, original_place(self._given, self.at)) + 1

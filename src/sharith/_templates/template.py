@@ -1,0 +1,128 @@
+"""Fills in a template one expansion at a time, so that a long one never becomes a tree."""
+
+from __future__ import annotations
+
+import io
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from .. import _faults as faults
+from .._engine import codes
+from .._expansion.nodes import Parameter, Word
+from .._expansion.words import Expander, Trail
+from .._limits import EXPANSION_COST, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+
+if TYPE_CHECKING:
+    from .._tasks import Task
+
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+
+Piece = tuple[int, int, str | Word]
+"""The start and the end of an expansion, and either a plain name or a word that holds it."""
+
+# Plain text is only copied, so most of a long template is cheap.
+_FULL_PRICE_LENGTH = 100_000
+_CHEAP_CHARACTERS_PER_UNIT = 8
+
+# Surcharges.
+NAME_COST = 3
+_WORD_COST = 4  # and one for each character
+_NAMEREF_COST = 16
+PARSING_COST = 3  # for each character of one that is not remembered
+
+_MOST_REMEMBERED = 100_000  # characters of expansions
+
+
+def _text_cost(length: int) -> int:
+    full_price = min(length, _FULL_PRICE_LENGTH)
+    return full_price + (length - full_price) // _CHEAP_CHARACTERS_PER_UNIT
+
+
+class Template(ABC):
+    """A kind of template says where its expansions are, and what its plain text stands for."""
+
+    def __init__(self, text: str, expander: Expander) -> None:
+        self.text, self.expander, self.context = text, expander, expander.context
+        self.at = 0  # the start of the latest expansion
+        self.insertions_beyond_ascii: set[str] = set()
+        self._remembered: dict[str, Word | None] = {}
+        self._remembered_size = 0
+        if len(text) > MAX_TEMPLATE_LENGTH:
+            raise faults.TEMPLATE_TOO_LONG.error()
+        self.context.spend(_text_cost(len(text)))
+
+    @abstractmethod
+    def pieces(self) -> Iterator[Piece]:
+        """In order. It keeps `at` up to date."""
+
+    @abstractmethod
+    def parse(self, start: int, end: int) -> Word | None:
+        """One expansion, as a word that serves wherever the same text stands, if there is one."""
+
+    def plain(self, text: str) -> str:
+        return text
+
+    def line_number(self) -> int:
+        """Of the latest expansion, which after an error is the one that failed."""
+        return self.text.count("\n", 0, self.at) + 1
+
+    def word_at(self, start: int, end: int) -> Word | None:
+        """`parse`, once for each distinct text."""
+        self.context.check_length(end - start, "an expansion")
+        source = self.text[start:end]
+        self.surcharge(_WORD_COST + len(source))
+        if source not in self._remembered:
+            self.surcharge(PARSING_COST * len(source))
+            if self._remembered_size > _MOST_REMEMBERED:
+                self._remembered, self._remembered_size = {}, 0
+            self._remembered[source] = self.parse(start, end)
+            self._remembered_size += len(source)
+        return self._remembered[source]
+
+    def surcharge(self, work: int) -> None:
+        """The cheap text of a long template does not pay for its expansions, so they do."""
+        if self.at > MAX_LENGTH:
+            self.context.spend(work)
+
+    def fill(self) -> Task[str]:
+        text, scope, spend = self.text, self.expander.scope, self.context.spend
+        output = io.StringIO()
+        size = done = 0
+        for start, end, expansion in self.pieces():
+            if not isinstance(expansion, str):
+                self.expander.trail = Trail(expansion)
+                insertion = yield from self.expander.expand(expansion)
+            else:
+                letters = scope.attributes(expansion)
+                if "n" in letters:
+                    insertion = yield from self._through_nameref(expansion, letters, start, end)
+                else:
+                    insertion = self._value(expansion)
+                spend(EXPANSION_COST + len(insertion) + (NAME_COST if start > MAX_LENGTH else 0))
+            if not insertion.isascii():
+                self.insertions_beyond_ascii.add(insertion)
+            size += output.write(self.plain(text[done:start]) + insertion)
+            done = end
+            if size > MAX_FILLED_LENGTH:
+                raise faults.FILLED_TOO_LONG.error()
+        rest = self.plain(text[done:])
+        if size + len(rest) > MAX_FILLED_LENGTH:
+            raise faults.FILLED_TOO_LONG.error()
+        return output.getvalue() + rest
+
+    def _value(self, name: str) -> str:
+        value = self.expander.scope.get(name)
+        if value is not None:
+            return str(value)
+        if self.context.flags & codes.NOUNSET:
+            raise self.expander.scope.unbound(name)
+        return ""
+
+    def _through_nameref(self, name: str, letters: str, start: int, end: int) -> Task[str]:
+        self.surcharge(_NAMEREF_COST)
+        node = Parameter(self.text, start, end, name)
+        node.in_document = True
+        expansion = self.expander.parameter(node)
+        expansion.letters = letters
+        return expansion.expand(None)
