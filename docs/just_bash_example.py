@@ -3,14 +3,13 @@
 Call install() once, before any script is parsed.
 """
 
-import asyncio
 import itertools
 import logging
-import re
 from typing import NamedTuple
 
 from just_bash.ast.types import CommandSubstitutionPart
 from just_bash.interpreter import builtins, control_flow, expansion, interpreter
+from just_bash.interpreter.errors import ExitError
 from just_bash.parser import Parser, parse
 from just_bash.types import ExecResult
 
@@ -25,18 +24,15 @@ class Variables(sharith.Store):
     def __init__(self, context):
         self.context, self.env = context, context.state.env
 
-    def _key(self, name):
-        return f"{name}_0" if self.array_kind(name) else name
-
     def get(self, name):
         if name in COMPUTED:
             return expansion.get_variable(self.context, name, check_nounset=False)
         if self.env.is_nameref(name):
             return self.env.get_metadata(name).nameref_target
-        return self.env.get(self._key(name))
+        return self.env.get(name + "_0" if name + "__is_array" in self.env else name)
 
     def set(self, name, value):
-        self.env[self._key(name)] = str(value)
+        self.env[name + "_0" if name + "__is_array" in self.env else name] = str(value)
 
     def array_kind(self, name):
         return {"indexed": "indexed", "assoc": "associative"}.get(self.env.get(f"{name}__is_array"))
@@ -59,8 +55,8 @@ class Variables(sharith.Store):
         return [key for key in keys if key != "_is_array"]
 
     def attributes(self, name):
-        is_readonly = name in self.context.state.readonly_vars
-        return "".join(self.env.get_attributes(name)) + "r" * is_readonly
+        letters = "".join(self.env.get_attributes(name)) if self.env.has_metadata(name) else ""
+        return letters + "r" if name in self.context.state.readonly_vars else letters
 
     def names(self):
         return self.env
@@ -73,51 +69,67 @@ class Source(NamedTuple):
     expanded: bool
 
 
-def shell_for(context, **options):
-    positional = (context.state.env.get(str(number)) for number in itertools.count(1))
-    return sharith.Shell(
-        Variables(context),
-        args=itertools.takewhile(lambda value: value is not None, positional),
-        on_warning=logging.getLogger(__name__).warning,  # just-bash has no place for them
-        nounset=context.state.options.nounset,
-        **options,
-    )
+def new_shell(context, expanded, nounset, extglob):
+    async def run_command(command):
+        return await expansion.expand_part(context, CommandSubstitutionPart(body=parse(command)))
+
+    hooks = {"run_command": run_command, "on_warning": logging.getLogger(__name__).warning}
+    options = {"expanded": expanded, "nounset": nounset, "extglob": extglob}
+    return sharith.Shell(Variables(context), **hooks, **options)
 
 
-def evaluate_sync(context, source, run_command=None):
-    text, expanded = source or ("", True)
-    return shell_for(context, expanded=expanded, run_command=run_command).evaluate(text)
+def shell_for(context, text, expanded=False):
+    env, shells = context.state.env, vars(context).setdefault("shells", {})
+    options = expanded, context.state.options.nounset, env.get("__shopt_extglob__") == "1"
+    shell = shells.get(options) or shells.setdefault(options, new_shell(context, *options))
+    if "$" in text:
+        positional = (env.get(str(number)) for number in itertools.count(1))
+        shell.args = itertools.takewhile(lambda value: value is not None, positional)
+    return shell
 
 
-async def evaluate(context, source):
-    if not source or not re.search(r"\$\((?!\()|`", source.text):
-        return evaluate_sync(context, source)
-    loop = asyncio.get_running_loop()
+def evaluate_sync(context, source):
+    return shell_for(context, *source).evaluate(source.text) if source else 0
 
-    def run_command(text):
-        output = expansion.expand_part(context, CommandSubstitutionPart(body=parse(text)))
-        return asyncio.run_coroutine_threadsafe(output, loop).result()
 
-    # The hook waits for the event loop, so it cannot be called on the loop's own thread.
-    return await asyncio.to_thread(evaluate_sync, context, source, run_command)
+def evaluate(context, source):
+    source = source or Source("", True)
+    return shell_for(context, *source).evaluate_async(source.text)
+
+
+def failure(command, error):
+    if error.in_subscript:  # bash then gives up, and does not name the command
+        raise ExitError(1, stderr=f"bash: {error}\n")
+    return ExecResult(stdout="", stderr=f"bash: {command}: {error}\n", exit_code=1)
+
+
+async def double_parentheses(self, node):
+    try:
+        value = await evaluate(self._ctx, node.expression and node.expression.expression)
+    except sharith.ArithError as error:
+        return failure("((", error)
+    return ExecResult(stdout="", stderr="", exit_code=int(value == 0))
 
 
 async def let(context, arguments):
     try:
-        status, message = int(not shell_for(context).let(*arguments)), ""
+        is_true = shell_for(context, "".join(arguments)).let(*arguments)
     except sharith.ArithError as error:
-        status, message = 1, f"bash: let: {error}\n"
-    return ExecResult(stdout="", stderr=message, exit_code=status)
+        return failure("let", error)
+    return ExecResult(stdout="", stderr="", exit_code=int(not is_true))
+
+
+def subscript(context, text):
+    return evaluate_sync(context, Source(text, False))
 
 
 def install(replace=setattr):
     replace(Parser, "_parse_arithmetic_expression", lambda self, text: Source(text, False))
     replace(Parser, "_parse_arith_comma", lambda self, text: Source(text, True))  # declare -i
+    replace(interpreter.Interpreter, "_execute_arithmetic", double_parentheses)
     for module in expansion, interpreter, control_flow:
         replace(module, "evaluate_arithmetic", evaluate)
     replace(expansion, "evaluate_arithmetic_sync", evaluate_sync)
-    replace(
-        expansion, "_eval_array_subscript", lambda context, text: shell_for(context).evaluate(text)
-    )
+    replace(expansion, "_eval_array_subscript", subscript)
     for module in builtins, interpreter:
         replace(module, "BUILTINS", builtins.BUILTINS | {"let": let})

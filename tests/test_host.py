@@ -1,6 +1,8 @@
 """What a shell emulator uses: Shell, Store, the hooks and find_end."""
 
 import pytest
+from support.bash import run_bash
+from support.outcomes import Case, run_sharith
 
 
 def recording_store(sharith, **values):
@@ -146,3 +148,32 @@ def test_find_end(sharith, text, start, end):
 
 def test_subscripts_take_no_backslashes(sharith):
     assert sharith.evaluate("a[~j] + a[$i]", {"a": [1, 5], "j": -2, "i": "a[0]"}) == 10
+
+
+def nameref(name, *target, **more):
+    return "declare", [name, *target], {"nameref": True, **more}
+
+
+@pytest.mark.parametrize(
+    "declarations",
+    [
+        [],
+        [("declare", ["r", "7"], {"readonly": True})],
+        [nameref("r", "x")],
+        [nameref("r", "x", readonly=True)],
+        [nameref("s", "x"), nameref("r", "s")],
+        [nameref("s", "x", readonly=True), nameref("r", "s")],
+        [nameref("s", "x"), nameref("r", "s", readonly=True)],
+        [nameref("s", "x"), nameref("t", "s"), nameref("r", "t")],
+        [nameref("s", "a[1]"), nameref("r", "s")],
+        [("declare", ["x"], {"readonly": True}), nameref("r", "x")],
+    ],
+)
+@pytest.mark.parametrize(("value", "more"), [([], {}), (["5"], {}), (["2+2"], {"integer": True})])
+def test_taking_the_nameref_attribute_away(sharith, declarations, value, more):
+    commands = [
+        ("declare", ["r", *value], {"nameref": False, **more}),
+        ("expand", ["$r $s $t."], {}),
+    ]
+    case = Case(declarations + commands, {"x": "1", "a": [1, 2]})
+    assert [run_sharith(sharith, case)] == run_bash([case])

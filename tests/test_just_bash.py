@@ -39,6 +39,8 @@ SCRIPTS = {
     "attributes": """
         declare -i n; n='2**62*4+3'; readonly k=5; declare -n r=n
         ((k++)); echo $? $k $((r += 1)) $n""",
+    "extglob": "shopt -s extglob\nt=0070; echo $((${t##*(0)} + 1))",
+    "abort": "((1/0)); echo $?; a=(1); ((a[1/0])); echo never",
     "scalar to array": "s=7; ((s[2] = 9)); echo ${s[0]} ${s[2]} $((s))",
 }
 

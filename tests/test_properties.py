@@ -22,6 +22,8 @@ options = st.fixed_dictionaries(
         "overflow": st.just("raise"),
         "nounset": st.booleans(),
         "readonly": st.booleans(),
+        "strict": st.booleans(),
+        "functions": st.just({"x": lambda *numbers: len(numbers)}),
         "max_work": st.integers(1, 400),
     },
 )

@@ -1,9 +1,13 @@
 """What users' programs and stored data rely on. A release may add to this, and never takes away."""
 
+import copy
 import importlib
 import inspect
 import pickle
+import typing
+import weakref
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -16,7 +20,9 @@ SIGNATURES = {
     "expand": f"text, variables=None, *, {TEMPLATE_OPTIONS}",
     "envsubst": f"text, variables=None, *, only=None, {TEMPLATE_OPTIONS}",
     "compile": f"text, *, {ALL_OPTIONS}",
-    "parse": "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None",
+    "parse": (
+        "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None"
+    ),
     "find_end": "text, start=0",
     "Expression.evaluate": "self, variables=None",
     "Expression.evaluate_columns": "self, columns, *, out=None, threads=None, variables=None",
@@ -149,4 +155,70 @@ def test_a_stored_error(sharith):
 def test_a_pickle_names_only_public_classes(sharith):
     with pytest.raises(sharith.ArithError) as caught:
         sharith.evaluate("$x", {"x": "08"})
-    assert b"sharith._" not in pickle.dumps([caught.value, sharith.compile("$x + 1")])
+    stored_kinds = [
+        caught.value,
+        sharith.compile("$x + 1"),
+        sharith.IndexedArray(),
+        sharith.Shell(),
+    ]
+    assert b"sharith._" not in pickle.dumps(stored_kinds)
+
+
+def test_every_way_to_evaluate_takes_every_option(sharith):
+    options = importlib.import_module("sharith._options")
+    assert list(inspect.signature(options.checked_options).parameters) == [
+        *options.DEFAULT_KEYWORDS
+    ]
+    changed = {"dialect": "posix", "overflow": "raise", "max_work": 5, "functions": {"f": min}}
+    for name, default in options.DEFAULT_KEYWORDS.items():
+        for function in sharith.evaluate, sharith.compile, sharith.explain, sharith.Shell:
+            assert inspect.signature(function).parameters[name].default == default
+        given = {name: changed.get(name, True)}
+        assert sharith.compile("1", **given).__getstate__() == {"text": "1", **given}
+        for variables in {}, None:  # of which C takes one call, and Python the other
+            assert sharith.Shell(variables, **given).__getstate__()["_host"]["options"] == given
+
+
+@pytest.mark.parametrize("path", SIGNATURES)
+def test_tools_can_see_the_types_and_the_source(sharith, path):
+    found = find(sharith, path)
+    function = found.__init__ if isinstance(found, type) else found
+    assert set(typing.get_type_hints(function)) >= set(inspect.signature(function).parameters) - {
+        "self"
+    }
+    if path != "ArithError":  # whose module has to be the public one, for tracebacks
+        assert path.rpartition(".")[2] in inspect.getsource(found)
+
+
+def test_the_accelerated_functions_pass_for_plain_ones(sharith):
+    for function in sharith.evaluate, sharith.Shell.evaluate, sharith.Expression.evaluate:
+        assert pickle.loads(pickle.dumps(function)) is function is copy.deepcopy(function)
+        assert weakref.ref(function)() is function
+        assert function.__name__ == "evaluate"
+        assert "function" in repr(function)
+    bound = pickle.loads(pickle.dumps(sharith.compile("x + 1").evaluate))
+    assert (bound({"x": 1}), bound(variables={"x": 2}), bound()) == (2, 3, 1)
+    assert list(inspect.signature(bound).parameters) == ["variables"]
+    assert sharith.evaluate.__call__(text="x", variables={"x": 4}, nounset=1) == 4
+    with pytest.raises(TypeError, match="unexpected keyword argument 'strcit'"):
+        sharith.evaluate("1", strcit=True)
+    with mock.patch.object(sharith.Shell, "evaluate", autospec=True, return_value=9) as patched:
+        shell = sharith.Shell()
+        assert shell.evaluate("1") == 9
+    patched.assert_called_once_with(shell, "1")
+
+
+def test_subclasses(sharith):
+    class Logged(sharith.Shell):
+        def __init__(self, log):
+            super().__init__(args=[1], on_warning=log.append)
+
+        def evaluate(self, text):
+            return super().evaluate(text=text) + 1
+
+    class Doubled(sharith.Expression):
+        def evaluate(self, variables=None):
+            return 2 * super().evaluate(variables)
+
+    assert copy.deepcopy(Logged([])).evaluate("$1") == 2
+    assert copy.copy(Doubled("x", nounset=True)).evaluate({"x": 4}) == 8

@@ -18,6 +18,7 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     c->variables = variables;
     c->functions = given->functions;
     c->args = c->declared = c->attributes = c->prefix = c->warned = NULL;
+    c->unawaited = given->unawaited;
     c->host = h;
     c->flags = given->flags;
     c->depth = c->open_words = 0;
@@ -87,8 +88,10 @@ PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables,
     return result;
 }
 
-bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags, int64_t *number) {
-    options given = {in_effect(h->flags | more_flags), h->max_work, unless_none(h->functions)};
+bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags,
+                      PyObject *unawaited, int64_t *number) {
+    options given = {in_effect(h->flags | more_flags), h->max_work, unless_none(h->functions),
+                     unawaited};
     program *p = find_program(state, text, given_text_flags(given.flags));
     bool done = p && evaluate(state, p, h->variables, h, &given, number);
     Py_XDECREF((PyObject *)p);
@@ -97,7 +100,7 @@ bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_fla
 
 PyObject *evaluate_text(PyObject *module, PyObject *args) {
     PyObject *text, *variables, *functions;
-    options given;
+    options given = {0, 0, NULL, NULL};
     if (!PyArg_ParseTuple(args, "UOiLO", &text, &variables, &given.flags, &given.max_work,
                           &functions)) {
         return NULL;
@@ -108,10 +111,11 @@ PyObject *evaluate_text(PyObject *module, PyObject *args) {
 
 PyObject *evaluate_in_host(PyObject *module, PyObject *args) {
     module_state *state = PyModule_GetState(module);
-    PyObject *h, *text;
+    PyObject *h, *text, *unawaited = NULL;
     int more_flags;
     int64_t number;
-    bool done = PyArg_ParseTuple(args, "O!Ui", TYPE(state, HOST), &h, &text, &more_flags) &&
-                evaluate_on_host(state, (host *)h, text, more_flags, &number);
+    bool done = PyArg_ParseTuple(args, "O!Ui|O", TYPE(state, HOST), &h, &text, &more_flags,
+                                 &unawaited) &&
+                evaluate_on_host(state, (host *)h, text, more_flags, unawaited, &number);
     return done ? PyLong_FromLongLong(number) : NULL;
 }

@@ -90,7 +90,7 @@ static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t siz
     Py_ssize_t count = POSITIONAL_COUNT(size);
     bool is_usual = (count == 1 || count == 2) && PyUnicode_CheckExact(args[0]);
     PyObject *variables = count == 2 ? args[1] : Py_None;
-    options given = {0, DEFAULT_MAX_WORK, NULL};
+    options given = {0, DEFAULT_MAX_WORK, NULL, NULL};
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i);
         if (name == STRING(state, variables) && count == 1) variables = args[count + i];
@@ -136,7 +136,7 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
     Py_ssize_t count = POSITIONAL_COUNT(size);
     PyObject *variables = count == 2 ? args[1] : Py_None, *listed = NULL;
     PyObject *run_command = Py_None, *on_warning = Py_None;
-    options given = {0, DEFAULT_MAX_WORK, NULL};
+    options given = {0, DEFAULT_MAX_WORK, NULL, NULL};
     bool is_usual = count == 1 || count == 2;
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i), *object = args[count + i];
@@ -179,7 +179,7 @@ static inline PyObject *call_on_shell(PyObject *self, PyObject *const *args, siz
     }
     if (!h) return delegate(self, args, count, names);
     int64_t number;
-    bool done = evaluate_on_host(state, (host *)h, args[1], more_flags, &number);
+    bool done = evaluate_on_host(state, (host *)h, args[1], more_flags, NULL, &number);
     Py_DECREF(h);
     if (!done) return NULL;
     return gives_truth ? PyBool_FromLong(number != 0) : PyLong_FromLongLong(number);

@@ -47,7 +47,7 @@ typedef enum {
 #define STRINGS(X)                                                                              \
     X(get) X(set) X(array_kind) X(get_element) X(set_element) X(last_index) X(element_count)    \
     X(attributes) X(associative) X(_elements) X(_last_index) X(_host) X(_prepared) X(work_left) \
-    X(outer) X(at) X(__func__) X(__getitem__) X(__setitem__) X(__contains__) X(__missing__)     \
+    X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__) X(__missing__) \
     X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect) X(overflow)        \
     X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions)
 
@@ -58,7 +58,7 @@ enum { STRINGS(STRING_INDEX) STRING_COUNT };
 /* The module's other references. */
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_ENTRY,
-    TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_METHOD, OS_ENVIRON,
+    TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     OBJECT_COUNT
 };
@@ -231,7 +231,7 @@ typedef struct {
     bool in_subscript;
     int open_words;       /* each takes room on the C stack */
     PyObject *attributes; /* the store's method, unless that is the inherited one */
-    PyObject *prefix, *warned;
+    PyObject *prefix, *warned, *unawaited;
     frame *frame;
     int64_t *arena_top;
     int64_t arena[ARENA_WORDS];
@@ -327,11 +327,11 @@ bool evaluate_word(call *c, program *word, source from, int64_t *number);
 bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *at);
 
 /* call.c */
-/* `functions` is NULL where there are none. */
 typedef struct {
     int flags;
     long long max_work;
-    PyObject *functions;
+    PyObject *functions; /* NULL where there are none */
+    PyObject *unawaited; /* in an asynchronous call, the list for what on_warning gives */
 } options;
 
 int in_effect(int flags);
@@ -339,7 +339,8 @@ int given_text_flags(int flags);
 PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
                            const options *given);
 PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables, options *given);
-bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags, int64_t *number);
+bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags,
+                      PyObject *unawaited, int64_t *number);
 PyObject *evaluate_text(PyObject *module, PyObject *args);
 PyObject *evaluate_in_host(PyObject *module, PyObject *args);
 

@@ -3,13 +3,13 @@
 
 #include <string.h>
 
-/* connect(helpers, Store, IndexedArray, Mapping, MethodType, os.environ) */
+/* connect(helpers, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ) */
 static PyObject *connect_to_python(PyObject *module, PyObject *args) {
     module_state *state = PyModule_GetState(module);
     PyObject *helpers, *given[OS_ENVIRON - TYPE_STORE + 1];
-    if (!PyArg_ParseTuple(args, "O!O!O!O!O!O", &PyTuple_Type, &helpers, &PyType_Type, &given[0],
+    if (!PyArg_ParseTuple(args, "O!O!O!O!O!O!O", &PyTuple_Type, &helpers, &PyType_Type, &given[0],
                           &PyType_Type, &given[1], &PyType_Type, &given[2], &PyType_Type, &given[3],
-                          &given[4])) {
+                          &PyType_Type, &given[4], &given[5])) {
         return NULL;
     }
     if (PyTuple_Size(helpers) != HELPER_COUNT || state->helpers[0]) {

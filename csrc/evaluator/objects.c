@@ -92,7 +92,9 @@ static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keyw
     }
     prepared *self = (prepared *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
-    self->options = (options){in_effect(given.flags), given.max_work, Py_XNewRef(unless_none(functions))};
+    self->options.flags = in_effect(given.flags);
+    self->options.max_work = given.max_work;
+    self->options.functions = Py_XNewRef(unless_none(functions));
     program *p = self->program = build_program(PyType_GetModuleState(type), text,
                                                given_text_flags(self->options.flags), true);
     if (p) self->is_sound = !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));

@@ -70,15 +70,33 @@ bool open_store(call *c) {
     return discard(PyObject_CallFunctionObjArgs(check, c->variables, NULL)) && open_host_store(c);
 }
 
+/* The scopes of a host are often a ChainMap, whose own `in` takes a microsecond. Gives NULL, with
+ * no exception, where it comes to anything but a plain dict. */
+static PyObject *fetch_from_chain(const call *c, PyObject *name) {
+    PyObject *maps = PyObject_GetAttr(c->variables, STRING(c->state, maps)), *item = NULL;
+    bool is_plain = maps && PyList_CheckExact(maps);
+    for (Py_ssize_t i = 0; is_plain && !item && i < PyList_Size(maps); i++) {
+        PyObject *map = PySequence_GetItem(maps, i);
+        is_plain = map && PyDict_CheckExact(map) && ((item = dict_item(map, name)) || !PyErr_Occurred());
+        Py_XDECREF(map);
+    }
+    Py_XDECREF(maps);
+    if (!is_plain) PyErr_Clear();
+    return item || !is_plain ? item : Py_NewRef(Py_None);
+}
+
 /* What the mapping holds, or None. It calls __getitem__ at most once, and never __missing__. */
 static PyObject *fetch(call *c, PyObject *name) {
     if (c->store != STORE_MAPPING) {
-        PyObject *item = dict_item(c->variables, name);
-        return item || PyErr_Occurred() ? item : Py_NewRef(Py_None);
+        PyObject *found = dict_item(c->variables, name);
+        return found || PyErr_Occurred() ? found : Py_NewRef(Py_None);
     }
+    bool is_chain = Py_IS_TYPE(c->variables, TYPE(c->state, CHAIN_MAP));
+    PyObject *item = is_chain ? fetch_from_chain(c, name) : NULL;
+    if (item) return item;
     int is_there = c->asks_first ? PySequence_Contains(c->variables, name) : 1;
     if (is_there <= 0) return is_there ? NULL : Py_NewRef(Py_None);
-    PyObject *item = PyObject_GetItem(c->variables, name);
+    item = PyObject_GetItem(c->variables, name);
     if (item || !PyErr_ExceptionMatches(PyExc_KeyError)) return item;
     PyErr_Clear();
     return Py_NewRef(Py_None);

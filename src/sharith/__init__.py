@@ -19,6 +19,8 @@ from ._errors import (
 )
 from ._expression import Expression, compile
 from ._functions import envsubst, evaluate, expand, explain, find_end, parse
+from ._pickling import _restore as _restore
+from ._pickling import use_public_names as _use_public_names
 from ._shell import Shell
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
@@ -54,10 +56,7 @@ __all__ = [
     "tree",
 ]
 
-# Pickles and tracebacks name a class by its module, and the private ones may move.
-for _name in __all__:
-    if isinstance(globals().get(_name), type):
-        globals()[_name].__module__ = __name__
+_use_public_names()
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ _PACKAGE = __name__.partition(".")[0]
 
 
 class Context:
-    """The C evaluator makes one for each helper. It alone gives arguments after `on_warning`."""
+    """The C evaluator makes one for each helper. It alone gives arguments after `unawaited`."""
 
     __slots__ = (
         "depth",
@@ -47,6 +47,7 @@ class Context:
         max_work: int,
         functions: FunctionTable = None,
         on_warning: Callable[[str], object] | None = None,
+        unawaited: list[Awaitable[Any]] | None = None,
         work_done: int = 0,
         depth: int = 0,
         frame: Frame | None = None,
@@ -64,7 +65,7 @@ class Context:
         self.prefix = prefix  # the parameter whose offset or length is being evaluated
         self.in_subscript = in_subscript
         self.warned = warned
-        self.unawaited: list[Awaitable[Any]] | None = None  # a list in an asynchronous call
+        self.unawaited = unawaited  # in an asynchronous call, what on_warning has given
 
     def spend(self, work: int) -> None:
         self.work_left -= work

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable
 
 from ._context import Context
 from ._engine import codes
 from ._evaluator import Host, accelerated, evaluate_in_host
 from ._evaluator.evaluator import Evaluator
-from ._faults import EXPRESSION_EXPECTED, READONLY
+from ._faults import EXPRESSION_EXPECTED
 from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 from ._options import DEFAULT_KEYWORDS, checked_options, checked_text, in_effect, keywords_of
 from ._tasks import finish_async
-from ._variables.assignment import assign, checked_reference, nameref_target
+from ._variables.assignment import assign
+from ._variables.declaration import declare
 from ._variables.mapping_store import check_variables
 
 TYPE_CHECKING = False
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 
     from . import _aliases as aliases
     from ._expansion import parsed
-    from ._tasks import Task
 else:
     copy = LazyModule("copy")
     typing = LazyModule("typing")
@@ -49,34 +49,12 @@ def _checked_args(args: Iterable[str | int]) -> tuple[str, ...]:
     return tuple(map(_argument_text, args))
 
 
-def _may_wait(host: Host, text: str) -> bool:
-    """Whether evaluating the text could call a hook whose result has to be awaited."""
-    if host.on_warning is not None and _is_asynchronous(host.on_warning):
-        return True
+def _has_commands(host: Host, text: str) -> bool:
     flags = in_effect(host.flags)
-    may_have_commands = "$(" in text or "`" in text or ("${" in text and flags & codes.BASH_5_3)
-    if not may_have_commands or flags & codes.EXPANDED or len(text) > MAX_LENGTH:
+    if flags & codes.EXPANDED or len(text) > MAX_LENGTH:
         return False
-    return parsed.formula(text, flags, trusted=True).has_commands
-
-
-def _is_asynchronous(hook: object) -> bool:
-    code = getattr(hook, "__code__", None)
-    if code is None:  # such as list.append, a partial or a callable object
-        return not isinstance(hook, type(len))
-    return bool(code.co_flags & _COROUTINE_FLAG)
-
-
-_COROUTINE_FLAG = 0x80  # inspect.CO_COROUTINE
-
-
-async def _awaited(evaluator: Evaluator, start: Callable[[], Task[typing.Any]]) -> typing.Any:
-    warnings = evaluator.context.unawaited = []
-    try:
-        return await finish_async(start(), evaluator.serve)
-    finally:
-        for warning in warnings:
-            await warning
+    may_have_some = "$(" in text or "`" in text or flags & codes.BASH_5_3
+    return bool(may_have_some) and parsed.formula(text, flags, trusted=True).has_commands
 
 
 class Shell:
@@ -133,10 +111,12 @@ class Shell:
     def args(self, args: Iterable[str | int]) -> None:
         self._host.args = _checked_args(args)
 
-    def _evaluator(self, for_template: bool = False) -> Evaluator:
+    def _evaluator(
+        self, for_template: bool = False, unawaited: list[Awaitable[object]] | None = None
+    ) -> Evaluator:
         host = self._host
         flags = host.flags & ~codes.STRICT if for_template else in_effect(host.flags)
-        context = Context(flags, host.max_work, host.functions, host.on_warning)
+        context = Context(flags, host.max_work, host.functions, host.on_warning, unawaited)
         return Evaluator(context, host.variables, host)
 
     @accelerated
@@ -169,17 +149,25 @@ class Shell:
         """``evaluate``, where a hook may be a coroutine function. It uses no thread."""
         if type(text) is not str:
             text = checked_text(text)
-        if not _may_wait(self._host, text):
-            return evaluate_in_host(self._host, text, 0)
-        evaluator = self._evaluator()
-        number: int = await _awaited(evaluator, lambda: evaluator.text(text))
-        return number
+        warnings: list[Awaitable[object]] = []
+        try:
+            if ("$" not in text and "`" not in text) or not _has_commands(self._host, text):
+                return evaluate_in_host(self._host, text, 0, warnings)
+            evaluator = self._evaluator(unawaited=warnings)
+            return await finish_async(evaluator.text(text), evaluator.serve)
+        finally:
+            for warning in warnings:
+                await warning
 
     async def expand_async(self, text: str) -> str:
         """``expand``, where a hook may be a coroutine function. It uses no thread."""
-        evaluator = self._evaluator(for_template=True)
-        filled: str = await _awaited(evaluator, lambda: evaluator.template(checked_text(text)))
-        return filled
+        warnings: list[Awaitable[object]] = []
+        try:
+            evaluator = self._evaluator(for_template=True, unawaited=warnings)
+            return await finish_async(evaluator.template(checked_text(text)), evaluator.serve)
+        finally:
+            for warning in warnings:
+                await warning
 
     def assign(self, name: str, value: aliases.Assignable, *, append: bool = False) -> None:
         """``name=value``, or with ``append``, ``name+=value``.
@@ -202,34 +190,11 @@ class Shell:
 
         The value of a nameref is the name that it refers to.
         """
-        name, scope = checked_text(name), self._evaluator().scope
-        written = variable = checked_reference(name)[0]
-        letters = scope.attributes(variable)
-        if nameref is None:
-            target, _, target_letters = scope.follow(variable, None, letters)
-            variable, letters = (target, target_letters) if target else (variable, letters)
-        changes_reference = nameref or (nameref is False and "n" in letters)
-        is_change = value is not None or readonly is False or changes_reference
-        if is_change and scope.is_readonly(letters):
-            raise scope.context.error(READONLY, written, variable)
-        if nameref and (target_text := nameref_target(scope, name, value)) is not None:
-            self._mark(name, "i", False)
-            scope.store.set(name, target_text)
-        self._mark(variable, "n", nameref)
-        self._mark(variable, "i", integer)
-        try:
-            if value is not None and not nameref:
-                self.assign(name, value)
-        finally:
-            self._mark(variable, "r", readonly)  # bash does so even when the value fails
-
-    def _mark(self, name: str, letter: str, wanted: bool | None) -> None:
-        if wanted is None:
-            return
         if self._host.declared is None:
             self._host.declared = {}
-        others = self._host.declared.get(name, "").replace(letter, "")
-        self._host.declared[name] = others + letter if wanted else others
+        evaluator, declared = self._evaluator(), self._host.declared
+        attributes = integer, readonly, nameref
+        declare(evaluator.scope, declared, checked_text(name), value, *attributes, evaluator.finish)
 
     def __getstate__(self) -> dict[str, typing.Any]:
         host = self._host

@@ -155,19 +155,22 @@ def new_text(workloads):
     yield Result("Text never seen, with $ in it", "bash in-process", 1, figures)
 
 
-COUNTING_LOOP = "for ((i = 0; i < 1000; i++)); do ((sum += i * i % 7)); done; echo $sum"
+COUNTING_LOOP = "for ((i = 0; i < 1000; i++)); do sum=$((sum + i * i % 7)); done; echo $sum"
 
 
 def _arithmetic_time_in_just_bash():
     """Runs the loop for its calls of the evaluator, and then times those alone."""
     import just_bash
-    from just_bash.interpreter import control_flow, interpreter
+    from just_bash.interpreter import control_flow, expansion
 
     evaluate, calls = control_flow.evaluate_arithmetic, []
 
     async def recorded(context, expression):
+        control_flow.evaluate_arithmetic = expansion.evaluate_arithmetic = evaluate  # it may recur
         calls.append((context, expression))
-        return await evaluate(context, expression)
+        value = await evaluate(context, expression)
+        control_flow.evaluate_arithmetic = expansion.evaluate_arithmetic = recorded
+        return value
 
     async def replay():
         start = time.perf_counter()
@@ -175,9 +178,9 @@ def _arithmetic_time_in_just_bash():
             await evaluate(context, expression)
         return (time.perf_counter() - start) / len(calls) * 1e9
 
-    control_flow.evaluate_arithmetic = interpreter.evaluate_arithmetic = recorded
+    control_flow.evaluate_arithmetic = expansion.evaluate_arithmetic = recorded
     output = asyncio.run(just_bash.Bash().exec(COUNTING_LOOP)).stdout
-    control_flow.evaluate_arithmetic = interpreter.evaluate_arithmetic = evaluate
+    control_flow.evaluate_arithmetic = expansion.evaluate_arithmetic = evaluate
     assert output == subprocess.check_output([bash.program(), "-c", COUNTING_LOOP], text=True)
     return min(asyncio.run(replay()) for _ in range(7))
 

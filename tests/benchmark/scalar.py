@@ -163,7 +163,7 @@ ZEN_RULES = {
 
 
 def native_peer(workloads):
-    """zen-engine is a rule engine in Rust. It has decimals and no bits, so these rules are its own."""
+    """zen-engine is a rule engine in Rust. It has no bit operators, so it gets rules of its own."""
     import zen
 
     times = {}
@@ -176,7 +176,7 @@ def native_peer(workloads):
             assert len({eval(statement, scope) for statement in known.values()}) == 1
             new = {
                 "unseen": "for each in texts: sharith.evaluate(each, names)",
-                "zen-engine on new text": "for each in sources: zen.evaluate_expression(each, names)",
+                "zen-engine on new text": "for t in sources: zen.evaluate_expression(t, names)",
             }
             scope["fresh"] = lambda text: [
                 f"{next(_serial)} > 0 ? ({text}) : 0" for _ in range(UNSEEN_TEXTS)

@@ -47,7 +47,8 @@ def _check_explain(sharith, text, variables, options):
 
 
 def _check_parse(sharith, text, options):
-    options = {key: options[key] for key in options.keys() & {"expanded", "dialect", "overflow"}}
+    taken = {"expanded", "dialect", "overflow", "strict", "functions"}
+    options = {key: options[key] for key in options.keys() & taken}
     tree, error = _attempt(sharith, sharith.parse, text, **options)
     assert error == _attempt(sharith, sharith.compile, text, **options)[1]
     for node in tree.walk() if tree else ():

@@ -14,7 +14,9 @@ from . import backends, generator
 from .agreement import METHODS, check_agreement
 from .core_cases import recorded_texts
 
+CALLS = {"f": lambda *numbers: sum(numbers)}
 OPTIONS = [("overflow", "raise"), ("dialect", "posix"), ("nounset", True), ("readonly", True)]
+MORE_OPTIONS = [{}, {"extglob": True, "dialect": "bash5.3"}, {"strict": True}, {"functions": CALLS}]
 
 
 def check(data):
@@ -23,7 +25,8 @@ def check(data):
     text, v, p = [*data[1:].decode(errors="surrogateescape").split("\1"), "", ""][:3]
     variables = {"v": v, "p": p, "x": 7, "i": "1", "a": [3, None, v], "m": {"k": 2, p: p}}
     options = dict(option for bit, option in enumerate(OPTIONS) if data[0] >> bit & 1)
-    method = METHODS[(data[0] >> 4) % len(METHODS)]
+    method = METHODS[(data[0] >> 4 & 3) % len(METHODS)]
+    options |= MORE_OPTIONS[data[0] >> 6]
     check_agreement(text, variables, options | {"max_work": 260_000}, method)
 
 
@@ -35,11 +38,12 @@ def write_seeds(folder):
 
 
 def main():
+    skipped = ("__main__", "_core", "compat", "pyinstaller", "_engine._", "_evaluator.native")
     with atheris.instrument_imports(include=["sharith"], enable_loader_override=False):
         for name in backends.NAMES:
             with backends.backend(name) as sharith:
                 for module in pkgutil.walk_packages(sharith.__path__, "sharith."):
-                    if not any(word in module.name for word in ("__main__", "_core", "compat")):
+                    if not any(word in module.name for word in skipped):
                         importlib.import_module(module.name)
     atheris.Setup(sys.argv, check)
     atheris.Fuzz()

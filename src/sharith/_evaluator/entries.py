@@ -53,11 +53,13 @@ class Prepared:
         """Whether its syntax is known to be good."""
         return self.program is not None and self.program.last[0] == OP_RETURN
 
-    def evaluate(self, variables: Any, host: Host | None = None) -> int:
+    def evaluate(
+        self, variables: Any, host: Host | None = None, unawaited: list[Any] | None = None
+    ) -> int:
         """Serves the plain numbers of a dict here, and hands over where it meets anything else."""
         program, flags = self.program, self.flags
         if program is None or type(variables) is not dict:
-            evaluator = self._evaluator(variables, host)
+            evaluator = self._evaluator(variables, host, unawaited)
             return evaluator.finish(evaluator.text(self.text))
 
         declared = host.declared if host else None
@@ -86,14 +88,16 @@ class Prepared:
         if instruction[0] == OP_RETURN:
             return number
 
-        evaluator = self._evaluator(variables, host)
+        evaluator = self._evaluator(variables, host, unawaited)
         evaluator.context.spend(len(self.text) + EVALUATION_COST)
         machine = program, stack, instruction, following, number
         return evaluator.finish(evaluator.run(Frame(self.text, own_text=self.text), machine))
 
-    def _evaluator(self, variables: object, host: Host | None) -> Evaluator:
+    def _evaluator(
+        self, variables: object, host: Host | None, unawaited: list[Any] | None
+    ) -> Evaluator:
         on_warning = host.on_warning if host else None
-        context = Context(self.flags, self.max_work, self.functions, on_warning)
+        context = Context(self.flags, self.max_work, self.functions, on_warning, unawaited)
         return Evaluator(context, variables, host)
 
 
@@ -105,6 +109,8 @@ def evaluate_text(
     )
 
 
-def evaluate_in_host(host: Host, text: str, more_flags: int) -> int:
+def evaluate_in_host(
+    host: Host, text: str, more_flags: int, unawaited: list[Any] | None = None
+) -> int:
     prepared = Prepared(text, host.flags | more_flags, host.max_work, host.functions)
-    return prepared.evaluate(host.variables, host)
+    return prepared.evaluate(host.variables, host, unawaited)

@@ -168,7 +168,7 @@ class Evaluator:
         self, name: str, subscript: Subscript | None, letters: str, number: int
     ) -> Task[None]:
         if complaint := (yield from self.scope.write(name, subscript, letters, number)):
-            self.context.warn(complaint)
+            self.scope.warn_of_unwritten(name, complaint)
 
     def _call(self, name: str, arguments: list[int]) -> int:
         assert self.context.functions

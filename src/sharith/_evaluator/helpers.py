@@ -148,9 +148,10 @@ def write(
 def warn_of_unwritten(
     context: Context, variables: Any, host: Host | None, name: str, text: str
 ) -> None:
-    subscript = _subscript(Evaluator(context, None), name, text)
+    evaluator = Evaluator(context, None)
+    subscript = _subscript(evaluator, name, text)
     assert subscript
-    context.warn(bad_subscript(name, subscript))
+    evaluator.scope.warn_of_unwritten(name, bad_subscript(name, subscript))
 
 
 def key(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import ChainMap
 from collections.abc import Mapping
 from types import MethodType
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_evaluator.connect(helpers.ALL, Store, IndexedArray, Mapping, MethodType, os.environ)
+_evaluator.connect(helpers.ALL, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ)
 
 Host, Prepared = _evaluator.Host, _evaluator.Prepared
 evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host

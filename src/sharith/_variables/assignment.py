@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from .. import _faults as faults
 from .._int64 import MAX
-from .._options import is_name
 from .._requests import NumberOf, Subscript
 from .indexed_array import IndexedArray
 from .mapping_store import kind_of
@@ -115,19 +114,3 @@ def _assign_array(scope: Scope, name: str, array: Any, append: bool) -> Task[Non
         if key == "" or (isinstance(key, int) and key > MAX):
             raise context.error(faults.BAD_SUBSCRIPT, f"{target}[{key}]")
         yield from scope.put(target, key, letters, value)
-
-
-def nameref_target(scope: Scope, name: str, value: Any) -> Value:
-    """What `declare -n name=value` stores, once it has been checked."""
-    context = scope.context
-    if not is_name(name) or scope.store.array_kind(name):
-        raise context.error(faults.ARRAY_NAMEREF, name)
-    target = scope.get(name) if value is None else scope.checked(name, value)
-    if target is None:
-        return None
-    parts = split_reference(str(target))
-    if parts is None:
-        raise context.error(faults.INVALID_NAMEREF, f"`{target}'")
-    if parts[0] == name:
-        raise context.error(faults.SELF_NAMEREF, name)
-    return target

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
     Value: TypeAlias = int | str | None
 
-_MAX_NAMEREF_LINKS = 8  # bash gives up on a longer chain
+MAX_NAMEREF_LINKS = 8  # bash gives up on a longer chain
 _MAX_GAP = 64  # past so many unset elements in a row, asking for the keys is the quicker way
 
 
@@ -56,7 +56,7 @@ class Scope:
         """`declared` has a Shell's own attributes, which add to those of the store."""
         self.store, self.context, self.flags = store, context, context.flags
         self.attributes: Callable[[str], str] = store.attributes
-        if declared:
+        if declared is not None:
             self.attributes = lambda name: store.attributes(name) + declared.get(name, "")
 
     # Values
@@ -183,7 +183,7 @@ class Scope:
         """What a nameref stands for, or the same again. The name is None if that is nothing."""
         seen = [name]
         while "n" in letters:
-            if len(seen) > _MAX_NAMEREF_LINKS:
+            if len(seen) > MAX_NAMEREF_LINKS:
                 return None, None, ""
             text = str(self.get(seen[-1]) or "")
             self.context.spend(len(text))
@@ -277,6 +277,14 @@ class Scope:
         return (yield from self.read_element(target, subscript))
 
     # Writing
+
+    def warn_of_unwritten(self, name: str, complaint: str) -> None:
+        """A failed assignment goes on too, but not in a rule."""
+        if self.flags & codes.STRICT:
+            error = self.context.error(faults.BAD_SUBSCRIPT, name, name)
+            error.args = (complaint,)
+            raise error
+        self.context.warn(complaint)
 
     def is_readonly(self, letters: str) -> bool:
         return bool(self.flags & codes.READONLY) or "r" in letters

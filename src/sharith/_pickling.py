@@ -1,0 +1,34 @@
+"""Keeps the names of private modules, which may move, out of pickles and tracebacks."""
+
+from __future__ import annotations
+
+import copyreg
+
+from . import _errors
+from ._expression import Expression
+from ._shell import Shell
+from ._variables.indexed_array import IndexedArray
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_PACKAGE = __name__.partition(".")[0]
+_CLASSES = {kind.__name__: kind for kind in (Expression, IndexedArray, Shell)}
+
+
+def _restore(name: str, *arguments: object) -> Any:
+    """Stored pickles call this as `sharith._restore`, so that name is for ever."""
+    kind: type = _CLASSES[name]
+    return kind(*arguments) if arguments else object.__new__(kind)
+
+
+def use_public_names() -> None:
+    # The other classes keep their own `__module__`, by which tools find their source.
+    for kind in vars(_errors).values():
+        if isinstance(kind, type) and issubclass(kind, Exception):
+            kind.__module__ = _PACKAGE
+    _restore.__module__ = _PACKAGE
+    copyreg.pickle(IndexedArray, lambda array: (_restore, ("IndexedArray", array._elements)))
+    copyreg.pickle(Expression, lambda rule: (_restore, ("Expression",), rule.__getstate__()))
+    copyreg.pickle(Shell, lambda shell: (_restore, ("Shell",), shell.__getstate__()))

@@ -1,0 +1,129 @@
+"""Pins what is fast, without a clock: by counting the Python functions that a call enters."""
+
+import collections
+import enum
+import sys
+import threading
+
+import pytest
+from support import backends
+
+
+@pytest.fixture
+def sharith():
+    with backends.backend("c") as module:
+        if not backends.c_evaluator():
+            pytest.skip("this Python has no C evaluator")
+        yield module
+
+
+def python_calls(function, *arguments, **keywords):
+    for _ in range(2):  # a text is kept from its second sight
+        function(*arguments, **keywords)
+    return first_python_calls(function, *arguments, **keywords)
+
+
+def first_python_calls(function, *arguments, **keywords):
+    entered = []
+    sys.setprofile(lambda frame, event, _: event == "call" and entered.append(frame.f_code.co_name))
+    try:
+        function(*arguments, **keywords)
+    finally:
+        sys.setprofile(None)
+    return entered
+
+
+def variables_for(sharith):
+    return {
+        **{"x": 5, "s": "12", "pad": "08", "neg": "-3", "f": "x * s", "k": "key", "?": 0},
+        **{"a": [1, "2", 3], "m": {"key": 1}, "sparse": sharith.IndexedArray({9: 1}), "i": 1},
+        **{"flag": True, "size": enum.IntEnum("Size", "ONE").ONE, "h": "1f", "t": "3.75"},
+        **{f"v{n}": f"v{n + 1}" for n in range(200)},
+    }
+
+
+COMMON = """
+    (x + s) / 2 % 7; n += x++; f * 2; v0; flag + size; $x + $s; "$x" * 2; x - $neg; $1 * $2 + $#; $?
+    ${#s}; ${#a[@]}; ${#m[@]}; ${#sparse[@]}; ${#a[i]}; ${u:-1}; ${u:-$x}; ${x:+1}; 10#$pad; 0x$h
+    ${s:0:1}; ${s:i}; a[i]; a[-1]; a[$i]; ${a[$i]}; ${a[i + 1]}; m[$k] += 1; m[new]++; m['key']
+    sparse[9]++; sparse[x++] = 1; a[${#a[@]}] = 1; $((x + 1)) * 2; $f * 2; unset + 1
+"""
+TEXTS = [text.strip() for text in COMMON.replace("\n", ";").split(";") if text.strip()]
+
+
+@pytest.mark.parametrize("mapping", [dict, collections.OrderedDict])
+def test_common_shapes_stay_in_c(sharith, mapping):
+    for text in [*TEXTS, "+".join(["$x"] * 30), "r + $r + list[i] + ${#list[@]}"]:
+        shell = sharith.Shell(mapping(variables_for(sharith)), args=["6", "7"], max_work=10_000)
+        shell.declare("r", "x", nameref=True)
+        shell.declare("list", "a", nameref=True)
+        shell.declare("unrelated", 1, readonly=True)
+        assert first_python_calls(shell.evaluate, text) == [], text
+
+
+def test_every_public_way_in_stays_in_c(sharith):
+    variables = variables_for(sharith)
+    shell = sharith.Shell(variables)
+    options = {"strict": True, "readonly": True, "max_work": 500, "dialect": "bash5.3"}
+    assert python_calls(sharith.evaluate, "x + 1", variables) == []
+    assert python_calls(sharith.evaluate, "x + a[i]", variables=variables, **options) == []
+    assert python_calls(sharith.evaluate, "min(x, $s)", variables, functions={"min": min}) == []
+    assert python_calls(sharith.compile("x + 1", **options).evaluate, variables) == []
+    assert python_calls(shell.test, "x > 1") == python_calls(shell.let, "m[$k]++") == []
+    assert python_calls(sharith.Shell, variables, args=["1"], on_warning=print, **options) == []
+
+
+def test_a_store_gets_direct_calls(sharith):
+    class Host(sharith.Store):
+        def get(self, name):
+            return "3"
+
+        def set(self, name, value):
+            pass
+
+    assert python_calls(sharith.evaluate, "x += $y", Host()) == ["get", "get", "set"]
+
+
+@pytest.mark.parametrize("text", ["${t%.*}", "${t//./}", "${t%%[!0-9]*}", "${t#3.}"])
+def test_a_plain_edit_is_one_small_function(sharith, text):
+    assert 1 <= len(python_calls(sharith.evaluate, text, variables_for(sharith))) <= 2
+
+
+def test_the_fallback_needs_no_generator_for_plain_numbers():
+    with backends.backend("python") as sharith:
+        entered = python_calls(sharith.compile("x += y * 2").evaluate, {"x": 1, "y": 2})
+    assert "run" not in entered
+    assert len(entered) <= 4
+
+
+def test_a_changing_parameter_compiles_no_new_program(sharith):
+    def size_after(values):
+        assert [sharith.evaluate("$i + 1", {"i": i}) - 1 for i in values] == list(values)
+        return backends.c_evaluator().cache_size()
+
+    assert size_after(range(-2, 2)) == size_after([*range(-200, 200)] * 2)
+    with backends.backend("python") as fallback:
+        fallback.evaluate("$i + 1", {"i": 1})
+        assert "tokenize" not in first_python_calls(fallback.evaluate, "$i + 1", {"i": -77})
+
+
+def test_a_call_into_the_core_keeps_the_gil(sharith):
+    """Beside a busy thread, getting it back would take a thousand times as long as the call."""
+    if not getattr(sys, "_is_gil_enabled", lambda: True)():
+        pytest.skip("there is no GIL")
+    from sharith._engine import compile_program
+
+    text, ticks, go = "1+" * 100_000 + "1", [], threading.Lock()
+    go.acquire()
+    waiter = threading.Thread(target=lambda: go.acquire() and ticks.append(1))
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        waiter.start()
+        go.release()
+        for _ in range(20):
+            compile_program(text, 0, 0)
+        assert ticks == []
+    finally:
+        sys.setswitchinterval(interval)
+        waiter.join()

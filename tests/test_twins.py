@@ -1,0 +1,69 @@
+"""The two evaluators, and the Python one over the C core, give a caller nothing to tell apart."""
+
+import pytest
+from support import backends, twins
+from support.outcomes import Case
+from support.recording import observe
+
+KINDS = ["Arithmetic", "Common", "Expansions", "Commands", "Calls"]
+
+
+@pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.full)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_outcomes_store_calls_and_work_agree(kind, count):
+    names = (*backends.NAMES, backends.PAIRING)
+    assert list(twins.disagreements(kind, count, seed=count, names=names)) == []
+
+
+VARIABLES = {
+    **{"x": 5, "neg": -3, "e": "", "f": "x + 1", "pad": "007", "long": "0" * 30, "u": "é\udcff"},
+    **{"big": 2**63 - 1, "least": -(2**63), "k": "a]+(x=1)+a[1", "w": "k", "all": "@", "op": "+"},
+    **{"a": [1, "x", None, 4], "hollow": [1, None], "m": {"k": 2, "é\udcffé\udcff": 3, "7": None}},
+}
+CORNERS = """
+    x-$neg | x- $neg | 2**$neg | 1/$neg**64 | x/=3+$neg | 10#$neg | 10#$long | 10#$big | -$x
+    $least | -$least | $x$x | m[$u$u] | ${m[$u$u]} | ${u#é} | ${#u} | m[$k] $op 1 | a[$all]
+    a[$e]=1 | $0 | $$
+    m[$all]=1 | a[a[$x-5]] | a[a[$f]] | a[a[0]]+$op+1 | a[~$neg] | a[$f]/0 | a[$neg-9]=1 | m[7]
+    m[07] | m[é] | hollow[-1] | ${#hollow[@]} | ${#a[-9]} | ${#m[$e]} | x[-1]=2 | n[-1]=2 | m=3
+    a=3 | a[9]=1 | x[1]=1 | ${x:(1)} | ${x:9} | ${pad: -1} | ${pad:1:-5} | ${pad::2} | ${pad:1/0}
+    ${n:-${n:-${n:-${n:-${n:-1}}}}} | ${n:-$x$x} | ${x:+$e} | ${n:=2} | ${n?} | "a["0"]" | m["k"]
+    ${m["k"]} | ${m["]"]} | "x"+a[~0] | ${a[0]:1:"1"} | $((1+(2))) | $(( "(" )) | ${x:1?0:1}
+    ${10} | ${#1} | ${#-} | ${x%\\}} | ${x/5/&&} | ${x | ${x:-( } | $ | a[$x | a]$x | "$x | {$x}
+"""
+UNEXPANDED = """a[$x-5] | m[$w]++ | m['k'] | a['0'] | m["k"] | m['k'k] | a[${!w}] | m[] | a[@]=1"""
+
+
+def corners():
+    texts = [text.strip() for line in CORNERS.splitlines() for text in line.split(" | ") if line]
+    texts += ["+".join(["$x"] * count) + end for count in (18, 19, 400) for end in ("", "/0")]
+    texts += ["(" * 40 + "f" + ")" * 40, "x+(" * 200 + "$x" + ")" * 200]
+    cases = [Case([("evaluate", [text], {})], VARIABLES, ["3"]) for text in texts]
+    cases += [Case([("let", [text], {})], VARIABLES) for text in UNEXPANDED.split(" | ")]
+    for target in "x", "a", "m", "z", "s", "a[1]", "n":
+        declared = [
+            ("declare", [n, to], {"nameref": True}) for n, to in [("r", target), ("s", "r")]
+        ]
+        for text in "s", "s++", "r[0] += 1", "r[-9] = 1", "$s", "${#r[@]}", "${r[w]}", "${r:=1}":
+            cases.append(Case([*declared, ("evaluate", [text], {})], VARIABLES))
+    return cases
+
+
+@pytest.mark.parametrize("options", [{}, {"nounset": True, "overflow": "raise"}, {"strict": True}])
+@pytest.mark.parametrize("through_store", [False, True])
+def test_corners_agree(through_store, options):
+    cases, seen = corners(), []
+    for name in backends.NAMES:
+        with backends.backend(name) as sharith:
+            seen.append([observe(sharith, case, through_store, **options) for case in cases])
+    for case, in_c, in_python in zip(cases, *seen, strict=True):
+        assert in_c == in_python, case.commands
+
+
+def test_the_pairing_gives_the_recorded_answers():
+    from test_recorded_cases import test_recorded_cases
+
+    with backends.backend(backends.PAIRING) as sharith:
+        assert (sharith.BACKEND, backends.c_evaluator()) == ("c", None)
+        for quick in True, False:
+            test_recorded_cases(sharith, quick)
