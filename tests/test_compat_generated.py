@@ -23,14 +23,14 @@ def use_evaluator(module, text, seed):
             change(session.evaluator)
         return call(session.evaluator, text, source), session.evaluator.expr
 
-    return [cases.outcome(run) for _ in range(3)], session.log
+    return [cases.outcome(run) for _ in range(4)], session.log
 
 
 def use_simple_eval(module, text, seed):
     source = random.Random(seed)
     session = cases.Session(module, cases.values(source), None)
     keywords = session.keywords(source.choice(cases.NAMES), source.choice(cases.OPERATORS))
-    return cases.outcome(module.simple_eval, text, **keywords), session.log
+    return [cases.outcome(module.simple_eval, text, **keywords) for _ in range(2)], session.log
 
 
 def compare(seeds):
@@ -44,7 +44,7 @@ def compare(seeds):
             for use in use_evaluator, use_simple_eval:
                 expected = use(simpleeval, text, seed)
                 assert use(compat, text, seed) == expected, (text, seed, use.__name__)
-        outcomes.append(expected[0][0])
+        outcomes.append(expected[0][0][0])
     errors = [kind for kind in outcomes if issubclass(kind, Exception)]
     assert 0.2 < len(errors) / len(outcomes) < 0.8
     refusals = {
@@ -56,9 +56,9 @@ def compare(seeds):
 
 
 def test_generated_cases(sharith):
-    compare(range(1000))
+    compare(range(700))
 
 
 @pytest.mark.full
 def test_many_more_generated_cases(sharith):
-    compare(range(1000, 6000))
+    compare(range(700, 6000))

@@ -45,9 +45,9 @@ def test_a_patch_from_before_the_import(sharith, patch, text):
         five = lambda *arguments: 5
         {patch}
         from sharith.compat.simpleeval import simple_eval
-        print([simple_eval({text!r}) for _ in range(3)])
+        print([simple_eval({text!r}) for _ in range(4)])
     """
-    assert output(code) == "[5, 5, 5]"
+    assert output(code) == "[5, 5, 5, 5]"
 
 
 def test_a_version_that_is_not_known_does_all_its_own_work(sharith, tmp_path):

@@ -28,10 +28,10 @@ def compat(sharith):
     return importlib.import_module("sharith.compat.simpleeval")
 
 
-def thrice(function, *arguments, **keywords):
-    """The value, or the type of the error. A text is cached from its second sight."""
-    first, *later = [outcome(function, *arguments, **keywords) for _ in range(3)]
-    assert later == [first] * 2
+def repeatedly(function, *arguments, **keywords):
+    """The value, or the type of the error. A text is cached from its third sight."""
+    first, *later = [outcome(function, *arguments, **keywords) for _ in range(4)]
+    assert later == [first] * 3
     return first[0] if issubclass(first[0], Exception) else ast.literal_eval(first[1])
 
 
@@ -44,7 +44,7 @@ def test_every_public_name_is_there(compat):
             assert (scope[name] is getattr(simpleeval, name)) != is_ours
     compound = compat.EvalWithCompoundTypes(names={"a": 2})
     assert isinstance(compound, simpleeval.EvalWithCompoundTypes)
-    assert thrice(compound.eval, "[x * a for x in (1, 2)]") == [2, 4]
+    assert repeatedly(compound.eval, "[x * a for x in (1, 2)]") == [2, 4]
     assert "install" in dir(compat) and "install" not in scope
 
 
@@ -53,38 +53,44 @@ def test_every_public_name_is_there(compat):
     [("MAX_POWER", "2 ** 11"), ("MAX_SHIFT", "1 << 11"), ("MAX_SHIFT_BASE", "16 << 7")],
 )
 def test_a_limit_set_on_our_module_takes_effect(compat, limit, text):
-    assert thrice(compat.simple_eval, text) == 2048
+    assert repeatedly(compat.simple_eval, text) == 2048
     with mock.patch.object(compat, limit, 10):
-        assert thrice(compat.simple_eval, text) is simpleeval.NumberTooHigh
-    assert thrice(compat.simple_eval, text) == 2048
+        assert repeatedly(compat.simple_eval, text) is simpleeval.NumberTooHigh
+    assert repeatedly(compat.simple_eval, text) == 2048
 
 
 def test_the_default_limit_holds_where_the_result_is_small(compat):
-    assert thrice(compat.simple_eval, "1 ** 5000000") is simpleeval.NumberTooHigh
+    assert repeatedly(compat.simple_eval, "1 ** 5000000") is simpleeval.NumberTooHigh
 
 
 def test_later_customisations_count(compat):
     def changed(change):
         evaluator = compat.SimpleEval()
-        assert thrice(evaluator.eval, "2 ^ 3") == 1
+        assert repeatedly(evaluator.eval, "2 ^ 3") == 1
         change(evaluator)
-        return thrice(evaluator.eval, "2 ^ 3")
+        return repeatedly(evaluator.eval, "2 ^ 3")
 
     assert changed(lambda e: e.operators.update({ast.BitXor: operator.pow})) == 8
     assert changed(lambda e: e.nodes.update({ast.Constant: lambda node: 5})) == 0
     assert changed(lambda e: e.operators.clear()) is simpleeval.OperatorNotDefined
     assert changed(lambda e: e.nodes.pop(ast.BinOp)) is simpleeval.FeatureNotAvailable
     assert changed(lambda e: setattr(e, "parse", lambda text: ast.Constant(9))) == 9
-    assert thrice(compat.simple_eval, "2 ^ 3", {ast.BitXor: operator.pow}) == 8
-    assert thrice(compat.simple_eval, "2 ^ 3", None, {"f": eval}) is simpleeval.FeatureNotAvailable
+    assert repeatedly(compat.simple_eval, "2 ^ 3", {ast.BitXor: operator.pow}) == 8
+    assert (
+        repeatedly(compat.simple_eval, "2 ^ 3", None, {"f": eval}) is simpleeval.FeatureNotAvailable
+    )
     with mock.patch.object(simpleeval.SimpleEval, "_eval_binop", lambda self, node: 7):
-        assert thrice(compat.simple_eval, "2 ^ 3") == thrice(compat.SimpleEval().eval, "2 ^ 3") == 7
+        assert (
+            repeatedly(compat.simple_eval, "2 ^ 3")
+            == repeatedly(compat.SimpleEval().eval, "2 ^ 3")
+            == 7
+        )
 
 
 @pytest.mark.parametrize("method", ["_eval", "_eval_name", "_eval_compare"])
 def test_a_subclass_overrides(compat, method):
     subclass = type("Subclass", (compat.SimpleEval,), {method: lambda self, node: 99})
-    assert thrice(subclass(names={"a": 1}).eval, "(a > 0) * a") == 99
+    assert repeatedly(subclass(names={"a": 1}).eval, "(a > 0) * a") == 99
 
 
 def test_an_override_further_down_the_bases(compat):
@@ -92,39 +98,126 @@ def test_an_override_further_down_the_bases(compat):
         def eval(self, expr, previously_parsed=None):
             return min(super().eval(expr, previously_parsed), 10)
 
-    assert thrice(type("Both", (compat.SimpleEval, Capped), {})().eval, "50 + 50") == 10
+    assert repeatedly(type("Both", (compat.SimpleEval, Capped), {})().eval, "50 + 50") == 10
 
 
 @pytest.mark.parametrize("method", ["eval", "_eval", "_eval_constant"])
 def test_a_patch_on_either_class(compat, method):
-    assert thrice(compat.simple_eval, "1") == 1
+    assert repeatedly(compat.simple_eval, "1") == 1
     for module in compat, simpleeval:
         with mock.patch.object(module.SimpleEval, method, lambda *arguments: 5):
-            assert thrice(compat.simple_eval, "1") == thrice(compat.SimpleEval().eval, "1") == 5
+            assert (
+                repeatedly(compat.simple_eval, "1")
+                == repeatedly(compat.SimpleEval().eval, "1")
+                == 5
+            )
     with mock.patch.object(compat, "DISALLOW_FUNCTIONS", [eval]):
-        assert thrice(compat.simple_eval, "1") == 1
+        assert repeatedly(compat.simple_eval, "1") == 1
+
+
+def test_each_call_has_its_own_budget_for_comprehensions(compat):
+    with mock.patch.object(compat, "MAX_COMPREHENSION_LENGTH", 3):
+        assert repeatedly(compat.EvalWithCompoundTypes().eval, "[x for x in (1, 2)]") == [1, 2]
+
+
+@pytest.mark.parametrize("owner", ["SimpleEval", "EvalWithCompoundTypes"])
+@pytest.mark.parametrize("method", ["eval", "_eval"])
+def test_the_compound_evaluator_follows_a_patch(compat, owner, method):
+    evaluator = compat.EvalWithCompoundTypes()
+    assert repeatedly(evaluator.eval, "1") == 1
+    for module in compat, simpleeval:
+        with mock.patch.object(getattr(module, owner), method, lambda *arguments: 5):
+            assert repeatedly(evaluator.eval, "1") == 5
+
+
+SETTINGS = (
+    "DEFAULT_OPERATORS DEFAULT_FUNCTIONS DISALLOW_FUNCTIONS ATTR_INDEX_FALLBACK MAX_STRING_LENGTH"
+)
+
+
+@pytest.mark.parametrize("setting", SETTINGS.split())
+def test_a_setting_is_deleted(compat, setting, monkeypatch):
+    assert repeatedly(compat.simple_eval, "'a'") == "a"
+    monkeypatch.delattr(compat, setting)
+    assert (
+        repeatedly(compat.simple_eval, "'a'")
+        == repeatedly(simpleeval.simple_eval, "'a'")
+        is NameError
+    )
+
+
+@pytest.mark.parametrize("name", ["operators", "ATTR_INDEX_FALLBACK", "expr", "_max_count"])
+def test_an_attribute_cannot_be_set(compat, name):
+    def evaluate(module):
+        subclass = type("Frozen", (module.EvalWithCompoundTypes,), {name: property()})
+        return subclass().eval("1")
+
+    assert repeatedly(evaluate, compat) == repeatedly(evaluate, simpleeval) is AttributeError
+
+
+def test_a_subclass_with_defaults_for_attributes(compat):
+    class Lenient(compat.SimpleEval):
+        def __getattr__(self, name):
+            return None
+
+    assert repeatedly(Lenient(names={"a": 1}).eval, "a + 1") == 2
+
+
+def test_trees_that_no_parser_gives(compat):
+    class Doubtful:
+        def __bool__(self):
+            raise LookupError
+
+    one = ast.Constant(1)
+    trees = [
+        Doubtful(),
+        ast.Tuple((one, one)),
+        ast.Call(ast.Name("int"), [one], ()),
+        ast.Compare(one, [ast.Eq(), ast.Eq()], [one]),
+    ]
+    for tree in trees:
+        expected = repeatedly(simpleeval.EvalWithCompoundTypes().eval, "", tree)
+        assert repeatedly(compat.EvalWithCompoundTypes().eval, "", tree) == expected
+
+
+@pytest.mark.parametrize("unchecked", [[], [type(repr)]])
+def test_a_forbidden_function_that_is_added_later(compat, unchecked):
+    evaluator = compat.SimpleEval()
+    evaluator.functions["show"] = repr
+    types = getattr(simpleeval, "_PRIMITIVE_TYPES", frozenset())
+    if unchecked:
+        types = types.union(unchecked)
+    with mock.patch.object(simpleeval, "_PRIMITIVE_TYPES", types, create=True):
+        assert repeatedly(evaluator.eval, "show(1)") is simpleeval.FeatureNotAvailable
+
+
+def test_stop_iteration_in_an_argument(compat):
+    for stop in iter(()).__next__, lambda: next(iter(())):
+        with pytest.raises(RuntimeError, match="generator raised StopIteration") as caught:
+            compat.simple_eval("abs(stop())", functions={"abs": abs, "stop": stop})
+        assert type(caught.value.__cause__) is StopIteration
 
 
 def test_a_tree_that_is_given_is_used(compat):
     evaluator = compat.SimpleEval()
-    assert (thrice(evaluator.eval, "1 + 1"), evaluator.expr) == (2, "1 + 1")
-    assert thrice(evaluator.eval, "1 + 1", evaluator.parse("5")) == 5
+    assert (repeatedly(evaluator.eval, "1 + 1"), evaluator.expr) == (2, "1 + 1")
+    assert repeatedly(evaluator.eval, "1 + 1", evaluator.parse("5")) == 5
 
 
 def test_a_copy_uses_its_own_names(compat):
     evaluator = compat.SimpleEval(names={"a": 1})
-    assert thrice(evaluator.eval, "a") == 1
+    assert repeatedly(evaluator.eval, "a") == 1
     twin = copy.deepcopy(evaluator)
     twin.names["a"] = 2
-    assert thrice(twin.eval, "a") == 2
+    assert repeatedly(twin.eval, "a") == 2
 
 
 def test_names_are_asked_for_as_often_as_simpleeval_asks(compat):
     names = mock.Mock(spec=lambda node: None, return_value=2**62)
-    assert thrice(compat.simple_eval, "a * a or b", names=names) == 2**124
-    assert names.call_count == 3 * 2
+    assert repeatedly(compat.simple_eval, "a * a or b", names=names) == 2**124
+    assert names.call_count == 4 * 2
     counted = defaultdict(int)
-    assert thrice(compat.simple_eval, "a and b", names=counted) == 0
+    assert repeatedly(compat.simple_eval, "a and b", names=counted) == 0
     assert list(counted) == ["a"]
 
 
@@ -148,13 +241,13 @@ def test_the_signatures_are_this_versions(compat):
 )
 def test_the_arguments_are_this_versions(compat, arguments, keywords):
     for text in "a.upper()", "1":
-        expected = thrice(simpleeval.simple_eval, text, *arguments, **keywords)
-        assert thrice(compat.simple_eval, text, *arguments, **keywords) == expected
+        expected = repeatedly(simpleeval.simple_eval, text, *arguments, **keywords)
+        assert repeatedly(compat.simple_eval, text, *arguments, **keywords) == expected
 
 
 @pytest.mark.parametrize("text", [None, b"1", 5, type("Text", (str,), {})("1"), "1\0", "'\ud800'"])
 def test_text_that_is_not_plain(compat, text):
-    assert thrice(compat.simple_eval, text) == thrice(simpleeval.simple_eval, text)
+    assert repeatedly(compat.simple_eval, text) == repeatedly(simpleeval.simple_eval, text)
 
 
 @pytest.mark.parametrize(
@@ -173,7 +266,7 @@ def test_text_that_is_not_plain(compat, text):
 )
 def test_a_warning_comes_every_time(compat, text):
     expected = outcome(simpleeval.simple_eval, text)
-    assert [outcome(compat.simple_eval, text) for _ in range(4)] == [expected] * 4
+    assert [outcome(compat.simple_eval, text) for _ in range(5)] == [expected] * 5
 
 
 @pytest.mark.parametrize(
@@ -181,7 +274,7 @@ def test_a_warning_comes_every_time(compat, text):
 )
 def test_a_text_is_not_parsed_for_ever(compat, text):
     names = {"a": 1, "s3_origin": 2}
-    expected = thrice(compat.simple_eval, text, names=names)
+    expected = repeatedly(compat.simple_eval, text, names=names)
     with mock.patch("ast.parse", side_effect=AssertionError):
         assert compat.EvalWithCompoundTypes(names=names).eval(text) == expected
         assert compat.simple_eval(text, names=names) == expected
@@ -202,40 +295,40 @@ def test_the_walker_is_used_on_the_c_core_only(sharith, compat):
 
 def test_a_tree_from_parse_is_the_callers_to_edit(compat):
     evaluator = compat.SimpleEval()
-    assert thrice(evaluator.eval, "7 - 2") == 5
+    assert repeatedly(evaluator.eval, "7 - 2") == 5
     tree = evaluator.parse("7 - 2")
     tree.value.op = ast.Add()
     assert (evaluator.eval("7 - 2", tree), evaluator.eval("7 - 2")) == (9, 5)
 
 
 def test_a_patched_simple_eval_answers_every_time(compat):
-    assert thrice(compat.simple_eval, "6 * 13") == 78
+    assert repeatedly(compat.simple_eval, "6 * 13") == 78
     with mock.patch("simpleeval.simple_eval", return_value=99):
-        assert thrice(compat.simple_eval, "6 * 13") == 99
+        assert repeatedly(compat.simple_eval, "6 * 13") == 99
     with mock.patch("simpleeval.simple_eval", compat.simple_eval):
-        assert thrice(compat.simple_eval, "6 * 13") == 78
+        assert repeatedly(compat.simple_eval, "6 * 13") == 78
     for module in compat, simpleeval:
         with mock.patch.object(module, "SimpleEval") as replacement:
             replacement().eval.return_value = 98
-            assert thrice(compat.simple_eval, "6 * 13") == 98
+            assert repeatedly(compat.simple_eval, "6 * 13") == 98
 
 
 @pytest.mark.parametrize("method", ["__init__", "parse"])
 def test_a_patched_step_runs_every_time(compat, method):
-    assert thrice(compat.simple_eval, "1") == 1
+    assert repeatedly(compat.simple_eval, "1") == 1
     for module in compat, simpleeval:
         with mock.patch.object(module.SimpleEval, method, side_effect=LookupError):
-            assert thrice(compat.simple_eval, "1") is LookupError
-            assert thrice(lambda: compat.EvalWithCompoundTypes().eval("1")) is LookupError
+            assert repeatedly(compat.simple_eval, "1") is LookupError
+            assert repeatedly(lambda: compat.EvalWithCompoundTypes().eval("1")) is LookupError
 
 
 def test_handlers_are_those_from_when_the_evaluator_was_made(compat):
     before = compat.SimpleEval()
     with mock.patch.object(simpleeval.SimpleEval, "_eval_binop", lambda self, node: 7):
         during = compat.SimpleEval()
-        assert thrice(before.eval, "1 + 1") == 2
+        assert repeatedly(before.eval, "1 + 1") == 2
         assert before.nodes[ast.BinOp](before.parse("1 + 1").value) == 2
-    assert thrice(during.eval, "1 + 1") == 7
+    assert repeatedly(during.eval, "1 + 1") == 7
 
 
 def test_a_subclass_has_its_own_attributes(compat):
@@ -245,7 +338,7 @@ def test_a_subclass_has_its_own_attributes(compat):
             super().__init__()
             self._stock = {"pears": 4}
 
-    assert thrice(Shop().eval, "pears + 1") == 5
+    assert repeatedly(Shop().eval, "pears + 1") == 5
 
 
 def test_a_base_further_down_gets_its_arguments_and_nodes(compat):
@@ -258,7 +351,7 @@ def test_a_base_further_down_gets_its_arguments_and_nodes(compat):
             return super()._eval(node) * self.factor
 
     both = type("Both", (compat.SimpleEval, Scaled), {})
-    assert thrice(both(factor=2).eval, "1 + 2") == Scaled(2).eval("1 + 2") == 24
+    assert repeatedly(both(factor=2).eval, "1 + 2") == Scaled(2).eval("1 + 2") == 24
 
 
 def test_a_subclass_watches_its_attributes(compat):
@@ -271,7 +364,7 @@ def test_a_subclass_watches_its_attributes(compat):
                 super().__setattr__(name, value)
 
         evaluator = Watching()
-        return names.copy(), thrice(evaluator.eval, "1 + 1")
+        return names.copy(), repeatedly(evaluator.eval, "1 + 1")
 
     assert assigned(compat.SimpleEval) == assigned(simpleeval.SimpleEval)
 
@@ -286,7 +379,7 @@ def test_a_property_hides_what_the_instance_holds(compat):
         def names(self, value):
             vars(self)["names"] = value
 
-    assert thrice(Layered(names={"a": 1, "b": 2}).eval, "a + b") == 7
+    assert repeatedly(Layered(names={"a": 1, "b": 2}).eval, "a + b") == 7
 
 
 @pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
@@ -301,7 +394,7 @@ def test_a_new_evaluator_has_the_same_attributes(compat, name):
     assert evaluator.operators is not simpleeval.DEFAULT_OPERATORS
     assert evaluator.nodes is evaluator.nodes
     del evaluator.nodes
-    assert thrice(evaluator.eval, "1") is AttributeError
+    assert repeatedly(evaluator.eval, "1") is AttributeError
 
 
 @pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
@@ -310,7 +403,7 @@ def test_pickling(compat, name):
     for _ in "new", "used":
         twin = pickle.loads(pickle.dumps(evaluator))
         twin.names["a"] = 2
-        assert (thrice(twin.eval, "a + 1"), thrice(evaluator.eval, "a + 1")) == (3, 2)
+        assert (repeatedly(twin.eval, "a + 1"), repeatedly(evaluator.eval, "a + 1")) == (3, 2)
     assert pickle.loads(pickle.dumps(compat.simple_eval)) is compat.simple_eval
 
 
@@ -321,8 +414,8 @@ def test_an_evaluator_and_its_values_are_freed(compat):
     value = Value()
     evaluator = compat.SimpleEval(names={"a": value})
     for text in "a and str(a.size)", "a + 1", "a < a", "a[1]":
-        thrice(evaluator.eval, text)
-        thrice(compat.simple_eval, text, names={"a": value})
+        repeatedly(evaluator.eval, text)
+        repeatedly(compat.simple_eval, text, names={"a": value})
     references = weakref.ref(evaluator), weakref.ref(value)
     del evaluator, value
     gc.collect()
@@ -333,7 +426,9 @@ def test_a_traceback_can_be_shown_with_its_variables(compat):
     with pytest.raises(ValueError) as caught:
         compat.simple_eval("int('x').real")
     shown = str(caught.getrepr(showlocals=True, funcargs=True))
-    assert "_eval_attribute" in shown and "invalid literal" in shown
+    frame = next(each for each in caught.traceback if each.name == "_eval_attribute")
+    assert not hasattr(frame.locals["self"], "no_such_attribute")
+    assert "invalid literal" in shown
 
 
 def chain(wrap, depth):
@@ -369,7 +464,7 @@ def test_a_deep_or_circular_tree(compat, kind):
 def test_a_long_sum_fares_as_it_does_in_simpleeval(compat, terms):
     text = "+".join(["1"] * terms)
     expected = outcome(simpleeval.simple_eval, text)[0]
-    assert [outcome(compat.simple_eval, text)[0] for _ in range(3)] == [expected] * 3
+    assert [outcome(compat.simple_eval, text)[0] for _ in range(4)] == [expected] * 4
 
 
 @pytest.mark.skipif(sys.version_info < (3, 11), reason="simpleeval itself needs the C stack there")
@@ -397,6 +492,7 @@ def test_an_endless_walk_can_be_interrupted(compat):
             signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
             compat.SimpleEval().eval("", tree)
     finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, previous)
 
 
@@ -419,8 +515,8 @@ def test_the_cache_keeps_to_its_bound(compat):
     evaluator = compat.SimpleEval(names={"a": 0})
     tracemalloc.start()
     try:
-        for number in range(50):
-            for _ in range(2):
+        for number in range(40):
+            for _ in range(3):
                 assert evaluator.eval(f"{number}<a" + "<-a" * 660) is False
         peak = tracemalloc.get_traced_memory()[1]
     finally:

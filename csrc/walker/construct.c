@@ -31,7 +31,7 @@ static bool read_arguments(PyObject *parameters, PyObject *args, PyObject *kwarg
     Py_ssize_t count = PyTuple_Size(parameters);
     Py_ssize_t positional = PyTuple_Size(args);
     Py_ssize_t unread = positional + PyDict_Size(kwargs);
-    for (Py_ssize_t i = 0; i < count && i < MAX_PARAMETERS; i++) {
+    for (Py_ssize_t i = 0; i < count; i++) {
         if (i < positional) {
             values[i] = Py_NewRef(PyTuple_GetItem(args, i));
         } else if (unread > 0) {
@@ -85,7 +85,8 @@ static bool read_call(const Walker *walker, PyObject *args, PyObject *kwargs, bo
 bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operators,
                 PyObject **names) {
     PyObject *values[MAX_PARAMETERS] = {NULL};
-    bool is_accepted = read_call(walker, constructor->args, constructor->kwargs, false, values);
+    bool is_accepted = read_call(walker, constructor->args, constructor->kwargs, false, values) &&
+                       PyDict_Contains(walker->settings, walker->name.ATTR_INDEX_FALLBACK) == 1;
     if (is_accepted) {
         *operators = Py_NewRef(values[OPERATORS]);
         *names = Py_NewRef(values[NAMES]);
@@ -122,7 +123,7 @@ static bool set_attributes(const Walker *walker, PyObject *evaluator, PyObject *
 /* Returns 1 if the evaluator is ready, 0 if that is left to simpleeval, and -1. */
 int sh_construct(const Walker *walker, PyObject *evaluator, PyObject *args, PyObject *kwargs,
                  PyObject *blueprint) {
-    if (!PyTuple_Check(blueprint) || PyTuple_Size(blueprint) != BLUEPRINT_SIZE) return 0;
+    if (blueprint == Py_None) return 0;
     PyObject *plan[BLUEPRINT_SIZE];
     for (int i = 0; i < BLUEPRINT_SIZE; i++) plan[i] = PyTuple_GetItem(blueprint, i);
 

@@ -10,17 +10,14 @@ static bool begin(Walk *walk, const Walker *walker, PyObject *evaluator) {
     return true;
 }
 
-/* Whether our method of this name stands for the stock one. `is_plain` spares a search. */
-static bool inherits(const Walker *walker, PyObject *evaluator, bool is_plain, PyObject *name,
-                     PyObject *function) {
-    if (is_plain) return attribute_is(walker->stock_class, name, function);
-    return sh_inherits_only(walker, evaluator, walker->own_class, name, function);
+static bool inherits_stock_walk(const Walker *walker, PyObject *evaluator) {
+    return sh_inherits_only(walker, evaluator, walker->own_class, walker->name._eval,
+                            walker->stock_walk);
 }
 
 /* An override may have called this, so only the children go through `evaluator._eval`. */
 PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node) {
-    if (outer_depth(walker) >= MAX_DEPTH ||
-        !inherits(walker, evaluator, false, walker->name._eval, walker->stock_walk)) {
+    if (outer_depth(walker) >= MAX_DEPTH || !inherits_stock_walk(walker, evaluator)) {
         return Py_NewRef(walker->declined);
     }
     Walk walk;
@@ -54,11 +51,17 @@ static PyObject *tree_of(Walk *walk, PyObject *text, PyObject *given) {
     return tree;
 }
 
-PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree) {
-    bool is_plain = sh_comes_just_before_stock(walker, evaluator);
-    if (!inherits(walker, evaluator, is_plain, walker->name.eval, walker->stock_eval) ||
-        !inherits(walker, evaluator, is_plain, walker->name._eval, walker->stock_walk)) {
+/* `eval`. With `is_compound`, that of EvalWithCompoundTypes, which also resets a count. */
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree,
+                      bool is_compound) {
+    PyObject *owner = is_compound ? walker->own_compound_class : walker->own_class;
+    PyObject *evals = is_compound ? walker->compound_evals : walker->stock_eval;
+    if (!sh_inherits_only(walker, evaluator, owner, walker->name.eval, evals) ||
+        !inherits_stock_walk(walker, evaluator)) {
         return Py_NewRef(walker->declined);
+    }
+    if (is_compound && PyObject_SetAttr(evaluator, walker->name._max_count, walker->zero) < 0) {
+        return NULL;
     }
     Walk walk;
     if (PyObject_SetAttr(evaluator, walker->name.expr, text) < 0) return NULL;

@@ -1,30 +1,6 @@
 /* Tells whether a shortcut of ours would pass over someone's override or patch. */
 #include "walker.h"
 
-/* The classes that `super()` searches, from `owner` to the end of the evaluator's MRO. */
-typedef struct {
-    PyObject *mro;
-    Py_ssize_t next, count;
-} Bases;
-
-static Bases bases_after(const Walker *walker, PyObject *evaluator, PyObject *owner) {
-    Bases bases = {peek_attribute(type_of(evaluator), walker->special.mro), 0, 0};
-    if (bases.mro && PyTuple_CheckExact(bases.mro)) bases.count = PyTuple_Size(bases.mro);
-    bases.next = bases.count;
-    while (bases.next > 0 && PyTuple_GetItem(bases.mro, bases.next - 1) != owner) bases.next--;
-    if (bases.next == 0) bases.count = 0; /* it is no instance of `owner` */
-    return bases;
-}
-
-/* Whether no other class stands between our evaluator's and simpleeval's. */
-bool sh_comes_just_before_stock(const Walker *walker, PyObject *evaluator) {
-    Bases bases = bases_after(walker, evaluator, walker->own_class);
-    bool is_next =
-        bases.next < bases.count && PyTuple_GetItem(bases.mro, bases.next) == walker->stock_class;
-    Py_XDECREF(bases.mro);
-    return is_next;
-}
-
 static bool has_one_of(PyObject *base, PyObject *name, PyObject *functions) {
     PyObject *function = peek_attribute(base, name);
     Py_XDECREF(function);
@@ -39,13 +15,18 @@ static bool has_one_of(PyObject *base, PyObject *name, PyObject *functions) {
  * is a tuple or just one. simpleeval's class ends the search, as it calls no `super()`. */
 bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
                       PyObject *functions) {
-    Bases bases = bases_after(walker, evaluator, owner);
+    PyObject *mro = peek_attribute(type_of(evaluator), walker->special.mro);
+    if (!mro) return false;
+    Py_ssize_t count = PyTuple_Size(mro);
+    Py_ssize_t next = 0;
+    while (next < count && PyTuple_GetItem(mro, next) != owner) next++;
+
     bool is_complete = false;
-    for (; bases.next < bases.count && !is_complete; bases.next++) {
-        PyObject *base = PyTuple_GetItem(bases.mro, bases.next);
+    for (next++; next < count && !is_complete; next++) {
+        PyObject *base = PyTuple_GetItem(mro, next);
         if (!has_one_of(base, name, functions)) break;
         is_complete = base == walker->stock_class;
     }
-    Py_XDECREF(bases.mro);
+    Py_DECREF(mro);
     return is_complete;
 }

@@ -16,8 +16,8 @@ static PyObject *construct(PyObject *self, PyObject *const *args, Py_ssize_t cou
 }
 
 static PyObject *evaluate(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 3)) return NULL;
-    return sh_evaluate((Walker *)self, args[0], args[1], args[2]);
+    if (!has_arguments(count, 4)) return NULL;
+    return sh_evaluate((Walker *)self, args[0], args[1], args[2], args[3] == Py_True);
 }
 
 static PyObject *evaluate_once(PyObject *self, PyObject *const *args, Py_ssize_t count) {

@@ -217,7 +217,7 @@ static bool is_cleared(Walk *walk, PyObject *function) {
     PyObject *type = type_of(function);
     bool is_ordinary = type == walker->function_type || type == (PyObject *)&PyCFunction_Type ||
                        type == (PyObject *)&PyType_Type;
-    if (!is_ordinary || walk->check == CHECK_NOTHING || walk->check == CHECK_OTHER) return false;
+    if (!is_ordinary || walk->check != CHECK_UNLESS_SCALAR) return false;
     PyObject *outcome =
         PyObject_CallFunctionObjArgs(walker->stock_check, walk->evaluator, function, NULL);
     if (!outcome && PyErr_ExceptionMatches(walker->refusal)) PyErr_Clear();
@@ -246,7 +246,7 @@ static void raise_as_generator(void) {
     PyObject *type, *stop, *traceback;
     PyErr_Fetch(&type, &stop, &traceback);
     PyErr_NormalizeException(&type, &stop, &traceback);
-    PyException_SetTraceback(stop, traceback ? traceback : Py_None);
+    if (traceback) PyException_SetTraceback(stop, traceback);
     const char *message = "generator raised StopIteration";
     PyObject *error = PyObject_CallFunction(PyExc_RuntimeError, "s", message);
     if (error) {

@@ -52,5 +52,6 @@ static PyType_Spec spec = {
 };
 
 PyObject *sh_new_stand_in_type(void) {
-    return PyType_FromSpec(&spec);
+    PyObject *type = PyType_FromSpec(&spec);
+    return type || PyErr_Occurred() ? type : PyErr_NoMemory(); /* Python 3.11 may set no error */
 }

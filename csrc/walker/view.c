@@ -115,7 +115,7 @@ PyObject *sh_stock_handler(Walk *walk, PyObject *type) {
     const Walker *walker = walk->walker;
     PyObject *function = peek_item(walker->stock_handlers, type);
     if (!walk->evaluator) {
-        PyObject *name = function ? peek_item(walker->handler_names, type) : NULL;
+        PyObject *name = peek_item(walker->handler_names, type);
         bool is_inherited = name && sh_has_method(walk, name, function);
         Py_XDECREF(name);
         Py_XDECREF(function);

@@ -13,12 +13,15 @@
 #define WALKER_PARTS(X) \
     X(ast)               /* the module */ \
     X(operator_module) \
+    X(zero) \
     X(function_type) \
     X(method_type) \
     X(settings)          /* simpleeval's globals */ \
     X(declined)          /* the result that leaves a call to simpleeval */ \
     X(refusal)           /* FeatureNotAvailable */ \
     X(own_class) \
+    X(own_compound_class) \
+    X(compound_evals)    /* each `eval` that this class inherits */ \
     X(own_init) \
     X(own_eval) \
     X(own_walk)          /* `_eval` */ \
@@ -35,7 +38,7 @@
     X(stock_operators)   /* a tuple */ \
     X(parameters)        /* the constructor's, after `self` */ \
     X(checks_values)     /* whether this version has the check */ \
-    X(unchecked_types)   /* the `_PRIMITIVE_TYPES` under which it lets all scalars pass */ \
+    X(unchecked_types)   /* the stock `_PRIMITIVE_TYPES`, which has all the scalars */ \
     X(trees)             /* the cache, by text */ \
     X(parse_uncached)    /* gives a tree, and whether it may be in the cache now */ \
     X(walk_in_python) \
@@ -55,7 +58,7 @@
     X(id) X(value) X(values) X(op) X(ops) X(operand) X(left) X(right) X(comparators) \
     X(test) X(body) X(orelse) X(slice) X(lower) X(upper) X(step) X(elts) \
     X(func) X(args) X(keywords) \
-    X(nodes) X(operators) X(functions) X(names) X(allowed_attrs) X(expr) \
+    X(nodes) X(operators) X(functions) X(names) X(allowed_attrs) X(expr) X(_max_count) \
     X(eval) X(parse) X(_eval) X(_check_disallowed_items) \
     X(DEFAULT_OPERATORS) X(DEFAULT_FUNCTIONS) X(DEFAULT_NAMES) X(DISALLOW_FUNCTIONS) \
     X(ATTR_INDEX_FALLBACK) X(MAX_STRING_LENGTH) X(_PRIMITIVE_TYPES)
@@ -116,10 +119,10 @@ static inline bool attribute_is(PyObject *object, PyObject *name, PyObject *expe
 /* inheritance.c */
 bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
                       PyObject *functions);
-bool sh_comes_just_before_stock(const Walker *walker, PyObject *evaluator);
 
 /* entry.c */
-PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree);
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree,
+                      bool is_compound);
 PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node);
 PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text);
 

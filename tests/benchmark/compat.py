@@ -53,6 +53,13 @@ def _drop_in(backend):
 def _evaluator_class(module, name):
     if name == "subclass":
         return type("Rule", (module.EvalWithCompoundTypes,), {})
+    if name == "overriding":
+
+        class Overriding(module.EvalWithCompoundTypes):
+            def _eval(self, node):
+                return super()._eval(node)
+
+        return Overriding
     return getattr(module, name)
 
 
@@ -149,6 +156,8 @@ def _mix(title, drop_in, targets):
     for way, (statement, texts_for) in ways.items():
         rows[way] = _figures(drop_in, _real_calls(), statement, texts_for)
         yield Result(f"{title}, {way}", "simpleeval", targets.get(way), rows[way])
+    overriding = [(call | {"evaluator": "overriding"}, values) for call, values in _real_calls()]
+    rows["an overridden _eval"] = _figures(drop_in, overriding[::4], GIVEN_TREE)
     rows["in turn"] = _many_rules(drop_in)
     yield _worst(f"{title}, the slowest call", rows)
 

@@ -22,10 +22,11 @@ _STOCK_FUNCTION_IDS = {
 
 
 def _is_stock(evaluator: Any, methods: tuple[Any, ...]) -> bool:
+    # A property is for simpleeval alone to read.
+    if hasattr(type(evaluator), "names") or callable(evaluator.names):
+        return False
     functions = [getattr(method, "__func__", method) for method in methods]
     if functions != [STOCK_EVAL, STOCK_PARSE, STOCK_WALK] or type(evaluator.nodes) is not dict:
-        return False
-    if hasattr(type(evaluator), "names"):  # a property, which only simpleeval may read
         return False
     for handler in evaluator.nodes.values():
         if type(handler) is MethodType and handler.__self__ is evaluator:

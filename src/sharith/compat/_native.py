@@ -24,7 +24,7 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
 
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
         """Evaluates the text, or else the tree that `parse` made of it."""
-        value = _walker.evaluate(self, expr, previously_parsed)
+        value = _walker.evaluate(self, expr, previously_parsed, False)
         if value is DECLINED:
             return super().eval(expr, previously_parsed)
         return value
@@ -49,6 +49,13 @@ class CompoundEvaluator(simpleeval.EvalWithCompoundTypes):  # type: ignore[misc]
             self.functions.update(_COMPOUND_FUNCTIONS)
         else:
             super().__init__(*args, **kwargs)
+
+    def eval(self, expr: str, previously_parsed: Any = None) -> Any:
+        """Evaluates the text, or else the tree that `parse` made of it."""
+        value = _walker.evaluate(self, expr, previously_parsed, True)
+        if value is DECLINED:
+            return super().eval(expr, previously_parsed)
+        return value
 
 
 _OWN_WALK = Evaluator._eval
@@ -120,10 +127,11 @@ def _stock_operators() -> tuple[Any, ...]:
 
 
 def _unchecked_types() -> frozenset[type] | None:
-    """simpleeval's set of the types that its check lets pass, if it has all the scalars."""
+    """simpleeval's set of the types that its check lets pass, if that is stock."""
     types = getattr(simpleeval, "_PRIMITIVE_TYPES", None)
-    has_scalars = type(types) is frozenset and types >= {int, float, bool, str, type(None)}
-    return types if has_scalars and _original.TESTED_VERSION >= (1, 0, 7) else None
+    expected = {int, float, complex, bool, str, bytes, type(None)}
+    is_stock = type(types) is frozenset and types == expected
+    return types if is_stock and _original.TESTED_VERSION >= (1, 0, 7) else None
 
 
 def _parse_uncached(text: str) -> tuple[ast.stmt, bool]:
@@ -136,12 +144,19 @@ cache = TreeCache()
 _walker = Walker(
     ast=ast,
     operator_module=_operator,
+    zero=0,
     function_type=FunctionType,
     method_type=MethodType,
     settings=vars(simpleeval),
     declined=DECLINED,
     refusal=simpleeval.FeatureNotAvailable,
     own_class=Evaluator,
+    own_compound_class=CompoundEvaluator,
+    compound_evals=(
+        _original.STOCK_EVAL,
+        Evaluator.eval,
+        stock(simpleeval.EvalWithCompoundTypes, "eval"),
+    ),
     own_init=Evaluator.__init__,
     own_eval=Evaluator.eval,
     own_walk=_OWN_WALK,

@@ -12,8 +12,10 @@ CAPACITY = 64_000
 _ENTRY_OVERHEAD = 4
 _LONGEST_TEXT = 4_000
 
-# Python warns as it parses these. They match some harmless texts too, which are then not kept.
+# Python warns as it parses a keyword right after a number, or an unknown escape.
+# These match some harmless texts too, which are then not kept.
 _KEYWORD_AFTER_NUMBER = re.compile(r"[0-9](?<!\w\w)\w*(?:\.\w*)?(?:and|or|not|i[fns]|else)")
+_LETTER_AFTER_DIGIT = re.compile(r"[0-9]\.?[a-zA-Z]")  # much quicker, and seldom matches
 _DOUBTFUL_ESCAPE = re.compile(r"""\\[^'"abfnrtvx\n]""")
 
 
@@ -26,7 +28,9 @@ def _is_one_statement(text: str, tree: ast.stmt) -> bool:
 
 def _parses_silently(text: str, tree: ast.stmt) -> bool:
     """Whether parsing gave no warning, which a later call would otherwise miss."""
-    if type(tree) is not ast.Expr or _KEYWORD_AFTER_NUMBER.search(text):
+    if type(tree) is not ast.Expr:
+        return False
+    if _LETTER_AFTER_DIGIT.search(text) and _KEYWORD_AFTER_NUMBER.search(text):
         return False
     if "\\" in text and _DOUBTFUL_ESCAPE.search(text.replace("\\\\", "")):
         return False
@@ -34,7 +38,7 @@ def _parses_silently(text: str, tree: ast.stmt) -> bool:
 
 
 class TreeCache:
-    """Keeps a text from its second sight, so that texts which never come back displace nothing.
+    """Keeps a text from its third sight, as keeping a tree costs a quarter as much as parsing it.
 
     A hit is a plain look-up in `trees`, so there is no order of use: when full, it empties.
     """
@@ -42,20 +46,21 @@ class TreeCache:
     def __init__(self) -> None:
         self.trees: dict[str, ast.stmt] = {}
         self._trees_size = 0
-        self._seen: set[str] = set()
-        self._seen_size = 0
+        self._sightings: dict[str, int] = {}
+        self._sightings_size = 0
 
     def is_repeated(self, text: str) -> bool:
-        """Whether the text was seen lately. From now on it has been."""
-        if text in self._seen:
-            return True
+        """Whether the text was seen twice lately. This sight is counted for next time."""
+        if sightings := self._sightings.get(text):
+            self._sightings[text] = 2
+            return sightings == 2
         if len(text) <= _LONGEST_TEXT:
             size = len(text) + _ENTRY_OVERHEAD
-            self._seen_size += size
-            if self._seen_size > CAPACITY:
-                self._seen.clear()
-                self._seen_size = size
-            self._seen.add(text)
+            self._sightings_size += size
+            if self._sightings_size > CAPACITY:
+                self._sightings.clear()
+                self._sightings_size = size
+            self._sightings[text] = 1
         return False
 
     def parse_and_keep(self, text: str) -> ast.stmt:

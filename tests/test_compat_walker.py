@@ -1,0 +1,169 @@
+"""The drop-in's C: its reference counts, and what it does when memory runs out."""
+
+import ast
+import collections
+import contextlib
+import gc
+import importlib
+import operator
+import sys
+import warnings
+
+import pytest
+from support import backends
+
+pytestmark = [
+    pytest.mark.skipif(sys.implementation.name != "cpython", reason="only CPython has the walker"),
+    pytest.mark.filterwarnings(r"ignore:ast\.\w+ is deprecated:DeprecationWarning"),
+]
+
+TEXTS = [
+    "big + 1 < big * 2 <= big and -big or big",
+    "same(big) if big else 0",
+    "same(value=big).real",
+    "(big, [big, 1.5], 'text'[0:big:1])[0]",
+    "[each for each in (big, big)]",
+    "big.conjugate() in [big]",
+    "big + missing",
+    "same(stop())",
+    "big < big / 0",
+    "f'{big}' + same",
+]
+
+
+@pytest.fixture
+def compat():
+    with backends.backend("c"):
+        yield importlib.import_module("sharith.compat.simpleeval")
+
+
+def ways_to_evaluate(compat, big):
+    class Overriding(compat.EvalWithCompoundTypes):
+        def _eval(self, node):
+            return super()._eval(node)
+
+    class Naming(compat.EvalWithCompoundTypes):
+        def _eval_name(self, node):
+            return self.names[node.id]
+
+    functions = {"same": lambda value: value, "stop": iter(()).__next__}
+    names = {"big": big}
+    other_operators = collections.OrderedDict(compat.DEFAULT_OPERATORS)
+    return [
+        lambda text: compat.simple_eval(text, None, functions, names),
+        lambda text: compat.simple_eval(text, None, functions, lambda node: names[node.id]),
+        lambda text: compat.EvalWithCompoundTypes(None, functions, names).eval(text),
+        lambda text: compat.simple_eval(text, other_operators, functions, names),
+        Overriding(None, functions, names).eval,
+        Naming(None, functions, names).eval,
+    ]
+
+
+@pytest.mark.full
+def test_no_reference_is_gained_or_lost(compat):
+    big = 10**30
+    ways = ways_to_evaluate(compat, big)
+
+    watched = [big, compat.safe_add, compat.DEFAULT_OPERATORS, ast.Name]
+    if sys.version_info < (3, 12):  # from when these are immortal
+        watched += [None, True, False]
+
+    def counts_after(rounds):
+        for text in TEXTS * rounds:
+            for evaluate in ways:
+                with contextlib.suppress(Exception):
+                    evaluate(text)
+        gc.collect()
+        return [len(gc.get_objects()), sys.getallocatedblocks(), *map(sys.getrefcount, watched)]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        before, after = counts_after(300), counts_after(200)
+    assert after == pytest.approx(before, abs=100)
+
+
+def with_failing_allocation(number, function, *arguments, **keywords):
+    """What the call gives if that allocation fails, or else MemoryError."""
+    if sys.version_info >= (3, 12):
+        pytest.skip("CPython itself crashes when it cannot allocate a function")
+    testcapi = pytest.importorskip("_testcapi")
+    testcapi.set_nomemory(number, number + 1)
+    try:
+        return function(*arguments, **keywords)
+    except MemoryError:
+        return MemoryError
+    finally:
+        testcapi.remove_mem_hooks()
+
+
+def empty_free_lists():
+    """Python reuses dead lists and dicts, so that making one seldom allocates."""
+    return [([], {"key": 1}) for _ in range(200)]
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    "text",
+    [
+        "big + 1 < big * 2",
+        "same(big) < same(1)",
+        "big.real",
+        "1 if 'a'[0] else 2",
+        "big and 1 < 2",
+        "1j",
+    ],
+)
+def test_any_allocation_may_fail(compat, text):
+    answers = set()
+    for evaluate in ways_to_evaluate(compat, 10**30):
+        for _ in range(3):
+            expected = evaluate(text)
+        for number in range(80):
+            _held = empty_free_lists()
+            answers.add(with_failing_allocation(number, evaluate, text))
+    assert answers == {expected, MemoryError}
+
+
+def test_a_class_that_is_like_no_other(compat):
+    class Secretive(type):
+        @property
+        def __mro__(cls):
+            raise AttributeError
+
+    assert Secretive("Evaluator", (compat.SimpleEval,), {})().eval("1 + 1") == 2
+
+
+@pytest.mark.full
+def test_a_walker_needs_all_its_parts(compat):
+    make = importlib.import_module("sharith.compat._walker").Walker
+    parts = {"ast": ast, "operator_module": operator}
+    for _ in range(50):
+        try:
+            make(**parts)
+        except KeyError as error:
+            parts[error.args[0]] = None
+    for module in "ast", "operator_module":
+        with pytest.raises(AttributeError):
+            make(**parts | {module: sys})
+    outcomes = [with_failing_allocation(number, make, **parts) for number in range(300)]
+    assert outcomes[0] is MemoryError and type(outcomes[-1]) is make
+
+
+def test_a_handler_that_outlives_its_walk(compat):
+    kept = []
+
+    def keep(value):
+        kept.append(sys._getframe(1).f_locals["self"]._eval)
+
+    compat.simple_eval("keep(value=1)", functions={"keep": keep})
+    with pytest.raises(RuntimeError, match="the evaluation has ended"):
+        kept[0](ast.Constant(1))
+
+
+def test_wrong_calls_are_refused(compat):
+    walker = importlib.import_module("sharith.compat._native")._walker
+    for call in walker.construct, walker.evaluate, walker.evaluate_once, walker.walk, type(walker):
+        with pytest.raises(TypeError):
+            call()
+    with pytest.raises(TypeError):
+        compat.SimpleEval._eval(object(), ast.Constant(1))
