@@ -352,13 +352,15 @@ typedef struct {
 } layout;
 
 static size_t block_size(size_t instructions, size_t references) {
-    return sizeof(layout) + instructions * sizeof(sh_instruction) + references * sizeof(sh_reference);
+    return sizeof(layout) + instructions * sizeof(sh_instruction) +
+           references * sizeof(sh_reference);
 }
 
 static sh_program *allocate_block(size_t instructions, size_t references) {
     layout *block = malloc(block_size(instructions, references));
     if (!block) return NULL;
-    block->program = (sh_program){block->code, (sh_reference *)(block->code + instructions), 0, 0, 2};
+    sh_reference *after_code = (sh_reference *)(block->code + instructions);
+    block->program = (sh_program){block->code, after_code, 0, 0, 2};
     return &block->program;
 }
 
@@ -367,7 +369,8 @@ size_t sh_size(const sh_program *program) {
 }
 
 sh_program *sh_trim(sh_program *program) {
-    size_t instructions = (size_t)program->code_count, references = (size_t)program->reference_count;
+    size_t instructions = (size_t)program->code_count;
+    size_t references = (size_t)program->reference_count;
     sh_program *trimmed = allocate_block(instructions, references);
     if (trimmed) {
         memcpy(trimmed->code, program->code, instructions * sizeof(sh_instruction));

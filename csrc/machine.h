@@ -23,7 +23,8 @@ typedef bool sh_server(void *context, int op, int64_t arg, int64_t *accumulator)
 /* ORDER OP: from OP_DIVIDE to OP_SUBTRACT, operands of 32 bits cannot overflow. */
 static inline bool sh_surely_fits(int op, int64_t a, int64_t b) {
     uint64_t half = (uint64_t)1 << 31;
-    return op >= OP_DIVIDE && op <= OP_SUBTRACT && !((((uint64_t)a + half) | ((uint64_t)b + half)) >> 32);
+    uint64_t excess = (((uint64_t)a + half) | ((uint64_t)b + half)) >> 32;
+    return op >= OP_DIVIDE && op <= OP_SUBTRACT && !excess;
 }
 
 #define SH_BINARY_CASES(opcode, defined, result) \
@@ -41,8 +42,9 @@ static inline bool sh_surely_fits(int op, int64_t a, int64_t b) {
     }
 
 /* sh_resume, with a server. Within the switch, `break` stops the machine. */
-static SH_ALWAYS_INLINE const sh_instruction *sh_run(const sh_instruction *code, sh_machine *machine,
-                                                     int64_t *stack, sh_server *serve, void *context) {
+static SH_ALWAYS_INLINE const sh_instruction *
+sh_run(const sh_instruction *code, sh_machine *machine, int64_t *stack, sh_server *serve,
+       void *context) {
     const sh_instruction *next = code + machine->next;
     int64_t accumulator = machine->accumulator, *top = stack + machine->depth;
     for (;;) {

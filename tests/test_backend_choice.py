@@ -39,6 +39,7 @@ def test_the_codes_match_the_c_header():
     from sharith._engine import _core, codes, steps
 
     ours = {name: value for name, value in (vars(codes) | vars(steps)).items() if name.isupper()}
+    ours = {name: value for name, value in ours.items() if isinstance(value, int)}
     constants = {name: getattr(_core.lib, name) for name in dir(_core.lib) if name.isupper()}
     constants = {name: value for name, value in constants.items() if "LEVEL" not in name}
     assert ours == {name.removeprefix("SH_"): value for name, value in constants.items()}

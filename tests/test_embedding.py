@@ -5,11 +5,13 @@ import importlib.util
 import re
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
 
 CSRC = Path(__file__).parent.parent / "csrc"
+IS_FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 
 SUBINTERPRETER = '''
 import _testcapi, sys
@@ -27,7 +29,9 @@ sys.exit(_testcapi.run_in_subinterp(code))
 def test_a_subinterpreter_can_import_it(sharith):
     command = [sys.executable, "-c", SUBINTERPRETER]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
-    assert (done.returncode, done.stdout.strip()) == (0, sharith.BACKEND), done.stderr
+    # Without the GIL every subinterpreter is isolated, and there cffi refuses to load.
+    allowed = {sharith.BACKEND, "python"} if IS_FREE_THREADED else {sharith.BACKEND}
+    assert (done.returncode, done.stdout.strip() in allowed) == (0, True), done.stderr
 
 
 @pytest.mark.skipif(not CSRC.exists(), reason="needs the source tree")

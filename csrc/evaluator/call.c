@@ -41,9 +41,9 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
                      int64_t *number) {
     call c;
     start_call(&c, state, variables, h, given);
-    bool done = machine ? resume_given(&c, p, machine, stack, number)
-                        : (PyDict_CheckExact(variables) || open_store(&c)) &&
-                              evaluate_given(&c, p, number);
+    bool done =
+        machine ? resume_given(&c, p, machine, stack, number)
+                : (PyDict_CheckExact(variables) || open_store(&c)) && evaluate_given(&c, p, number);
     Py_XDECREF(c.args);
     Py_XDECREF(c.declared);
     Py_XDECREF(c.attributes);
@@ -114,8 +114,8 @@ PyObject *evaluate_in_host(PyObject *module, PyObject *args) {
     PyObject *h, *text, *unawaited = NULL;
     int more_flags;
     int64_t number;
-    bool done = PyArg_ParseTuple(args, "O!Ui|O", TYPE(state, HOST), &h, &text, &more_flags,
-                                 &unawaited) &&
-                evaluate_on_host(state, (host *)h, text, more_flags, unawaited, &number);
+    bool done =
+        PyArg_ParseTuple(args, "O!Ui|O", TYPE(state, HOST), &h, &text, &more_flags, &unawaited) &&
+        evaluate_on_host(state, (host *)h, text, more_flags, unawaited, &number);
     return done ? PyLong_FromLongLong(number) : NULL;
 }

@@ -21,7 +21,8 @@ typedef struct {
     descrgetfunc read_slot;
 } entry;
 
-static PyObject *delegate(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *names) {
+static PyObject *delegate(PyObject *self, PyObject *const *args, Py_ssize_t count,
+                          PyObject *names) {
     PyObject *positional = PyTuple_New(count), *keywords = positional ? PyDict_New() : NULL;
     bool done = keywords != NULL;
     for (Py_ssize_t i = 0; done && i < count; i++) {
@@ -85,7 +86,8 @@ static bool take_option(const module_state *state, PyObject *name, PyObject *giv
     return true;
 }
 
-static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {
+static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t size,
+                               PyObject *names) {
     module_state *state = ((entry *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     bool is_usual = (count == 1 || count == 2) && PyUnicode_CheckExact(args[0]);
@@ -131,7 +133,8 @@ static bool is_tuple_of_strs(PyObject *object) {
     return true;
 }
 
-static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {
+static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t size,
+                                 PyObject *names) {
     module_state *state = ((entry *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     PyObject *variables = count == 2 ? args[1] : Py_None, *listed = NULL;
@@ -146,8 +149,9 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
         else if (name == STRING(state, variables) && count == 1) variables = object;
         else is_usual = take_option(state, name, object, &given);
     }
-    is_usual = is_usual && (!listed || PyTuple_CheckExact(listed) || PyList_CheckExact(listed)) &&
-               (PyDict_Check(variables) || PyType_IsSubtype(Py_TYPE(variables), TYPE(state, STORE)));
+    is_usual =
+        is_usual && (!listed || PyTuple_CheckExact(listed) || PyList_CheckExact(listed)) &&
+        (PyDict_Check(variables) || PyType_IsSubtype(Py_TYPE(variables), TYPE(state, STORE)));
     if (!is_usual) return delegate(self, args, count, names);
 
     PyObject *arguments = listed ? PySequence_Tuple(listed) : PyTuple_New(0);
@@ -190,11 +194,13 @@ static PyObject *call_shell_evaluate(PyObject *self, PyObject *const *args, size
     return call_on_shell(self, args, size, names, 0, false);
 }
 
-static PyObject *call_shell_test(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {
+static PyObject *call_shell_test(PyObject *self, PyObject *const *args, size_t size,
+                                 PyObject *names) {
     return call_on_shell(self, args, size, names, 0, true);
 }
 
-static PyObject *call_shell_let(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {
+static PyObject *call_shell_let(PyObject *self, PyObject *const *args, size_t size,
+                                PyObject *names) {
     return call_on_shell(self, args, size, names, SH_EXPANDED, true);
 }
 
@@ -202,12 +208,9 @@ static const struct {
     const char *name;
     vector_function call;
 } ENTRIES[] = {
-    {"evaluate", call_evaluate},
-    {"Expression.evaluate", call_expression_evaluate},
-    {"Shell.__init__", call_shell_init},
-    {"Shell.evaluate", call_shell_evaluate},
-    {"Shell.test", call_shell_test},
-    {"Shell.let", call_shell_let},
+    {"evaluate", call_evaluate},         {"Expression.evaluate", call_expression_evaluate},
+    {"Shell.__init__", call_shell_init}, {"Shell.evaluate", call_shell_evaluate},
+    {"Shell.test", call_shell_test},     {"Shell.let", call_shell_let},
 };
 
 static PyObject *new_entry(PyTypeObject *type, PyObject *args, PyObject *keywords) {

@@ -29,6 +29,8 @@ enum {
     PLACES_COUNTED_PER_UNIT = 4
 };
 
+/* clang-format off */
+
 /* ORDER HELPER: as `ALL` in _evaluator/helpers.py. */
 typedef enum {
     CLASS_CONTEXT, CLASS_FRAME, CLASS_FILLING,
@@ -47,9 +49,9 @@ typedef enum {
 #define STRINGS(X)                                                                              \
     X(get) X(set) X(array_kind) X(get_element) X(set_element) X(last_index) X(element_count)    \
     X(attributes) X(associative) X(_elements) X(_last_index) X(_host) X(_prepared) X(work_left) \
-    X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__) X(__missing__) \
-    X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect) X(overflow)        \
-    X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions)
+    X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__)            \
+    X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
+    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions)
 
 #define STRING_INDEX(word) STRING_##word,
 enum { STRINGS(STRING_INDEX) STRING_COUNT };
@@ -62,6 +64,7 @@ enum {
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     OBJECT_COUNT
 };
+/* clang-format on */
 #define TYPE(state, which) ((PyTypeObject *)(state)->objects[TYPE_##which])
 
 typedef struct program program;
@@ -187,8 +190,8 @@ typedef struct {
     PyObject *array;  /* whose subscript it is */
     PyObject *prefix; /* of an error's message */
     const filling *filling;
-    PyObject *part;     /* of the word's skeleton, if the text is only a subscript in it */
-    bool is_joined;     /* if the results of the filling have been put into the text */
+    PyObject *part; /* of the word's skeleton, if the text is only a subscript in it */
+    bool is_joined; /* if the results of the filling have been put into the text */
 } source;
 
 static inline PyObject *skeleton_of(const source *from) {
@@ -226,8 +229,8 @@ typedef struct {
     int flags, depth;
     int64_t max_work, work_left, next_pause;
     store_kind store;
-    bool asks_first;      /* whether a look-up in the mapping starts with `in` */
-    bool is_immutable;    /* the mapping */
+    bool asks_first;   /* whether a look-up in the mapping starts with `in` */
+    bool is_immutable; /* the mapping */
     bool in_subscript;
     int open_words;       /* each takes room on the C stack */
     PyObject *attributes; /* the store's method, unless that is the inherited one */
@@ -248,6 +251,10 @@ typedef struct {
 
 static inline bool is_element(const key *at) {
     return at->text ? PyUnicode_GetLength(at->text) > 0 : at->index >= 0;
+}
+
+static inline PyObject *python_key(const key *at) {
+    return at->text ? Py_NewRef(at->text) : PyLong_FromLongLong(at->index);
 }
 
 /* helpers.c */
@@ -292,6 +299,15 @@ Py_ssize_t value_length(const value *of);
 bool make_text(value *of);
 PyObject *fill(PyObject *skeleton, const filling *with);
 
+/* mapping.c */
+bool open_mapping(call *c);
+PyObject *fetch(call *c, PyObject *name);
+array_kind kind_of(const call *c, PyObject *object);
+PyObject *element_of(call *c, PyObject *name, PyObject *array, const key *at);
+bool set_element_of(call *c, PyObject *name, PyObject *array, const key *at, PyObject *item);
+bool element_count_of(call *c, PyObject *name, PyObject *array, int64_t *count);
+bool last_index_of(call *c, PyObject *name, PyObject *array, int64_t *last);
+
 /* store.c */
 bool open_store(call *c);
 bool checked_value(call *c, PyObject *name, PyObject *object, value *result);
@@ -313,10 +329,38 @@ bool count_from_end(call *c, PyObject *name, bool writing, key *at);
 bool element_at(call *c, PyObject *name, const key *at, value *result);
 bool read_element(call *c, PyObject *name, const key *at, value *result);
 
-/* evaluator.c */
+/* frames.c */
+/* A function has either answered with a number, or opened a frame that will. */
 typedef enum { FAILED, ANSWERED, OPENED } outcome;
+
+static inline outcome answered(bool done) { return done ? ANSWERED : FAILED; }
+
+/* For a text that the caller's own has led to. */
+static inline int program_flags(const call *c, bool may_call) {
+    int flags = c->flags & (SH_CHECKED | SH_POSIX | SH_EXTGLOB | SH_BASH_5_3);
+    return may_call ? flags | (c->flags & SH_CALLS) : flags;
+}
+
+static inline const reference *requested(const frame *f) {
+    return &f->program->references[f->request->arg];
+}
+
+static inline PyObject *served_name(const frame *f) {
+    return f->target ? f->target : requested(f)->name;
+}
+
+outcome open_frame(call *c, program *p, const source *from, int64_t length);
+void close_frame(call *c);
+bool check_depth(call *c);
+bool has_its_functions(const call *c, const program *p);
 outcome open_filled(call *c, program *p, const source *from, int64_t *number);
 outcome open_text(call *c, PyObject *text, const source *from, int64_t *number);
+
+/* subscripts.c */
+bool has_odd_subscript(const frame *f, const reference *to, bool *has);
+outcome open_subscript(call *c, frame *f, const reference *to, key *at);
+
+/* evaluator.c */
 bool run_frames(call *c, int64_t *number);
 bool resume_given(call *c, program *p, const sh_machine *machine, const int64_t *stack,
                   int64_t *number);

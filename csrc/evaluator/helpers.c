@@ -44,10 +44,10 @@ static PyObject *lone_frame(call *c, PyObject *text, const source *from, const f
         from->filling ? python_filling(c, from->filling, !from->part) : Py_NewRef(Py_None);
     PyObject *made = NULL;
     if (with) {
-        made = PyObject_CallFunctionObjArgs(
-            c->state->helpers[CLASS_FRAME], text, Py_None, label, or_none(from->array),
-            from->may_call ? text : Py_None, with, from->is_joined ? skeleton_of(from) : Py_None,
-            NULL);
+        made =
+            PyObject_CallFunctionObjArgs(c->state->helpers[CLASS_FRAME], text, Py_None, label,
+                                         or_none(from->array), from->may_call ? text : Py_None,
+                                         with, from->is_joined ? skeleton_of(from) : Py_None, NULL);
     }
     Py_DECREF(label);
     Py_XDECREF(with);
@@ -93,7 +93,8 @@ static PyObject *new_context(call *c, bool may_warn) {
         or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned));
 }
 
-/* `format` is that of a tuple for Py_BuildValue: the arguments after those that all helpers take. */
+/* `format` is that of a tuple for Py_BuildValue: the arguments after those that all helpers take.
+ */
 PyObject *ask(call *c, helper which, const char *format, ...) {
     va_list given;
     va_start(given, format);
@@ -107,8 +108,8 @@ PyObject *ask(call *c, helper which, const char *format, ...) {
     }
     PyObject *arguments = first ? PySequence_Concat(first, last) : NULL;
     PyObject *answer = arguments ? PyObject_CallObject(c->state->helpers[which], arguments) : NULL;
-    if (answer && !ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)),
-                                  &c->work_left)) {
+    if (answer &&
+        !ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)), &c->work_left)) {
         Py_CLEAR(answer);
     }
     Py_XDECREF(last);

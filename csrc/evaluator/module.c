@@ -15,7 +15,8 @@ static PyObject *connect_to_python(PyObject *module, PyObject *args) {
     if (PyTuple_Size(helpers) != HELPER_COUNT || state->helpers[0]) {
         return PyErr_Format(PyExc_ImportError, "the C evaluator does not match: build it again");
     }
-    for (int i = 0; i < HELPER_COUNT; i++) state->helpers[i] = Py_NewRef(PyTuple_GetItem(helpers, i));
+    for (int i = 0; i < HELPER_COUNT; i++)
+        state->helpers[i] = Py_NewRef(PyTuple_GetItem(helpers, i));
     PyObject **objects = state->objects, *dict = (PyObject *)&PyDict_Type;
     for (int i = TYPE_STORE; i <= OS_ENVIRON; i++) objects[i] = Py_NewRef(given[i - TYPE_STORE]);
     const struct {
@@ -62,7 +63,8 @@ static int start_module(PyObject *module) {
         }
     }
 #ifndef Py_GIL_DISABLED
-    /* A dict finds an interned name sooner. On 3.12, and without the GIL, it would never be freed. */
+    /* A dict finds an interned name sooner. On 3.12, and without the GIL, it would never be freed.
+     */
     state->interns_names = strncmp(Py_GetVersion(), "3.12.", 5) != 0;
 #endif
     return (state->cache = new_cache()) != NULL ? 0 : -1;
@@ -101,8 +103,15 @@ static PyMethodDef functions[] = {
 static PyModuleDef_Slot slots[] = SH_MODULE_SLOTS(start_module);
 
 static PyModuleDef definition = {
-    PyModuleDef_HEAD_INIT, "sharith._engine._evaluator", NULL, sizeof(module_state), functions,
-    slots, traverse_module, clear_module, free_module,
+    PyModuleDef_HEAD_INIT,
+    "sharith._engine._evaluator",
+    NULL,
+    sizeof(module_state),
+    functions,
+    slots,
+    traverse_module,
+    clear_module,
+    free_module,
 };
 
 PyMODINIT_FUNC PyInit__evaluator(void) { return PyModuleDef_Init(&definition); }

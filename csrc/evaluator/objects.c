@@ -97,7 +97,9 @@ static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keyw
     self->options.functions = Py_XNewRef(unless_none(functions));
     program *p = self->program = build_program(PyType_GetModuleState(type), text,
                                                given_text_flags(self->options.flags), true);
-    if (p) self->is_sound = !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
+    if (p)
+        self->is_sound =
+            !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
     else Py_CLEAR(self);
     return (PyObject *)self;
 }

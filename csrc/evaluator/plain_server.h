@@ -45,7 +45,8 @@ static SH_ALWAYS_INLINE PyObject *plain_item(const plain_server *server, int64_t
     return item;
 }
 
-static SH_ALWAYS_INLINE bool load_plainly(plain_server *server, int64_t which, int64_t *accumulator) {
+static SH_ALWAYS_INLINE bool load_plainly(plain_server *server, int64_t which,
+                                          int64_t *accumulator) {
     if (is_known(server, which)) {
         *accumulator = server->numbers[which];
         return true;
@@ -83,7 +84,8 @@ static inline bool store_plainly(plain_server *server, int64_t which, int64_t nu
     return done;
 }
 
-static SH_ALWAYS_INLINE bool serve_plainly(void *context, int op, int64_t arg, int64_t *accumulator) {
+static SH_ALWAYS_INLINE bool serve_plainly(void *context, int op, int64_t arg,
+                                           int64_t *accumulator) {
     plain_server *server = context;
     if (op == OP_LOAD) return load_plainly(server, arg, accumulator);
     if (op == OP_STORE) return store_plainly(server, arg, *accumulator);

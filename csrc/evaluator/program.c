@@ -103,7 +103,8 @@ static void survey_code(program *p, const char *text) {
 /* `text` has a byte for each character of the skeleton. */
 bool compile_skeleton(module_state *state, program *p, const char *text, bool is_kept) {
     int32_t length = p->skeleton_length;
-    int flags = (p->flags & (SH_CHECKED | SH_POSIX | SH_HOLES)) | (p->expansion_count ? SH_HOLES : 0);
+    int flags =
+        (p->flags & (SH_CHECKED | SH_POSIX | SH_HOLES)) | (p->expansion_count ? SH_HOLES : 0);
     if ((flags & SH_HOLES) && (length > LONGEST_SKELETON || p->expansion_count > SH_MAX_HOLES)) {
         return true;
     }
@@ -130,7 +131,8 @@ static bool needs_expansion(const char *text, int32_t length) {
     return has_apostrophe && has_tilde;
 }
 
-static bool prepare(module_state *state, program *p, const char *text, bool is_ascii, bool is_kept) {
+static bool prepare(module_state *state, program *p, const char *text, bool is_ascii,
+                    bool is_kept) {
     if ((p->flags & SH_EXPANDED) || !needs_expansion(text, p->length)) {
         p->skeleton = Py_NewRef(p->text);
         p->skeleton_length = p->length;

@@ -78,7 +78,7 @@ static int32_t scan_parameter(const scanner *s, int32_t start, bool in_braces, e
     if (starts_name(c)) {
         e->origin = FROM_VARIABLE;
         while (starts_name(char_at(s, end)) || is_digit(char_at(s, end))) end++;
-    } else if (!in_braces && is_one_of(c, "#?$!-0")) {
+    } else if (is_one_of(c, "#?$!-0") && (!in_braces || char_at(s, end) == '}')) {
         e->origin = c == '#' ? FROM_COUNT : FROM_SPECIAL;
     } else {
         return UNKNOWN;
@@ -130,16 +130,16 @@ static int32_t scan_edit(const scanner *s, int32_t at, expansion *e) {
         has_set |= c == '[' || c == '?';
     }
     e->operation = GIVE_EDITED;
-    e->detail = PyObject_CallFunction(s->state->helpers[HELP_SHORTCUT], "Ni",
-                                      PyUnicode_Substring(s->word->text, e->start, at + 1),
-                                      s->word->flags);
+    e->detail =
+        PyObject_CallFunction(s->state->helpers[HELP_SHORTCUT], "Ni",
+                              PyUnicode_Substring(s->word->text, e->start, at + 1), s->word->flags);
     s->word->size += has_set ? SET_SHORTCUT_SIZE : SHORTCUT_SIZE;
     return !e->detail ? FAILURE : e->detail == Py_None ? UNKNOWN : at;
 }
 
 /* braces: "${" "#"? parameter ("[" subscript "]")? (operator operands)? "}" */
 static int32_t scan_braces(const scanner *s, int32_t at, expansion *e) {
-    if (char_at(s, at) == '#') {
+    if (char_at(s, at) == '#' && char_at(s, at + 1) != '}') {
         e->operation = GIVE_LENGTH;
         at++;
     }
@@ -152,16 +152,22 @@ static int32_t scan_braces(const scanner *s, int32_t at, expansion *e) {
     if (c == '}') return at + 1;
     if (e->operation != GIVE_VALUE) return UNKNOWN;
     e->has_colon = c == ':';
-    if (is_one_of(char_at(s, at + e->has_colon), "-+=?")) at = scan_default(s, at + e->has_colon, e);
+    if (is_one_of(char_at(s, at + e->has_colon), "-+=?"))
+        at = scan_default(s, at + e->has_colon, e);
     else if (c == ':') at = scan_substring(s, at, e);
     else if (is_one_of(c, "#%/^,")) at = scan_edit(s, at, e);
     else return UNKNOWN;
     return at < 0 ? at : at + 1;
 }
 
-/* expansion: "$" parameter | braces | "$((" word "))" */
+/* expansion: "$" parameter | braces | "$((" word "))" | "$[" word "]" */
 static int32_t scan_expansion(const scanner *s, int32_t at, expansion *e) {
     if (char_at(s, at + 1) == '{') return scan_braces(s, at + 2, e);
+    if (char_at(s, at + 1) == '[' && !is_posix(s)) {
+        e->origin = FROM_ARITHMETIC;
+        int32_t close = scan_inner(s, at + 2, find(s, at + 2, "]"), false, &e->operands[0]);
+        return close < 0 ? close : close + 1;
+    }
     if (char_at(s, at + 1) != '(') return scan_parameter(s, at + 1, false, e);
     if (char_at(s, at + 2) != '(') return UNKNOWN;
     int32_t close = find(s, at + 3, ")");
@@ -174,7 +180,7 @@ static int32_t scan_expansion(const scanner *s, int32_t at, expansion *e) {
 /* Where the scan stands among brackets and double quotes, which have to nest simply. */
 typedef struct {
     int32_t depth, quote_depth;
-    bool in_quotes, has_tilde;
+    bool in_quotes, has_tilde, has_single_quotes;
 } place;
 
 static bool take_literal(const scanner *s, place *now, char c) {
@@ -195,28 +201,46 @@ static bool take_literal(const scanner *s, place *now, char c) {
     return !is_hole && c != '\\' && c != '\'' && c != '`' && c != '{' && c != '}';
 }
 
+/* Just past the quote that ends a plain key, as in m['a b'], or 0. */
+static int32_t single_quoted_end(const scanner *s, const place *now, int32_t at) {
+    if (s->text[at] != '\'' || now->depth == 0 || now->in_quotes) return 0;
+    for (at++; char_at(s, at) >= ' ' && !is_one_of(s->text[at], "[](){}$`~\\\""); at++) {
+        if (s->text[at] == '\'') return at + 1;
+    }
+    return 0;
+}
+
 /* Writes the skeleton, and gives its length. */
 static int32_t scan_parts(const scanner *s, bool is_operand, char *skeleton) {
     program *word = s->word;
-    place now = {0, 0, false, false};
+    place now = {0, 0, false, false, false};
     int32_t length = 0;
     for (int32_t at = 0; at < word->length;) {
         char c = s->text[at];
+        int32_t quoted_end = single_quoted_end(s, &now, at);
+        if (quoted_end) {
+            while (++at < quoted_end - 1) skeleton[length++] = s->text[at];
+            at = quoted_end;
+            now.has_single_quotes = true;
+            continue;
+        }
         if (c != '$') {
-            if ((is_operand && is_one_of(c, "\"[]~")) || !take_literal(s, &now, c)) return UNKNOWN;
+            if ((is_operand && is_one_of(c, "[]~")) || !take_literal(s, &now, c)) return UNKNOWN;
             if (c != '"') skeleton[length++] = c;
             at++;
             continue;
         }
-        int32_t hole = word->expansion_count < SH_MAX_HOLES ? word->expansion_count : SH_MAX_HOLES - 1;
+        int32_t hole =
+            word->expansion_count < SH_MAX_HOLES ? word->expansion_count : SH_MAX_HOLES - 1;
         expansion *e = &word->expansions[word->expansion_count++];
         *e = (expansion){.start = at, .hole_at = length, .in_subscript = now.depth > 0};
         if ((at = e->end = scan_expansion(s, at, e)) < 0) return at;
         skeleton[length++] = (char)(SH_FIRST_HOLE + hole);
     }
-    /* A tilde alone makes bash escape subscripts, which only a text with holes does here. */
-    bool escapes_without_holes = !word->expansion_count && now.has_tilde && word->has_escapes;
-    return now.depth || now.in_quotes || escapes_without_holes ? UNKNOWN : length;
+    /* Without an expansion, it depends on a tilde whether bash unquotes and escapes subscripts. */
+    bool depends_on_tilde = now.has_single_quotes || (now.has_tilde && word->has_escapes);
+    bool is_doubtful = !word->expansion_count && depends_on_tilde;
+    return now.depth || now.in_quotes || is_doubtful ? UNKNOWN : length;
 }
 
 /* An operand is the word of ${x:-word}, which is only expanded. */

@@ -69,7 +69,8 @@ bool count_from_end(call *c, PyObject *name, bool writing, key *at) {
     int64_t last = -1;
     bool is_set = false;
     if (!store_array_kind(c, name, &kind)) return false;
-    if (kind ? !store_last_index(c, name, &last) : writing && !exists(c, name, &is_set)) return false;
+    if (kind ? !store_last_index(c, name, &last) : writing && !exists(c, name, &is_set))
+        return false;
     at->index = sh_add(at->index + 1, is_set ? 0 : last);
     return true;
 }

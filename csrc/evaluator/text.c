@@ -120,8 +120,8 @@ PyObject *fill(PyObject *skeleton, const filling *with) {
         if (hole < 0 || hole >= SH_MAX_HOLES) continue;
         index = hole > index ? hole : index + 1; /* the last hole serves all the rest */
         if (length == 1 && with->results[index].text) return Py_NewRef(with->results[index].text);
-        fits = append(&filled, text + done, at - done) &&
-               append_value(&filled, &with->results[index]);
+        fits =
+            append(&filled, text + done, at - done) && append_value(&filled, &with->results[index]);
         done = at + 1;
     }
     PyObject *result = NULL;

@@ -108,7 +108,8 @@ static bool take_substring(call *c, const program *word, const expansion *e, val
     int64_t end = length < 0 ? size + length : length < size - start ? start + length : size;
     if (end < start) return discard(ask(c, HELP_NEGATIVE_LENGTH, "(N)", written(word, e)));
     return make_text(parameter) &&
-           replace(parameter, PyUnicode_Substring(parameter->text, (Py_ssize_t)start, (Py_ssize_t)end));
+           replace(parameter,
+                   PyUnicode_Substring(parameter->text, (Py_ssize_t)start, (Py_ssize_t)end));
 }
 
 static bool edit(call *c, const program *word, const expansion *e, value *parameter) {
@@ -230,7 +231,8 @@ static void close_filling(call *c, filling *with) {
 
 /* Makes all the expansions of a word. The caller closes the filling in any case. */
 static bool open_filling(call *c, const program *word, filling *with) {
-    *with = (filling){word, reserve(c, (size_t)word->expansion_count * sizeof(value)), 0, 0, 0, 0, 0};
+    *with =
+        (filling){word, reserve(c, (size_t)word->expansion_count * sizeof(value)), 0, 0, 0, 0, 0};
     c->open_words++;
     if (!with->results) return false;
     bool outer = c->in_subscript, done = true;
@@ -270,7 +272,8 @@ static bool finish(call *c, outcome started, int64_t *number) {
 
 /* Expands and evaluates. */
 bool evaluate_word(call *c, program *word, source from, int64_t *number) {
-    if (!word->expansion_count) return finish(c, open_text(c, word->skeleton, &from, number), number);
+    if (!word->expansion_count)
+        return finish(c, open_text(c, word->skeleton, &from, number), number);
     filling with;
     from.filling = &with;
     bool done = open_filling(c, word, &with);

@@ -1,4 +1,4 @@
-"""The ways into the Python evaluator. csrc/evaluator/entries.c has the same."""
+"""The ways into the Python evaluator. csrc/evaluator/call.c has the same."""
 
 from __future__ import annotations
 

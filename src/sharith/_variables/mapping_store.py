@@ -1,4 +1,4 @@
-"""Serves variables from a Python mapping. csrc/evaluator/store.c has the common cases."""
+"""Serves variables from a Python mapping. csrc/evaluator/mapping.c has the common cases."""
 
 from __future__ import annotations
 

@@ -1,0 +1,89 @@
+/* From the subscript at which a frame stands to its key. */
+#include "evaluator.h"
+
+enum { MAX_OPEN_WORDS = 8 };
+
+/* What the subscript stands for once its holes are filled. NULL is no failure where they hold
+ * numbers and `as_text` is false. */
+static bool filled_subscript(const frame *f, const reference *to, bool as_text, PyObject **text) {
+    *text = NULL;
+    if (to->kind != SUBSCRIPT_HOLES) *text = Py_NewRef(to->subscript);
+    else if (!as_text && !(to->holes & ~f->source.filling->decimal)) return true;
+    else *text = fill(to->subscript, f->source.filling);
+    return *text != NULL;
+}
+
+static bool is_odd(PyObject *subscript) {
+    Py_ssize_t length = PyUnicode_GetLength(subscript);
+    Py_UCS4 first = length == 1 ? PyUnicode_ReadChar(subscript, 0) : 0;
+    return length == 0 || first == '@' || first == '*';
+}
+
+bool has_odd_subscript(const frame *f, const reference *to, bool *has) {
+    PyObject *text = NULL;
+    if (to->kind == SUBSCRIPT_HOLES && !filled_subscript(f, to, false, &text)) return false;
+    *has = to->kind == SUBSCRIPT_ODD || (text && is_odd(text));
+    Py_XDECREF(text);
+    return true;
+}
+
+static bool is_single_quoted(PyObject *text) {
+    Py_ssize_t length = PyUnicode_GetLength(text);
+    return PyUnicode_ReadChar(text, 0) == '\'' &&
+           PyUnicode_FindChar(text, '\'', 1, length, 1) == length - 1;
+}
+
+static bool expand_subscript(call *c, const frame *f, const reference *to, array_kind kind,
+                             key *at) {
+    Py_ssize_t length = PyUnicode_GetLength(to->subscript);
+    bool is_key = kind == ASSOCIATIVE, done, outer = c->in_subscript;
+    program *word = find_program(c->state, to->subscript, program_flags(c, f->source.may_call));
+    if (!word) return false;
+    bool is_known = word->is_word && !word->is_for_python && c->open_words < MAX_OPEN_WORDS;
+    c->in_subscript = true;
+    if (is_key && is_single_quoted(to->subscript)) {
+        done = spend(c, length) && spend(c, length - 2) &&
+               (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
+    } else if (is_known && (is_key || !(c->flags & SH_STRICT))) {
+        done = spend(c, length) && key_of_word(c, word, served_name(f), kind, at);
+    } else {
+        PyObject *answer =
+            ask(c, HELP_KEY, "(OOOi)", to->name, served_name(f), to->subscript, is_key);
+        if (is_key) at->text = answer;
+        done = is_key ? answer != NULL : ask_for_number(answer, &at->index);
+    }
+    c->in_subscript = outer;
+    Py_DECREF((PyObject *)word);
+    return done;
+}
+
+static outcome open_subscript_with_holes(call *c, const reference *to, source *from, key *at) {
+    const filling *with = from->filling = c->frame->source.filling;
+    from->part = to->subscript;
+    if (PyUnicode_GetLength(to->subscript) == 1 && (to->holes & with->decimal)) {
+        at->index = with->results[PyUnicode_ReadChar(to->subscript, 0) - SH_FIRST_HOLE].number;
+        return answered(check_depth(c));
+    }
+    int flags = program_flags(c, from->may_call) | SH_EXPANDED | SH_HOLES;
+    program *p = find_program(c->state, to->subscript, flags);
+    if (!p) return FAILED;
+    outcome result = open_filled(c, p, from, &at->index);
+    Py_DECREF((PyObject *)p);
+    return result;
+}
+
+outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
+    array_kind kind;
+    if (!store_array_kind(c, served_name(f), &kind)) return FAILED;
+    if (to->kind == SUBSCRIPT_UNEXPANDED) return answered(expand_subscript(c, f, to, kind, at));
+    if (kind == ASSOCIATIVE) return answered(filled_subscript(f, to, true, &at->text));
+    source from = {
+        .kind = FRAME_SUBSCRIPT, .may_call = f->source.may_call, .array = served_name(f)};
+    bool outer = c->in_subscript;
+    c->in_subscript = true;
+    outcome result = to->holes ? open_subscript_with_holes(c, to, &from, at)
+                               : open_text(c, to->subscript, &from, &at->index);
+    if (result == OPENED) c->frame->outer_in_subscript = outer;
+    else c->in_subscript = outer;
+    return result;
+}
