@@ -1,9 +1,10 @@
+import datetime
+import gc
 import pickle
-import re
+import random
+import weakref
 
 import pytest
-from support.bash import run_bash
-from support.outcomes import Case
 
 
 def hint(sharith, text, **variables):
@@ -12,39 +13,55 @@ def hint(sharith, text, **variables):
     error = caught.value
     assert error.render().endswith(f"\nhint: {error.hint}")
     assert pickle.loads(pickle.dumps(error)).hint == error.hint
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.evaluate(text, variables, dialect="bash5.3")
+    assert caught.value.hint == error.hint
     return error.hint
 
 
-# A value, words of the cause, and what bash gives for the fix that the hint spells out.
-BAD_VALUES = [
-    ("09", "octal", 9),
-    ("-08", "octal", -8),
-    ("7.25", "fraction", 7),
-    ("51,091", "decimal comma", 51),
-    ("22.10.1", "dotted version", 22),
-    ("640K", "unit suffix", 640),
-    ("50%", "unit suffix", 50),
-    ("96\r", "carriage return", 96),
-    ("3\n0", "more than one line", 3),
-    ('"11"', "quotes", None),
-    ("1e6", "scientific", None),
-    ("08:30", "time", None),
-    ("1f", "hexadecimal", None),
-    ("1f3", "hexadecimal", None),
-    ("no data", "several words", None),
-]
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [
+        ("Error: not found", "text, not a number"),
+        ("N/A", "text, not a number"),
+        ("no data", "text, not a number"),
+        ("other is missing", "text, not a number"),
+        ("/usr/bin", "text, not a number"),
+        ("Europe/Paris", "text, not a number"),
+        ("<html>", "text, not a number"),
+        ("report.txt", "text, not a number"),
+        ('{"n": 1}', "JSON"),
+        ("10.0.0.1", "address"),
+        ("12/08/2024", "date"),
+        ("10-08", "several fields"),
+        ("17000000123N", "has no %N"),
+        ("1700000000.N", "has no %N"),
+        ("\x1b[31mfail\x1b[0m", "colour codes"),
+        ("\uff11\uff12", "FULLWIDTH DIGIT ONE"),
+        ("w / h", "the divisor h is 0"),
+        ("2 ** -1", "no fractions"),
+        ("(5", "not a number"),
+        ("@", "not a number"),
+    ],
+)
+def test_a_value_at_fault_is_named_and_shown(sharith, value, words):
+    for text, origin in [("ok + n", "n holds"), ("$ok + $n", "$n gives"), ("t[1]", "t[1] holds")]:
+        advice = hint(sharith, text, ok="1", n=value, t=[0, value], other="1.5")
+        assert advice.startswith(f"{origin} {value!r}")
+        assert words in advice
 
 
-@pytest.mark.parametrize(("value", "cause", "fixed"), BAD_VALUES)
-@pytest.mark.parametrize("text", ["ok + field", "$ok + $field", ' $ok + "${field}" * 1'])
-def test_a_bad_value_is_named_with_a_fix_that_works(sharith, text, value, cause, fixed):
-    advice = hint(sharith, text, ok="1", field=value)
-    assert re.match(r"\W*field", advice)
-    assert cause in advice
-    if fixed is not None:
-        fix = re.findall(r"(?:-?10#)?\$\{field[^}]*\}", advice.partition("which is")[2])[0]
-        (outcome,) = run_bash([Case([("evaluate", [fix], {})], {"field": value})])
-        assert outcome.results == [str(fixed)] == [str(sharith.evaluate(fix, {"field": value}))]
+def test_whatever_a_value_is_the_hint_names_it(sharith):
+    source, failures = random.Random(5), 0
+    bits = [*"0189aefxN#.,:-+*/%()[]?'\"$ \n\r=<!", "\x1b[m", "\xe9", "10#", "0x", "**"]
+    for _ in range(500):
+        value = "".join(source.choices(bits, k=source.randint(1, 6)))
+        try:
+            sharith.Shell({"field": value}, on_warning=len).evaluate("field + 1")
+        except sharith.ArithError as error:
+            assert f"field holds {value!r}" in error.hint
+            failures += 1
+    assert failures > 300
 
 
 @pytest.mark.parametrize(
@@ -52,40 +69,155 @@ def test_a_bad_value_is_named_with_a_fix_that_works(sharith, text, value, cause,
     [
         ("10#$a + $b", {"a": "08", "b": "09"}, "write 10#${b}"),
         ("t[i + 1]", {"t": [1, "08"]}, "t[i + 1] holds '08'"),
-        ("09 + 1", {}, "write 10#09"),
-        ("price * 0.9", {}, "x * 9 / 10"),
-        ("4K", {}, "4 * 1024"),
-        ("$1 * 2", {}, "write ${1:-0}"),
+        ("v", {"v": "x + 1", "x": "08"}, "because v holds 'x + 1'"),
+        ("10#$ns", {"ns": "N"}, "has no %N"),
+        ("$RANDOM % 6", {}, "the caller has to supply it"),
+        ("$SECONDS / 60", {}, "the caller has to supply it"),
+        ("$(true) / 512", {}, "sharith runs no commands"),
+        ("seen[a.b]++", {}, "declare -A seen"),
+        ("seen[$k]++", {"k": "08"}, "write 10#${k}"),
+        ("b[y %= 10#$e]", {"e": "-1"}, "$e gives '-1'"),
+        ("a[b[2 * $e]]", {"e": ""}, "$e is empty"),
         ("region == 'EU'", {}, "only numbers"),
         ("a and b", {}, "&&"),
         ("not a", {}, "&&"),
-        ("a if c else b", {}, "? a : b"),
-        ("min(a, b)", {}, "no functions"),
+        ("a if c else b", {}, "? and :"),
+        ("min(a, b)", {}, "a < b ? a : b, or allow it with the option functions="),
+        ("sqrt(a)", {}, "?:"),
         ("7 // 2", {}, "whole number"),
         ("a => 1", {}, ">="),
         ("a <> 1", {}, "!="),
         ("a; b", {}, "comma"),
         ("1 # one", {}, "comment"),
-        ("df.price", {}, "only letters"),
-        ("'1' + 2", {}, "in quotes"),
-        ("$x * 2", {}, "$x is empty"),
+        ("a * 50%", {}, "percentage"),
+        ("2(a + 1)", {}, "needs a *"),
+        ("order.qty", {}, "order[qty]"),
         ("$y + 2 * $x", {}, "$x is empty"),
-        ("10#$n + 1", {"n": ""}, "10#${n:-0}"),
-        ("10#$n", {"n": "-5"}, "${n%%[0-9]*}10#${n#[-+]}"),
-        ("10#-5", {}, "-10#5"),
+        ("1 $op 2", {}, "$op is empty, where an operator"),
         ("ans != 0", {"ans": "ans"}, "ans holds 'ans'"),
         ("total / count", {}, "the divisor count is 0"),
         ("total % $count", {"count": "0"}, "the divisor $count is 0"),
         ("total /= 0", {}, "the divisor is zero"),
         ("a -gt 5", {}, "write >"),
-        ("1 \N{MINUS SIGN} 2", {}, "MINUS SIGN"),
-        ("$x = 3", {"x": 2}, "leave out any $"),
+        ("1 \N{MINUS SIGN} 2", {}, "(MINUS SIGN) is not ASCII: write -"),
+        ("$x = 3", {"x": 2}, "write x without the $"),
+        ("$i++", {"i": 2}, "write i without the $"),
         ("v", {"v": "$y"}, "the value of v is not expanded"),
-        ("2 ** -1", {}, "no fractions"),
+        ("2 ** $n", {"n": -1}, "the exponent $n is negative"),
     ],
 )
 def test_other_mistakes(sharith, text, variables, words):
     assert words in hint(sharith, text, **variables)
+
+
+RECORD = {
+    "qty": 3,
+    "tier": "silver",
+    "day": "2024-11-12",
+    "zip": "02134",
+    "blank": "",
+    "weight": 1.5,
+    "due": datetime.date(2024, 1, 2),
+    "thing": object(),
+    "huge": 10**5000,
+    "rate": {"eu": 1},
+    "sizes": [1],
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "words"),
+    [
+        (" ", "empty-rule", "write 1"),
+        ("qty == 02134", "octal-literal", "write 2134"),
+        ("1 < qty < 2", "chained-comparison", "write 1 < qty && qty < 2"),
+        ("sizes[0 < qty <= 2]", "chained-comparison", "write (0 < qty && qty <= 2)"),
+        ("qty & 1 == 0", "bare-comparison", "write (qty & 1) == 0"),
+        ("0 != qty | 1", "bare-comparison", "write 0 != (qty | 1)"),
+        ("qty > 1,500", "stray-comma", "write 1500"),
+        ("qty > 1,5", "stray-comma", "no decimal mark"),
+        ("qty > 1, qty < 5", "stray-comma", "&&"),
+        ("qty = 3", "readonly-variable", "write qty == 3"),
+        ("qty++", "readonly-variable", "qty cannot be assigned"),
+        ("rate[${tier:-eu}]", "opaque-subscript", "a variable of its own"),
+        ("rate[tier]", "unset-element", "write rate[$tier]"),
+        ("sizes[5]", "unset-element", "sizes[5] is not set"),
+        ("sizes[-5]", "bad-subscript", "within the array"),
+        ("sizes", "whole-array", "sizes is a list"),
+        ("tier", "not-decimal", "tier holds 'silver', which is text"),
+        ("sizes[$tier]", "not-decimal", "tier holds 'silver'"),
+        ("day > 5", "not-decimal", "such as 20241112"),
+        ("zip", "not-decimal", "zip holds '02134', which is padded"),
+        ("blank", "not-decimal", "blank holds '', which is empty"),
+        ("weight > 1", "wrong-type", "weight holds 1.5"),
+        ("due", "wrong-type", "days or seconds"),
+        ("thing", "wrong-type", "thing holds no integer"),
+        ("huge", "overflow", "huge holds <an integer of 16,610 bits>"),
+        ("qty ** 70", "overflow", "2**63"),
+        ("1 << 64", "overflow", "shift count"),
+        ("qyt", "unbound-variable", "qyt is not set"),
+        ("qty == true", "unbound-variable", "write 1"),
+        ("qty == gold", "unbound-variable", "compares only numbers"),
+        ('tier == "gold"', "operand-expected", "compares only numbers"),
+        ('qty == "3"', "operand-expected", "write 3"),
+        ("$price > 1", "operand-expected", "write price without the $"),
+        ("qty > 1.5", "invalid-operator", "write qty * 10 > 15"),
+        ("qty > 1 AND qty < 5", "trailing-token", "&&"),
+        ("unit cost", "trailing-token", "cannot hold a blank"),
+        ("order.qty", "invalid-operator", "order[qty]"),
+        ("min(qty, 1)", "trailing-token", "functions="),
+        ("qty + 1 = 4", "not-a-variable", "=="),
+    ],
+)
+def test_each_refusal_of_strict(sharith, text, code, words):
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.evaluate(text, RECORD, strict=True, readonly=True)
+    assert (caught.value.code, words in caught.value.hint) == (code, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ("qty = 3", {"readonly": True}, "write qty == 3"),
+        ("1 && (t[0] = $n)", {"readonly": True}, "write t[0] == $n"),
+        ("mn(1, 2)", {"functions": {"min": min, "abs": abs}}, "the functions are abs, min"),
+        ("mn(1)", {"functions": {"min": min}, "strict": True}, "the functions are min"),
+        ("call", {"functions": {"min": min}}, "cannot make a call"),
+        ("min(1, 2)", {"nounset": True}, "bash has no functions"),
+        ("1 and 2", {"nounset": True}, "&&"),
+        ("word + 1", {"nounset": True}, "word holds 'abc', which is text"),
+        ("RANDOM", {"nounset": True}, "the caller has to supply it"),
+        ("word", {"dialect": "posix"}, "word holds 'abc'"),
+        ("long", {"overflow": "raise"}, "long holds '99999999999999999999'"),
+        ("$long", {"overflow": "raise"}, "$long gives '99999999999999999999'"),
+        ("$n", {"expanded": True}, "write n without the $"),
+    ],
+)
+def test_hints_that_depend_on_an_option(sharith, text, options, words):
+    variables = {"n": 1, "call": "min(1, 2)", "word": "abc", "long": "9" * 20}
+    for run in (sharith.evaluate, lambda text, v, **o: sharith.compile(text, **o).evaluate(v)):
+        with pytest.raises(sharith.ArithError) as caught:
+            run(text, variables, **options)
+        assert words in caught.value.hint
+
+
+def test_an_error_keeps_neither_variables_nor_functions_alive(sharith):
+    class Thing:
+        def __call__(self):
+            return 1
+
+    errors, thing = [], Thing()
+    alive = weakref.ref(thing)
+    for text in ("g()", "v"):
+        try:
+            sharith.evaluate(text, {"v": thing}, strict=True, functions={"f": thing})
+        except sharith.ArithError as error:
+            errors.append(error.with_traceback(None))
+            error.__context__ = None
+    del thing
+    gc.collect()
+    assert alive() is None
+    assert [error.hint[:10] for error in errors] == ["there is n", "v holds no"]
 
 
 def test_no_hint_is_made_up(sharith):

@@ -1,4 +1,7 @@
+import copy
 import dataclasses
+import pickle
+from pathlib import Path
 
 import pytest
 from support import generator
@@ -66,6 +69,31 @@ def test_parse_accepts_what_compile_does_and_groups_as_the_engine_does(sharith):
         assert (original.value, original.changes) == (regrouped.value, regrouped.changes)
         accepted += 1
     assert 1000 < accepted < 2500
+
+
+def test_a_call(sharith):
+    tree = sharith.tree
+    parsed = sharith.parse("min(a, f())", functions={"min": min, "f": int})
+    assert parsed == tree.Call("min", (tree.Variable("a"), tree.Call("f", ())))
+    assert [node.span for node in parsed.walk()] == [(0, 11), (4, 5), (7, 10)]
+
+
+EVERY_NODE = "t[i] += a - b*0x10 + (c ? -d : e++)"
+
+
+@pytest.mark.parametrize(
+    "text", [EVERY_NODE, "", "$x + 1", "f(1, f())", "1|1&(" * 1000 + "1" + ")" * 1000], ids=len
+)
+def test_a_tree_of_any_depth_can_be_pickled_and_copied(sharith, text):
+    tree = sharith.parse(text, functions={"f": max})
+    for other in (pickle.loads(pickle.dumps(tree)), copy.deepcopy(tree)):
+        assert other == tree
+        assert [node.span for node in other.walk()] == [node.span for node in tree.walk()]
+
+
+def test_a_stored_tree(sharith):
+    stored = pickle.loads((Path(__file__).parent / "data" / "tree-0.1.0.pickle").read_bytes())
+    assert (stored, stored.span) == (sharith.parse(EVERY_NODE), (0, len(EVERY_NODE)))
 
 
 @pytest.mark.full

@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 
 _PACKAGE = __name__.partition(".")[0]
 
+# An error keeps such a value for its hint. Any other may hold much of the caller's data.
+_SCALARS = (int, str, float, complex, bytes)
+_MODULES_OF_SCALARS = ("datetime", "decimal", "fractions")
+
 
 class Context:
     """The C evaluator makes one for each helper. It alone gives arguments after `unawaited`."""
@@ -91,7 +95,9 @@ class Context:
 
     def placed(self, error: ArithError, name: str | None = None) -> ArithError:
         """Adds where it arose. `name` is the variable that the fault is about, if any."""
-        frame = self.frame
+        frame = error._frame = self.frame
+        if self.flags:
+            error._flags = self.flags
         if name is None and frame and (frame.outer or frame.variable):
             name = frame.innermost_variable()
         if name is not None:
@@ -109,7 +115,8 @@ class Context:
 
     def _error_at(self, fault: faults.Fault, text: str, at: int) -> ArithError:
         error = fault.error_at(text, at, f"{self.prefix}: " if self.prefix else "")
-        error._frame = self.frame
+        if self.functions:
+            error._function_names = tuple(self.functions)
         return self.placed(error)
 
     def error(self, fault: faults.Fault, subject: str, name: str | None = None) -> ArithError:
@@ -118,6 +125,15 @@ class Context:
         error.args = (f"{subject}: {fault.reason}",)
         if name is not None:
             error.name = name
+        return error
+
+    def refusal(
+        self, fault: faults.Fault, label: str, name: str | None, value: object
+    ) -> ArithError:
+        """For a value that is refused as it is read. `label` is the name with any subscript."""
+        error = self.error(fault, label, name)
+        is_scalar = isinstance(value, _SCALARS) or type(value).__module__ in _MODULES_OF_SCALARS
+        error._refused_value = label, value if is_scalar else None
         return error
 
     def failure(self, instruction: Instruction) -> ArithError:
@@ -135,10 +151,10 @@ class Context:
             text = text[:end]
         return self._error_at(faults.fault_of(instruction, self.flags), text, at)
 
-    def wrong_type(self, name: str, message: str) -> Exception:
+    def wrong_type(self, name: str, message: str, value: object = None) -> Exception:
         if not self.flags & codes.STRICT:
             return TypeError(message)
-        error = self.error(faults.WRONG_TYPE.about(message), name, name)
+        error = self.refusal(faults.WRONG_TYPE.about(message), name, name, value)
         error.args = (message,)
         return error
 

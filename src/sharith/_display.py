@@ -6,6 +6,7 @@ import unicodedata
 
 _CONTEXT = 60  # characters shown on each side of the caret
 _MESSAGE_END = 300  # characters kept at each end of a long message
+_LONGEST_INT = 2000  # bits. Python's limit may be set as low as 640 digits
 
 
 def escape(text: str) -> str:
@@ -17,6 +18,16 @@ def escape(text: str) -> str:
 
 def shorten(text: str, kept: int) -> str:
     return text if len(text) <= 2 * kept + 3 else f"{text[:kept]}...{text[-kept:]}"
+
+
+def safe_repr(value: object) -> str:
+    """Python refuses to print an int of thousands of digits, also inside another object."""
+    if isinstance(value, int) and value.bit_length() > _LONGEST_INT:
+        return f"<{'a negative' if value < 0 else 'an'} integer of {value.bit_length():,} bits>"
+    try:
+        return repr(value)
+    except ValueError:
+        return f"<a {type(value).__name__} too large to show>"
 
 
 def _columns(text: str) -> int:

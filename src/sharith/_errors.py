@@ -16,6 +16,8 @@ else:
     _display = LazyModule("sharith._display")
     hints = LazyModule("sharith._hints.hints")
 
+_FOR_THE_HINT = ("_frame", "_flags", "_function_names", "_refused_value")
+
 
 class ArithError(ValueError, ArithmeticError):
     """Any failure of an expression. ``str(error)`` is bash's message.
@@ -32,7 +34,12 @@ class ArithError(ValueError, ArithmeticError):
     in_subscript: bool = False
     row: int | None = None
     __notes__: list[str]
-    _frame: Frame | None = None  # what the hint is worked out from
+
+    # What the hint is worked out from. None of it keeps the caller's variables or functions alive.
+    _frame: Frame | None = None
+    _flags: int = 0
+    _function_names: tuple[str, ...] = ()
+    _refused_value: tuple[str, object] | None = None  # with the variable that held it
 
     def __init__(
         self,
@@ -53,7 +60,7 @@ class ArithError(ValueError, ArithmeticError):
     def hint(self) -> str | None:
         """The likely cause and its fix, where sharith knows one."""
         if "hint" not in vars(self):
-            self.hint = hints.hint_for(self, self._frame)
+            self.hint = hints.hint_for(self)
         hint: str | None = vars(self)["hint"]
         return hint
 
@@ -62,7 +69,7 @@ class ArithError(ValueError, ArithmeticError):
         vars(self)["hint"] = hint
 
     def __reduce__(self) -> tuple[typing.Any, ...]:
-        state = {name: value for name, value in vars(self).items() if name != "_frame"}
+        state = {name: value for name, value in vars(self).items() if name not in _FOR_THE_HINT}
         kind = ArithError if type(self) is WrongTypeError else type(self)
         return kind, self.args, state | {"hint": self.hint}
 

@@ -14,10 +14,13 @@ from ._errors import (
     UnboundVariableError,
     WrongTypeError,
 )
+from ._frames import Frame
 from ._limits import MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from ._engine.interface import Instruction
 
 
@@ -181,6 +184,16 @@ def fault_of(instruction: Instruction, flags: int) -> Fault:
         return BAD_SHIFT if detail in (codes.OP_SHIFT_LEFT, codes.OP_SHIFT_RIGHT) else OVERFLOW
     is_power = op in (codes.OP_POWER, codes.OP_POWER + codes.OP_IMMEDIATE)
     return NEGATIVE_EXPONENT if is_power else DIVISION_BY_ZERO
+
+
+def syntax_error(
+    failure: Instruction, text: str, flags: int, functions: Iterable[str] | None = None
+) -> ArithError:
+    """For a text that is checked without being run."""
+    _, end, at, _ = failure
+    error = fault_of(failure, flags).error_at(text[:end], at)
+    error._frame, error._flags, error._function_names = Frame(text), flags, tuple(functions or ())
+    return error
 
 
 def check_length(length: int, what: str) -> None:

@@ -45,11 +45,11 @@ class Layout:
             self.escape_count += len(text) - len(plain)
         self.text = "".join(texts)
 
-    def own_text(self) -> str:
-        """The text with zeros over what the expansions gave."""
+    def own_text(self, cover: str = "0") -> str:
+        """The text with `cover` over what the expansions gave."""
         texts, done = [], 0
         for piece in self.pieces:
-            texts += [self.text[done : piece.start], "0" * (piece.end - piece.start)]
+            texts += [self.text[done : piece.start], cover * (piece.end - piece.start)]
             done = piece.end
         return "".join(texts) + self.text[done:]
 
@@ -122,10 +122,13 @@ class Frame:
         self.filling = None
         self.parts = lambda: filling.parts(skeleton)
 
-    def layout(self) -> Layout:
+    def all_parts(self) -> Iterable[Part]:
         if self.filling:
-            return Layout(self.filling.parts(self.text))
-        return Layout(self.parts() if self.parts else [(self.text, None, False)])
+            return self.filling.parts(self.text)
+        return self.parts() if self.parts else [(self.text, None, False)]
+
+    def layout(self) -> Layout:
+        return Layout(self.all_parts())
 
     def position(self, at: int) -> int:
         """From a place in a skeleton to that in the expanded text."""

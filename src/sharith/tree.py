@@ -1,13 +1,15 @@
 """The nodes that ``sharith.parse`` gives. They are immutable, and work with ``match``.
 
 ``node.span`` is ``(start, end)`` in the parsed text. Equality leaves spans out. ``str(node)`` shows
-the grouping in full parentheses. None of these recurses, however deep the tree is.
+the grouping in full parentheses. None of these recurses, however deep the tree is, and nor does
+pickling or copying.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 __all__ = [
     "Assignment",
@@ -81,6 +83,49 @@ class Node:
 
     def __hash__(self) -> int:
         return hash(repr(self))
+
+    def __reduce__(self) -> tuple[Callable[[list[_Row]], Node], tuple[list[_Row]]]:
+        """Pickling and copying would recurse into the parts, so they get the tree as a table."""
+        return _from_rows, (_rows(self),)
+
+
+# A node's class, its fields that hold no node, and for the others the rows of those nodes.
+_Row = tuple[type[Node], dict[str, Any], dict[str, int | list[int]]]
+
+
+def _rows(root: Node) -> list[_Row]:
+    """Each node comes before its parts."""
+    nodes = [root]
+    rows: list[_Row] = []
+    while len(rows) < len(nodes):
+        node = nodes[len(rows)]
+        values: dict[str, Any] = {}
+        parts: dict[str, int | list[int]] = {}
+        for name in node.__dataclass_fields__:
+            value = getattr(node, name)
+            if isinstance(value, Node):
+                parts[name] = len(nodes)
+                nodes.append(value)
+            elif isinstance(value, tuple) and value and isinstance(value[0], Node):
+                parts[name] = list(range(len(nodes), len(nodes) + len(value)))
+                nodes += value
+            else:
+                values[name] = value
+        rows.append((type(node), values, parts))
+    return rows
+
+
+def _from_rows(rows: list[_Row]) -> Node:
+    """Pickles have this name in them."""
+    built: dict[int, Node] = {}
+    for row, (kind, values, parts) in reversed(list(enumerate(rows))):
+        nodes = {
+            name: built.pop(part) if isinstance(part, int) else tuple(map(built.pop, part))
+            for name, part in parts.items()
+        }
+        arguments: dict[str, Any] = values | nodes
+        built[row] = kind(**arguments)
+    return built[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)

@@ -1,6 +1,6 @@
 """What the rest of the library may ask of an engine."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 Instruction = tuple[int, int, int, int]
@@ -27,6 +27,9 @@ class Program(Protocol):
     @property
     def size(self) -> int:
         """About the most bytes that it takes, with its text."""
+
+    def instructions(self) -> Iterator[Instruction]:
+        """The code, without a copy of all of it."""
 
     def new_stack(self) -> Any: ...
 

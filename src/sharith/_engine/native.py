@@ -7,7 +7,7 @@ from .codes import OP_CALL, OP_LOAD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Iterator, Mapping
     from typing import Any
 
     from .interface import Instruction, Reference
@@ -45,7 +45,11 @@ class Program:
 
     @property
     def code(self) -> list[Instruction]:
-        return [_unpack(each) for each in self._program.code[0 : self._program.code_count]]
+        return list(self.instructions())
+
+    def instructions(self) -> Iterator[Instruction]:
+        for each in self._program.code[0 : self._program.code_count]:
+            yield each.op, each.arg, each.at, each.detail
 
     @property
     def last(self) -> Instruction:

@@ -207,7 +207,7 @@ class Evaluator:
             digits = constant[1:] if constant.startswith(("+", "-")) else constant
             if constant and not (digits.isalnum() and digits[0].isdigit()):
                 fault = faults.NOT_POSIX.about("a value that is not a constant")
-                raise self.context.error(fault, label, label)
+                raise self.context.refusal(fault, label, label, text)
             text = text if constant else "0"
         return self.run(Frame(text, self.context.frame, label))
 

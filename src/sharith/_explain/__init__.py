@@ -1,1 +1,1 @@
-"""Says why: the hint of an error, and the steps and surprises of `explain`."""
+"""Says why: the steps and the surprises of `explain`."""

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from .._display import escape, shorten
+from .._display import escape, safe_repr, shorten
 from .._errors import ArithError
 
 _SHOWN_LINES = 200  # of each part
@@ -14,12 +14,35 @@ _SHOWN_CHARACTERS = 200  # at each end of a line
 
 
 class Step(NamedTuple):
+    """Pickled explanations have this name in them."""
+
     text: str
     value: int
     depth: int
 
 
-@dataclass(frozen=True, kw_only=True)
+def _step_line(step: Step) -> str:
+    return f"{'  ' * min(step.depth, 20)}{step.text} -> {step.value}"
+
+
+def _change_line(change: tuple[str, tuple[Any, int | str]]) -> str:
+    name, (old, new) = change
+    return f"{name}: {'unset' if old is None else safe_repr(old)} -> {new!r}"
+
+
+def _part(label: str, items: Sequence[Any], line_of: Callable[[Any], str] = str) -> Iterator[str]:
+    if len(items) <= _SHOWN_LINES:
+        lines = list(map(line_of, items))
+    else:
+        half = _SHOWN_LINES // 2
+        gap = f"... {len(items) - 2 * half:,} more"
+        lines = [*map(line_of, items[:half]), gap, *map(line_of, items[-half:])]
+    for number, line in enumerate(lines):
+        heading = "" if number else label + ":"
+        yield heading.ljust(10) + escape(shorten(line, _SHOWN_CHARACTERS))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Explanation:
     """How a text got its value. ``str()`` of it is for people, and its wording may change.
 
@@ -41,28 +64,24 @@ class Explanation:
 
     def _lines(self) -> Iterator[str]:
         """All but the error."""
+        expanded = [] if self.expanded in (None, self.text) else [self.expanded or "(empty)"]
+        yield from _part("text", [self.text])
+        yield from _part("expanded", expanded)
+        yield from _part("grouping", [self.grouping] if self.grouping else [])
+        yield from _part("steps", self.steps, _step_line)
+        yield from _part("skipped", self.skipped)
+        yield from _part("changed", list(self.changes.items()), _change_line)
+        yield from _part("warning", self.warnings)
+        yield from _part("note", self.notes)
+        yield from _part("value", [] if self.value is None else [self.value])
+
+    def __repr__(self) -> str:
+        shown = {each.name: safe_repr(getattr(self, each.name)) for each in fields(self)}
         changes = [
-            f"{name}: {'unset' if old is None else repr(old)} -> {new!r}"
-            for name, (old, new) in self.changes.items()
+            f"{name!r}: ({safe_repr(old)}, {new!r})" for name, (old, new) in self.changes.items()
         ]
-        parts = {
-            "text": [self.text],
-            "expanded": [] if self.expanded in (None, self.text) else [self.expanded or "(empty)"],
-            "grouping": [self.grouping] if self.grouping else [],
-            "steps": [f"{'  ' * min(depth, 20)}{text} -> {n}" for text, n, depth in self.steps],
-            "skipped": self.skipped,
-            "changed": changes,
-            "warning": self.warnings,
-            "note": self.notes,
-            "value": [] if self.value is None else [str(self.value)],
-        }
-        for label, lines in parts.items():
-            half = _SHOWN_LINES // 2
-            if len(lines) > _SHOWN_LINES:
-                lines = [*lines[:half], f"... {len(lines) - 2 * half:,} more", *lines[-half:]]
-            for number, line in enumerate(lines):
-                heading = "" if number else label + ":"
-                yield heading.ljust(10) + escape(shorten(line, _SHOWN_CHARACTERS))
+        shown["changes"] = f"{{{', '.join(changes)}}}"
+        return f"Explanation({', '.join(f'{name}={text}' for name, text in shown.items())})"
 
     def __str__(self) -> str:
         error = [f"{'error:':<10}{self.error.render()}"] if self.error else []

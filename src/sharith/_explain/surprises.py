@@ -3,65 +3,153 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from functools import cached_property
 
+from .._display import shorten
 from .._engine import codes
 from .._engine.python import compiler
 from .._engine.python.arithmetic import MAY_OVERFLOW, overflows, remainder
 from .._engine.python.lexer import parse_number
+from .._frames import Frame
+from .._hints import rules
+from .._hints.literals import numeral_at
+from .._hints.scene import Scene
 from .._int64 import MIN
 from .._syntax.notes import Note
 
-_COMPARISONS = (compiler.EQUALITY, compiler.ORDER)
-_BITWISE = (compiler.BIT_AND, compiler.BIT_XOR, compiler.BIT_OR)
 WRAPS = "does not fit in 64 bits, and wraps around to"
+_EXCERPT_END = 30
+_LONGEST_FIX = 100
+_works_on_bits = re.compile(r"(?<![&|])[&|](?![&|])|~|<<|>>|\^=|0[xX]|(?<!10)#").search
+_is_between_digits = re.compile(r"\d,\d").match
+_ends_in_decimal = re.compile(r"(?<![\w#])([1-9]\d*)\s*\Z").search
+_starts_with_decimal = re.compile(r"\s*([1-9]\d*)(?![\w#])").match
 
 
-def of_literal(note: Note, variable: str | None) -> Iterator[str]:
-    shown = f"{note.token}, in {variable}," if variable else note.token
-    if re.fullmatch(r"0+[1-7][0-7]+", note.token):
-        yield f"{shown} is octal for its leading 0, so it is {note.number}: 10# makes it decimal"
-    if parse_number(note.token, codes.CHECKED)[0]:
-        yield f"{shown} {WRAPS} {note.number}"
+def excerpt(text: str, start: int, end: int) -> str:
+    """Not `shorten`: slicing each link of a long chain whole would be quadratic."""
+    if end - start <= 2 * _EXCERPT_END + 3:
+        return text[start:end]
+    return f"{text[start : start + _EXCERPT_END]}...{text[end - _EXCERPT_END : end]}"
 
 
-def of_grouping(note: Note, source: str) -> Iterator[str]:
-    """`note` is a binary operator's."""
-    left, inner = note.operands[0], {operand.precedence for operand in note.operands}
-    if note.token == "^":
-        yield f"in {source}, ^ is exclusive or: the power operator is **"
-    elif note.token == "**" and left.kind == codes.NODE_UNARY and left.token == "-":
-        yield f"in {source}, the minus sign binds before **: write -(a ** b) to negate the power"
-    elif note.token == "," and left.kind == codes.NODE_NUMBER:
-        yield f"in {source}, the comma drops what is before it: it is no decimal or thousands mark"
-    elif note.precedence == compiler.SHIFT and compiler.SUM in inner:
-        yield f"in {source}, + and - bind before {note.token}: add parentheses to shift first"
-    elif note.precedence in _COMPARISONS and left.precedence == note.precedence:
-        yield f"in {source}, the second comparison takes the 0 or 1 of the first: join them with &&"
-    if note.precedence in _BITWISE and inner.intersection(_COMPARISONS):
-        yield f"in {source}, the comparison binds before {note.token}: add parentheses"
+class Wording:
+    """Remarks on how one text is written. They hold for an arm that is skipped, too."""
+
+    OPERATORS = frozenset(["^", "**", "<<", ">>", "="])
+    """Those that `of_node` has a remark for."""
+
+    SAFE_LENGTH = 12
+    """So short a literal fits in any base."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame, self._text = frame, frame.text
+
+    @cached_property
+    def _own_text(self) -> str:
+        """In which expansions look like names: `$a ^ $b` is no power, whatever they give."""
+        return self._frame.layout().own_text("x")
+
+    @cached_property
+    def _is_about_bits(self) -> bool:
+        return bool(_works_on_bits(self._own_text))
+
+    def _source(self, note: Note) -> str:
+        return excerpt(self._text, note.start, note.end)
+
+    def _literal(self, note: Note) -> str:
+        token, variable = shorten(note.token, 20), self._frame.variable
+        return f"{token}, in {shorten(variable, 20)}," if variable else token
+
+    def _place(self, source: str) -> str:
+        variable = self._frame.variable
+        holder = f", the value of {shorten(variable, 20)}" if variable else ""
+        return f"in {source}{holder}"
+
+    def _of_octal(self, note: Note) -> str | None:
+        is_own = self._own_text[note.at] == "0" and not self._frame.variable
+        if len(note.token.lstrip("0")) < 2 or (is_own and self._is_about_bits):
+            return None  # it is the same in decimal, or is a mask such as 0777
+        cause = f"{self._literal(note)} is octal for its leading 0"
+        return f"{cause}, so it is {note.number}: 10# makes it decimal"
+
+    def of_slip(self, code: str, note: Note) -> str | None:
+        """For what `strict` would refuse."""
+        if code == "octal-literal":
+            return self._of_octal(note)
+        start, end = note.start, note.end
+        if code == "stray-comma":
+            start, end = max(note.at - _EXCERPT_END, 0), note.at + _EXCERPT_END
+        elif end - start > _LONGEST_FIX:
+            start, end = note.at, note.at + 1
+        scene = Scene(Frame(self._text[start:end]))
+        scene.at = note.at - start
+        source = self._source(note)
+        if code == "stray-comma" and _is_between_digits(self._text, note.at - 1):
+            source = scene.text[
+                slice(*numeral_at(scene) or (0, 0))
+            ]  # one remark for all its commas
+        return f"{self._place(source)}, {rules.ON_SLIPS[code](scene)}"
+
+    def _is_meant_as_power(self, note: Note) -> bool:
+        base = _ends_in_decimal(self._own_text, max(note.at - 30, 0), note.at)
+        exponent = _starts_with_decimal(self._own_text, note.at + 1, note.at + 30)
+        is_small = exponent and 2 <= int(exponent[1]) <= 64
+        if base and base[1] in ("2", "10") and is_small:
+            return True
+        if self._is_about_bits:
+            return False
+        if base:
+            return bool(is_small) or (base[1] in ("2", "10") and not exponent)
+        return bool(exponent and exponent[1] in ("2", "3"))
+
+    def _hides_a_sum(self, note: Note) -> bool:
+        """`lo + hi >> 1` is an idiom, and the blanks in `x >> 32-n` show what its author meant."""
+        operands = note.operands if note.token == "<<" else note.operands[1:]
+        sums = [each for each in operands if each.precedence == compiler.SUM]
+        is_spaced = self._text[note.at - 1] == " "
+        return any(self._text[each.at - 1] == " " or not is_spaced for each in sums)
+
+    def _assigns_a_condition(self, note: Note) -> bool:
+        value = note.operands[1]
+        is_choice = value.token in ("?", "&&", "||")
+        is_literal = is_choice and value.operands[0].kind == codes.NODE_NUMBER
+        return is_literal and self._own_text[value.start].isdigit()
+
+    def of_node(self, note: Note) -> str | None:
+        token = note.token
+        if note.kind == codes.NODE_NUMBER and parse_number(token, codes.CHECKED)[0]:
+            return f"{self._literal(note)} {WRAPS} {note.number}"
+        if token == "^" and self._is_meant_as_power(note):
+            advice = "^ is exclusive or: the power operator is **"
+        elif token == "**" and self._own_text[note.start] == "-":
+            power = excerpt(self._text, note.start + 1, note.end)
+            advice = f"the minus sign binds before **: write -({power}) to negate the power"
+        elif token in ("<<", ">>") and self._hides_a_sum(note):
+            advice = f"+ and - bind before {token}: add parentheses to shift first"
+        elif token == "=" and self._assigns_a_condition(note):
+            advice = "= assigns all that follows it: == compares"
+        else:
+            return None
+        return f"{self._place(self._source(note))}, {advice}"
 
 
-def of_assignment(note: Note, source: str) -> Iterator[str]:
-    value = note.operands[1]
-    is_choice = value.kind == codes.NODE_CONDITIONAL or value.token in ("&&", "||")
-    if note.token == "=" and is_choice and value.operands[0].kind == codes.NODE_NUMBER:
-        yield f"in {source}, = assigns all that follows it: == compares"
-
-
-def of_operation(op: int, a: int, b: int, step: str, value: int) -> Iterator[str]:
+def of_operation(op: int, a: int, b: int, step: str, value: int) -> str | None:
     if op in (codes.OP_SHIFT_LEFT, codes.OP_SHIFT_RIGHT) and b != b & 63:
-        yield f"in {step}, the count is taken modulo 64, so it is {b & 63}"
-    elif op in MAY_OVERFLOW and overflows(op, a, b):
-        yield f"{step} {WRAPS} {value}"
-    elif op == codes.OP_DIVIDE and remainder(a, b):
-        yield f"{step} is truncated toward zero, to {value}, with remainder {remainder(a, b)}"
-    elif op == codes.OP_REMAINDER and value < 0:
-        yield f"{step} is negative, as a remainder takes the sign of the dividend"
+        return f"in {step}, the count is taken modulo 64, so it is {b & 63}"
+    if op in MAY_OVERFLOW and overflows(op, a, b):
+        return f"{step} {WRAPS} {value}"
+    if op == codes.OP_DIVIDE and remainder(a, b):
+        return f"{step} is truncated toward zero, to {value}, with remainder {remainder(a, b)}"
+    if op == codes.OP_REMAINDER and value < 0:
+        return f"{step} is negative, as a remainder takes the sign of the dividend"
+    return None
 
 
-def of_unary(note: Note, operand: int) -> Iterator[str]:
-    if note.token == "~" and operand in (0, 1) and note.operands[0].kind != codes.NODE_NUMBER:
-        yield f"~{operand} flips every bit, and is {~operand}, which is true: logical not is !"
-    if note.token == "-" and operand == MIN and note.operands[0].kind != codes.NODE_NUMBER:
-        yield f"-({MIN}) {WRAPS} {MIN}"
+def of_unary(token: str, operand: int, is_tested: bool) -> str | None:
+    """For an operand that is no literal. `is_tested` says that the result is taken as a truth."""
+    if token == "~" and operand in (0, 1) and is_tested:
+        return f"~{operand} flips every bit, and is {~operand}, which is true: logical not is !"
+    if token == "-" and operand == MIN:
+        return f"-({MIN}) {WRAPS} {MIN}"
+    return None

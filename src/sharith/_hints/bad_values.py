@@ -1,85 +1,200 @@
-"""The values that script authors most often take for numbers."""
+"""Hints for a value that is not the number that its script took it for."""
 
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+import unicodedata
 
 from .._display import shorten
+from .._engine import codes
+from . import flaws
+from .comparisons import text_comparison
+from .flaws import Diagnosis, diagnose
+from .repairs import advice_to_write, repaired
+from .scene import BLANKS, is_formula
+from .suspects import Suspect
 
+_MADE_BY_BASH = re.compile(
+    r"S?RANDOM|SECONDS|EPOCHSECONDS|EPOCHREALTIME|LINENO|BASHPID|PPID|E?UID|OPTIND|HISTCMD"
+    r"|BASH_SUBSHELL|BASH_VERSINFO|BASH_LINENO|PIPESTATUS|COLUMNS|LINES|[$?!]"
+)
+_EXTENDED_PATTERN = r"\$\{[^}]*?[#%/^,].*?([?*+@!])\("
+_TEXT = "text, not a number"
 
-class Suspect(NamedTuple):
-    """Text at the place of the error. `origin` is the variable or expansion that gave it."""
-
-    text: str
-    origin: str = ""
-
-    @property
-    def name(self) -> str:
-        """What to write in `${ }` to get the text."""
-        match = re.fullmatch(r"\$?\{?(\w+(?:\[[^]]*\])?)\}?", self.origin)
-        return match[1] if match else "value"
-
-    def __str__(self) -> str:
-        shown = repr(shorten(self.text, 20))
-        if not self.origin:
-            return f"{shown} is"
-        verb = "gives" if self.origin[0] in "$`" else "holds"
-        return f"{shorten(self.origin, 20)} {verb} {shown}, which is"
-
-
-# For a pattern of the whole value, what it is and what to do.
-_ADVICE = {
-    r".*\r.*": ("text with a carriage return, as from a Windows file: ${NAME//$'\\r'/} removes it"),
-    r".*\n.*": "more than one line: ${NAME%%$'\\n'*} keeps the first",
-    r"([\"']).*\1": "in quotes, which count as part of it: remove them",
-    r"0\d*[89]\d*": "octal for its leading 0, and octal has no 8 or 9: write 10#DIGITS",
-    r"-0\d*[89]\d*": "octal for its leading 0, and octal has no 8 or 9: write -10#UNSIGNED",
-    r"[-+]?\d+(,\d+)+(\.\d+)?": (
-        "split by the comma operator: cut a decimal comma off with ${NAME%,*}, "
-        "or remove thousands separators with ${NAME//,/}"
-    ),
-    r"v?\d+(\.\d+){2,}\S*": (
-        "a dotted version, not a number: compare it part by part, starting with ${NAME%%.*}"
-    ),
-    r"[-+]?(\d+\.\d*|\.\d+)": (
-        "a fraction or a dotted version, and bash has only integers: ${NAME%.*} keeps the "
-        "whole part. To keep decimals, count in hundredths, or use awk or bc"
-    ),
-    r"[-+]?[\d.]+[eE][-+]?\d+": "in scientific notation, which bash lacks: for 3e6, write 3*10**6",
-    r"\d+([acef]|[a-fA-F][\da-fA-F]+)": "not decimal: hexadecimal needs 0x or 16# before it",
-    r"\d+([:-]\d+)+": "a time or a date: take it apart, and write 10# before each field",
-    r"[-+]?(?!0[xX])\d[\d.]* ?([A-Za-z]+|%)": (
-        "a number with a unit suffix: ${NAME%%[!0-9]*} removes it, "
-        "and numfmt --from=iec converts a size"
-    ),
-    r"\w+( +\w+)+": "several words with no operator between them",
-}
-
-# Where the text is the author's own, there is no variable to edit.
-_ADVICE_ON_LITERALS = {
-    r"\d+\.\d*|\.\d+": (
-        "a fraction, and bash has only integers: multiply first and divide last, "
-        "as in x * 9 / 10 for x * 0.9"
-    ),
-    r"\d+(,\d+)+": "split by the comma operator: write a whole number, with no separators",
-    r"\d+[A-DF-Za-df-z]+": "not a number: write out a unit, as in 4 * 1024, and a * before a name",
-    r"'[^']*[^'\d][^']*'": "text, and arithmetic compares only numbers",
+# Values of which no number can be made.
+_OTHER_KINDS = {
+    r".*\x1b.*": "text with terminal colour codes, not a number: turn them off at its source",
+    r"(\d{1,3}\.){3}\d{1,3}([:/]\d+)?": "an address, not a number: split it at its dots",
+    r"\d{4}-\d\d-\d\d[T ]\d.*|\d+([-/.])\d+\1\d+": "a date, not a number: convert it with date",
+    r"\d+([-/:]\d+)+": "several fields, not a number: take it apart, and write 10# before each",
+    r"\d+(,\s*\d+)+": "a list, not a number: take one item at a time",
+    r"(?i:[-+]?(nan|inf|infinity))": f"{_TEXT}: the calculation that printed it had no result",
+    r"[{\[].*[}\]]": f"{_TEXT}: if it is JSON, pick the number out with jq",
 }
 
 
-def advice_on(suspect: Suspect) -> str | None:
-    text = shorten(suspect.text.strip(" \t\n"), 50)  # the patterns may backtrack
-    name = suspect.name
-    for pattern, advice in _ADVICE_ON_LITERALS.items():
-        if not suspect.origin and re.fullmatch(pattern, text, re.ASCII):
-            return f"{suspect} {advice}"
-    fills = {
-        "NAME": name,
-        "DIGITS": f"${{{name}}}" if suspect.origin else text,
-        "UNSIGNED": f"${{{name}#-}}" if suspect.origin else text[1:],
-    }
-    for pattern, advice in _ADVICE.items():
-        if re.fullmatch(pattern, text, re.DOTALL | re.ASCII):
-            return f"{suspect} " + re.sub("|".join(fills), lambda mark: fills[mark[0]], advice)
+def unsupplied(name: str) -> str | None:
+    """For an unset variable that bash would have set."""
+    if not _MADE_BY_BASH.fullmatch(name):
+        return None
+    shown = name if name.isidentifier() else f"${name}"
+    option = f", or with -v {name}=${name}" if name.isidentifier() else ""
+    return (
+        f"bash sets {shown} itself, and sharith does not: "
+        f"the caller has to supply it, among the variables{option}"
+    )
+
+
+def foreign_character(text: str) -> str | None:
+    """Names the first one that is neither ASCII nor a letter."""
+    for char in text:
+        if not (char.isascii() or char.isalpha()):
+            return f"U+{ord(char):04X} ({unicodedata.name(char, 'not valid text')})"
     return None
+
+
+def _listed(found: Diagnosis, more: list[str]) -> str:
+    words = list(dict.fromkeys([flaw.words for flaw in found.flaws] + more))
+    kinds = [each for each in words if not each.startswith("with ")]
+    extras = [each.removeprefix("with ") for each in words if each not in kinds]
+    kind = kinds[0] if kinds else "a number"
+    return f"{kind} with {' and '.join(extras)}" if extras else kind
+
+
+def kind_of_number(found: Diagnosis) -> str:
+    if found.base not in (0, 10) or found.is_like(flaws.PLAIN):
+        return _listed(found, [])
+    if found.is_like(flaws.PADDED):
+        if found.base:
+            return _listed(found, [])
+        if found.flaws:
+            return _listed(found, ["with a leading 0 that would make it octal"])
+        return "octal for its leading 0, and octal has no 8 or 9"
+    if found.is_like(r"[-+]?\.\d+"):
+        return _listed(found, ["with a fraction"])
+    if found.is_like(flaws.FLOATING):
+        return _listed(found, ["in scientific notation"])
+    return _listed(found, ["hexadecimal"])
+
+
+def kind_of_text(text: str) -> str:
+    text = shorten(text.strip(BLANKS), 100)
+    for shape, kind in _OTHER_KINDS.items():
+        if re.fullmatch(shape, text, re.DOTALL | re.ASCII):
+            return kind
+    if any(char.isalpha() for char in text):
+        return _TEXT
+    character = foreign_character(text)
+    return f"not a number: {character} is not ASCII" if character else "not a number"
+
+
+def _other_readings(suspect: Suspect, found: Diagnosis) -> list[str]:
+    value, name = suspect.text, suspect.parameter
+    if found.flaws == [flaws.DECIMAL_COMMA] and name and re.fullmatch(r"-?\d{1,3},\d{3}", value):
+        return [f"If the comma marks thousands, {advice_to_write(suspect, f'${{{name}//,/}}')}"]
+    if flaws.UNIT in found.flaws and (size := re.fullmatch(r"\d+(\.\d+)?[KMGT](i?)", value)):
+        fix = f'$(numfmt --from=iec{"-i" if size[2] else ""} "{suspect.expansion}")'
+        return [f"For the size in bytes, {advice_to_write(suspect, fix)}"]
+    return []
+
+
+def _on_number(suspect: Suspect, found: Diagnosis, flags: int) -> str:
+    kind = kind_of_number(found)
+    if suspect.prefix and kind == "a number":
+        if found.is_like(r"0[xX]\w+"):
+            kind = f"hexadecimal already, and takes no {suspect.prefix}"
+        elif suspect.text[0] in BLANKS:
+            kind = f"padded with blanks, and {suspect.prefix} needs digits right after it"
+        else:
+            sign = "negative" if suspect.text[0] == "-" else "signed"
+            kind = f"{sign}, and the sign has to come before {suspect.prefix}"
+    fix = repaired(suspect, found, bool(flags & codes.POSIX))
+    if not fix or not fix.isprintable() or len(fix) > 300:
+        return f"{suspect}, which is {kind}"
+    remarks = [flaw.remark for flaw in found.flaws if flaw.remark]
+    if "printf %.0f" in fix:
+        remarks.append("Bash has only integers, so that rounds it")
+    advice = f"{suspect}, which is {kind}: {advice_to_write(suspect, fix)}"
+    return ". ".join([advice, *remarks, *_other_readings(suspect, found)])
+
+
+def _on_key(suspect: Suspect, array: str) -> str:
+    advice = (
+        f"{suspect}, but the subscript of {array} is arithmetic, as it is no associative array: "
+        f"run declare -A {array} before its first use, or pass it as a dict"
+    )
+    if suspect.is_expansion:
+        return advice
+    return f"{advice}, and write {array}[{suspect.expansion}]"
+
+
+def _lacks_nanoseconds(suspect: Suspect) -> bool:
+    text = suspect.text.strip(BLANKS)
+    if re.fullmatch(r"\d{9,20}[.,]?%?\d?N|[\d:T -]{5,20}[.,]%?\d?N", text):
+        return True
+    is_expected = suspect.prefix == "10#" or re.search(r"%\d?N", suspect.origin)
+    return bool(is_expected and re.fullmatch(r"%?\d?N", text))
+
+
+def on_value(suspect: Suspect, flags: int) -> str | None:
+    """None for a formula, of which more can be said from the error in it."""
+    scene, text = suspect.scene, suspect.text
+    pattern = re.search(_EXTENDED_PATTERN, shorten(suspect.origin, 100))
+    if pattern and not flags & (codes.EXTGLOB | codes.POSIX):
+        return (
+            f"{suspect}, as {pattern[1]}( ) is a pattern only with extglob: "
+            "pass extglob=True or --extglob, or in bash run shopt -s extglob"
+        )
+    if _lacks_nanoseconds(suspect):
+        return (
+            f"{suspect}, so this date has no %N, as on macOS and the BSDs: "
+            "use GNU date (gdate), or count whole seconds with date +%s"
+        )
+    base = 16 if suspect.prefix in ("0x", "0X") else int(suspect.prefix[:-1] or 0)
+    found = diagnose(text, base)
+    is_number = found.is_number and (suspect.is_malformed or (found.flaws and not is_formula(text)))
+    if scene.array and (suspect.is_malformed or not is_formula(text)):
+        is_plain = found.is_like(flaws.PLAIN) or found.is_like(flaws.PADDED)
+        is_index = is_plain and set(found.flaws) <= {*flaws.PACKAGING, flaws.FRACTION}
+        is_whole_subscript = scene.written(0, len(scene.text)) == suspect.origin
+        if not is_index and (is_whole_subscript or not (is_number or is_formula(text))):
+            return _on_key(suspect, scene.array)
+    comparison = text_comparison(scene, suspect.start, not suspect.is_expansion)
+    if is_number and not (comparison and re.search(r'"\d[^"]*[^\d"]', comparison)):
+        return _on_number(suspect, found, flags)
+    if not suspect.is_expansion and re.search(r"\$[A-Za-z_{(]|`.*`", text[:200]):
+        return (
+            f"{suspect}, but the value of {suspect.origin} is not expanded: leave out the $ in it"
+        )
+    if comparison and (suspect.is_malformed or not is_formula(text)):
+        return (
+            f"{suspect}, and arithmetic compares only numbers: to compare text, write {comparison}"
+        )
+    if base not in (0, 10):
+        return f"{suspect}, which is not a number in base {base}"
+    kind = kind_of_text(text)
+    if is_formula(text) and kind in (_TEXT, "not a number"):
+        return None
+    return f"{suspect}, which is {kind}"
+
+
+def on_empty(suspect: Suspect) -> str:
+    name, origin, prefix = suspect.parameter, shorten(suspect.origin, 30), suspect.prefix
+    variable = re.match(r"\$\{?(\w+|[$?!](?=\}|\Z))", suspect.origin)
+    if variable and not suspect.text and (advice := unsupplied(variable[1])):
+        return advice
+    if suspect.text:
+        cause = f"{origin} gives only blanks"
+    elif suspect.is_command:
+        cause = f"the command {origin} printed nothing"
+    else:
+        cause = f"{origin} is empty or unset" if name else f"{origin} gives nothing"
+    effect = f"and {prefix} needs digits" if prefix else "which leaves an operator bare"
+    if name and not suspect.text:
+        fix = f"{prefix}${{{name}:-0}}"
+        if not prefix and name[0] not in "!0123456789":
+            fix = f"{name} without the $, or {fix}"
+    else:
+        fix = f"{prefix}0{suspect.origin}" if prefix else f"({suspect.origin} + 0)"
+        fix += " if that means 0"
+    return f"{cause}, {effect}: write {fix}" if len(fix) < 300 else f"{cause}, {effect}"

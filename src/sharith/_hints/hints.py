@@ -1,169 +1,262 @@
-"""The likely cause of an error and its fix, worked out when they are asked for."""
+"""The likely cause of an error and its fix, worked out when they are asked for.
+
+A hint goes by the error's code, never by its words. A fix is made of the author's own text.
+"""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterator
-from typing import Protocol
 
 from .._display import shorten
+from .._engine import codes
 from .._frames import Frame
-from .bad_values import Suspect, advice_on
+from .._int64 import is_decimal, parse_decimal
+from . import bad_values, foreign, rules, suspects
+from .comparisons import text_comparison
+from .literals import on_literal
+from .operands import operation_at
+from .scene import BLANKS, REFERENCE, Failure, Scene, scenes_of
+from .suspects import ASSIGNS, Suspect
 
-
-class Failure(Protocol):
-    """What a hint needs of an ArithError."""
-
-    code: str | None
-    expression: str
-    position: int
-
-
-_NUMERAL = r"[\w.,#@]"
-_TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-
-
-# Other languages' ways. In a pattern, \0 is the place of the error.
-_FOREIGN = {
-    r"\0(and|or|not)\b|\bnot\s+\0": "the logical operators are &&, || and !",
-    r"\0if\b": "a choice is written condition ? a : b",
-    r"[A-Za-z_]\w*\s*\0\(": "there are no functions: for min(a, b), write a < b ? a : b",
-    r"/\0/": "/ already gives a whole number",
-    r"=\0[<>]|<\0>|==\0=": "the comparisons are ==, !=, <, <=, > and >=",
-    r"\0;": "a comma separates expressions",
-    r"\s\0#": "an expression cannot hold a comment",
-    r"[A-Za-z_]\0\.[A-Za-z_]": "a name has only letters, digits and _",
-}
+_LONGEST_HINT = 700
+_VALUES_TRIED = 8  # of a chain of names, which may be a thousand long
 
 _BAD_SYNTAX = {
     "operand-expected",
     "invalid-operator",
     "trailing-token",
-    "digit-too-great",
-    "not-a-variable",
     "missing-parenthesis",
+    "expression-expected",
+    "colon-expected",
+    "not-a-variable",
+    "step-needs-variable",
+    "digit-too-great",
+    "invalid-base",
+    "invalid-constant",
+    "invalid-number",
 }
 
+# These are no fault of the text at which they happen to be noticed.
+_PLACELESS = {"too-much-work", "too-long", "missing-store-method"}
+
 _BY_CODE = {
-    "negative-exponent": "bash has no fractions: divide by the positive power instead",
     "missing-parenthesis": "a ( is never closed, or an operator is missing before this place",
-    "colon-expected": "both arms are needed: condition ? a : b",
-    "expression-expected": "neither arm of condition ? a : b may be empty",
+    "colon-expected": "a ? needs both arms, with a : between them",
+    "expression-expected": "neither arm after a ? may be empty",
+    "not-a-variable": "only a name can be assigned: write == to compare",
     "invalid-base": "in base#digits, the base is from 2 to 64",
     "invalid-number": "a base has no leading 0, and a number has only one #",
-    "overflow": "a value has to lie from -2**63 to 2**63 - 1; by default it wraps around",
-    "unbound-variable": "check its spelling, or set it first",
     "no-command-hook": (
         "sharith runs no commands: have your shell run it first, by putting it in double quotes"
     ),
+    "empty-rule": "write 1 for a rule that always holds, or 0 for one that never does",
+    "opaque-subscript": "work the key out first, and pass it as a variable of its own",
+    "bad-subscript": (
+        "a subscript has to be closed and not empty, and a negative one has to lie within the array"
+    ),
+    "too-deep": "split it into parts, and pass their values as variables",
 }
 
-
-class _Scene:
-    """The whole text that was being evaluated, the place of the error, and the expansions."""
-
-    def __init__(self, error: Failure, frame: Frame | None) -> None:
-        self.code, self.text, self.at = error.code, error.expression, error.position
-        self.variable = frame.variable if frame else None
-        self.expansions: list[tuple[int, Suspect]] = []
-        if frame:
-            layout = frame.layout()
-            self.text = layout.text
-            self.at += len(self.text) - len(self.text.lstrip(" \t"))
-            self.expansions = [(p.start, Suspect(p.result, p.source)) for p in layout.pieces]
-        self.before, self.after = self.text[: self.at], self.text[self.at :]
-
-    def suspects(self) -> Iterator[Suspect]:
-        if self.variable:
-            yield Suspect(self.text, self.variable)
-        reached = len(self.before.rstrip())
-        for start, suspect in self.expansions:
-            # After `50%`, the error is at the next token.
-            if start <= self.at and reached <= start + len(suspect.text):
-                yield suspect
-        if quoted := re.match(r"'[^']*'", self.after):
-            yield Suspect(quoted[0])
-        before = re.match(f"{_NUMERAL}*", self.before[::-1])
-        after = re.match(f"{_NUMERAL}*", self.after)
-        if before and after and after[0]:
-            yield Suspect(before[0][::-1] + after[0])
+_CONSTANTS = {"true": "1", "false": "0"}
 
 
-def _missing_digits(scene: _Scene) -> str:
-    end = scene.text.find("#", scene.at) + 1
-    base = scene.text[scene.at : end]
-    for start, suspect in scene.expansions:
-        name = suspect.name
-        if start == end and not suspect.text:
-            return f"{suspect.origin} is empty, and {base} needs digits: write {base}${{{name}:-0}}"
-        if start == end and suspect.text[0] in "-+":
-            sign = "negative" if suspect.text[0] == "-" else "signed"
+def _on_zero_divisor(scene: Scene, error: Failure) -> str:
+    if advice := foreign.on_call(scene, scene.reference_end(), error):
+        return advice
+    before = scene.text[: scene.at].rstrip(BLANKS)
+    is_plain = before.endswith(("/", "%"))
+    at = len(before) - 1 if is_plain else max(before.rfind("/="), before.rfind("%="))
+    operation = operation_at(scene.text, at)
+    if not operation:
+        name = shorten(scene.written(scene.at, scene.reference_end()), 30) if is_plain else ""
+        return f"the divisor {name} is 0" if name else "the divisor is zero"
+    start, operator, end, _ = operation
+    divisor = scene.written(operator.end, end)
+    if not re.search(r"[$`]|(?<![\w#])[A-Za-z_]", divisor):
+        return "the divisor is zero"
+    cause = f"the divisor {divisor} is 0"
+    if re.fullmatch(REFERENCE, divisor, re.ASCII) and not error._flags & codes.STRICT:
+        cause += ", empty, unset or a word"
+        if advice := bad_values.unsupplied(divisor):
+            return f"{cause}. If it is unset, {advice}"
+    if re.search(r"\+\+|--|[^=!<>]=[^=]", divisor):
+        return cause  # a guard would assign twice
+    division = scene.written(start, end) if is_plain else f"({scene.written(start, end)})"
+    return f"{cause}: to guard it, write {scene.grouped(f'{divisor} ? {division} : 0', start, end)}"
+
+
+def _on_unbound(scene: Scene, error: Failure) -> str:
+    name = shorten(error.name or "the variable", 30)
+    if advice := bad_values.unsupplied(name):
+        return advice
+    advice = f"{name} is not set: check its spelling, or set it first"
+    if scene.text[scene.at : scene.reference_end()] != name:
+        return advice
+    # A word of another language is read as a name before the syntax is found to be bad.
+    if other := foreign.on_call(scene, scene.reference_end(), error) or foreign.on_word(scene):
+        return other
+    if name.lower() in _CONSTANTS:
+        return f"{name} is a name like any other here: write {_CONSTANTS[name.lower()]}"
+    if re.search(r"[=!]=\s*\Z", scene.before(scene.at)):
+        return f"{advice}. If {foreign.on_text(scene, name, error._flags).replace(', and', ',', 1)}"
+    return advice
+
+
+def _on_negative_exponent(scene: Scene) -> str:
+    operation = operation_at(scene.text, scene.text.rfind("**", 0, scene.at + 1))
+    advice = "bash has no fractions: divide by the positive power instead"
+    if not operation or scene.text.count("**") > 1:
+        return advice
+    exponent = scene.written(operation.operator.end, operation.end)
+    return f"the exponent {exponent} is negative, and {advice}"
+
+
+def _on_overflow(scene: Scene) -> str:
+    piece = scene.piece_here()
+    if piece and is_decimal(piece.result) and parse_decimal(piece.result) is None:
+        return f"{suspects.of_piece(scene, piece)}, which is outside {rules.INT64_RANGE}"
+    if scene.after(scene.at).startswith(("<<", ">>")):
+        return f"a shift count is from 0 to 63, and the result from {rules.INT64_RANGE}"
+    return f"every number has to lie from {rules.INT64_RANGE}: count in a larger unit"
+
+
+def _on_expanded_target(scene: Scene) -> str | None:
+    """For `$i++` and `$x = 1`, where the value has taken the place of the name."""
+    for piece in scene.pieces_within(scene.at - 30, scene.at + 30):
+        suspect = suspects.of_piece(scene, piece)
+        operator = re.match(ASSIGNS, scene.after(piece.end))
+        is_here = operator and piece.end <= scene.at < piece.end + operator.end()
+        if is_here and suspect.parameter and re.match(REFERENCE, suspect.parameter):
             return (
-                f"{suspect} {sign}, and the sign has to come before {base}: "
-                f"write ${{{name}%%[0-9]*}}{base}${{{name}#[-+]}}"
+                f"{suspect}, and only a name can be assigned: "
+                f"write {suspect.parameter} without the $, or == to compare"
             )
-    return f"{base} needs digits right after it, and a sign goes before it: -{base}5"
-
-
-def _zero_divisor(scene: _Scene) -> str:
-    given = [s.origin for start, s in scene.expansions if start == scene.at and s.text == "0"]
-    name = re.match(r"[A-Za-z_]\w*(\[[^]]*\])?", scene.after)
-    if re.search(r"[/%]\s*$", scene.before[-100:]) and (given or name):
-        divisor = shorten(given[0] if given else name[0] if name else "", 20)
-        state = "0" if given else "0, empty or unset"
-        return f"the divisor {divisor} is {state}: guard it, as in {divisor} ? a / {divisor} : 0"
-    return "the divisor is zero: guard it, as in b ? a / b : 0"
-
-
-def _foreign_syntax(scene: _Scene) -> str | None:
-    if scene.variable:
-        return None
-    marked = f"{scene.before[-40:]}\0{scene.after[:40]}"
-    return next((text for pattern, text in _FOREIGN.items() if re.search(pattern, marked)), None)
-
-
-def _bad_syntax(scene: _Scene) -> str | None:
-    char = scene.after[:1]
-    if char == "\0":
-        return "there is a NUL character: the text may be UTF-16 without a byte order mark"
-    if not char.isascii():
-        name = unicodedata.name(char, "not valid text")
-        return f"U+{ord(char):04X} ({name}) is not ASCII: type it again, as it may have been pasted"
-    if char == "\r" and not scene.variable and not scene.expansions:
-        return "there is a carriage return, as from a Windows file: save it with LF line ends"
-    if scene.variable and char in ("$", "`"):
-        return f"the value of {scene.variable} is not expanded: leave out the $ in it"
-    if advice := _foreign_syntax(scene):
-        return advice
-    if test := re.search(r"\s-(eq|ne|lt|le|gt|ge)\s+$", scene.before[-100:]):
-        return f"-{test[1]} belongs to [ ]: in arithmetic, write {_TEST_OPERATORS[test[1]]}"
-    if advice := next(filter(None, map(advice_on, scene.suspects())), None):
-        return advice
-    empty = [(abs(start - scene.at), s) for start, s in scene.expansions if not s.text.strip()]
-    if empty:
-        suspect = min(empty)[1]
-        name = suspect.name
-        fix = f"${{{name}:-0}}" if name[0].isdigit() else f"{name} without the $, or ${{{name}:-0}}"
-        if name not in suspect.origin:
-            fix = "a default, as in ${x:-0}"
-        origin = shorten(suspect.origin, 20)
-        return f"{origin} is empty or unset, which leaves an operator bare: write {fix}"
-    if scene.code == "not-a-variable":
-        return "only a name can be assigned: leave out any $ before it, or write == to compare"
     return None
 
 
-def hint_for(error: Failure, frame: Frame | None) -> str | None:
-    scene = _Scene(error, frame)
-    if scene.code == "division-by-zero":
-        return _zero_divisor(scene)
-    if scene.code == "invalid-constant":
-        return _missing_digits(scene)
-    if scene.code == "recursion" and scene.variable:
+def _on_syntax(scene: Scene, error: Failure) -> str | None:
+    """For a text whose expansions gave nothing malformed at the place."""
+    if advice := _on_expanded_target(scene):
+        return advice
+    if missing := suspects.missing_operands(scene):
+        return ". Also, ".join(dict.fromkeys(map(bad_values.on_empty, missing)))
+    key = scene.written(0, len(scene.text)) if scene.array else ""
+    if re.fullmatch(r"(?!\d+\.?\d*\Z|\d+#)[\w$\"'/.][\w${}\"'/.:@ -]*", shorten(key, 100)):
         return (
-            f"{Suspect(scene.text, scene.variable)} evaluated in its turn, and the names lead "
-            "round in a circle: a variable may not name itself. To compare words, use [[ ]]"
+            f"the subscript of {scene.array} is arithmetic, as it is no associative array: "
+            f"run declare -A {scene.array} before its first use, or pass it as a dict"
         )
-    is_syntax = scene.code in _BAD_SYNTAX
-    return (_bad_syntax(scene) if is_syntax else None) or _BY_CODE.get(scene.code or "")
+    is_quote = scene.after(scene.at).startswith("'") and not scene.before(scene.at)[-1:].isalnum()
+    literal = None if is_quote else on_literal(scene)
+    if advice := literal or foreign.on_syntax(scene, error):
+        return advice
+    for piece in reversed(scene.pieces_within(0, scene.at)[-_VALUES_TRIED:]):
+        suspect = suspects.of_piece(scene, piece)
+        if suspect.is_malformed:  # as after "(5", which fails only at the end
+            return _on_value(suspect, error, None)
+    is_in_comparison = re.search(r"[=!]=", scene.before(scene.at) + scene.after(scene.at)[:2])
+    comparison = is_in_comparison and text_comparison(scene, scene.at)
+    if (
+        comparison
+        and not error._flags & codes.EXPANDED
+        and (scene.pieces or '""' not in comparison)
+    ):
+        return f"arithmetic compares only numbers: to compare text, write {comparison}"
+    if error.code == "trailing-token":
+        if scene.after(scene.at).startswith(")"):
+            return "this ) closes nothing"
+        for suspect in suspects.just_before(scene):
+            if not suspect.text:
+                return f"{shorten(suspect.origin, 30)} is empty, where an operator is needed"
+        return "an operator is missing before this place, and a name cannot hold a blank"
+    return None
+
+
+def _on_place(scene: Scene, error: Failure) -> str | None:
+    """From the text that failed, whoever wrote it."""
+    code, advice = error.code or "", None
+    if code in _BAD_SYNTAX:
+        advice = _on_syntax(scene, error)
+    elif code in rules.ON_SLIPS:
+        advice = rules.ON_SLIPS[code](scene)
+    elif code == "division-by-zero":
+        advice = _on_zero_divisor(scene, error)
+    elif code == "unbound-variable":
+        advice = _on_unbound(scene, error)
+    elif code == "negative-exponent":
+        advice = _on_negative_exponent(scene)
+    elif code == "overflow":
+        advice = _on_overflow(scene)
+    elif code == "readonly-variable":
+        advice = rules.on_assignment(scene, error)
+    elif code == "unset-element":
+        advice = rules.on_unset_element(scene, error)
+    elif code == "whole-array":
+        advice = f"{error.name} is a list or a dict: name one element, in brackets after it"
+    elif code == "not-posix":
+        advice = foreign.on_syntax(scene, error) or 'the default dialect, "bash", has more'
+    return advice or _BY_CODE.get(code)
+
+
+def _on_value(suspect: Suspect, error: Failure, inner: str | None) -> str:
+    """`inner` is the advice on the place in the value, for the case that it is a formula."""
+    if error.code == "overflow" and suspect.text.strip(BLANKS).lstrip("+-").isalnum():
+        return f"{suspect}, which is outside {rules.INT64_RANGE}"
+    if advice := bad_values.on_value(suspect, error._flags):
+        if error.code == "unbound-variable" and advice.endswith("not a number"):
+            return f"{advice}: it is read as a formula, in which {error.name} is not set"
+        return advice
+    if inner:
+        return f"{suspect}, which is evaluated as a formula: {inner}"
+    return f"{suspect}, which is neither a number nor a formula that can be evaluated here"
+
+
+def _on_recursion(suspect: Suspect) -> str:
+    comparison = text_comparison(suspect.scene, suspect.start, not suspect.is_expansion)
+    advice = f"write {comparison}" if comparison else "use [[ ]]"
+    return (
+        f"{suspect}, which is evaluated in its turn, and the names lead round in a circle "
+        f"or too far. To compare text, {advice}"
+    )
+
+
+def _hint(error: Failure) -> str | None:
+    if error._refused_value:
+        return rules.on_refused_value(error, *error._refused_value)
+    if error.code in _PLACELESS:
+        return None
+    scenes = scenes_of(error)
+    scene, values = scenes[-1], suspects.values_on_the_way(scenes)
+    if error.code in rules.ON_SLIPS:
+        return _on_place(scene, error)
+    if error.code == "recursion" and values:
+        return _on_recursion(values[0])
+    near = []
+    if error.code in _BAD_SYNTAX:
+        near = [*suspects.just_before(scene), *suspects.in_the_number(scene)]
+    # Text may have a word in it that happens to be a variable, so the outermost comes first.
+    malformed = [each for each in values[:_VALUES_TRIED] + near if each.is_malformed]
+    advice = _on_place(scene, error)
+    if not (malformed or values):
+        return advice
+    suspect = malformed[0] if malformed else values[-1]
+    if not malformed and suspect.scene is scene and error.code in _BAD_SYNTAX:
+        if not advice:
+            return f"{suspect}, which does not fit in this place"
+        return advice if suspect.origin in advice else f"{suspect}: {advice}"
+    if suspect.scene is scene and suspect.start <= scene.at < suspect.end:
+        formula = Scene(Frame(suspect.text))  # a fix has to be for the value, not for its place
+        formula.at = scene.at - suspect.start
+        advice = _on_place(formula, error)
+    hint = _on_value(suspect, error, advice)
+    if values and suspect is not values[0]:
+        hint += f". It is read because {values[0]}"
+    return hint
+
+
+def hint_for(error: Failure) -> str | None:
+    hint = _hint(error)
+    if hint and len(hint) > _LONGEST_HINT:
+        # A fix with a part left out would not work.
+        return shorten(re.split(r"[:,] write ", hint)[0], _LONGEST_HINT // 2)
+    return hint

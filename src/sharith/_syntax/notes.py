@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 from .._engine import codes
 from .._engine.interface import Program
 from .._engine.python.compiler import BINARY_PRECEDENCE
@@ -16,49 +18,54 @@ _OPERAND_COUNTS = {
     codes.NODE_ASSIGNMENT: 2,
     codes.NODE_CONDITIONAL: 3,
 }
+_PRECEDENCE = {
+    token: BINARY_PRECEDENCE[op] for token, (_, op) in OPERATORS.items() if op in BINARY_PRECEDENCE
+}
 
 
 class Note:
-    """A node from `start` to `end`, whose own token is at `at`. A literal has its `number`."""
+    """A node from `start` to `end`, whose own token is at `at`.
 
-    __slots__ = ("at", "end", "kind", "number", "operands", "start", "token")
+    A literal has its `number`, and a binary operator its `precedence`.
+    """
 
-    def __init__(self, kind: int, token: str, at: int, end: int, operands: list[Note]) -> None:
-        self.kind, self.token, self.at, self.operands = kind, token, at, operands
-        self.start: int = min(at, operands[0].start) if operands else at
-        self.end: int = max(end, operands[-1].end) if operands else end
-        self.number = 0
+    __slots__ = ("at", "end", "kind", "number", "operands", "precedence", "start", "token")
 
-    @property
-    def op(self) -> int:
-        """Of an operator, or of the one inside `+=` or `++`. 0 for `=`."""
-        is_step = self.kind in (codes.NODE_PREFIX_STEP, codes.NODE_POSTFIX_STEP)
-        return OPERATORS[self.token[0] if is_step else self.token][1]
-
-    @property
-    def precedence(self) -> int | None:
-        return BINARY_PRECEDENCE[self.op] if self.kind == codes.NODE_BINARY else None
+    def __init__(
+        self, kind: int, token: str, at: int, end: int, operands: Sequence[Note], number: int
+    ) -> None:
+        self.kind, self.token, self.at = kind, token, at
+        self.operands, self.number = operands, number
+        self.precedence = _PRECEDENCE[token] if kind == codes.NODE_BINARY else None
+        self.start: int = operands[0].start if operands and operands[0].start < at else at
+        self.end: int = operands[-1].end if operands and operands[-1].end > end else end
 
 
-def _token(kind: int, text: str, start: int, end: int) -> str:
-    if kind == codes.NODE_CALL:
-        return text[start : text.index("(", start)].rstrip()
-    return "(" if kind == codes.NODE_GROUP else text[start:end]
+def function_name(text: str, start: int) -> str:
+    return text[start : text.index("(", start)].rstrip()
 
 
-def read_notes(program: Program, text: str) -> list[Note]:
+def stream_notes(program: Program, text: str) -> Iterator[Note]:
     """Each comes after its operands, so unless the text has a fault, the last is the whole."""
-    notes: list[Note] = []
     unused: list[Note] = []
     number = 0
-    for op, arg, at, kind in program.code:
+    for op, arg, at, kind in program.instructions():
         if op == codes.OP_CONST:
             number = arg
         elif op == codes.OP_NOTE:
-            count = number if kind == codes.NODE_CALL else _OPERAND_COUNTS.get(kind, 0)
-            operands = [unused.pop() for _ in range(count)][::-1]
-            note = Note(kind, _token(kind, text, at, arg), at, arg, operands)
-            note.number = number
-            notes.append(note)
+            if kind == codes.NODE_CALL:
+                count, token = number, function_name(text, at)
+            else:
+                count = _OPERAND_COUNTS.get(kind, 0)
+                token = "(" if kind == codes.NODE_GROUP else text[at:arg]
+            operands: Sequence[Note] = ()
+            if count:
+                operands = unused[-count:]
+                del unused[-count:]
+            note = Note(kind, token, at, arg, operands, number)
             unused.append(note)
-    return notes
+            yield note
+
+
+def read_notes(program: Program, text: str) -> list[Note]:
+    return list(stream_notes(program, text))

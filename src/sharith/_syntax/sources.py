@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._engine import codes
 from .._expansion import needs_expansion
-from .._faults import check_length, fault_of
+from .._faults import check_length, syntax_error
 from .._frames import Layout
 from .._lazy import LazyModule
 from .._programs import program_for
@@ -23,9 +23,8 @@ def checked_program(text: str, flags: int, functions: FunctionTable) -> Program:
     """For text with nothing to expand. It raises on bad syntax."""
     check_length(len(text), "the expression")
     program = program_for(text, flags, functions, text)
-    op, end, at, _ = program.last
-    if op == codes.OP_FAIL:
-        raise fault_of(program.last, flags).error_at(text[:end], at)
+    if program.last[0] == codes.OP_FAIL:
+        raise syntax_error(program.last, text, flags, functions)
     return program
 
 

@@ -36,11 +36,10 @@ def _check_one(whole: str, start: int, text: str, flags: int) -> list[tuple[int,
     """Checks the text that stands at `start` in `whole`, and gives its subscripts."""
     calls_end = len(text) if flags & codes.CALLS else 0
     program = compile_program(text, flags | codes.TRACED, calls_end)
-    op, end, at, _ = program.last
-    if op == codes.OP_FAIL:
+    if program.last[0] == codes.OP_FAIL:
         if start:
             return []  # it can only be a key
-        raise faults.fault_of(program.last, flags).error_at(text[:end], at)
+        raise faults.syntax_error(program.last, text, flags)
     notes = read_notes(program, text)
     slips = list(find_slips(notes, text))
     if flags & codes.READONLY:
@@ -49,6 +48,7 @@ def _check_one(whole: str, start: int, text: str, flags: int) -> list[tuple[int,
         fault, note = min(slips, key=lambda slip: slip[1].at)
         error = _refusal(fault, whole, start + note.at, start > 0)
         if fault is faults.ASSIGNMENT:
+            error._flags = flags
             error.name = note.operands[0].token.partition("[")[0]
         raise error
     subscripts = []

@@ -74,12 +74,12 @@ class Scope:
         except TypeError:
             kind = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
             message = f"variable {name!r} holds a {kind}, not an integer or a str"
-            raise self.context.wrong_type(name, message) from None
+            raise self.context.wrong_type(name, message, value) from None
         return self.fitted(name, number, name)
 
     def fitted(self, subject: str, number: int, name: str | None = None) -> int:
         if not MIN <= number <= MAX and self.flags & codes.CHECKED:
-            raise self.context.error(faults.OVERFLOW, subject, name)
+            raise self.context.refusal(faults.OVERFLOW, subject, name, number)
         return wrap(number)
 
     def strict_number(self, name: str, label: str, value: Value) -> int:
@@ -92,7 +92,7 @@ class Scope:
         text = str(value)
         shown = repr(text if len(text) <= 40 else text[:40] + "...")
         fault = faults.OVERFLOW if is_decimal(text) else faults.NOT_DECIMAL.about(shown)
-        raise self.context.error(fault, label, name)
+        raise self.context.refusal(fault, label, name, text)
 
     def unbound(self, name: str) -> ArithError:
         return self.context.error(faults.UNBOUND, name, name.removesuffix("[]"))

@@ -27,7 +27,7 @@ from .compiler import Compiler
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Iterator, Mapping, Sequence
 
     from ..interface import Instruction
 
@@ -52,6 +52,9 @@ class Program:
         instruction_size = 88 if len(text) <= 256 else 150
         text_size = len(text) * (2 if text.isascii() else 8)
         self.size = 250 + text_size + instruction_size * len(code) + 115 * len(references)
+
+    def instructions(self) -> Iterator[Instruction]:
+        return iter(self.code)
 
     def take(self, stack: list[int], count: int) -> list[int]:
         first = len(stack) - count

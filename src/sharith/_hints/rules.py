@@ -1,0 +1,145 @@
+"""Hints for what `strict` and `readonly` refuse. `explain` gives the same fixes for slips."""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise
+
+from .._display import safe_repr, shorten
+from .._engine import codes
+from .._engine.python import compiler
+from .bad_values import kind_of_number, kind_of_text
+from .flaws import PADDED, diagnose
+from .literals import numeral_at
+from .operands import operation_at
+from .scene import BLANKS, Failure, Scene
+
+_COMPARISONS = (compiler.EQUALITY, compiler.ORDER)
+INT64_RANGE = "-2**63 to 2**63 - 1"
+
+
+def _on_octal(scene: Scene) -> str:
+    match = re.match(r"0*(\d+)", scene.after(scene.at))
+    digits = match[1] if match else ""
+    if len(digits) == 1:
+        return f"leave out the leading 0: write {digits}"
+    return f"for the decimal number, write {digits}, and for the octal one, write 8#{digits}"
+
+
+def _on_chained_comparison(scene: Scene) -> str:
+    cause = "the second comparison takes the 0 or 1 of the first"
+    operation = operation_at(scene.text, scene.at, compiler.EQUALITY)
+    if not operation:
+        return f"{cause}: join them with &&"
+    operators = sorted([operation.operator, *operation.inner])
+    operators = [each for each in operators if each.precedence in _COMPARISONS]
+    starts = [operation.start, *(each.end for each in operators)]
+    ends = [*(each.start for each in operators), operation.end]
+    pairs = pairwise(zip(starts, ends, strict=True))
+    fix = " && ".join(scene.written(start, end) for (start, _), (_, end) in pairs)
+    return f"{cause}: write {scene.grouped(fix, operation.start, operation.end)}"
+
+
+def _on_bare_comparison(scene: Scene) -> str:
+    symbol = scene.text[scene.at]
+    cause = f"the comparison binds before {symbol}"
+    other = "" if symbol == "^" else f", or use {symbol * 2} to join conditions"
+    operation = operation_at(scene.text, scene.at)
+    inner = (
+        [each for each in operation.inner if each.precedence in _COMPARISONS] if operation else []
+    )
+    if not (operation and inner):
+        return f"{cause}: add parentheses{other}"
+    start, end = operation.start, operation.end
+    if later := [each for each in inner if each.start > scene.at]:
+        fix = f"({scene.written(start, later[0].start)}) {scene.written(later[0].start, end)}"
+    else:
+        fix = f"{scene.written(start, inner[-1].end)} ({scene.written(inner[-1].end, end)})"
+    return f"{cause}: write {fix}{other}"
+
+
+def _on_stray_comma(scene: Scene) -> str:
+    cause = "the comma drops what is before it"
+    span = numeral_at(scene)
+    numeral = scene.text[slice(*span)] if span else ""
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", numeral):
+        return f"{cause}: if it marks thousands, write {numeral.replace(',', '')}"
+    if re.search(r"\d,\d", numeral):
+        return f"{cause}: it is no decimal mark, as there are only integers"
+    return f"{cause}: conditions are joined with && or ||"
+
+
+ON_SLIPS = {
+    "octal-literal": _on_octal,
+    "chained-comparison": _on_chained_comparison,
+    "bare-comparison": _on_bare_comparison,
+    "stray-comma": _on_stray_comma,
+}
+
+
+def on_assignment(scene: Scene, error: Failure) -> str:
+    """The place is that of the operator before the text runs, and of the name while it does."""
+    name = shorten(error.name or "the variable", 30)
+    why = "under readonly=True" if error._flags & codes.READONLY else "here"
+    cause = f"{name} cannot be assigned {why}"
+    equals = re.compile(r"\s*=(?!=)").match(scene.text, scene.reference_end())
+    if not equals:
+        return f"{cause}: use its value without changing it, and == to compare"
+    operation = operation_at(scene.text, equals.end() - 1)
+    if not operation:
+        return f"{cause}: == compares"
+    left = scene.written(operation.start, operation.operator.start)
+    right = scene.written(operation.operator.end, operation.end)
+    return f"{cause}: to compare, write {left} == {right}"
+
+
+def on_unset_element(scene: Scene, error: Failure) -> str:
+    element = scene.written(scene.at, scene.reference_end())
+    name, _, rest = element.partition("[")
+    advice = f"{element or error.name} is not set: add it to {error.name}, or guard the look-up"
+    if rest[:-1].isidentifier():
+        key = rest[:-1]
+        return f"{advice}. In a dict the key is the word {key}: for its value, write {name}[${key}]"
+    return advice
+
+
+def _kind_of_str(value: str) -> str:
+    if not value.strip(BLANKS):
+        return "empty: pass 0 if that is what it means"
+    found = diagnose(value)
+    if not found.is_number:
+        kind = kind_of_text(value).partition(":")[0]
+        return f"{kind}: a rule has only integers, so give it one that stands for this"
+    if not found.flaws and found.is_like(PADDED):
+        return "padded with zeros, which bash reads as octal: convert it with int() first"
+    kind = kind_of_number(found)
+    if kind == "a number":
+        return "not written as bash prints a number: pass it as an int"
+    if kind == "a date":
+        return f"a date: pass it as an integer, such as {found.rest}"
+    return f"{kind}: convert it to an int first"
+
+
+def _kind_of_object(value: object) -> str:
+    if isinstance(value, bytes):
+        return "bytes: convert it with int() first"
+    if type(value).__module__ == "datetime":
+        return "no integer: pass a count, such as of days or seconds"
+    if "nan" in safe_repr(value).lower():
+        return "a missing value: fill it in with an integer first"
+    return "no integer: convert it with round(), after scaling it to a unit such as cents"
+
+
+def on_refused_value(error: Failure, label: str, value: object) -> str:
+    """`value` is None if it was of a kind that an error does not keep."""
+    label = shorten(label, 30)
+    if value is None:
+        return f"{label} holds no integer: pass an int, or a list or a dict of them"
+    verb = "gives" if label.endswith(")") else "holds"
+    holds = f"{label} {verb} {shorten(safe_repr(value), 25)}"
+    if error.code == "overflow":
+        return f"{holds}, which is outside {INT64_RANGE}: count in a larger unit"
+    if error.code == "not-posix":
+        return f"{holds}, and in POSIX a value has to be an integer constant"
+    kind = _kind_of_str(value) if isinstance(value, str) else _kind_of_object(value)
+    return f"{holds}, which is {kind}"
