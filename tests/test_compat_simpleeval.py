@@ -451,8 +451,8 @@ def test_a_deep_or_circular_tree(compat, kind):
         def _eval(self, node):
             return super()._eval(node)
 
-    circle = WRAPPERS[kind](ast.Expr())
-    next(node for node in ast.walk(circle) if isinstance(node, ast.Expr)).value = circle
+    circle = ast.Expr(None)
+    circle.value = WRAPPERS[kind](circle)
     for evaluator in compat.SimpleEval(), Overriding():
         assert evaluator.eval("", chain(WRAPPERS[kind], 120)) == 1
         for tree in chain(WRAPPERS[kind], 3000), circle:
