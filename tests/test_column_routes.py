@@ -153,6 +153,7 @@ def test_an_error_in_a_helper_reaches_the_caller(sharith):
 
     with pytest.raises(MemoryError):
         blocks.run_blocks(run, 100, 10, 2)
+    assert "sharith" not in [thread.name for thread in threading.enumerate()]
 
 
 def test_other_threads_run_meanwhile(on_c):

@@ -35,7 +35,8 @@ class _Crew:
         self._starts = iter(range(0, rows, size))
         self._starts_lock = threading.Lock()
         self._is_over = False
-        self._busy_locks: list[threading.Lock] = []  # a helper holds its own while it works
+        # Each with a lock that it holds while it works.
+        self._helpers: list[tuple[threading.Thread, threading.Lock]] = []
 
     def work(self) -> None:
         while not self._is_over:
@@ -58,8 +59,9 @@ class _Crew:
 
     def start_helpers(self, count: int) -> None:
         for _ in range(count):
-            self._busy_locks.append(threading.Lock())
-            helper = threading.Thread(target=self._help, args=self._busy_locks[-1:], name="sharith")
+            busy_lock = threading.Lock()
+            helper = threading.Thread(target=self._help, args=[busy_lock], name="sharith")
+            self._helpers.append((helper, busy_lock))
             try:
                 helper.start()
             except RuntimeError:
@@ -71,10 +73,13 @@ class _Crew:
         Such a thread cannot be joined, but it either holds its lock or has yet to see the end.
         """
         self._is_over = True
-        while self._busy_locks:
+        while self._helpers:
             try:
-                with self._busy_locks[-1]:
-                    self._busy_locks.pop()
+                helper, busy_lock = self._helpers[-1]
+                with busy_lock:
+                    self._helpers.pop()
+                if helper.is_alive():
+                    helper.join()
             except BaseException as error:  # Ctrl-C has to wait for one block
                 self.errors.insert(0, error)
 
