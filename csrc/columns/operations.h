@@ -6,7 +6,9 @@
 #define EACH UNROLLED for (size_t i = 0; i < VECTORS; i++)
 #define TRUTH(comparison) (MASK(comparison) & 1)
 
-#if defined(__GNUC__)
+#if defined(SH_IS_FOR_DEBUGGING)
+#define INLINED static __attribute__((noinline, unused)) TARGET
+#elif defined(__GNUC__)
 #define INLINED static inline __attribute__((always_inline)) TARGET
 #elif defined(_MSC_VER)
 #define INLINED static __forceinline

@@ -17,6 +17,15 @@
 #define SH_HAS_VECTOR_KERNELS
 #endif
 
+/* In such a build, kernels that are inlined and unrolled would take minutes to compile. */
+#if defined(__GNUC__) && (!defined(__OPTIMIZE__) || defined(__SANITIZE_ADDRESS__))
+#define SH_IS_FOR_DEBUGGING
+#elif defined(__GNUC__) && defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(undefined_behavior_sanitizer)
+#define SH_IS_FOR_DEBUGGING
+#endif
+#endif
+
 _Static_assert((int)OP_OR < (int)STEP_LOAD, "a step's op is an operator or one of sh_step_op");
 
 enum { SH_CACHE_LINE = 64 };

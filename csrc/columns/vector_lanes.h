@@ -8,7 +8,12 @@ typedef int64_t signed_lanes __attribute__((vector_size(8 * LANES)));
 typedef double reals __attribute__((vector_size(8 * LANES)));
 typedef uint8_t byte_lanes __attribute__((vector_size(LANES)));
 
+#ifdef SH_IS_FOR_DEBUGGING
+#define UNROLLED
+#else
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
 #define SIGNED(value) ((signed_lanes)(value))
 #define MASK(comparison) ((lanes)(comparison))
 
