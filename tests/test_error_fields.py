@@ -51,6 +51,16 @@ def test_fields(sharith, text, options, code, name, in_subscript):
         assert error.args == (str(error),)
 
 
+def test_errors_of_the_same_text_are_independent(sharith):
+    for _ in range(3):
+        with pytest.raises(sharith.DivisionByZeroError) as caught:
+            sharith.evaluate("1 / zero")
+        error = caught.value
+        assert (error.row, error.__context__, error.position) == (None, None, 4)
+        assert "zero" in error.hint
+        error.row, error.hint, error.position, error.args = 5, "mine", 0, ()
+
+
 def test_an_error_of_the_callers_own_has_none(sharith):
     error = sharith.ArithError("mine")
     assert (error.code, error.name, error.in_subscript, error.hint) == (None, None, False, None)

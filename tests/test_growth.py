@@ -107,17 +107,18 @@ def test_the_caches_hold_20_000_rules(sharith):
 @pytest.mark.full
 @pytest.mark.parametrize(
     "form",
-    ["{} + name_{}" + " + a" * 500, "{} + a[{}]" + "+b[c]" * 100, "{} + ${{x%[{}]}}" + "+$x" * 15],
-    ids=["names", "elements", "expansions"],
+    ["{} + name_{}" + "+!!!1" * 100, "{} + ${{x%[{}]}}" + "+${{x%[0]}}" * 3],
+    ids=["operators", "expansions"],
 )
 def test_the_caches_stay_bounded_and_do_not_empty(sharith, form):
     backends.clear_caches()
     sizes = []
-    for n in range(4000):
+    while sum(size > 15_000_000 for size in sizes) < (4000 if sharith.BACKEND == "c" else 1200):
         for _ in range(2):
-            sharith.evaluate(form.format(n, n), {"x": 1})
+            sharith.evaluate(form.format(len(sizes), len(sizes)), {"x": 1})
         sizes.append(held_bytes())
-    assert 15_000_000 < min(sizes[3500:]) <= max(sizes) <= 60_000_000
+    assert max(sizes) <= 60_000_000
+    assert min(sizes[-300:]) > 0.95 * max(sizes) > 35_000_000
 
 
 @pytest.mark.full

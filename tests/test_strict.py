@@ -29,6 +29,7 @@ def test_a_slip_is_refused_before_anything_runs(sharith, code, text):
         with pytest.raises(sharith.ArithError) as caught:
             call(text, strict=True)
         assert caught.value.code == code
+        assert caught.value.hint or text.endswith("+")
     assert store.log == []
     assert sharith.explain(text, strict=True).error.code == code
 
@@ -92,6 +93,7 @@ def test_a_bad_value_is_refused_by_name_when_it_is_read(sharith, text, value, co
         assert (error.code, error.name) == (code, "v")
         assert isinstance(error, TypeError) == (code == "wrong-type")
         assert "v" in str(error)
+        assert error.hint
 
 
 def test_a_template_ignores_it(sharith):

@@ -69,4 +69,5 @@ def test_the_pairing_gives_the_recorded_answers():
     with backends.backend(backends.PAIRING) as sharith:
         assert (sharith.BACKEND, backends.c_evaluator()) == ("c", None)
         for quick in True, False:
-            test_recorded_cases(sharith, quick)
+            test_recorded_cases(sharith, quick, "bash", 632)
+            test_recorded_cases(sharith, quick, "bash5.3", 225)

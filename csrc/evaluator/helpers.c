@@ -93,30 +93,58 @@ static PyObject *new_context(call *c, bool may_warn) {
         or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned));
 }
 
-/* `format` is that of a tuple for Py_BuildValue: the arguments after those that all helpers take.
- */
+static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t count,
+                                      PyObject *last) {
+    PyObject *first[] = {context, c->variables, or_none((PyObject *)c->host)};
+    Py_ssize_t size = count + PyTuple_Size(last);
+    PyObject *all = PyTuple_New(size);
+    for (Py_ssize_t i = 0; all && i < size; i++) {
+        PyTuple_SetItem(all, i, Py_NewRef(i < count ? first[i] : PyTuple_GetItem(last, i - count)));
+    }
+    return all;
+}
+
+static PyObject *ask_with_context(call *c, helper which, PyObject *last) {
+    bool takes_variables = which >= HELP_EVALUATE_TEXT; /* ORDER HELPER */
+    PyObject *context = new_context(c, takes_variables);
+    PyObject *all =
+        context ? with_first_arguments(c, context, takes_variables ? 3 : 1, last) : NULL;
+    PyObject *answer = all ? PyObject_CallObject(c->state->helpers[which], all) : NULL;
+    if (answer && which > HELP_NEGATIVE_LENGTH) {
+        PyObject *work_left = PyObject_GetAttr(context, STRING(c->state, work_left));
+        if (!ask_for_number(work_left, &c->work_left)) Py_CLEAR(answer);
+    }
+    Py_XDECREF(context);
+    Py_XDECREF(all);
+    return answer;
+}
+
+/* Whether an error here depends on no more than the text, the place in it, and the flags. */
+static bool is_in_plain_text(const call *c) {
+    const frame *f = c->frame;
+    return f && !f->outer && !f->source.filling && !c->functions && !c->in_subscript && !c->prefix;
+}
+
+/* `format` is that of a tuple for Py_BuildValue: the arguments that are this helper's own. */
 PyObject *ask(call *c, helper which, const char *format, ...) {
     va_list given;
     va_start(given, format);
-    PyObject *last = Py_VaBuildValue(format, given);
+    PyObject *last = Py_VaBuildValue(format, given), *answer;
     va_end(given);
-    bool takes_variables = which >= HELP_EVALUATE_TEXT; /* ORDER HELPER */
-    PyObject *context = last ? new_context(c, takes_variables) : NULL, *first = NULL;
-    if (context) {
-        first = PyTuple_Pack(takes_variables ? 3 : 1, context, c->variables,
-                             or_none((PyObject *)c->host));
+    if (!last) return NULL;
+    bool gives_error = which <= HELP_NEGATIVE_LENGTH; /* ORDER HELPER */
+    if (gives_error && is_in_plain_text(c)) {
+        answer = PyObject_CallFunction(c->state->helpers[HELP_REPEATED_ERROR], "OiiOO",
+                                       c->frame->program->skeleton, c->frame->request->at, c->flags,
+                                       c->state->helpers[which], last);
+    } else {
+        answer = ask_with_context(c, which, last);
     }
-    PyObject *arguments = first ? PySequence_Concat(first, last) : NULL;
-    PyObject *answer = arguments ? PyObject_CallObject(c->state->helpers[which], arguments) : NULL;
-    if (answer &&
-        !ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)), &c->work_left)) {
-        Py_CLEAR(answer);
-    }
-    Py_XDECREF(last);
-    Py_XDECREF(context);
-    Py_XDECREF(first);
-    Py_XDECREF(arguments);
-    return answer;
+    Py_DECREF(last);
+    if (!answer || !gives_error) return answer;
+    PyErr_SetObject((PyObject *)Py_TYPE(answer), answer);
+    Py_DECREF(answer);
+    return NULL;
 }
 
 /* This and the next two take over an answer, which may be NULL. */

@@ -98,6 +98,7 @@ class Context:
         frame = error._frame = self.frame
         if self.flags:
             error._flags = self.flags
+            error._function_names = tuple(self.functions) if self.functions else ()
         if name is None and frame and (frame.outer or frame.variable):
             name = frame.innermost_variable()
         if name is not None:
@@ -106,26 +107,20 @@ class Context:
             error.in_subscript = True
         return error
 
-    def error_here(self, fault: faults.Fault) -> ArithError:
-        """In bash's form, with the text and the token at which the machine stands."""
+    def error_here(self, fault: faults.Fault, subject: str | None = None) -> ArithError:
+        """With the text and the token at which the machine stands."""
         frame = self.frame
         assert frame
-        text = frame.layout().text if frame.filling else frame.text
-        return self._error_at(fault, text, frame.position(frame.at))
-
-    def _error_at(self, fault: faults.Fault, text: str, at: int) -> ArithError:
-        error = fault.error_at(text, at, f"{self.prefix}: " if self.prefix else "")
-        if self.functions:
-            error._function_names = tuple(self.functions)
-        return self.placed(error)
+        text, at = frame.expanded(frame.at) if frame.filling else (frame.text, frame.at)
+        return fault.error_at(text, at, self.prefix, subject)
 
     def error(self, fault: faults.Fault, subject: str, name: str | None = None) -> ArithError:
         """In the form `subject: reason`."""
-        error = self.error_here(fault) if self.frame else self.placed(fault.error())
-        error.args = (f"{subject}: {fault.reason}",)
-        if name is not None:
-            error.name = name
-        return error
+        error = self.error_here(fault, subject) if self.frame else fault.error_about(subject)
+        return self.placed(error, name)
+
+    def recursion(self) -> ArithError:
+        return self.placed(self.error_here(faults.RECURSION))
 
     def refusal(
         self, fault: faults.Fault, label: str, name: str | None, value: object
@@ -144,12 +139,12 @@ class Context:
         text = frame.text
         if frame.filling:
             is_last_token = not text[at + 1 :].strip(" \t\n")
-            text, at = frame.layout().text, frame.position(at)
+            text, at = frame.expanded(at)
             if is_last_token and text[at] == "-":
                 at += 1  # to bash, the sign of a number in a hole is a token of its own
         elif op == codes.OP_FAIL:
             text = text[:end]
-        return self._error_at(faults.fault_of(instruction, self.flags), text, at)
+        return self.placed(faults.fault_of(instruction, self.flags).error_at(text, at, self.prefix))
 
     def wrong_type(self, name: str, message: str, value: object = None) -> Exception:
         if not self.flags & codes.STRICT:

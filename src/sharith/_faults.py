@@ -51,9 +51,16 @@ class Fault:
     def error_about(self, subject: str) -> ArithError:
         return self.error(f"{subject}: {self.reason}")
 
-    def error_at(self, text: str, at: int, prefix: str = "") -> ArithError:
+    def error_at(
+        self, text: str, at: int, prefix: str | None = None, subject: str | None = None
+    ) -> ArithError:
+        """The message names the `subject` if there is one, and else shows the text and the token."""
         expression, token = text.lstrip(" \t"), text[at:]
-        message = f'{prefix}{expression}: {self.reason} (error token is "{token}")'
+        if subject is None:
+            shown = f"{prefix}: {expression}" if prefix else expression
+            message = f'{shown}: {self.reason} (error token is "{token}")'
+        else:
+            message = f"{subject}: {self.reason}"
         return self.error(message, expression, token, len(expression) - len(token))
 
 

@@ -130,6 +130,14 @@ class Frame:
     def layout(self) -> Layout:
         return Layout(self.all_parts())
 
+    def expanded(self, at: int) -> tuple[str, int]:
+        """For a skeleton: the expanded text, and the place in it that `at` has become."""
+        assert self.filling
+        if "[" in self.text:  # which may have escapes
+            return self.layout().text, self.position(at)
+        holes = dict(enumerate(map(str, self.filling.results), FIRST_HOLE))
+        return self.text.translate(holes), len(self.text[:at].translate(holes))
+
     def position(self, at: int) -> int:
         """From a place in a skeleton to that in the expanded text."""
         if not self.filling:

@@ -25,9 +25,9 @@ class Rule:
 
     def __init__(self, text: str, flags: int, max_work: int, functions: FunctionTable) -> None:
         self.flags, self.max_work, self.functions = in_effect(flags), max_work, functions or {}
-        self.source = checked_source(text, self.flags, functions)
         if flags & codes.STRICT:
             strict.check_rule(text, self.flags, functions)
+        self.source = checked_source(text, self.flags, functions)
         self.has_expansions = not isinstance(self.source, str)
         self.text = self.source if isinstance(self.source, str) else text  # without its quotes
         self._given = text

@@ -128,11 +128,14 @@ def mappings(workloads):
     yield Result("Other mappings and values", sides[1], 1, figures, each=1)
 
 
+FAILING = {"division": "a / b", "syntax": "a +* b", "unset": "a + typo", "expanded": "$a / $b"}
+
+
 def errors(workloads):
     caught = "try: {}\nexcept ValueError: pass"
     figures = {}
     with backends.backend("c") as sharith:
-        for name, text in {"division": "a / b", "syntax": "a +* b", "unset": "a + typo"}.items():
+        for name, text in FAILING.items():
             shell = sharith.Shell({"a": 6, "b": 0}, nounset=True)
             sides = {"ours": "shell.evaluate(text)", "bare": "raise ValueError(text)"}
             sides = {side: caught.format(call) for side, call in sides.items()}

@@ -190,7 +190,7 @@ class Evaluator:
         if value is None or value == "":
             return 0
         if self.context.depth >= MAX_OPEN_EVALUATIONS:  # in bash even a number opens an evaluation
-            raise self.context.error_here(faults.RECURSION)
+            raise self.context.recursion()
         return value if isinstance(value, int) else parse_decimal(value)
 
     def loaded_number(self, frame: Frame, name: str, label: str, value: Value) -> int | None:

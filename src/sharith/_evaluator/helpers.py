@@ -7,6 +7,7 @@ take those, and the Host if there is one. ORDER HELPER: `ALL` follows csrc/evalu
 from __future__ import annotations
 
 from .. import _faults as faults
+from .._cache import Cache
 from .._context import Context
 from .._frames import Filling, Frame
 from .._lazy import LazyModule
@@ -18,8 +19,9 @@ from .evaluator import Evaluator
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, NoReturn
+    from typing import Any
 
+    from .._errors import ArithError
     from .._expansion import nodes, parameters, parsed
     from .._syntax import strict
     from .._variables.scope import Value
@@ -50,17 +52,37 @@ def shortcut(source: str, flags: int) -> Callable[[str], str] | None:
 # Errors
 
 
-def failure(context: Context, op: int, arg: int, at: int, detail: int) -> NoReturn:
-    raise context.failure((op, arg, at, detail))
+def failure(context: Context, op: int, arg: int, at: int, detail: int) -> ArithError:
+    return context.failure((op, arg, at, detail))
 
 
-def refuse(context: Context, fault: str, subject: str, name: str | None) -> NoReturn:
+def refuse(context: Context, fault: str, subject: str, name: str | None) -> ArithError:
     """`fault` is a constant of _faults."""
-    raise context.error(getattr(faults, fault), subject, name)
+    return context.error(getattr(faults, fault), subject, name)
 
 
-def too_deep(context: Context) -> NoReturn:
-    raise context.error_here(faults.RECURSION)
+def too_deep(context: Context) -> ArithError:
+    return context.recursion()
+
+
+def _first_error(
+    key: tuple[str, int, int, Callable[..., ArithError], tuple[Any, ...]],
+) -> ArithError:
+    text, at, flags, helper, arguments = key
+    frame = Frame(text)
+    frame.at = at
+    return helper(Context(flags, 0, frame=frame), *arguments)
+
+
+_first_errors = Cache(_first_error, lambda key, _: 1000 + 20 * len(key[0]))
+
+
+def repeated_error(*key: Any) -> ArithError:
+    """A rule that fails on one record tends to fail alike on many, and a copy is quicker made."""
+    first = _first_errors[key]
+    error = type(first).__new__(type(first), *first.args)
+    error.__dict__ = first.__dict__.copy()
+    return error
 
 
 def too_much_work(context: Context) -> None:
@@ -205,8 +227,8 @@ def operate(
     return evaluator.finish(expansion.operate(None))
 
 
-def negative_length(context: Context, source: str) -> NoReturn:
-    raise _expansion(Evaluator(context, None), source, False).negative_length()
+def negative_length(context: Context, source: str) -> ArithError:
+    return _expansion(Evaluator(context, None), source, False).negative_length()
 
 
 def breathe() -> None:
@@ -221,13 +243,14 @@ ALL = (
     check_variables,
     check_rule,
     shortcut,
+    repeated_error,
     failure,
     refuse,
     too_deep,
+    negative_length,
     too_much_work,
     too_long,
     returned_number,
-    negative_length,
     evaluate_text,
     evaluate_frame,
     evaluate_value,
