@@ -5,6 +5,7 @@ import random
 import weakref
 
 import pytest
+from support import generator
 
 
 def hint(sharith, text, **variables):
@@ -24,6 +25,9 @@ def hint(sharith, text, **variables):
     [
         ("Error: not found", "text, not a number"),
         ("N/A", "text, not a number"),
+        ("n/a", "text, not a number"),
+        ("1h30m", "a time"),
+        ("\\033[32m42", "colour codes"),
         ("no data", "text, not a number"),
         ("other is missing", "text, not a number"),
         ("/usr/bin", "text, not a number"),
@@ -71,6 +75,8 @@ def test_whatever_a_value_is_the_hint_names_it(sharith):
         ("t[i + 1]", {"t": [1, "08"]}, "t[i + 1] holds '08'"),
         ("v", {"v": "x + 1", "x": "08"}, "because v holds 'x + 1'"),
         ("10#$ns", {"ns": "N"}, "has no %N"),
+        ("10#N", {}, "has no %N"),
+        ("17000000123N - 5", {}, "has no %N"),
         ("$RANDOM % 6", {}, "the caller has to supply it"),
         ("$SECONDS / 60", {}, "the caller has to supply it"),
         ("$(true) / 512", {}, "sharith runs no commands"),
@@ -163,6 +169,8 @@ RECORD = {
         ("$price > 1", "operand-expected", "write price without the $"),
         ("qty > 1.5", "invalid-operator", "write qty * 10 > 15"),
         ("qty > 1 AND qty < 5", "trailing-token", "&&"),
+        ("qty >", "operand-expected", "is missing"),
+        ("qty @ 2", "invalid-operator", "no operator"),
         ("unit cost", "trailing-token", "cannot hold a blank"),
         ("order.qty", "invalid-operator", "order[qty]"),
         ("min(qty, 1)", "trailing-token", "functions="),
@@ -199,6 +207,17 @@ def test_hints_that_depend_on_an_option(sharith, text, options, words):
         with pytest.raises(sharith.ArithError) as caught:
             run(text, variables, **options)
         assert words in caught.value.hint
+
+
+def test_every_error_of_a_rule_has_a_hint(sharith):
+    source, codes = generator.Arithmetic(seed=11), set()
+    for _ in range(500):
+        try:
+            sharith.evaluate(source.text(3, damage=0.5), dict.fromkeys("xyz", 3), strict=True)
+        except sharith.ArithError as error:
+            assert error.hint, error
+            codes.add(error.code)
+    assert len(codes) > 10
 
 
 def test_an_error_keeps_neither_variables_nor_functions_alive(sharith):

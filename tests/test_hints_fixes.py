@@ -56,6 +56,7 @@ BAD_VALUES = [
     ("08:30", "time", [8]),
     ("2024-11-08", "date", [20241108]),
     ("27fc", "hexadecimal", [0x27FC]),
+    ("10d", "unit suffix", [10, 0x10D]),
     ("1f", "hexadecimal", [31]),
     ("0A1B\r", "hexadecimal", [0xA1B]),
     ("#ff8800", "hexadecimal", [0xFF8800]),
@@ -217,6 +218,8 @@ MISTAKES = [
     ("2a + 1", "2a", 15),
     ("1 + a * 0.9", "a * 0.9", 7),
     ("1.5 * ($a + b)", "1.5 * ($a + b)", 15),
+    ("a * -0.5", "a * -0.5", -3),
+    ("a * 5e-1", "a * 5e-1", 3),
     ("a / .5", "a / .5", 14),
     ("a - b > 3.5", "a - b > 3.5", 1),
     ("min(a, b)", "min(a, b)", 3),
@@ -264,6 +267,8 @@ COMPARISONS = [
     ("1 && $mode == $other", "a *", False),
     ('"$mode" == ""', "fast", False),
     ('mode == "yes"', "mode", False),
+    ('"$mode" == "fast"', "", False),
+    ('"$mode" != "OK"', "200 OK", True),
 ]
 
 
@@ -271,14 +276,23 @@ def test_text_is_compared_in_double_brackets(sharith):
     scripts = []
     for text, mode, _ in COMPARISONS:
         variables = {"mode": mode, "other": "*"}
-        (fix,) = fixes(hint_of(sharith, text, variables))
+        fix = fixes(hint_of(sharith, text, variables))[-1]
         scripts.append(script(variables, f"{fix} && echo True || echo False"))
     assert run(scripts) == [str(outcome) for _, _, outcome in COMPARISONS]
 
 
 @pytest.mark.parametrize("text", ["seen[$k] += 1", "++seen[k]", "${seen[$k]} + 1"])
 def test_a_key_needs_an_associative_array(sharith, text):
-    keys = ["acme.widget-kit", "10.0.0.1", "/usr/bin", "two words", "a/b", "27fc", "2024-08-09"]
+    keys = [
+        "acme.widget-kit",
+        "10.0.0.1",
+        "/usr/bin",
+        "two words",
+        "a/b",
+        "27fc",
+        "2024-08-09",
+        "k",
+    ]
     scripts = []
     for key in keys:
         hint = hint_of(sharith, text, {"k": key})

@@ -20,10 +20,19 @@ _MADE_BY_BASH = re.compile(
 )
 _EXTENDED_PATTERN = r"\$\{[^}]*?[#%/^,].*?([?*+@!])\("
 _TEXT = "text, not a number"
+DATE_WITHOUT_NANOSECONDS = (
+    "date has no %N, as on macOS and the BSDs: "
+    "use GNU date (gdate), or count whole seconds with date +%s"
+)
+TIME_WITHOUT_NANOSECONDS = r"\d{9,20}[.,]?%?\d?N|[\d:T -]{5,20}[.,]%?\d?N"
 
 # Values of which no number can be made.
 _OTHER_KINDS = {
-    r".*\x1b.*": "text with terminal colour codes, not a number: turn them off at its source",
+    r".*(\x1b|\\(e|E|033|x1b)\[).*": (
+        "text with terminal colour codes, not a number: turn them off at its source"
+    ),
+    r"\d+:[\d:]+ ?[AaPp][Mm]|(\d[\d.]*[dhms] ?){2,}": "a time, not a number: take it apart",
+    r"[\d\s.-]*\n.*\d": "more than one line, not a number: take one line at a time",
     r"(\d{1,3}\.){3}\d{1,3}([:/]\d+)?": "an address, not a number: split it at its dots",
     r"\d{4}-\d\d-\d\d[T ]\d.*|\d+([-/.])\d+\1\d+": "a date, not a number: convert it with date",
     r"\d+([-/:]\d+)+": "several fields, not a number: take it apart, and write 10# before each",
@@ -58,6 +67,8 @@ def _listed(found: Diagnosis, more: list[str]) -> str:
     kinds = [each for each in words if not each.startswith("with ")]
     extras = [each.removeprefix("with ") for each in words if each not in kinds]
     kind = kinds[0] if kinds else "a number"
+    if len(extras) > 2:
+        extras = [", ".join(extras[:-1]), extras[-1]]
     return f"{kind} with {' and '.join(extras)}" if extras else kind
 
 
@@ -95,6 +106,12 @@ def _other_readings(suspect: Suspect, found: Diagnosis) -> list[str]:
     if flaws.UNIT in found.flaws and (size := re.fullmatch(r"\d+(\.\d+)?[KMGT](i?)", value)):
         fix = f'$(numfmt --from=iec{"-i" if size[2] else ""} "{suspect.expansion}")'
         return [f"For the size in bytes, {advice_to_write(suspect, fix)}"]
+    if re.fullmatch(r"\d+[bdBD]|\d\d+e\d+", value):
+        return [f"If it is hexadecimal, {advice_to_write(suspect, f'16#{suspect.expansion}')}"]
+    if re.fullmatch(r"[1-9]\d?\.\d\d?", value):
+        return ["If it is a dotted version, compare it part by part"]
+    if found.is_like(r"[\da-fA-F]{17,}") and not found.is_like(r"\d+"):
+        return ["Only its last 16 digits fit in 64 bits"]
     return []
 
 
@@ -130,7 +147,7 @@ def _on_key(suspect: Suspect, array: str) -> str:
 
 def _lacks_nanoseconds(suspect: Suspect) -> bool:
     text = suspect.text.strip(BLANKS)
-    if re.fullmatch(r"\d{9,20}[.,]?%?\d?N|[\d:T -]{5,20}[.,]%?\d?N", text):
+    if re.fullmatch(TIME_WITHOUT_NANOSECONDS, text):
         return True
     is_expected = suspect.prefix == "10#" or re.search(r"%\d?N", suspect.origin)
     return bool(is_expected and re.fullmatch(r"%?\d?N", text))
@@ -146,10 +163,7 @@ def on_value(suspect: Suspect, flags: int) -> str | None:
             "pass extglob=True or --extglob, or in bash run shopt -s extglob"
         )
     if _lacks_nanoseconds(suspect):
-        return (
-            f"{suspect}, so this date has no %N, as on macOS and the BSDs: "
-            "use GNU date (gdate), or count whole seconds with date +%s"
-        )
+        return f"{suspect}, so this {DATE_WITHOUT_NANOSECONDS}"
     base = 16 if suspect.prefix in ("0x", "0X") else int(suspect.prefix[:-1] or 0)
     found = diagnose(text, base)
     is_number = found.is_number and (suspect.is_malformed or (found.flaws and not is_formula(text)))
@@ -160,8 +174,9 @@ def on_value(suspect: Suspect, flags: int) -> str | None:
         if not is_index and (is_whole_subscript or not (is_number or is_formula(text))):
             return _on_key(suspect, scene.array)
     comparison = text_comparison(scene, suspect.start, not suspect.is_expansion)
-    if is_number and not (comparison and re.search(r'"\d[^"]*[^\d"]', comparison)):
-        return _on_number(suspect, found, flags)
+    if is_number:
+        advice = _on_number(suspect, found, flags)
+        return f"{advice}. To compare text, write {comparison}" if comparison else advice
     if not suspect.is_expansion and re.search(r"\$[A-Za-z_{(]|`.*`", text[:200]):
         return (
             f"{suspect}, but the value of {suspect.origin} is not expanded: leave out the $ in it"
@@ -197,4 +212,7 @@ def on_empty(suspect: Suspect) -> str:
     else:
         fix = f"{prefix}0{suspect.origin}" if prefix else f"({suspect.origin} + 0)"
         fix += " if that means 0"
-    return f"{cause}, {effect}: write {fix}" if len(fix) < 300 else f"{cause}, {effect}"
+    advice = f"{cause}, {effect}: write {fix}"
+    comparison = text_comparison(suspect.scene, suspect.start)
+    is_beside_word = comparison and re.search(r'"[A-Za-z]', comparison)
+    return f"{advice}. To compare text, write {comparison}" if is_beside_word else advice

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from .scene import BLANKS
 
 _LONGEST_VALUE = 2000  # the patterns may backtrack
+_LONGEST_NUMBER = 130
 _FLAGS = re.ASCII | re.DOTALL
 
 
@@ -188,6 +189,8 @@ class Diagnosis(NamedTuple):
 
     @property
     def is_number(self) -> bool:
+        if len(self.rest.strip(BLANKS)) > _LONGEST_NUMBER:
+            return False
         if self.base in (0, 10):
             shapes = (PLAIN, PADDED, FLOATING, HEXADECIMAL)
             return any(map(self.is_like, shapes))

@@ -57,6 +57,15 @@ _BY_CODE = {
     "too-deep": "split it into parts, and pass their values as variables",
 }
 
+# These only spell out bash's message, which the author of a rule has no reason to know.
+_FOR_RULE_AUTHORS = {
+    "operand-expected": "a number, a name or a ( is missing at this place, or right after it",
+    "invalid-operator": "this character is no operator, and a name has only letters, digits and _",
+    "digit-too-great": "this is no number, and a name cannot start with a digit",
+    "invalid-constant": "in base#digits, the digits are missing",
+    "step-needs-variable": "++ and -- change a variable, once: to add or subtract, use + or -",
+}
+
 _CONSTANTS = {"true": "1", "false": "0"}
 
 
@@ -195,6 +204,8 @@ def _on_place(scene: Scene, error: Failure) -> str | None:
         advice = f"{error.name} is a list or a dict: name one element, in brackets after it"
     elif code == "not-posix":
         advice = foreign.on_syntax(scene, error) or 'the default dialect, "bash", has more'
+    if error._flags & codes.STRICT:
+        advice = advice or _FOR_RULE_AUTHORS.get(code)
     return advice or _BY_CODE.get(code)
 
 
@@ -211,7 +222,10 @@ def _on_value(suspect: Suspect, error: Failure, inner: str | None) -> str:
     return f"{suspect}, which is neither a number nor a formula that can be evaluated here"
 
 
-def _on_recursion(suspect: Suspect) -> str:
+def _on_recursion(suspect: Suspect, error: Failure) -> str:
+    is_more_than_a_name = suspect.scene.array or not suspect.text.strip(BLANKS).isidentifier()
+    if is_more_than_a_name and (advice := bad_values.on_value(suspect, error._flags)):
+        return advice
     comparison = text_comparison(suspect.scene, suspect.start, not suspect.is_expansion)
     advice = f"write {comparison}" if comparison else "use [[ ]]"
     return (
@@ -230,7 +244,7 @@ def _hint(error: Failure) -> str | None:
     if error.code in rules.ON_SLIPS:
         return _on_place(scene, error)
     if error.code == "recursion" and values:
-        return _on_recursion(values[0])
+        return _on_recursion(values[0], error)
     near = []
     if error.code in _BAD_SYNTAX:
         near = [*suspects.just_before(scene), *suspects.in_the_number(scene)]

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from .._engine.python import compiler
 from .._int64 import MAX
+from .bad_values import DATE_WITHOUT_NANOSECONDS, TIME_WITHOUT_NANOSECONDS
 from .flaws import HEXADECIMAL
 from .operands import operation_at
 from .scene import REFERENCE, Scene
@@ -43,7 +44,10 @@ def numeral_at(scene: Scene) -> tuple[int, int] | None:
 
 def _scaled(scene: Scene, start: int, end: int, digits: int, scale: int) -> str | None:
     """The operation that the fraction is part of, in integers."""
-    text = re.sub(_FRACTION, lambda match: "1" * len(match[0]), scene.text[:6000])
+    text = scene.text[:start] + "1" * (end - start) + scene.text[end:]
+    text = re.sub(_FRACTION, lambda match: "1" * len(match[0]), text)
+    if text[:start].endswith("-") and not operation_at(text, start - 1):
+        start, digits = start - 1, -digits
     reached = len(text[:start].rstrip()) - 1
     following = len(text) - len(text[end:].lstrip())
     for at in (reached, following):
@@ -101,7 +105,10 @@ def _on_base(scene: Scene, start: int, end: int) -> str | None:
     if named := re.match(rf"(\d+)#({REFERENCE})(?![\w#@])", scene.after(start), re.ASCII):
         base, name = named.groups()
         fix = f"{base}#${{{name}}}" if "[" in name else f"{base}#${name}"
-        return f"after {base}#, {name} is read as digits: for the variable, write {fix}"
+        advice = f"after {base}#, {name} is read as digits: for the variable, write {fix}"
+        if name == "N":
+            return f"if date +%N printed the N, this {DATE_WITHOUT_NANOSECONDS}. Else, {advice}"
+        return advice
     if re.fullmatch(r"[A-Za-z_]\w*#\w+", numeral):
         return f"a base has to be digits by the time it is read: write ${numeral}"
     if signed := re.match(r"(\d+#)([-+])(\d\w*)", scene.after(start)):
@@ -112,6 +119,8 @@ def _on_base(scene: Scene, start: int, end: int) -> str | None:
         return f"{numeral} has a digit that base {digits[1]} lacks"
     if re.fullmatch(r"0[xX]\w+", numeral):
         return f"{numeral} is hexadecimal, which has only the digits 0 to 9 and a to f"
+    if re.fullmatch(r"0[bB]\d+", numeral):
+        return f"{numeral} looks binary, which is written after 2#, with only the digits 0 and 1"
     return None
 
 
@@ -136,6 +145,8 @@ def on_literal(scene: Scene) -> str | None:
     start, end = span
     numeral, written = scene.text[start:end], scene.written(start, end)
     is_own = written == numeral
+    if re.fullmatch(TIME_WITHOUT_NANOSECONDS, numeral):  # as the user's own shell has expanded it
+        return f"{written} ends in N, so this {DATE_WITHOUT_NANOSECONDS}"
     for shape, cause, spelling in _SPELLINGS:
         if match := re.fullmatch(shape, numeral):
             first, last = match.span(match.lastindex or 0)

@@ -134,7 +134,9 @@ def on_refused_value(error: Failure, label: str, value: object) -> str:
     """`value` is None if it was of a kind that an error does not keep."""
     label = shorten(label, 30)
     if value is None:
-        return f"{label} holds no integer: pass an int, or a list or a dict of them"
+        return (
+            f"{label} holds no integer: pass an int, a list of them, or a dict of them by str keys"
+        )
     verb = "gives" if label.endswith(")") else "holds"
     holds = f"{label} {verb} {shorten(safe_repr(value), 25)}"
     if error.code == "overflow":
