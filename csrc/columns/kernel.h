@@ -23,14 +23,16 @@
 
 #define THIRD load(third, i)
 
-#define WITH_FIELD(value)                                                   \
+/* Gives `a op scaled(field, b)`. The lowest field of a column needs no shift. */
+#define WITH_FIELD(op, scaled)                                              \
     {                                                                       \
-        lanes lowest = held(broadcast(step->detail & 63));                  \
         lanes mask = broadcast(sh_wrap(UINT64_MAX >> (step->detail >> 6))); \
-        WITH_THIRD(value)                                                   \
+        if (!(step->detail & 63)) WITH_THIRD(a op scaled(THIRD & mask, b))  \
+        lanes lowest = held(broadcast(step->detail & 63));                  \
+        WITH_THIRD(a op scaled(THIRD >> lowest & mask, b))                  \
     }
 
-#define FIELD (THIRD >> lowest & mask)
+#define SHIFTED(field, count) ((field) << ((count) & 63))
 
 #define MULTIPLY(product) \
     if (step->third) WITH_THIRD((product) + THIRD) else COMPUTE(product)
@@ -86,8 +88,8 @@ INLINED bool apply(const sh_job *job, const sh_step *step, int op, bool has_numb
     case STEP_SUBTRACT_PRODUCT:
         if (is_narrow) WITH_THIRD(a - multiply_by_narrow(THIRD, b))
         WITH_THIRD(a - THIRD * b)
-    case STEP_ADD_FIELD: WITH_FIELD(a + multiply_narrow(FIELD, b))
-    case STEP_OR_FIELD: WITH_FIELD(a | FIELD << (b & 63))
+    case STEP_ADD_FIELD: WITH_FIELD(+, multiply_narrow)
+    case STEP_OR_FIELD: WITH_FIELD(|, SHIFTED)
     case STEP_CHECK: return surely_fits(step->detail, from, right);
     case STEP_REQUIRE: return has_no_zero(right);
     case STEP_WIDEN:
