@@ -84,7 +84,7 @@ def test_a_store_gets_direct_calls(sharith):
     assert python_calls(sharith.evaluate, "x += $y", Host()) == ["get", "get", "set"]
 
 
-@pytest.mark.parametrize("text", ["${t%.*}", "${t//./}", "${t%%[!0-9]*}", "${t#3.}"])
+@pytest.mark.parametrize("text", ["${t%.*}", "${t//./}", "${t%%[!0-9]*}", "${t#3.}", "${t%'.75'}"])
 def test_a_plain_edit_is_one_small_function(sharith, text):
     assert 1 <= len(python_calls(sharith.evaluate, text, variables_for(sharith))) <= 2
 

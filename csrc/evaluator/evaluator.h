@@ -129,7 +129,7 @@ struct program {
     int32_t index_count; /* the references up to the last that has a subscript */
     /* Which holes have to hold what, for the core to behave as the expanded text would. */
     uint32_t decimal_holes, digit_holes, unsigned_holes, subscript_holes;
-    bool is_for_python, is_word, is_sound, has_calls, has_escapes;
+    bool is_for_python, is_word, is_sound, has_calls, has_escapes, has_dollar_quotes;
     bool is_brief; /* and needs no frame as long as its variables are plain */
     Py_hash_t hash;
     program *next_in_cache;

@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-enum { MAX_NESTING = 4, MAX_OPEN_BRACKETS = 32, SHORTCUT_SIZE = 1500, SET_SHORTCUT_SIZE = 12000 };
+enum { MAX_NESTING = 4, MAX_OPEN_BRACKETS = 32, MAX_LOOK_BACK = 1000 };
+enum { SHORTCUT_SIZE = 1500, WILDCARD_SHORTCUT_SIZE = 14000 }; /* in bytes, at most */
 
 /* What the functions give in place of a position. With FAILURE an exception is set. */
 enum { UNKNOWN = -1, FAILURE = -2 };
@@ -121,19 +122,29 @@ static int32_t scan_default(const scanner *s, int32_t at, expansion *e) {
     return scan_inner(s, at + 1, find(s, at + 1, "}"), true, &e->operands[0]);
 }
 
+/* Inside brackets, quotes or another expansion, a quote may mean something else. */
+static bool may_have_quotes(const scanner *s, const expansion *e) {
+    if (s->nesting > 0 || e->in_subscript) return false;
+    return e->start <= MAX_LOOK_BACK && !memchr(s->text, '"', (size_t)e->start);
+}
+
 /* Python's parser reads the operands, and gives a function that applies them. */
 static int32_t scan_edit(const scanner *s, int32_t at, expansion *e) {
-    bool has_set = false;
+    bool has_wildcard = false;
     for (; char_at(s, at) != '}'; at++) {
         char c = char_at(s, at);
-        if (!c || is_one_of(c, "$`\"'") || (c == '\\' && char_at(s, ++at) == '\n')) return UNKNOWN;
-        has_set |= c == '[' || c == '?';
+        bool is_dollar_quote = c == '$' && char_at(s, at + 1) == '\'';
+        if (!c || c == '`' || (c == '$' && !is_dollar_quote)) return UNKNOWN;
+        if (is_one_of(c, "\"'") && !may_have_quotes(s, e)) return UNKNOWN;
+        if (c == '\\' && char_at(s, ++at) == '\n') return UNKNOWN;
+        has_wildcard |= is_one_of(c, "[?*");
+        s->word->has_dollar_quotes |= is_dollar_quote;
     }
     e->operation = GIVE_EDITED;
     e->detail =
         PyObject_CallFunction(s->state->helpers[HELP_SHORTCUT], "Ni",
                               PyUnicode_Substring(s->word->text, e->start, at + 1), s->word->flags);
-    s->word->size += has_set ? SET_SHORTCUT_SIZE : SHORTCUT_SIZE;
+    s->word->size += has_wildcard ? WILDCARD_SHORTCUT_SIZE : SHORTCUT_SIZE;
     return !e->detail ? FAILURE : e->detail == Py_None ? UNKNOWN : at;
 }
 

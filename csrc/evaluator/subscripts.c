@@ -39,7 +39,9 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     bool is_key = kind == ASSOCIATIVE, done, outer = c->in_subscript;
     program *word = find_program(c->state, to->subscript, program_flags(c, f->source.may_call));
     if (!word) return false;
-    bool is_known = word->is_word && !word->is_for_python && c->open_words < MAX_OPEN_WORDS;
+    /* $'...' is a quote in the caller's own text, and none in a subscript that a value holds. */
+    bool is_known = word->is_word && !word->is_for_python && !word->has_dollar_quotes &&
+                    c->open_words < MAX_OPEN_WORDS;
     c->in_subscript = true;
     if (is_key && is_single_quoted(to->subscript)) {
         done = spend(c, length) && spend(c, length - 2) &&

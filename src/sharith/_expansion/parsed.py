@@ -33,8 +33,8 @@ def _weigh(key: _Key, parsed: Parsed) -> int:
     text = key[0]
     quotes = sum(map(text.count, "\"'\\[`"))
     operators = text.count("${")  # a shortcut's tables may come to hold all of ASCII
-    has_sets = "[" in text or "?" in text
-    per_operator = 12_000 if has_sets and any(sign in text for sign in "#%/") else 1500
+    has_wildcards = any(wildcard in text for wildcard in "[?*")
+    per_operator = 14_000 if has_wildcards and any(sign in text for sign in "#%/") else 1500
     return 400 + 8 * len(text) + 500 * text.count("$") + 400 * quotes + per_operator * operators
 
 

@@ -1,6 +1,7 @@
-"""Edits whose pattern is plain text, one set or a run such as `+(0)`, as the methods of str.
+"""Edits that are prepared once, because their operands are short and constant.
 
-They are for ASCII values, and give what edits.py gives, ten times as fast.
+They are for ASCII values. Where the pattern is plain text, one set or a run such as `+(0)`, the
+methods of str give what edits.py gives, ten times as fast.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ import re
 
 from .._engine import codes
 from .._faults import check_length
-from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, Edit, split_at_ampersands
+from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, Edit, editor, split_at_ampersands
 from .nodes import Parameter, constant_text
 from .pattern_items import ANY, CharacterSet, parse_set
 from .patterns import has_group
@@ -121,6 +122,10 @@ def _strip(operator: str, pattern: str, replacement: str) -> Edit | None:
     return None
 
 
+def _spend_nothing(work: int) -> None:
+    """A short pattern takes a bounded time for each character, which the caller charges."""
+
+
 def shortcut_for(node: Parameter, flags: int) -> Edit | None:
     operator, operands = node.operator, node.operands
     if operator in _CASES and not operands[0].parts:
@@ -134,5 +139,11 @@ def shortcut_for(node: Parameter, flags: int) -> Edit | None:
     if flags & codes.EXTGLOB and has_group(pattern):
         return _strip(operator, pattern, replacement)
     if operator[0] == "/":
-        return _replacement(operator, pattern, replacement)
-    return _trim(operator, pattern)
+        edit = _replacement(operator, pattern, replacement)
+    else:
+        edit = _trim(operator, pattern)
+    if edit or flags & codes.POSIX or not any(wildcard in pattern for wildcard in "[?*"):
+        return edit
+    if len(replacement) > 1:  # its cost depends on what it gives
+        return None
+    return editor(operator, pattern, replacement, False, _spend_nothing)
