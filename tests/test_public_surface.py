@@ -1,4 +1,4 @@
-"""What users' programs and stored data rely on. A release may add to this, and never takes away."""
+"""What users' programs rely on. A release may add to this, and never takes away."""
 
 import copy
 import importlib
@@ -6,7 +6,6 @@ import inspect
 import pickle
 import typing
 import weakref
-from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -129,39 +128,6 @@ def test_nodes(sharith):
 def test_flags(sharith):
     arguments = importlib.import_module("sharith._cli.arguments")
     assert {*arguments.SWITCHES, *arguments.WITH_VALUE} == set(FLAGS.split())
-
-
-def stored(name):
-    return pickle.loads((Path(__file__).parent / "data" / f"{name}-0.1.0.pickle").read_bytes())
-
-
-def test_a_stored_expression(sharith):
-    plain, strict = stored("expressions")
-    assert plain == sharith.compile("total = price * qty")
-    assert plain.evaluate({"price": 3, "qty": 4}) == 12
-    options = {"expanded": True, "dialect": "posix", "overflow": "raise", "max_work": 500}
-    assert strict == sharith.compile("x * 2", nounset=True, readonly=True, **options)
-
-
-def test_a_stored_error(sharith):
-    error = stored("error")
-    assert type(error) is sharith.DivisionByZeroError
-    assert str(error) == 'a / b: division by 0 (error token is "b")'
-    fields = error.reason, error.expression, error.token, error.position, error.row
-    assert fields == ("division by 0", "a / b", "b", 4, 1)
-    assert error.hint == "the divisor b is 0, empty or unset: guard it, as in b ? a / b : 0"
-
-
-def test_a_pickle_names_only_public_classes(sharith):
-    with pytest.raises(sharith.ArithError) as caught:
-        sharith.evaluate("$x", {"x": "08"})
-    stored_kinds = [
-        caught.value,
-        sharith.compile("$x + 1"),
-        sharith.IndexedArray(),
-        sharith.Shell(),
-    ]
-    assert b"sharith._" not in pickle.dumps(stored_kinds)
 
 
 def test_every_way_to_evaluate_takes_every_option(sharith):

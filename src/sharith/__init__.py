@@ -25,7 +25,7 @@ from ._shell import Shell
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BACKEND",

@@ -1,0 +1,67 @@
+"""Pickles that released versions wrote, which have to load for ever."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+DATA = Path(__file__).parent / "data"
+
+
+def stored(name, version="0.1.0"):
+    return pickle.loads((DATA / f"{name}-{version}.pickle").read_bytes())
+
+
+def test_a_stored_expression(sharith):
+    plain, strict = stored("expressions")
+    assert plain == sharith.compile("total = price * qty")
+    assert plain.evaluate({"price": 3, "qty": 4}) == 12
+    options = {"expanded": True, "dialect": "posix", "overflow": "raise", "max_work": 500}
+    assert strict == sharith.compile("x * 2", nounset=True, readonly=True, **options)
+
+
+def test_a_stored_error(sharith):
+    error = stored("error")
+    assert type(error) is sharith.DivisionByZeroError
+    assert str(error) == 'a / b: division by 0 (error token is "b")'
+    fields = error.reason, error.expression, error.token, error.position, error.row
+    assert fields == ("division by 0", "a / b", "b", 4, 1)
+    assert error.hint == "the divisor b is 0, empty or unset: guard it, as in b ? a / b : 0"
+
+
+def test_a_pickle_names_only_public_classes(sharith):
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.evaluate("$x", {"x": "08"})
+    stored_kinds = [
+        caught.value,
+        sharith.compile("$x + 1"),
+        sharith.IndexedArray(),
+        sharith.Shell(),
+    ]
+    assert b"sharith._" not in pickle.dumps(stored_kinds)
+
+
+def test_a_stored_array(sharith):
+    for array in stored("array"), stored("all", "0.2.0")["array"]:
+        assert type(array) is sharith.IndexedArray
+        assert dict(array) == {0: "1", 7: 8}
+        assert sharith.evaluate("a[-1] + ${#a[@]}", {"a": array}) == 10
+
+
+def test_stored_options(sharith):
+    kept = stored("all", "0.2.0")
+    assert kept["rule"] == sharith.compile("max(a, b)", strict=True, functions={"max": max})
+    assert kept["rule"].evaluate({"a": 1, "b": 2}) == 2
+    assert kept["pattern"] == sharith.compile("${t##+(0)}", extglob=True, dialect="bash5.3")
+    assert kept["pattern"].evaluate({"t": "009"}) == 9
+    assert kept["tree"] == sharith.parse("max(a, 2)", functions={"max": max})
+
+
+def test_stored_error_fields(sharith):
+    kept = stored("all", "0.2.0")
+    error, wrong_type = kept["error"], kept["type error"]
+    assert str(error) == '1 +: arithmetic syntax error: operand expected (error token is "+")'
+    assert (error.code, error.name, error.in_subscript) == ("operand-expected", "x", True)
+    assert isinstance(wrong_type, sharith.ArithError) and isinstance(wrong_type, TypeError)
+    assert wrong_type.name == "price"
+    assert error.hint and wrong_type.hint
