@@ -54,7 +54,7 @@ class Fault:
     def error_at(
         self, text: str, at: int, prefix: str | None = None, subject: str | None = None
     ) -> ArithError:
-        """The message names the `subject` if there is one, and else shows the text and the token."""
+        """The message names the `subject` if there is one, and else the text and the token."""
         expression, token = text.lstrip(" \t"), text[at:]
         if subject is None:
             shown = f"{prefix}: {expression}" if prefix else expression
