@@ -24,7 +24,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--other", action="store_true", help="use the second set of workloads")
-    parser.add_argument("--report", metavar="FOLDER", help="write a table and a chart there")
+    parser.add_argument("--report", metavar="FOLDER", help="update performance.md there")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")

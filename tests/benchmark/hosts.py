@@ -1,6 +1,7 @@
 """What scripts and their hosts do, against the shells' own in-process `$(( ))`."""
 
 import asyncio
+import contextlib
 import copy
 import functools
 import itertools
@@ -11,6 +12,7 @@ import time
 import timeit
 from collections import OrderedDict, defaultdict
 from pathlib import Path
+from unittest import mock
 
 from ..support import backends, bash
 from .scalar import simple_store
@@ -186,12 +188,14 @@ def _arithmetic_time_in_just_bash():
 
 
 def emulator(workloads):
-    import pytest
-
     theirs = _arithmetic_time_in_just_bash()
     example = Path(__file__).parents[2] / "docs" / "just_bash_example.py"
-    with backends.backend("c"), pytest.MonkeyPatch.context() as patch:
-        runpy.run_path(str(example))["install"](patch.setattr)
+    with backends.backend("c"), contextlib.ExitStack() as patches:
+
+        def patch(owner, name, value):
+            patches.enter_context(mock.patch.object(owner, name, value))
+
+        runpy.run_path(str(example))["install"](patch)
         ours = _arithmetic_time_in_just_bash()
     figures = {"counting loop": (ours, theirs)}
     yield Result("In just-bash, adapter included", "its own evaluator", 3, figures)

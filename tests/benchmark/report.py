@@ -1,55 +1,61 @@
-"""Writes the results into performance.md, and draws its chart."""
+"""Writes the main results into performance.md, and the README's share of them into that."""
 
 import re
 
-CHARTED = ("Text", "Compiled", "Shell", "Columns, 1,000,000", "Drop-in, integer", "The command")
+MILLION = "Columns, 1,000,000 rows, AVX2"
+
+# The first two cells of each row, and the title and peer of its result.
+ROWS = {
+    "A script's common expressions | bash's own `$(( ))`": (
+        "Common shapes, on decimal strings",
+        "bash in-process",
+    ),
+    "A script's common expressions | dash's own `$(( ))`": (
+        "Common shapes, on decimal strings",
+        "dash in-process",
+    ),
+    "Variables in a host's `Store` | bash's own `$(( ))`": ("Through a Store", "bash in-process"),
+    "A compiled rule | `eval` of compiled code": ("Compiled", "eval(code)"),
+    "A compiled rule | a hand-written `lambda`": ("Compiled", "a lambda"),
+    "A text never seen | `eval` of that text": ("Text never seen", "eval(new text)"),
+    "A text never seen | zen-engine on that text": ("Text never seen", "zen-engine on new text"),
+    "A compiled rule, without the C core | simpleeval, parsed once": (
+        "Fallback, compiled",
+        "simpleeval parsed once",
+    ),
+    "Columns, AVX2 kernel | numexpr": (MILLION, "numexpr"),
+    "Columns, AVX2 kernel | Numba": (MILLION, "Numba"),
+    "Columns, portable kernel | numexpr": ("Columns, portable C", "numexpr"),
+    "The drop-in, from text | simpleeval": ("Drop-in, from text", "simpleeval"),
+    "The drop-in, a new evaluator each call | simpleeval": (
+        "Drop-in, a new evaluator",
+        "simpleeval",
+    ),
+    "The drop-in, on a parsed tree | simpleeval": ("Drop-in, a given tree", "simpleeval"),
+    "The command, on a file of expressions | a `while read` loop in bash": (
+        "The command on distinct lines",
+        "bash's while read",
+    ),
+}
 
 
 def times(ratio):
-    return f"{ratio:,.0f}x" if ratio >= 20 else f"{ratio:.{1 if ratio >= 3 else 2}f}x"
+    return f"{ratio:.0f}x" if ratio >= 10 else f"{ratio:.1f}x"
 
 
-def _row(result):
-    worst, (ours, theirs) = min(result.figures.items(), key=lambda item: item[1][1] / item[1][0])
-    is_missed = result.target and result.ratio < result.target
-    cells = [
-        result.title,
-        result.peer,
-        f"**{times(result.ratio)}**",
-        f"{result.target:.2g}x{', missed' if is_missed else ''}" if result.target else "",
-        f"{worst}: {_figure(ours)} against {_figure(theirs)} {result.unit}",
-    ]
-    return f"| {' | '.join(cells)} |\n"
-
-
-def _figure(number):
-    return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
-
-
-def _draw(results, path):
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    shown = [each for each in results if each.title.startswith(CHARTED) and each.target][::-1]
-    matplotlib.rcParams |= {"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9}
-    figure = Figure(figsize=(8.5, 0.3 * len(shown) + 1), layout="constrained")
-    axes = figure.subplots()
-    labels = [f"{each.title}, against {each.peer}" for each in shown]
-    bars = axes.barh(labels, [each.ratio - 1 for each in shown], left=1, color="#3b7ea1")
-    axes.bar_label(bars, [times(each.ratio) for each in shown], padding=4)
-    axes.plot(
-        [each.target for each in shown], labels, "|", color="#d9480f", ms=13, mew=2, label="target"
-    )
-    axes.set(xscale="log", xlim=(0.4, 400), xlabel="times as fast as the peer")
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="lower right")
-    figure.savefig(path, metadata={"Date": None, "Creator": None})
+def _replace_row(page, start, cells):
+    text = page.read_text(encoding="utf-8")
+    row = f"| {start} | {' | '.join(cells)} |"
+    text = re.sub(rf"(?m)^\| {re.escape(start)} \|.*$", row, text)
+    page.write_text(text, encoding="utf-8")
 
 
 def write(results, folder):
-    page = folder / "performance.md"
-    head = "| sharith | Against | Ratio | Target | The worst workload |\n|---|---|---|---|---|\n"
-    table = head + "".join(map(_row, results))
-    page.write_text(re.sub(r"(?m)^\| sharith \| Against.*\n(\|.*\n)*", table, page.read_text()))
-    _draw(results, folder / "performance.svg")
+    """A row whose result is not among these stays as it is."""
+    measured = {(result.title, result.peer): result for result in results}
+    for start, key in ROWS.items():
+        if result := measured.get(key):
+            ratios = [theirs / ours for ours, theirs in result.figures.values()]
+            mean, spread = times(result.ratio), f"{times(min(ratios))} to {times(max(ratios))}"
+            _replace_row(folder / "performance.md", start, [f"**{mean}**", spread])
+            _replace_row(folder.parent / "README.md", start, [mean])
