@@ -65,7 +65,6 @@ def bindings() -> list[Extension]:
     return [
         Extension(name, files(f"{folder}/*.c", *core), **build_options())
         for name, (folder, core) in BINDINGS.items()
-        if files(f"{folder}/*.c")
     ]
 
 

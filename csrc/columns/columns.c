@@ -42,7 +42,8 @@ static sh_divisor divisor_of(int64_t number) {
 static void prepare_divisors(const sh_job *job) {
     for (int32_t i = 0; i < job->plan->step_count; i++) {
         const sh_step *step = &job->plan->steps[i];
-        if (step->op == OP_DIVIDE + STEP_NUMBER || step->op == OP_REMAINDER + STEP_NUMBER) {
+        int op = step->op - STEP_NUMBER;
+        if (op == OP_DIVIDE || op == OP_REMAINDER) {
             job->divisors[step->operand] = divisor_of(job->numbers[step->operand]);
         }
     }
