@@ -1,14 +1,24 @@
 """Generated and model-written cases, each held against the real bash."""
 
+import dataclasses
 import functools
 
 import pytest
 from support import generator
 from support.bash import run_bash
 from support.differential import describe, differences
-from support.outcomes import Case
+from support.oddities import deliberate_difference
+from support.outcomes import Case, run_sharith
 
-COUNTS = {"Arithmetic": 4000, "Expansions": 2000, "Templates": 1000, "Commands": 1000}
+COUNTS = {
+    "Arithmetic": 4000,
+    "Expansions": 2000,
+    "Templates": 1000,
+    "Commands": 1000,
+    "Common": 1000,
+    "Transforms": 1000,
+    "Patterns": 1000,
+}
 
 
 @functools.cache
@@ -25,7 +35,8 @@ def test_generated_cases(sharith, kind):
     assert [describe(*each) for *each, why in found if why is None] == []
     # Neither excuses nor errors may crowd out the cases that give a value.
     assert len(found) < len(cases) // 50
-    assert 0.1 < sum(bool(each.error) for each in expectations) / len(cases) < 0.7
+    failing = sum(bool(each.error) for each in expectations) / len(cases)
+    assert failing == 0 if kind == "Patterns" else 0.1 < failing < 0.7
 
 
 def one(method, text, **variables):
@@ -54,6 +65,19 @@ CORNERS = [
     one("expand", "$* ${a[*]:1} ${a[*]#a} ${!a[*]} ${a[*]}.", a=["a", "ab", "c"], IFS="+"),
     after(("r", "target", "nameref"), "expand", "${!r#t} ${!r:1} ${!r:-x}.", target="5"),
     after(("r", "a", "nameref"), "expand", "${!r%%} ${!r:0} ${!r:-x} ${!r}.", a=[1, 2]),
+    one("evaluate", "${!a[*]}", a=[1, 2], IFS=""),
+    one("expand", "${!a[*]} ${!*/4/5}.", a=[1, 2], IFS=""),
+    one("evaluate", '${u:-"$x"2}', x=1, x2=7),
+    one("evaluate", '${u:-"${x y}"}'),
+    one("expand", "${x/#~/$HOME} ${x/~/y} ${x/docs/~} ${x/d/~:a} ${u:-~}.", x="~/docs", HOME="/h"),
+    one("expand", "${u:-$'\\t'} ${x/a/$'\\t'} ${u:-${x#$'a'}} $((${x/$'a'/1})).", x="a", a=2),
+    *[one("expand", f"a {text}.") for text in ("${x:-a", "${x#", "${x", "${!p:-", "$((1", "`a")],
+    one("evaluate", "${x:-a"),
+    one("expand", "${x,,} ${x^^} ${x~~} ${x^^+(ᾳ)}.", x="İßǆıᾳ"),
+    *[
+        one("expand", f"${{x//[[:{name}:]]/_}}.", x="a1_ \t\xa0\u2009²٣é\u2028\u200b\x85€")
+        for name in ("alnum", "alpha", "blank", "cntrl", "graph", "print", "punct", "space", "word")
+    ],
     one("expand", "${a[*]#} ${a[*]##}.", a=[1, 2], IFS="+"),
     after(("x", "integer"), "assign", "x[2]", "1+", append=True, x=3),
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
@@ -86,3 +110,27 @@ SIMPLE_EXPANSIONS = [
 def test_written_cases(sharith, cases):
     found = differences(sharith, cases, run_bash(cases))
     assert [describe(*each) for *each, _ in found] == []
+
+
+DELIBERATE = {
+    "negative_exponent": one("evaluate", "2**3 + (0 && 2**-1)"),
+    "backslashes": one("evaluate", "a[~i]", a=[4, 5], i=-2),
+    "message": Case([("evaluate", ["a[]"], {})], options={"nounset": True}),
+    "bracket_in_braces": one("expand", "$[${x#[]1]}].", x=12),
+    "word_splitting": one("evaluate", "a[i+1] + ${b[@]}", a=[4, 5], b=[1], i=0, IFS="+"),
+    "split_message": one("evaluate", "${u?$x}", x=" a"),
+    "subscript_twice": one("evaluate", "${!p:0}", p="a[i++]", a=[4, 5], i=0),
+    "nameref_to_element": after(("r", "a[1]", "nameref"), "evaluate", "${#r}", a=[4, 55]),
+    "declaration": after(("a", "(7)", "readonly"), "evaluate", "a[1]", a=[4, 5]),
+    "declared_name": after(("n", "integer"), "evaluate", "${!n}"),
+    "command_in_value": one("let", "x = 1, a[$(echo 3)]"),
+}
+
+
+@pytest.mark.parametrize("oddity", DELIBERATE)
+def test_an_oddity_of_bash_excuses_only_the_right_answer(sharith, oddity):
+    case = DELIBERATE[oddity]
+    (expected,), actual = run_bash([case]), run_sharith(sharith, case)
+    assert deliberate_difference(case, expected, actual) == oddity
+    for wrong in {"results": ["99"]}, {"error": "x: other"}, {"variables": {"x": "99"}}:
+        assert deliberate_difference(case, expected, dataclasses.replace(actual, **wrong)) is None

@@ -98,6 +98,17 @@ def test_every_width_reads_back_as_the_low_bits(sharith):
         (["-f"], 2, "needs a value"),
         (["--test", "--json"], 2, "do not go with"),
         (["--test", "--expand"], 2, "not allowed"),
+        (["--dialect", "zsh", "1"], 2, "bash, bash5.3 or posix"),
+        (["--dialect=bash5.3", "1+"], 1, "arithmetic syntax error"),
+        (["--dialect", "posix", "2**3"], 1, "not in POSIX"),
+        (["--strict", "0 < 1 < 2"], 1, "do not chain"),
+        (["--strict", "--expand"], 2, "does not go with --expand"),
+        (["--strict", "--envsubst"], 2, "does not go with --envsubst"),
+        (["--envsubst", "--expand"], 2, "not allowed"),
+        (["--envsubst", "PORT"], 2, "in single quotes"),
+        (["--envsubst", "listen $PORT"], 2, "-f FILE or standard input"),
+        (["--envsubst", "${A:-1}"], 2, "in single quotes"),
+        (["--envsubst", "$A", "$B"], 2, "in one argument"),
         (["--expand", __file__], 2, "write -f"),
         (["-f", "absent\x1b"], 2, "absent\\x1b: "),
         (["-f", "absent"], 2, "absent: No such file"),
@@ -125,6 +136,16 @@ def test_json():
     explained = json.loads(run("--json", "--explain", "x = 7 / 2")[1])
     assert explained["steps"][0] == {"text": "7 / 2", "value": 3, "depth": 0}
     assert explained["changes"] == {"x": [None, 3]}
+
+
+def test_json_names_the_fault():
+    error = json.loads(run("--json", "--nounset", "-v", "a[0]=1", "a[nosuch]")[1])["error"]
+    fields = error["code"], error["name"], error["in_subscript"]
+    assert fields == ("unbound-variable", "nosuch", True)
+
+
+def test_extglob():
+    assert run("--extglob", "${t##*(0)} + 1", t="0070") == (0, lines(71), "")
 
 
 def test_explain_keeps_variables():

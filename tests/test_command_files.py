@@ -118,3 +118,51 @@ def test_a_character_that_no_encoding_has():
     for outcome in run("--expand", template), run("--expand", stdin=template.encode()):
         assert outcome[:2] == (1, b"")
         assert "cannot be written" in outcome[2]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_envsubst_in_any_encoding(encoding, end):
+    inside = " " if end == "\r" else end
+    template = f"é $N ${{U:-café}} \\{end}$((1 +{inside}N)) `a` \\\\$1{end}"
+    filled = f"é 2 café \\{end}3 `a` \\\\$1{end}"
+    outcome = run("--envsubst", stdin=encoded(template, encoding), N="2")
+    assert outcome == (0, encoded(filled, encoding), "")
+
+
+@pytest.mark.parametrize("names", ["$A ${B}", "$A,$B", "${A}${B}", " $B,\n\t$A "])
+def test_envsubst_with_names(tmp_path, names):
+    (tmp_path / "in").write_bytes(b"$A $B $host")
+    assert run("--envsubst", names, "-f", "in", A="1", B="2", host="h") == (0, b"1 2 $host", "")
+    assert run("--envsubst", "", "-f", "in", A="1") == (0, b"$A $B $host", "")
+
+
+@pytest.mark.parametrize(
+    ("template", "status", "words"),
+    [
+        ("$X\n".encode("utf-16-le"), 2, "UTF-16 without"),
+        ("$X\n".encode("utf-16-be"), 2, "UTF-16 without"),
+        ("\n${X:-マップ}\n".encode("cp932"), 2, "line 2: its encoding is unclear"),
+        (b"a\r\nb\r\n$host\r\n", 1, "line 3: host: unbound variable"),
+        (b"$host", 1, "a list of the names"),
+        (b"a\n${U:?is needed}", 1, "line 2: U: is needed"),
+        (b"$X\n\n$((1/0))", 1, "line 3: 1/0: division by 0"),
+    ],
+)
+def test_envsubst_prints_nothing_after_an_error(template, status, words):
+    outcome = run("--envsubst", "--nounset", "-v", "X=1", stdin=template)
+    assert outcome[:2] == (status, b"")
+    assert words in outcome[2]
+
+
+def test_envsubst_warns_of_mixed_encodings():
+    status, output, errors = run("--envsubst", "-v", "X=é", stdin=b"\xe9 $X")
+    assert (status, output) == (0, b"\xe9 \xc3\xa9")
+    assert "warning: it is not UTF-8" in errors
+
+
+@pytest.mark.parametrize("mode", ["--envsubst", "--expand"])
+def test_a_long_template(mode):
+    line = b"x" * 999 + b"\n"
+    assert run(mode, stdin=line * 2000 + b"$N", N="2") == (0, line * 2000 + b"2", "")
+    assert "line 2003: 1/0" in run(mode, stdin=line * 2000 + b"\\\n\\\\\n$((1/0))")[2]

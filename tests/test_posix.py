@@ -29,17 +29,41 @@ from support.outcomes import flatten
         ("${x/1/2}", "replacement"),
         ("${!x}", "indirection"),
         ("0 && 2**3", "**"),
+        ("${x@Q}", "transformation"),
+        ("${x#[^0]}", "[^ ]"),
+        ("${unset%a[^0]}", "[^ ]"),
+        ("${x#$pattern}", "[^ ]"),
+        ("${x#[[:word:]]}", "[:word:]"),
+        ("${x#[0[:ascii:]]}", "[:ascii:]"),
+        ("${x:-${y:0:1}}", "substring"),
+        ("${unset+${y:-${y/1/2}}}1", "replacement"),
+        ("${x:-$[1]}", "$[ ]"),
+        ("${x:-$'1'}", "$'"),
+        ("${unset#$((2**3))}1", "**"),
+        ('${x:-"$(($x, 1))"}', "comma"),
     ],
 )
 def test_an_extension_is_refused_by_name(sharith, text, named):
+    variables = {"x": 1, "a": [1], "formula": "1+1", "pattern": "[^0]"}
     with pytest.raises(sharith.ArithSyntaxError, match="not in POSIX") as caught:
-        sharith.evaluate(text, {"x": 1, "a": [1], "formula": "1+1"}, dialect="posix")
+        sharith.evaluate(text, variables, dialect="posix")
     assert named in caught.value.reason
+
+
+def test_groups_are_refused_under_extglob(sharith):
+    with pytest.raises(sharith.ArithSyntaxError, match="extended pattern is not in POSIX"):
+        sharith.evaluate("${x##+(0)}", {"x": "07"}, dialect="posix", extglob=True)
+
+
+def test_what_only_looks_like_an_extension(sharith):
+    text = "${x#[!0]} ${x#\\[^0]} ${x#[0^]} ${x#[[:digit:]]} ${x:-2**3} ${x:-$((1/0))}"
+    assert sharith.expand(text, {"x": 12}, dialect="posix") == "2 12 12 2 12 12"
 
 
 class Portable(generator.Arithmetic):
     def atom(self, depth):
         forms = ["$x", "${y}", "${n:-4}", "${#z}", "${x#-}", "${y%0}", "$((x % 3))", "${x:+2}"]
+        forms += ["${x#[!0]}", "${x#[^0]}", "${y%[[:digit:]]}", "${y%[[:word:]]}", "${x:-${y:1}}"]
         return self.pick(forms) if self.chance(0.2) else super().atom(depth)
 
 

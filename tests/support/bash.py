@@ -11,7 +11,7 @@ from .outcomes import Outcome
 
 _PRELUDE = r"""
 exec 2>&1
-PATH= __=
+PATH= __= __set='[]1]'
 __dump() { set +u; printf '\2'; declare -p IFS HOME; IFS=' '; declare -p __ %s; }
 __result() { printf '\1%%s\1' "$1"; }
 __status() { if [ "$1" = 0 ]; then __result True; else __result False; fi; }
@@ -81,7 +81,34 @@ def assignment(name, value):
     return f"{'declare -A ' * isinstance(value, dict)}{name}={_value(value)}"
 
 
+def _step(name, text, context):
+    """Expands the text into a variable, in a "document", in "quotes" or as an "operand"."""
+    if context == "quotes":
+        return f'{name}="{text}" || exit\n'
+    if context == "operand":
+        return f'{name}="${{__unset-{text}}}" || exit\n'
+    read = f"{{ IFS= read -rd '' {name}; {name}=${{{name}%?}}; }}"
+    return f"{read} <<__END || exit\n{text}\n__END\n"
+
+
+def _declaration_apart(name, value, keywords):
+    before = {key: keywords[key] for key in ("integer",) if key in keywords}
+    commands = [("declare", [name], before), ("assign", [name, value], {})]
+    if isinstance(value, list):
+        commands.insert(1, ("assign", [name, []], {}))
+    if keywords.get("readonly"):
+        commands.append(("declare", [name], {"readonly": True}))
+    texts = [_command(*command, False).removesuffix(" && __result None") for command in commands]
+    return " && ".join([*texts, "__result None"])
+
+
 def _command(method, arguments, keywords, expanded):
+    """Two keywords are for oddities.py: `steps` come first, and `apart` splits a declaration."""
+    if "steps" in keywords:
+        steps = "".join(_step(*step) for step in keywords["steps"])
+        return steps + _command(method, arguments, {}, expanded)
+    if keywords.get("apart") and len(arguments) == 2 and not keywords.get("nameref"):
+        return _declaration_apart(*arguments, keywords)
     if method == "evaluate":
         if expanded:
             return f"__text={quote(arguments[0])}; __r=$(($__text)); __result $__r"

@@ -119,7 +119,10 @@ class Fetched:
         node = self.node
         if self.sigil != "*":
             return False
-        if not node.in_document or node.operator[:1] in ("/", "^", ",", "~", "*"):
+        if not node.in_document:
+            return True
+        is_pointer = node.prefix == "!" and self.name == "*" and self.pointer is None
+        if node.operator[:1] in ("/", "^", ",", "~", "*") and not is_pointer:
             return True
         # In a here-document, bash joins these other forms with spaces.
         lists_keys = node.prefix == "!" and node.key and node.key.source == "*"

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from .pattern_items import ANY, NOT_EMPTY, CharacterSet, Group, Item, Spend
 
 # In units of work.
-_PLACE_COST = 16
+_PLACE_COST = 24
 _STATE_COST = 32
 _MEMBER_COST = 4
 

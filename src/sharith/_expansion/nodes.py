@@ -15,6 +15,9 @@ TRIMS = ("#", "##", "%", "%%")
 TRANSFORMS = ("@Q", "@E", "@U", "@u", "@L", "@a")
 UNKNOWN_TRANSFORM = "@?"  # its operand holds the fault, which bash raises only if there is a value
 
+# The forms of a message.
+SOURCE_FIRST, UNQUOTED_SOURCE_FIRST, SOURCE_LAST = range(3)
+
 
 class Node:
     """Stands for `text[start:end]`."""
@@ -72,13 +75,13 @@ class Tilde(Node):
 class Malformed(Node):
     """Malformed or refused text. Like bash, sharith reports it only when it gets there."""
 
-    __slots__ = ("after", "at", "fault", "is_named_last")
+    __slots__ = ("after", "at", "fault", "form")
 
     def __init__(self, text: str, start: int, end: int, fault: Fault, at: int) -> None:
         super().__init__(text, start, end)
         self.fault, self.at = fault, at
         self.after: Parameter | None = None  # is fetched first, for its effects
-        self.is_named_last = False  # in the message
+        self.form = SOURCE_FIRST
 
 
 class Parameter(Node):
@@ -114,9 +117,9 @@ class Parameter(Node):
 
 def node_error(node: Node, fault: Fault, at: int | None = None) -> ArithError:
     at = node.start if at is None else at
-    message = f"{node.source}: {fault.reason}"
-    if isinstance(node, Malformed) and node.is_named_last:
-        message = f"{fault.reason} in {node.source}"
+    form = node.form if isinstance(node, Malformed) else SOURCE_FIRST
+    source = node.source.replace('"', "") if form == UNQUOTED_SOURCE_FIRST else node.source
+    message = f"{fault.reason} in {source}" if form == SOURCE_LAST else f"{source}: {fault.reason}"
     return fault.error(message, node.text, node.text[at : node.end], at)
 
 

@@ -39,7 +39,7 @@ class ParameterExpansion(Fetched):
         if node.operator in DEFAULT_OPERATORS:
             return (yield from defaults.value_or_word(self, quoting))
         if node.operator == "@a":
-            return self._attributes()
+            return (yield from self._attributes())
         if self.items is None and self.value is None:
             self.check_bound()
             self._skip_operands()
@@ -84,7 +84,7 @@ class ParameterExpansion(Fetched):
         if extension := portability.pattern_extension(pattern, context.flags, context.spend):
             raise context.placed(node_error(self.node, faults.NOT_POSIX.about(extension)))
 
-    def _attributes(self) -> str:
+    def _attributes(self) -> Task[str]:
         """`@a` gives the variable's letters, once for each element."""
         scope, target = self.scope, self.target
         kind = scope.store.array_kind(target) if target else None
@@ -92,6 +92,8 @@ class ParameterExpansion(Fetched):
             is_bare_array = target and kind and not self.subscript and scope.element_count(target)
             if not is_bare_array:
                 self.check_bound()
+            if self.subscript and not self.node.prefix:
+                yield from self.fetch()  # bash evaluates the subscript again
         found = _ARRAY_LETTERS[kind] + scope.attributes(target) if target else ""
         letters = "".join(letter for letter in _LETTER_ORDER if letter in found)
         if self.items is None or (target and not kind):
@@ -111,7 +113,8 @@ class ParameterExpansion(Fetched):
             return self.join(sorted(n for n in names if n.startswith(node.name) and is_name(n)))
         if self.subscript and self.subscript.text in ALL and not node.operator:
             target, _ = self.follow(node.name)
-            self.sigil = self.subscript.text if scope.get("IFS") != "" else "@"
+            takes_spaces = scope.get("IFS") == "" and node.in_document
+            self.sigil = "@" if takes_spaces else self.subscript.text
             return self.join(map(str, scope.keys(target) if target else ()))
         return None
 

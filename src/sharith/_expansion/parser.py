@@ -11,8 +11,10 @@ from . import ansi_c
 from .braces import Braces, read_braces
 from .nodes import (
     DEFAULT_OPERATORS,
+    SOURCE_LAST,
     TRANSFORMS,
     UNKNOWN_TRANSFORM,
+    UNQUOTED_SOURCE_FIRST,
     Arithmetic,
     Brackets,
     Command,
@@ -106,7 +108,7 @@ class Parser:
         """As `_unclosed`, where bash notices it only while it expands."""
         shown = '"`"' if closer == "`" else f"`{closer}'"
         node = self._fault(start, end, faults.NO_CLOSING.about(shown), at)
-        node.is_named_last = True
+        node.form = SOURCE_LAST
         return node
 
     def _end(self, start: int, limit: int) -> int | None:
@@ -275,7 +277,7 @@ class Parser:
         close = end - 1 if end else word.end
         braces = read_braces(self._scanner, start, close, is_closed=bool(end))
         if not braces or not (end or braces.operator):
-            return self._bad_substitution(word, start)
+            return self._bad_substitution(word, start, mode)
         node = Parameter(self.text, start, end or close, braces.name, braces.prefix)
         node.in_document, node.operator = bool(mode & DOCUMENT), braces.operator
         if braces.subscript:
@@ -287,10 +289,10 @@ class Parser:
         if self.posix and (extension := parameter_extension(node, self.flags)):
             return self._fault(start, end, faults.NOT_POSIX.about(extension))
         if node.operator == ":" and braces.operands[0][0] == close:
-            return _after(node, self._bad_substitution(word, start))
+            return _after(node, self._bad_substitution(word, start, mode))
         if node.operator == UNKNOWN_TRANSFORM:
             node.operands = (Word(self.text, start, end),)
-            node.operands[0].parts = [self._bad_substitution(word, start)]
+            node.operands[0].parts = [self._bad_substitution(word, start, mode)]
         elif node.operator not in ("@", *TRANSFORMS) and node.operator.startswith("@"):
             fault = faults.UNSUPPORTED.about(f"the {node.operator} transformation")
             return self._fault(start, end, fault)
@@ -298,8 +300,11 @@ class Parser:
             node.shortcut = shortcut_for(node, self.flags)
         return node
 
-    def _bad_substitution(self, word: Word, at: int) -> Malformed:
-        return self._fault(word.start, word.end, faults.BAD_SUBSTITUTION, at)
+    def _bad_substitution(self, word: Word, at: int, mode: int) -> Malformed:
+        node = self._fault(word.start, word.end, faults.BAD_SUBSTITUTION, at)
+        if mode & OPERAND:
+            node.form = UNQUOTED_SOURCE_FIRST
+        return node
 
     def _operands(self, braces: Braces, mode: int) -> Task[tuple[Word, ...]]:
         operator, spans = braces.operator, braces.operands

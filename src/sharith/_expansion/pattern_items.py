@@ -100,7 +100,22 @@ def _single_item(pattern: str, at: int, spend: Spend) -> tuple[Item, int]:
     return char, end
 
 
-def _with_stars_as_in_bash(items: list[Item]) -> list[Item]:
+def _is_optional(item: Item) -> bool:
+    return isinstance(item, Group) and item.kind in ("?", "*")
+
+
+def _after_star(optional: list[Item], rest: list[Item], is_outermost: bool) -> Group:
+    """What bash matches for a star, at most one optional group, and `rest`."""
+    choices: list[list[Item]] = [[STAR, Group(NOT_EMPTY, [rest])]]
+    if is_outermost and isinstance(rest[0], Group) and rest[0].kind == "!":
+        choices.append([])
+    if optional and all(map(_matches_empty, rest)):
+        is_repeated = isinstance(optional[0], Group) and optional[0].kind == "*"
+        choices.append([STAR, Group(NOT_EMPTY, [optional])] if is_repeated else optional)
+    return Group("@", choices)
+
+
+def _with_stars_as_in_bash(items: list[Item], is_outermost: bool) -> list[Item]:
     """Before `@(`, `+(` or `!(`, bash's star is not quite a star.
 
     It never takes the whole rest of the text, so `*@(|b)` does not match `a`. Before `!(` at the
@@ -109,16 +124,17 @@ def _with_stars_as_in_bash(items: list[Item]) -> list[Item]:
     before = items.copy()
     rest: list[Item] = []  # last item first
     while before:
-        item = before.pop()
-        rest.append(item)
-        if not isinstance(item, Group) or item.kind in ("?", "*"):
+        rest.append(before.pop())
+        if not isinstance(rest[-1], Group) or _is_optional(rest[-1]):
             continue
+        optional = [before.pop()] if before and _is_optional(before[-1]) else []
         wildcards = []
         while before and before[-1] in (STAR, ANY):
             wildcards.append(before.pop())
         if STAR in wildcards:
-            starred: list[Item] = [STAR, Group(NOT_EMPTY, [rest[::-1]])]
-            rest = [Group("?" if item.kind == "!" else "@", [starred])]
+            rest = [_after_star(optional, rest[::-1], is_outermost)]
+        else:
+            rest += optional
         rest += [ANY] * wildcards.count(ANY)
     return rest[::-1]
 
@@ -130,7 +146,8 @@ class _OpenGroup:
         self.parentheses = 0  # plain ones that are open, within which a | is plain too
 
     def closed(self) -> Group:
-        return Group(self.kind, [_with_stars_as_in_bash(items) for items in self.alternatives])
+        alternatives = [_with_stars_as_in_bash(each, False) for each in self.alternatives]
+        return Group(self.kind, alternatives)
 
 
 def plain_items(pattern: str, spend: Spend) -> list[Item]:
@@ -166,4 +183,4 @@ def extended_items(pattern: str, spend: Spend) -> list[Item]:
     (items,) = whole.alternatives
     if len(groups) > 1:
         items += pattern[groups[1].start :]  # from a group that is never closed, all is plain text
-    return _with_stars_as_in_bash(items)
+    return _with_stars_as_in_bash(items, True)

@@ -24,12 +24,13 @@ class Pattern:
         self._size = len(pattern)
         self.is_extended = extglob and has_group(pattern)
         if self.is_extended:
-            self._step_cost = 1
+            self._step_cost, self._least_cost = 1, 2 * _LEAST_MATCH_COST
             spend(self._size * _EXTENDED_CHARACTER_COST)
             self._items = extended_items(pattern, spend)
         else:
             # A state is an int with a bit for each item, so a long pattern makes each step dearer.
             self._step_cost = 1 + self._size // 512
+            self._least_cost = _LEAST_MATCH_COST
             spend(self._size * (4 + self._step_cost))
             self._items = plain_items(pattern, spend)
 
@@ -48,7 +49,7 @@ class Pattern:
         return self._automaton(is_backward=True)
 
     def _length(self, ends: Iterator[int], text: str, longest: bool) -> int | None:
-        self._spend(max(len(text) * self._step_cost, _LEAST_MATCH_COST))
+        self._spend(max(len(text) * self._step_cost, self._least_cost))
         return max(ends, default=None) if longest else next(ends, None)
 
     def prefix(self, text: str, longest: bool = True) -> int | None:
@@ -64,7 +65,7 @@ class Pattern:
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """The longest match at the leftmost place, then the next one after it, and so on."""
-        self._spend(max(3 * len(text) * self._step_cost, 2 * _LEAST_MATCH_COST))
+        self._spend(max(3 * len(text) * self._step_cost, 2 * self._least_cost))
         distances = list(self._backward.ends(text[::-1], restart=True))
         end = 0
         for distance in reversed(distances):

@@ -22,7 +22,7 @@ _AFTER_KEYWORD = r"(?<=[;&|(\n])|(?<=\bthen)|(?<=\bdo)|(?<=\belse)"
 _CASE = rf"(?:{_AFTER_KEYWORD}|(?<=\bin)|(?<=[{{)]))[ \t]{{0,80}}(?:case\s|esac\b)"
 # Among commands, a brace counts only where a keyword could stand.
 _BRACE = (
-    rf"(?:{_AFTER_KEYWORD}|(?<=[)!])|(?<=[$\s][{{])|(?<=[;&\s]\}})|(?<=\bif|\bfi)|(?<=\bdone)"
+    rf"(?:{_AFTER_KEYWORD}|(?<=[)!])|(?<=[$\s]\{{)(?=\s)|(?<=[;&\s]\}})|(?<=\bif|\bfi)|(?<=\bdone)"
     r"|(?<=\besac)|(?<=\belif)|(?<=\bwhile)|(?<=\buntil))[ \t]{0,80}(?:\{(?=\s)|\})"
 )
 

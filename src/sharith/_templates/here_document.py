@@ -14,7 +14,7 @@ from .._expansion.words import Expander
 from .._limits import MAX_LENGTH
 from .template import NAME, PARSING_COST, Piece, Template
 
-_BACKSLASH_COST = 3  # past MAX_LENGTH characters
+_ESCAPE_COST = 3  # past MAX_LENGTH characters
 
 _next_special = re.compile(
     rf"\$(?:({NAME})|\{{({NAME})\}}|[-0-9@*#?$!({{\[])|\\[$`\\]|`",
@@ -24,7 +24,9 @@ _next_special = re.compile(
 class HereDocument(Template):
     def __init__(self, text: str, expander: Expander) -> None:
         super().__init__(text, expander)
-        self.context.spend(_BACKSLASH_COST * text.count("\\", MAX_LENGTH))
+        if len(text) > MAX_LENGTH:
+            escapes = sum(text.count("\\" + char, MAX_LENGTH) for char in "$`\\\n")
+            self.context.spend(_ESCAPE_COST * escapes)
         self._given, self.text = text, join_lines(text)
         self._scanner = Scanner(self.text, self.context.flags, self.context.spend)
 

@@ -27,7 +27,7 @@ _CHEAP_CHARACTERS_PER_UNIT = 8
 
 # Surcharges.
 NAME_COST = 3
-_WORD_COST = 4  # and one for each character
+_WORD_COST = 12  # and one for each character
 _NAMEREF_COST = 16
 PARSING_COST = 3  # for each character of one that is not remembered
 

@@ -1,0 +1,166 @@
+"""envsubst, and long templates of both kinds."""
+
+import random
+import re
+import subprocess
+
+import pytest
+from support.bash import program
+from support.command import posix_only, run
+
+VARIABLES = {"PORT": "80", "APP": "shop", "EMPTY": "", "N": "2", "TRICKY": "$APP \\ `a` }"}
+
+
+@pytest.mark.parametrize(
+    ("template", "expected"),
+    [
+        ("\\\\files\\pub\\${APP}", "\\\\files\\pub\\shop"),
+        ("$$APP $(echo $APP) `$APP` $[N]", "$shop $(echo shop) `shop` $[N]"),
+        ("${{ $APP }} ${a.$APP} ${$APP", "${{ shop }} ${a.shop} ${shop"),
+        ("$TRICKY$UNSET$APPé", "$APP \\ `a` }shopé"),
+        ("${UNSET:-a} ${EMPTY:-b} ${APP:-c} ${APP:+d} ${EMPTY:+e}.", "a b shop d ."),
+        ("${UNSET:-\"a\" 'b' \\$APP ~ $1 `c`\n}", "\"a\" 'b' \\shop ~ $1 `c`\n"),
+        ("${UNSET:-${EMPTY:-${APP}-$((N + 1))}}}", "shop-3}"),
+        ("${UNSET:-$((${#APP}))} ${UNSET:-$((}", "4 $(("),
+        ("${NEW:=$APP} $NEW $((N += 1)) $N", "shop shop 3 3"),
+        ("${APP:-$((N = 9))} $N", "shop 2"),
+        ("${UNSET:-a ${APP} ${EMPTY:-b} $((1 + $N", "${UNSET:-a shop b $((1 + 2"),
+        ("$((cd $APP) | wc) $(( $((1)) + (N)))", "$((cd shop) | wc) 3"),
+    ],
+)
+def test_what_is_replaced(sharith, template, expected):
+    assert sharith.envsubst(template, dict(VARIABLES)) == expected
+
+
+def test_what_stays(sharith):
+    text = "/new/$1 ${1} $@ $ ${} ${PORT:8080} ${app-name} ${APP#s} ${#APP} ${APP[0]} a\\\nb $"
+    assert sharith.envsubst(text, VARIABLES) == text
+
+
+@pytest.mark.parametrize(
+    ("template", "expected"),
+    [
+        ("${PORT} https://$host$request_uri", "80 https://$host$request_uri"),
+        ("${host:-$PORT} ${PORT:-$host} ${N:+$PORT}", "${host:-$PORT} ${PORT:-$host} 80"),
+        ("$((PORT + N)) $((PORT + $x)) $((1 + 0x1f))", "82 $((PORT + $x)) 32"),
+        ("$((x = 1)) ${N:+$((a[N]))} $((${N:-x}))", None),
+    ],
+)
+def test_only(sharith, template, expected):
+    filled = sharith.envsubst(template, VARIABLES | {"host": "h"}, only=iter(["PORT", "N"]))
+    assert filled == (expected or template)
+
+
+def test_no_variables_means_none(sharith, monkeypatch):
+    monkeypatch.setenv("APP", "shop")
+    assert sharith.envsubst("<$APP>") == "<>"
+    assert sharith.envsubst("$APP", VARIABLES, only=[]) == "$APP"
+
+
+@pytest.mark.parametrize(
+    ("only", "kind"), [("PORT", TypeError), (5, TypeError), ([5], TypeError), (["$A"], ValueError)]
+)
+def test_a_mistaken_list_of_names(sharith, only, kind):
+    with pytest.raises(kind, match="only"):
+        sharith.envsubst("", only=only)
+
+
+@pytest.mark.parametrize(
+    ("template", "options", "code"),
+    [
+        ("${UNSET:?set $APP}", {}, "parameter-not-set"),
+        ("$UNSET", {"nounset": True}, "unbound-variable"),
+        ("${UNSET:=1}", {"readonly": True}, "readonly-variable"),
+        ("$((2**64))", {"overflow": "raise"}, "overflow"),
+        ("$((2**3))", {"dialect": "posix"}, "not-posix"),
+        ("$(($(nproc)))", {}, "no-command-hook"),
+        ("${U:-" * 1025 + "}" * 1025, {}, "too-deep"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_errors(sharith, template, options, code):
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.envsubst(template, dict(VARIABLES), **options)
+    assert caught.value.code == code
+
+
+def test_options_reach_the_arithmetic(sharith):
+    options = {"extglob": True, "functions": {"max": max}, "only": ["t"]}
+    assert sharith.envsubst("$((max(${t##+(0)}, 1)))", {"t": "09"}, **options) == "9"
+
+
+def generated_text(seed, encoding):
+    pieces = [*"$$$$${{}}}\\`\"'():-=?+#[]1_ \0é", "\n", "\r\n", "\r", "${", "APP", "N", "UNSET"]
+    text = "".join(random.Random(seed).choices([*pieces, "$TRICKY", "${PORT}"], k=30_000))
+    # Takes out what GNU envsubst lacks, and what looks like UTF-16.
+    return re.sub(r"\$(?=\(\(|\{\w+:[-=?+]|\0)", "$ ", text).encode(encoding)
+
+
+@posix_only
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1"])
+@pytest.mark.parametrize("names", [[], ["$APP ${PORT},$UNSET"]])
+def test_against_gnu_envsubst(sharith, encoding, names):
+    text = generated_text(encoding, encoding)
+    variables = VARIABLES | {"_": "u"}
+    expected = subprocess.run(
+        [program("envsubst"), *names], input=text, env=variables, capture_output=True, check=True
+    ).stdout
+    assert expected != text
+    assert run("--envsubst", *names, stdin=text, **variables) == (0, expected, "")
+
+
+@pytest.fixture(params=["expand", "envsubst"])
+def fill(request, sharith):
+    return getattr(sharith, request.param)
+
+
+def test_each_name_is_read_where_it_stands(sharith, fill):
+    class Counter(sharith.Store):
+        count = 0
+
+        def get(self, name):
+            self.count += 1
+            return "n" if name == "ref" else self.count
+
+        def set(self, name, value):
+            raise AssertionError(name)
+
+        def attributes(self, name):
+            return "n" if name == "ref" else ""
+
+    assert fill("$n ${n} ${n:-a} ${n:-a} $ref", Counter()) == "1 2 3 4 6"
+
+
+def test_a_template_longer_than_a_value(fill):
+    line = "x" * 1000 + " $a ${a} ${b:-c} $((a + 1))\n"
+    assert fill(line * 2000, {"a": 1}) == ("x" * 1000 + " 1 1 c 2\n") * 2000
+
+
+def test_the_budget_limits_plain_text(sharith, fill):
+    for length, work in (1000, 1000), (900_000, 200_000):
+        assert len(fill("x" * length, max_work=work)) == length
+        with pytest.raises(sharith.LimitError, match="max_work"):
+            fill("x" * length, max_work=work - 1)
+
+
+@pytest.mark.parametrize("template", ["$long", "$((%s1))", "${u:-%s}", "${u:-$half$half$half}"])
+def test_values_and_expansions_keep_their_limit(sharith, fill, template):
+    variables = {"long": "x" * 1_000_001, "half": "x" * 500_000}
+    with pytest.raises(sharith.LimitError, match="longer than 1,000,000"):
+        fill(template.replace("%s", " " * 1_000_000), variables)
+
+
+@pytest.mark.full
+def test_the_longest_template(sharith, fill):
+    text = "$a" + "x" * 49_999_998
+    assert fill(text, {"a": "abc"}) == "abc" + text[2:]
+    with pytest.raises(sharith.LimitError, match="template is longer than 50,000,000"):
+        fill(text + "x")
+    with pytest.raises(sharith.LimitError, match="filled template is longer than 60,000,000"):
+        fill("$a" * 61, {"a": "x" * 1_000_000}, max_work=10**9)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("start", ["$((", "${a:-", "$(('", "${a:-$(( "])
+def test_many_that_are_never_closed(sharith, start):
+    assert sharith.envsubst(start * 50_000) == start * 50_000
