@@ -82,7 +82,9 @@ def assignment(name, value):
 
 
 def _step(name, text, context):
-    """Expands the text into a variable, in a "document", in "quotes" or as an "operand"."""
+    """Sets a variable to the text, as in a "document", in "quotes", as an "operand" or "bare"."""
+    if context == "bare":
+        return f"{name}=${{__unset-{text}}} || exit\n"
     if context == "quotes":
         return f'{name}="{text}" || exit\n'
     if context == "operand":

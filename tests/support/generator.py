@@ -418,7 +418,14 @@ class Patterns(Arithmetic):
 class Transforms(Commands):
     """Adds `@Q` and its kin, tildes, dollar quotes and open braces, after declarations."""
 
-    characters = (*"aaZZ0 '\"\\\\$éßİǆ\t\n\x1b\x7f\xa0\u2028", "\\t", "\\x41", "\\101", "\\u00e9")
+    characters = (
+        *"aaZZ0 '\"\\\\éßİǆ\t\n\x1b\x7f\xa0\u2028",
+        "\\t",
+        "$x",
+        "\\x41",
+        "\\101",
+        "\\u00e9",
+    )
     words = ("~", "~/a", "~:a", "\\~", "a~", "$'\\t'", "$'1'", '$"x"', '"$x"y', "${s#$'1'}")
 
     def operation(self, depth):

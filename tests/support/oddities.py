@@ -83,17 +83,17 @@ def backslashes(case, expected):
     method, (text, *_), keywords = case.commands[-1]
     if method == "let" or not re.search(r"\\[][~'$\"]", expected.error or ""):
         return
-    for protect in str, _with_keys_unexpanded:
+    for protect, context in itertools.product([str, _with_keys_unexpanded], ["operand", "bare"]):
         steps, moved = list(keywords.get("steps", ())), text
         for inner in _subscripts(text):
-            if re.search(r"[[~]|\$\{?[k!]", inner):
-                steps.append((f"__{len(steps)}", protect(inner), "operand"))
+            if re.search(r"[\[~]|\$\{?[k!]", inner):
+                steps.append((f"__{len(steps)}", protect(inner), context))
                 moved = moved.replace(f"[{inner}]", f"[{steps[-1][0]}]", 1)
         yield _with_last(case, method, [moved], steps=steps)
 
         for nested in _expansions(text, ("$((", "$[")) if method == "expand" else [f"$[{text}]"]:
             inner = nested[2:-1] if nested.startswith("$[") else nested[3:-2]
-            steps = [*keywords.get("steps", ()), ("__v", protect(inner), "operand")]
+            steps = [*keywords.get("steps", ()), ("__v", protect(inner), context)]
             yield _with_last(case, method, [text.replace(inner, "__v", 1)], steps=steps)
 
 
@@ -178,6 +178,16 @@ def subscript_twice(case, expected):
     """Written out, the subscript is evaluated once."""
     if case.variables.get("p") == "a[i++]" and "${!p" in _last_texts(case):
         yield _edited(case, lambda text: re.sub(r"\$\{!p(?!:?=)", "${a[i++]", text))
+    method, (text, *_), keywords = case.commands[-1]
+    if method != "let" and (match := re.search(r"\$\{!(\w\[i\+\+\])", text)):
+        steps = [*keywords.get("steps", ()), ("__p", f"${{{match[1]}}}", "quotes")]
+        yield _with_last(case, method, [text.replace(match[0], "${!__p", 1)], steps=steps)
+
+
+def status_in_message(case, expected):
+    """The status is 0 in every case."""
+    if expected.error and re.search(r"\$\{[^?]*\?.*\$\?", _last_texts(case), re.DOTALL):
+        yield _edited(case, lambda text: text.replace("$?", "0"))
 
 
 def nameref_to_element(case, expected):
@@ -219,6 +229,17 @@ def declared_name(case, expected):
             yield dataclasses.replace(case, commands=list(commands))
 
 
+def value_names_itself(case, expected):
+    """Evaluated before the assignment, the value finds that name unset."""
+    for place, (method, (name, *value), keywords) in enumerate(case.commands[:-1]):
+        is_unset = case.options.get("nounset") and name not in case.variables
+        if is_unset and value and re.search(rf"\b{re.escape(name)}\b", str(value[0])):
+            steps = [("__0", f"$(({value[0]}))", "quotes")]
+            commands = list(case.commands)
+            commands[place] = method, [name, *value], keywords | {"steps": steps}
+            yield dataclasses.replace(case, commands=commands)
+
+
 def command_in_value(case, expected):
     """An expansion that fails stops bash where sharith stops."""
     if case.commands[-1][0] == "let" and _COMMAND.search(_last_texts(case)):
@@ -240,9 +261,11 @@ ODDITIES = {
     word_splitting: False,
     split_message: False,
     subscript_twice: True,
+    status_in_message: False,
     nameref_to_element: True,
     declaration: False,
     declared_name: False,
+    value_names_itself: False,
     command_in_value: True,
     stars_among_groups: False,
 }
@@ -252,6 +275,8 @@ def _cause(message):
     """Without the text or the name that the message shows."""
     if message.endswith(_NOT_RUN):
         return _NOT_RUN
+    if message.startswith("bad substitution: no closing"):
+        return message.partition(" in ")[0]
     match = _SHOWS_TEXT.fullmatch(message) or _SHOWS_NAME.fullmatch(message)
     return match[1] if match else re.sub(r"^[^ ]*: ", "", message)
 

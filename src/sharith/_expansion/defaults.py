@@ -43,10 +43,10 @@ def _cannot_assign(
 def _assign(parameter: Fetched, text: str) -> Task[str]:
     scope, target = parameter.scope, parameter.target
     if parameter.node.prefix and not is_name(parameter.pointer or ""):
+        if parameter.node.name in ALL:
+            raise _cannot_assign(parameter, "$" + parameter.label)
         if parameter.pointer is not None:
             raise parameter.context.error(faults.INVALID_NAME, parameter.pointer)
-        if parameter.name in ALL:
-            raise _cannot_assign(parameter, "$" + parameter.label)
         raise parameter.context.error(faults.INVALID_INDIRECTION, parameter.label)
     value: int | str = text
     if target and not parameter.sigil and "i" in (letters := scope.attributes(target)):

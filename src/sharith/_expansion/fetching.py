@@ -121,14 +121,15 @@ class Fetched:
             return False
         if not node.in_document:
             return True
-        is_pointer = node.prefix == "!" and self.name == "*" and self.pointer is None
-        if node.operator[:1] in ("/", "^", ",", "~", "*") and not is_pointer:
+        if node.prefix == "!" and self.pointer is None and node.operator != "*":
+            lists_keys = node.key is not None and not node.operator
+            return self.name != "*" and not lists_keys
+        if node.operator[:1] in ("/", "^", ",", "~", "*"):
             return True
         # In a here-document, bash joins these other forms with spaces.
-        lists_keys = node.prefix == "!" and node.key and node.key.source == "*"
         trims = node.operator in TRIMS and (node.operands[0].parts or len(node.operator) == 2)
         is_slice_or_transform = node.operator == ":" or node.operator in TRANSFORMS
-        return not (self.name == "*" or is_slice_or_transform or trims or lists_keys)
+        return not (self.name == "*" or is_slice_or_transform or trims)
 
     def join(self, texts: Iterable[str]) -> str:
         separator = " "
