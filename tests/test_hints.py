@@ -262,3 +262,10 @@ def test_a_huge_value_gives_a_short_message(sharith, value):
     with pytest.raises(sharith.ArithError) as caught:
         sharith.evaluate("$v", {"v": value})
     assert len(caught.value.render()) < 1500
+
+
+@pytest.mark.parametrize("text", ["unit cost * 2", "2nd + 1", "`unit cost` * 2"])
+def test_a_column_with_no_valid_name(sharith, text):
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.compile(text, strict=True)
+    assert "rename a" in caught.value.hint

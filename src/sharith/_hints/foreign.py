@@ -154,6 +154,8 @@ def _on_unexpanded(scene: Scene, flags: int) -> str | None:
     cause = f"nothing is expanded under {option}=True"
     if name := re.match(rf"\$([A-Za-z_]\w*)|\$\{{({REFERENCE})\}}", after, re.ASCII):
         return f"{cause}: write {name[1] or name[2]} without the $"
+    if after.startswith("`") and flags & codes.STRICT:
+        return "backticks quote no name: rename a variable or column to letters, digits and _"
     if after.startswith("$(("):
         return f"{cause}: leave out the $, as parentheses are enough"
     if amount := re.match(r"\$(\d\d+)", after):

@@ -177,7 +177,10 @@ def _on_syntax(scene: Scene, error: Failure) -> str | None:
         for suspect in suspects.just_before(scene):
             if not suspect.text:
                 return f"{shorten(suspect.origin, 30)} is empty, where an operator is needed"
-        return "an operator is missing before this place, and a name cannot hold a blank"
+        return (
+            "an operator is missing before this place, and a name cannot hold a blank: "
+            "rename a variable or column that has one"
+        )
     return None
 
 

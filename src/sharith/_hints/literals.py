@@ -133,7 +133,7 @@ def _on_suffix(scene: Scene, start: int, end: int) -> str | None:
         fix = scene.grouped(f"{number} * {_SIZES[size[1].upper()]}", start, end)
         return f"{written} has a unit, which bash does not know: write {fix}"
     return (
-        f"{written} is neither a number nor a name: leave out a unit, "
+        f"{written} is neither a number nor a name: rename a column so named, leave out a unit, "
         f"or to multiply by a variable, write {number} * {match[2]}"
     )
 
