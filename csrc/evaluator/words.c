@@ -115,9 +115,14 @@ static bool take_substring(call *c, const program *word, const expansion *e, val
 static bool edit(call *c, const program *word, const expansion *e, value *parameter) {
     Py_ssize_t length;
     if (!make_text(parameter)) return false;
-    if (!ascii_of(parameter->text, &length)) return operate_in_python(c, word, e, parameter);
-    return spend(c, length) &&
-           replace(parameter, PyObject_CallFunctionObjArgs(e->detail, parameter->text, NULL));
+    PyObject *function = PyTuple_GetItem(e->detail, 0); /* ORDER SHORTCUT */
+    int64_t character_cost = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 1));
+    Py_ssize_t max_length = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 2));
+    if (!ascii_of(parameter->text, &length) || length > max_length) {
+        return operate_in_python(c, word, e, parameter);
+    }
+    return spend(c, length * character_cost) &&
+           replace(parameter, PyObject_CallFunctionObjArgs(function, parameter->text, NULL));
 }
 
 static bool choose_default(call *c, const program *word, const expansion *e, value *parameter) {

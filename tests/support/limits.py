@@ -51,6 +51,10 @@ REFUSED = {
     "square": ("${v//?/$v}", {"v": "1" * 100_000}),
     "repeats": ("$v" * 100_000, {"v": "1" * LENGTH}),
     "long values": ("+".join(["v"] * 100_000), {"v": " " * 999_999 + "1"}),
+    "many patterns": (
+        "".join(f"${{v/*[!a][!b][!c][!d][!e]*[!{n}]}}" for n in range(25_000)),
+        {"v": "".join(map(chr, range(64, 128)))},
+    ),
     "long arrays": ("+".join(["${#a[@]}"] * 100_000), {"a": [1] * 100_000}),
     "hollow arrays": ("+".join(["${#a[@]}"] * 100_000), {"a": [None] * 100_000}),
     "trailing gap": ("+".join(["a[-1]"] * 100_000), {"a": [1] + [None] * 100_000}),

@@ -43,7 +43,7 @@ def _parameter_node(source: str, flags: int) -> Any:
     return parsed.formula(source, flags, trusted=True).word.parts[0]
 
 
-def shortcut(source: str, flags: int) -> Callable[[str], str] | None:
+def shortcut(source: str, flags: int) -> nodes.Shortcut | None:
     """For an expansion that edits its value, if it has one."""
     node = _parameter_node(source, flags)
     return node.shortcut if isinstance(node, nodes.Parameter) and node.source == source else None

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-TYPE_CHECKING = False
+import sys
+from typing import TYPE_CHECKING, NamedTuple
+
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
@@ -84,6 +86,17 @@ class Malformed(Node):
         self.form = SOURCE_FIRST
 
 
+class Shortcut(NamedTuple):
+    """An edit with constant operands, for ASCII values. ORDER SHORTCUT"""
+
+    edit: Callable[[str], str]
+    character_cost: int = 1
+    max_length: int = sys.maxsize
+
+    def takes(self, value: str) -> bool:
+        return value.isascii() and len(value) <= self.max_length
+
+
 class Parameter(Node):
     """`$name`, or `${` prefix name `[` subscript `]` operator operands `}`."""
 
@@ -108,7 +121,7 @@ class Parameter(Node):
         self.in_document = False
         self.operator = ""
         self.operands: tuple[Word, ...] = ()
-        self.shortcut: Callable[[str], str] | None = None  # for an edit with plain operands
+        self.shortcut: Shortcut | None = None
 
     @property
     def label(self) -> str:

@@ -67,9 +67,9 @@ class ParameterExpansion(Fetched):
             return (transformed(text, node.operator, context.spend) for text in texts)
         if node.operator == UNKNOWN_TRANSFORM:
             yield TextOf(node.operands[0])
-        if node.shortcut and all(map(str.isascii, texts)):
-            context.spend(sum(map(len, texts)))
-            return map(node.shortcut, texts)
+        if node.shortcut and all(map(node.shortcut.takes, texts)):
+            context.spend(sum(map(len, texts)) * node.shortcut.character_cost)
+            return map(node.shortcut.edit, texts)
         pattern = yield TextOf(node.operands[0], PATTERN_QUOTING)
         replacement = ""
         if len(node.operands) > 1:

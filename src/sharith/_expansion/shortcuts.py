@@ -11,11 +11,12 @@ import re
 from .._engine import codes
 from .._faults import check_length
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, Edit, editor, split_at_ampersands
-from .nodes import Parameter, constant_text
+from .nodes import Parameter, Shortcut, constant_text
 from .pattern_items import ANY, CharacterSet, parse_set
 from .patterns import has_group
 
 _MAX_OPERAND = 40
+_MAX_MATCHED_VALUE = 64
 _is_literal = re.compile(r"(?:[^\\*?[]|\\.)+", re.DOTALL).fullmatch
 _run = re.compile(r"[*+]\((\\.|[^()|]|\[[^()|]+\])\)", re.DOTALL).fullmatch
 _CASES: dict[str, Edit] = {"^^": str.upper, ",,": str.lower, "~~": str.swapcase}
@@ -123,13 +124,19 @@ def _strip(operator: str, pattern: str, replacement: str) -> Edit | None:
 
 
 def _spend_nothing(work: int) -> None:
-    """A short pattern takes a bounded time for each character, which the caller charges."""
+    """The Shortcut's cost covers it."""
 
 
-def shortcut_for(node: Parameter, flags: int) -> Edit | None:
+def _by_matcher(operator: str, pattern: str, replacement: str) -> Shortcut:
+    """It keeps what the matcher has learnt, which is most of the work on a short value."""
+    edit = editor(operator, pattern, replacement, False, _spend_nothing)
+    return Shortcut(edit, len(pattern) + len(replacement) + 4, _MAX_MATCHED_VALUE)
+
+
+def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
     operator, operands = node.operator, node.operands
     if operator in _CASES and not operands[0].parts:
-        return _CASES[operator]
+        return Shortcut(_CASES[operator])
     if operator[0] not in "#%/" or any(word.end - word.start > _MAX_OPERAND for word in operands):
         return None
     pattern = constant_text(operands[0], PATTERN_QUOTING)
@@ -137,13 +144,12 @@ def shortcut_for(node: Parameter, flags: int) -> Edit | None:
     if pattern is None or replacement is None:
         return None
     if flags & codes.EXTGLOB and has_group(pattern):
-        return _strip(operator, pattern, replacement)
-    if operator[0] == "/":
-        edit = _replacement(operator, pattern, replacement)
-    else:
-        edit = _trim(operator, pattern)
-    if edit or flags & codes.POSIX or not any(wildcard in pattern for wildcard in "[?*"):
-        return edit
-    if len(replacement) > 1:  # its cost depends on what it gives
+        edit = _strip(operator, pattern, replacement)
+        return Shortcut(edit) if edit else None
+    is_trim = operator[0] != "/"
+    edit = _trim(operator, pattern) if is_trim else _replacement(operator, pattern, replacement)
+    if edit:
+        return Shortcut(edit)
+    if flags & codes.POSIX or not any(wildcard in pattern for wildcard in "[?*"):
         return None
-    return editor(operator, pattern, replacement, False, _spend_nothing)
+    return _by_matcher(operator, pattern, replacement)
