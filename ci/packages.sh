@@ -63,6 +63,12 @@ try "$newest" c "${binary}[test-light]"
 run_tests
 check_isolated_subinterpreter user/bin/python
 
+step "A typed client"
+cached checkers pip_environment --upgrade mypy 'pyright[nodejs]'
+user/bin/python source/ci/typed_client.py
+"$cache/checkers/bin/mypy" --strict --python-executable user/bin/python source/ci/typed_client.py
+"$cache/checkers/bin/pyright" --pythonpath user/bin/python source/ci/typed_client.py
+
 try python3 c "git+file://$project"
 try python3 python "$sdist" env CC=/bin/false PIP_NO_CACHE_DIR=1
 try python3 python "$pure"

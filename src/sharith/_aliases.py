@@ -9,6 +9,7 @@ from ._variables.store import Store
 Dialect: TypeAlias = Literal["bash", "bash5.3", "posix"]
 Overflow: TypeAlias = Literal["wrap", "raise"]
 Variables: TypeAlias = Mapping[str, Any] | Store | None
-Functions: TypeAlias = Mapping[str, Callable[..., SupportsIndex]] | None
+# With a narrower result, pyright would refuse a generic function such as abs.
+Functions: TypeAlias = Mapping[str, Callable[..., Any]] | None
 RunCommand: TypeAlias = Callable[[str], str | Awaitable[str]] | None
 Assignable: TypeAlias = str | SupportsIndex | list[Any] | dict[str, Any] | IndexedArray
