@@ -92,5 +92,5 @@ def test_a_shortcut_gives_what_the_matcher_gives(sharith):
         operands = [*map(nodes.constant_text, node.operands, quotings), ""][:2]
         edit = edits.editor(node.operator, *operands, extglob, lambda work: None)
         for value in filter(str.isascii, ["", *(source.subject() for _ in range(6))]):
-            assert node.shortcut(value) == edit(value), (text, value)
+            assert node.shortcut.edit(value) == edit(value), (text, value)
     assert len(with_shortcut) > 11 and ("##", True) in with_shortcut
