@@ -108,3 +108,13 @@ def test_the_description_for_pypi_has_no_relative_link(project):
     assert "| Installing (`docs/installing.md`) |" in metadata
     assert metadata.count("](") == metadata.count("](https://")
     assert "Requires-Dist: cffi" in metadata
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+@pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast"])
+def test_the_kernels_refuse_fast_math(flag):
+    kernel = ROOT / "csrc" / "columns" / "kernel_portable.c"
+    command = ["cc", "-std=c11", flag, "-fsyntax-only", kernel]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode != 0
+    assert "would divide wrongly with fast math" in done.stderr

@@ -3,18 +3,14 @@
 import gc
 import importlib
 import itertools
-import shutil
 import subprocess
 import sys
 import threading
 import weakref
-from pathlib import Path
 
 import numpy as np
 import pytest
 from support import backends
-
-CSRC = Path(__file__).parent.parent / "csrc"
 
 
 @pytest.fixture
@@ -251,12 +247,3 @@ class TestBinding:
                 make().run(*good[:place], bad, *good[place + 1 :])
         with pytest.raises(TypeError):
             make().fill(0)
-
-
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-@pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast"])
-def test_the_kernels_refuse_fast_math(flag):
-    command = ["cc", "-std=c11", flag, "-fsyntax-only", CSRC / "columns" / "kernel_portable.c"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode != 0
-    assert "would divide wrongly with fast math" in done.stderr
