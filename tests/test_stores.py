@@ -101,6 +101,23 @@ def test_a_store_may_change_its_shell(sharith):
     assert shell.evaluate("$#") == 0
 
 
+@pytest.mark.parametrize("text", ["x = lock()", "x = $(lock)", "x = v", "x = $v"])
+def test_a_first_declaration_holds_within_the_call_that_makes_it(sharith, text):
+    class Locking:
+        def __index__(self):
+            return lock()
+
+    def lock():
+        shell.declare("x", readonly=True)
+        return 5
+
+    hooks = {"functions": {"lock": lock}, "run_command": lambda command: str(lock())}
+    shell = sharith.Shell({"x": 1, "v": Locking()}, **hooks)
+    with pytest.raises(sharith.ReadonlyVariableError):
+        shell.evaluate(text)
+    assert shell.variables["x"] == 1
+
+
 def test_a_store_that_calls_itself_for_ever(sharith):
     class Endless(sharith.Store):
         set = None

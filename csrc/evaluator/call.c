@@ -17,7 +17,7 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     c->state = state;
     c->variables = variables;
     c->functions = given->functions;
-    c->args = c->declared = c->attributes = c->prefix = c->warned = NULL;
+    c->args = c->attributes = c->prefix = c->warned = NULL;
     c->unawaited = given->unawaited;
     c->host = h;
     c->flags = given->flags;
@@ -31,7 +31,6 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     if (!h) return;
     BEGIN_LOCKED(h)
     c->args = Py_XNewRef(h->args);
-    c->declared = Py_XNewRef(unless_none(h->declared));
     END_LOCKED()
 }
 
@@ -45,7 +44,6 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
         machine ? resume_given(&c, p, machine, stack, number)
                 : (PyDict_CheckExact(variables) || open_store(&c)) && evaluate_given(&c, p, number);
     Py_XDECREF(c.args);
-    Py_XDECREF(c.declared);
     Py_XDECREF(c.attributes);
     Py_XDECREF(c.warned);
     return done;
@@ -54,7 +52,7 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
 /* Most calls end before they need the state of a call, so it is made only when they do. */
 static SH_ALWAYS_INLINE bool evaluate(module_state *state, program *p, PyObject *variables, host *h,
                                       const options *given, int64_t *number) {
-    if (!p->is_brief || !PyDict_CheckExact(variables) || (h && unless_none(h->declared)) ||
+    if (!p->is_brief || !PyDict_CheckExact(variables) || declared_in(h) ||
         p->length + EVALUATION_COST > given->max_work) {
         return run_call(state, p, variables, h, given, NULL, NULL, number);
     }

@@ -132,7 +132,7 @@ static const sh_instruction *run_frame(const call *c, frame *f) {
     bool has_dict = c->store <= STORE_DICT_SUBCLASS && c->depth < MAX_OPEN_EVALUATIONS;
     bool is_writable = c->store == STORE_DICT && !(c->flags & SH_READONLY);
     plain_server server;
-    start_plain_server(&server, f->program, has_dict ? c->variables : NULL, c->declared,
+    start_plain_server(&server, f->program, has_dict ? c->variables : NULL, declared_in(c->host),
                        is_writable);
     if (f->source.filling) server.holes = f->source.filling->results;
     return f->request =

@@ -155,10 +155,22 @@ PyObject *shared_name(module_state *state, const char *start, int32_t length);
 
 typedef struct {
     PyObject_HEAD
-    PyObject *variables, *args, *declared, *run_command, *on_warning, *functions;
+    PyObject *variables, *run_command, *on_warning, *functions;
+    PyObject *declared; /* a dict of the attributes that `declare` has given, made once */
+    PyObject *args;     /* which may be replaced at any time */
     long long max_work;
     int flags;
 } host;
+
+/* NULL as long as nothing is declared, which a store or a hook may change within a call. */
+static inline PyObject *declared_in(host *h) {
+    if (!h) return NULL;
+    PyObject *declared;
+    BEGIN_LOCKED(h)
+    declared = h->declared;
+    END_LOCKED()
+    return declared && PyDict_Size(declared) ? declared : NULL;
+}
 
 typedef enum { UNSET, NUMBER, TEXT } value_kind;
 
@@ -225,7 +237,7 @@ enum { ARENA_WORDS = 128, BRIEF_STACK = 24, WORK_BETWEEN_PAUSES = 20000 };
 
 typedef struct {
     module_state *state;
-    PyObject *variables, *functions, *args, *declared;
+    PyObject *variables, *functions, *args;
     host *host;
     int flags, depth;
     int64_t max_work, work_left, next_pause;

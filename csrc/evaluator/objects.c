@@ -62,10 +62,24 @@ static int clear_host(PyObject *self) {
     return 0;
 }
 
+/* The dict waits until it is asked for, as it would add a seventh to the cost of a new Shell. */
+static PyObject *get_declared(PyObject *self, void *unused) {
+    (void)unused;
+    host *h = (host *)self;
+    PyObject *empty = PyDict_New();
+    if (!empty) return NULL;
+    BEGIN_LOCKED(h)
+    if (!h->declared) h->declared = Py_NewRef(empty);
+    END_LOCKED()
+    Py_DECREF(empty);
+    return Py_NewRef(h->declared);
+}
+
+static PyGetSetDef host_properties[] = {{"declared", get_declared, NULL, NULL, NULL},
+                                        {NULL, NULL, NULL, NULL, NULL}};
 static PyMemberDef host_members[] = {
     {"variables", T_OBJECT, offsetof(host, variables), READONLY, NULL},
-    {"args", T_OBJECT, offsetof(host, args), 0, NULL},
-    {"declared", T_OBJECT, offsetof(host, declared), 0, NULL},
+    {"args", T_OBJECT_EX, offsetof(host, args), 0, NULL}, /* the kind that is safe with no GIL */
     {"run_command", T_OBJECT, offsetof(host, run_command), READONLY, NULL},
     {"on_warning", T_OBJECT, offsetof(host, on_warning), READONLY, NULL},
     {"functions", T_OBJECT, offsetof(host, functions), READONLY, NULL},
@@ -77,7 +91,8 @@ static PyMemberDef host_members[] = {
 static PyType_Slot host_slots[] = {
     {Py_tp_new, (void *)new_host},           {Py_tp_dealloc, (void *)free_object},
     {Py_tp_traverse, (void *)traverse_host}, {Py_tp_clear, (void *)clear_host},
-    {Py_tp_members, host_members},           {0, NULL},
+    {Py_tp_members, host_members},           {Py_tp_getset, host_properties},
+    {0, NULL},
 };
 PyType_Spec host_spec = {"sharith._engine._evaluator.Host", sizeof(host), 0, GC_TYPE, host_slots};
 

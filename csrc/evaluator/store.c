@@ -96,8 +96,9 @@ bool store_attributes(call *c, PyObject *name, int *letters) {
         !add_letters(PyObject_CallFunctionObjArgs(c->attributes, name, NULL), letters)) {
         return false;
     }
-    PyObject *declared = c->declared ? dict_item(c->declared, name) : NULL;
-    return !declared || add_letters(declared, letters);
+    PyObject *declared = declared_in(c->host);
+    PyObject *own_letters = declared ? dict_item(declared, name) : NULL;
+    return !own_letters || add_letters(own_letters, letters);
 }
 
 static PyObject *unchecked_get(call *c, PyObject *name) {

@@ -190,8 +190,6 @@ class Shell:
 
         The value of a nameref is the name that it refers to.
         """
-        if self._host.declared is None:
-            self._host.declared = {}
         evaluator, declared = self._evaluator(), self._host.declared
         attributes = integer, readonly, nameref
         declare(evaluator.scope, declared, checked_text(name), value, *attributes, evaluator.finish)
@@ -204,7 +202,7 @@ class Shell:
             "run_command": host.run_command,
             "on_warning": host.on_warning,
             "options": keywords_of(host.flags, host.max_work, host.functions),
-            "declared": dict(host.declared or {}),
+            "declared": dict(host.declared),
         }
         return vars(self) | {"_host": state}
 
@@ -215,7 +213,7 @@ class Shell:
         self._host = Host(
             host["variables"], host["args"], host["run_command"], host["on_warning"], *options
         )
-        self._host.declared = host["declared"] or None
+        self._host.declared.update(host["declared"])
 
     def __deepcopy__(self, memo: dict[int, typing.Any]) -> Shell:
         subshell = memo[id(self)] = object.__new__(type(self))

@@ -35,4 +35,4 @@ class Host:
         self.variables, self.args = variables, args
         self.run_command, self.on_warning = run_command, on_warning
         self.flags, self.max_work, self.functions = flags, max_work, functions
-        self.declared: dict[str, str] | None = None  # the attributes that `declare` has given
+        self.declared: dict[str, str] = {}  # the attributes that `declare` has given

@@ -57,7 +57,12 @@ class Scope:
         self.store, self.context, self.flags = store, context, context.flags
         self.attributes: Callable[[str], str] = store.attributes
         if declared is not None:
-            self.attributes = lambda name: store.attributes(name) + declared.get(name, "")
+
+            def with_declared(name: str) -> str:
+                letters = store.attributes(name)
+                return letters + declared[name] if name in declared else letters
+
+            self.attributes = with_declared
 
     # Values
 
