@@ -5,7 +5,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from support import limits
+from support import backends, limits
 
 
 @pytest.mark.full
@@ -24,3 +24,19 @@ def test_work_is_counted_exactly(sharith):
     assert sharith.evaluate("v + v", variables, max_work=cost) == 4
     with pytest.raises(sharith.LimitError, match="max_work"):
         sharith.evaluate("v + v", variables, max_work=cost - 1)
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_text_beyond_the_budget_is_not_even_parsed(sharith, strict):
+    text = "+".join(f"m[${{x#{n}}}]" for n in range(300)) + "+$(true)"
+    shell = sharith.Shell(max_work=100, strict=strict)
+    ways = [
+        lambda: sharith.evaluate(text, max_work=100, strict=strict),
+        lambda: shell.evaluate(text),
+        lambda: shell.evaluate_async(text).send(None),
+    ]
+    for evaluate in ways:
+        backends.clear_caches()
+        with pytest.raises(sharith.LimitError, match="max_work"):
+            evaluate()
+        assert sys.modules["sharith._cache"]._held == 0

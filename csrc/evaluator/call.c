@@ -78,9 +78,20 @@ PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
     return done ? PyLong_FromLongLong(number) : NULL;
 }
 
+/* Preparing a text can take long, so one that the budget cannot pay for is left to fail in Python. */
+static inline program *program_of_given(module_state *state, PyObject *text, const options *given) {
+    int flags = given_text_flags(given->flags);
+    if (given->max_work >= MAX_LENGTH || PyUnicode_GetLength(text) <= given->max_work) {
+        return find_program(state, text, flags);
+    }
+    program *p = new_program(state, text, flags);
+    if (p) p->is_for_python = true;
+    return p;
+}
+
 PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables, options *given) {
     given->flags = in_effect(given->flags);
-    program *p = find_program(state, text, given_text_flags(given->flags));
+    program *p = program_of_given(state, text, given);
     PyObject *result = p ? evaluate_program(state, p, variables, given) : NULL;
     Py_XDECREF((PyObject *)p);
     return result;
@@ -90,7 +101,7 @@ bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_fla
                       PyObject *unawaited, int64_t *number) {
     options given = {in_effect(h->flags | more_flags), h->max_work, unless_none(h->functions),
                      unawaited};
-    program *p = find_program(state, text, given_text_flags(given.flags));
+    program *p = program_of_given(state, text, &given);
     bool done = p && evaluate(state, p, h->variables, h, &given, number);
     Py_XDECREF((PyObject *)p);
     return done;

@@ -51,7 +51,7 @@ def _checked_args(args: Iterable[str | int]) -> tuple[str, ...]:
 
 def _has_commands(host: Host, text: str) -> bool:
     flags = in_effect(host.flags)
-    if flags & codes.EXPANDED or len(text) > MAX_LENGTH:
+    if flags & codes.EXPANDED or len(text) > min(MAX_LENGTH, host.max_work):
         return False
     may_have_some = "$(" in text or "`" in text or flags & codes.BASH_5_3
     return bool(may_have_some) and parsed.formula(text, flags, trusted=True).has_commands

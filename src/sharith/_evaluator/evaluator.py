@@ -91,7 +91,7 @@ class Evaluator:
     def text(self, text: str) -> Task[int]:
         context = self.context
         context.check_length(len(text), "the expression")
-        if context.flags & codes.STRICT:
+        if context.flags & codes.STRICT and len(text) <= context.work_left:  # else it fails below
             strict.check_rule(text, context.flags, context.functions)
         if context.flags & codes.EXPANDED or not needs_expansion(text):
             return self.run(Frame(text, own_text=text))
