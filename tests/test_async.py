@@ -31,6 +31,10 @@ def test_any_hook_will_do(sharith, run_command, text, value):
     assert asyncio.run(sharith.Shell(run_command=run_command).evaluate_async(text)) == value
 
 
+def test_a_command_may_start_across_a_continued_line(sharith):
+    assert asyncio.run(sharith.Shell(run_command=echo).evaluate_async("$\\\n(3) + 1")) == 4
+
+
 def test_errors_pass_through(sharith):
     async def fail(command):
         raise KeyError(command)

@@ -53,7 +53,8 @@ def _has_commands(host: Host, text: str) -> bool:
     flags = in_effect(host.flags)
     if flags & codes.EXPANDED or len(text) > min(MAX_LENGTH, host.max_work):
         return False
-    may_have_some = "$(" in text or "`" in text or flags & codes.BASH_5_3
+    # A backslash and a newline may stand between the $ and the parenthesis.
+    may_have_some = "$(" in text or "`" in text or "\\\n" in text or flags & codes.BASH_5_3
     return bool(may_have_some) and parsed.formula(text, flags, trusted=True).has_commands
 
 
