@@ -56,6 +56,12 @@ ROUTES = {
 }
 
 
+@pytest.mark.parametrize("text", ["log1$zero(5)", "t[log1$zero(5)]", "${t[log1$zero(5)]}"])
+def test_an_expansion_cannot_finish_the_name_of_a_function(sharith, text):
+    with pytest.raises(sharith.ArithSyntaxError):
+        sharith.evaluate(text, {"zero": 0, "t": [1]}, functions={"log10": abs})
+
+
 @pytest.mark.parametrize("route", ROUTES)
 def test_nothing_else_can_make_a_call(sharith, route):
     called = []

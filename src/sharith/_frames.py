@@ -45,8 +45,8 @@ class Layout:
             self.escape_count += len(text) - len(plain)
         self.text = "".join(texts)
 
-    def own_text(self, cover: str = "0") -> str:
-        """The text with `cover` over what the expansions gave."""
+    def own_text(self, cover: str = "\0") -> str:
+        """The text with `cover` over what the expansions gave. The default is in no name."""
         texts, done = [], 0
         for piece in self.pieces:
             texts += [self.text[done : piece.start], cover * (piece.end - piece.start)]
