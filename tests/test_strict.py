@@ -74,6 +74,8 @@ def test_readonly_refuses_any_assignment_at_once(sharith, text):
         ("v", 2**63, "overflow"),
         ("v", None, "unbound-variable"),
         ("v", [1], "whole-array"),
+        ("t[$v]", [0], "whole-array"),
+        ("m[${v}]", {"0": "k"}, "whole-array"),
         ("v += 1", {"0": 1}, "whole-array"),
         ("v[1]", [1], "unset-element"),
         ("v[k]++", {"j": 1}, "unset-element"),
@@ -85,7 +87,7 @@ def test_readonly_refuses_any_assignment_at_once(sharith, text):
     ],
 )
 def test_a_bad_value_is_refused_by_name_when_it_is_read(sharith, text, value, code):
-    variables = {"v": value, "x": 0, "t": [1]}
+    variables = {"v": value, "x": 0, "t": [1], "m": {"k": 1}}
     assert sharith.evaluate(f"x && ({text})", variables, strict=True) == 0
     with pytest.raises(sharith.ArithError) as caught:
         sharith.evaluate(text, variables, strict=True, nounset=False, overflow="wrap")
@@ -94,6 +96,13 @@ def test_a_bad_value_is_refused_by_name_when_it_is_read(sharith, text, value, co
         assert isinstance(error, TypeError) == (code == "wrong-type")
         assert "v" in str(error)
         assert error.hint
+
+
+@pytest.mark.parametrize("text", ['t["010"]', 't["0 < 1 < 2"]', 't[""]', "t[$x +]"])
+def test_what_is_refused_in_an_expanded_subscript_arose_there(sharith, text):
+    with pytest.raises(sharith.ArithSyntaxError) as caught:
+        sharith.evaluate(text, {"t": [1], "x": 0}, strict=True)
+    assert caught.value.in_subscript
 
 
 def test_a_template_ignores_it(sharith):

@@ -52,13 +52,14 @@ bool require(call *c, PyObject *name) {
     return exists(c, name, &is_set) && (is_set || refuse(c, "UNBOUND", name));
 }
 
+bool refuse_whole_array(call *c, PyObject *name) {
+    array_kind kind;
+    return store_array_kind(c, name, &kind) && (!kind || refuse(c, "WHOLE_ARRAY", name));
+}
+
 bool read_scalar(call *c, PyObject *name, value *result) {
     *result = UNSET_VALUE;
-    if (c->flags & SH_STRICT) {
-        array_kind kind;
-        if (!store_array_kind(c, name, &kind)) return false;
-        if (kind) return refuse(c, "WHOLE_ARRAY", name);
-    }
+    if ((c->flags & SH_STRICT) && !refuse_whole_array(c, name)) return false;
     return store_get(c, name, result) && (result->kind != UNSET || require(c, name));
 }
 

@@ -33,10 +33,20 @@ static bool is_single_quoted(PyObject *text) {
            PyUnicode_FindChar(text, '\'', 1, length, 1) == length - 1;
 }
 
+/* A subscript that strict has let through expands nothing but `$name`. */
+static bool refuse_whole_arrays(call *c, const program *word) {
+    for (int32_t i = 0; i < word->expansion_count; i++) {
+        const expansion *each = &word->expansions[i];
+        if (each->origin == FROM_VARIABLE && !refuse_whole_array(c, each->name)) return false;
+    }
+    return true;
+}
+
 static bool expand_subscript(call *c, const frame *f, const reference *to, array_kind kind,
                              key *at) {
     Py_ssize_t length = PyUnicode_GetLength(to->subscript);
-    bool is_key = kind == ASSOCIATIVE, done, outer = c->in_subscript;
+    bool is_key = kind == ASSOCIATIVE, is_strict = c->flags & SH_STRICT;
+    bool done, outer = c->in_subscript;
     program *word = find_program(c->state, to->subscript, program_flags(c, f->source.may_call));
     if (!word) return false;
     /* $'...' is a quote in the caller's own text, and none in a subscript that a value holds. */
@@ -46,8 +56,9 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     if (is_key && is_single_quoted(to->subscript)) {
         done = spend(c, length) && spend(c, length - 2) &&
                (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
-    } else if (is_known && (is_key || !(c->flags & SH_STRICT))) {
-        done = spend(c, length) && key_of_word(c, word, served_name(f), kind, at);
+    } else if (is_known && (is_key || !is_strict)) {
+        done = spend(c, length) && (!is_strict || refuse_whole_arrays(c, word)) &&
+               key_of_word(c, word, served_name(f), kind, at);
     } else {
         PyObject *answer =
             ask(c, HELP_KEY, "(OOOi)", to->name, served_name(f), to->subscript, is_key);

@@ -268,8 +268,12 @@ class Evaluator:
         self.may_call = subscript.own_text == text
         self.context.spend(len(text))
         if is_associative:
-            return parsed.key(text, flags).word
-        return parsed.formula(text, flags, trusted=False).word
+            word = parsed.key(text, flags).word
+        else:
+            word = parsed.formula(text, flags, trusted=False).word
+        if flags & codes.STRICT:
+            strict.refuse_whole_arrays(word, self.scope)
+        return word
 
     # Formulas
 

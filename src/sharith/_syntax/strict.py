@@ -9,8 +9,10 @@ from .. import _faults as faults
 from .._cache import Cache
 from .._engine import codes, compile_program
 from .._errors import ArithError
+from .._expansion import nodes
 from .._frames import Frame
 from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
+from .._options import is_name
 from .._variables.scope import Scope
 from .notes import read_notes
 from .slips import ASSIGNING, find_slips
@@ -91,9 +93,20 @@ def check_rule(text: str, flags: int, functions: FunctionTable) -> None:
         checked_program(text, flags, functions)
 
 
+def refuse_whole_arrays(subscript: nodes.Word, scope: Scope) -> None:
+    """For a subscript that is about to be expanded, where `$a` would give element 0."""
+    for part, _ in nodes.leaves(subscript):
+        if isinstance(part, nodes.Parameter) and not part.key and is_name(part.name):
+            scope.refuse_whole_array(part.name)
+
+
 def check_index(frame: Frame, scope: Scope) -> None:
     """For a subscript that has been expanded, now that it is known to be no key."""
     for piece in frame.layout().pieces:
         name = piece.source.strip("${}")
         scope.strict_number(name, name, piece.result)
-    check_rule(frame.text, scope.flags, scope.context.functions)
+    try:
+        check_rule(frame.text, scope.flags, scope.context.functions)
+    except ArithError as error:
+        error.in_subscript = True
+        raise

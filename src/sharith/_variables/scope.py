@@ -246,14 +246,14 @@ class Scope:
         if self.flags & codes.NOUNSET and not self.exists(name):
             raise self.unbound(name)
 
-    def _refuse_whole_array(self, name: str) -> None:
+    def refuse_whole_array(self, name: str) -> None:
         if self.store.array_kind(name):
             raise self.context.error(faults.WHOLE_ARRAY, name, name)
 
     def read_scalar(self, name: str) -> Value:
         """A name that is no nameref, as arithmetic reads it."""
         if self.flags & codes.STRICT:
-            self._refuse_whole_array(name)
+            self.refuse_whole_array(name)
         value = self.checked(name, self.store.get(name))
         if value is None:
             self.require(name)
@@ -274,7 +274,7 @@ class Scope:
         self.require(target)
         if subscript is None:
             if self.flags & codes.STRICT:
-                self._refuse_whole_array(target)
+                self.refuse_whole_array(target)
             return self.get(target)
         if self.means_no_element(target, subscript):
             self.warn_of_subscript(target, f"{name if written else target}[{subscript.text}]")
