@@ -26,6 +26,32 @@ def test_a_copy_of_a_shell_is_independent(sharith, duplicate):
         subshell.evaluate("typo")
 
 
+def without_lock(shell):
+    return {name: value for name, value in vars(shell).items() if name != "lock"}
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+@pytest.mark.parametrize(
+    "members",
+    [
+        {"__slots__": ("note", "unfilled")},
+        {"__getstate__": without_lock},
+        {
+            "__getstate__": without_lock,
+            "__setstate__": lambda self, state: vars(self).update(state),
+        },
+    ],
+)
+def test_a_copy_of_a_subclass_of_shell(sharith, monkeypatch, members, duplicate):
+    kind = type("Session", (sharith.Shell,), members | {"__module__": __name__})
+    monkeypatch.setitem(globals(), "Session", kind)
+    shell = kind({"x": 1}, args=["5"])
+    shell.note = "kept"
+    subshell = duplicate(shell)
+    assert (type(subshell), subshell.note, subshell.evaluate("x += $1")) == (kind, "kept", 6)
+    assert shell.variables == {"x": 1}
+
+
 class Key(str, enum.Enum):
     K, X, SUM = "k", "x", "1 + 2"
 

@@ -48,6 +48,19 @@ def test_a_stored_array(sharith):
         assert sharith.evaluate("a[-1] + ${#a[@]}", {"a": array}) == 10
 
 
+def test_a_stored_shell(sharith):
+    shell = stored("shell")
+    assert (shell.variables, shell.args, shell.note) == ({"x": 1, "a": [2]}, ("5",), "kept")
+    assert shell.evaluate("x + a[0]") == 3
+    with pytest.raises(sharith.ReadonlyVariableError):
+        shell.evaluate("x = 2")
+    with pytest.raises(sharith.UnboundVariableError):
+        shell.evaluate("typo")
+    with pytest.raises(sharith.ArithSyntaxError):
+        shell.evaluate("$x")  # it has expanded=True
+    assert b"sharith._" not in pickle.dumps(shell)
+
+
 def test_stored_options(sharith):
     kept = stored("all", "0.2.0")
     assert kept["rule"] == sharith.compile("max(a, b)", strict=True, functions={"max": max})

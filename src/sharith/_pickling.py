@@ -5,8 +5,10 @@ from __future__ import annotations
 import copyreg
 
 from . import _errors
+from ._evaluator import Host
 from ._expression import Expression
 from ._shell import Shell
+from ._shell_state import host_from, host_state
 from ._variables.indexed_array import IndexedArray
 
 TYPE_CHECKING = False
@@ -17,8 +19,10 @@ _PACKAGE = __name__.partition(".")[0]
 _CLASSES = {kind.__name__: kind for kind in (Expression, IndexedArray, Shell)}
 
 
-def _restore(name: str, *arguments: object) -> Any:
+def _restore(name: str, *arguments: Any) -> Any:
     """Stored pickles call this as `sharith._restore`, so that name is for ever."""
+    if name == "Host":
+        return host_from(*arguments)
     kind: type = _CLASSES[name]
     return kind(*arguments) if arguments else object.__new__(kind)
 
@@ -32,3 +36,5 @@ def use_public_names() -> None:
     copyreg.pickle(IndexedArray, lambda array: (_restore, ("IndexedArray", array._elements)))
     copyreg.pickle(Expression, lambda rule: (_restore, ("Expression",), rule.__getstate__()))
     copyreg.pickle(Shell, lambda shell: (_restore, ("Shell",), shell.__getstate__()))
+    # For a subclass of Shell whose own __getstate__ copies `__dict__`.
+    copyreg.pickle(Host, lambda host: (_restore, ("Host", host_state(host))))

@@ -13,7 +13,8 @@ from ._evaluator.evaluator import Evaluator
 from ._faults import EXPRESSION_EXPECTED
 from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
-from ._options import DEFAULT_KEYWORDS, checked_options, checked_text, in_effect, keywords_of
+from ._options import checked_options, checked_text, in_effect
+from ._shell_state import restore_shell, shell_state
 from ._tasks import finish_async
 from ._variables.assignment import assign
 from ._variables.declaration import declare
@@ -195,26 +196,11 @@ class Shell:
         attributes = integer, readonly, nameref
         declare(evaluator.scope, declared, checked_text(name), value, *attributes, evaluator.finish)
 
-    def __getstate__(self) -> dict[str, typing.Any]:
-        host = self._host
-        state = {
-            "variables": host.variables,
-            "args": host.args,
-            "run_command": host.run_command,
-            "on_warning": host.on_warning,
-            "options": keywords_of(host.flags, host.max_work, host.functions),
-            "declared": dict(host.declared),
-        }
-        return vars(self) | {"_host": state}
+    def __getstate__(self) -> typing.Any:
+        return shell_state(self)
 
-    def __setstate__(self, state: dict[str, typing.Any]) -> None:
-        vars(self).update(state)
-        host = state["_host"]
-        options = checked_options(**DEFAULT_KEYWORDS | host["options"])
-        self._host = Host(
-            host["variables"], host["args"], host["run_command"], host["on_warning"], *options
-        )
-        self._host.declared.update(host["declared"])
+    def __setstate__(self, state: typing.Any) -> None:
+        restore_shell(self, state)
 
     def __deepcopy__(self, memo: dict[int, typing.Any]) -> Shell:
         subshell = memo[id(self)] = object.__new__(type(self))
