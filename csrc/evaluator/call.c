@@ -78,7 +78,7 @@ PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
     return done ? PyLong_FromLongLong(number) : NULL;
 }
 
-/* Preparing a text can take long, so one that the budget cannot pay for is left to fail in Python. */
+/* Preparing a text can take long, so one that is beyond the budget is left to fail in Python. */
 static inline program *program_of_given(module_state *state, PyObject *text, const options *given) {
     int flags = given_text_flags(given->flags);
     if (given->max_work >= MAX_LENGTH || PyUnicode_GetLength(text) <= given->max_work) {

@@ -129,7 +129,7 @@ static bool serve_call(call *c, frame *f) {
 /* ---- The loop ---- */
 
 static const sh_instruction *run_frame(const call *c, frame *f) {
-    bool has_dict = c->store <= STORE_DICT_SUBCLASS && c->depth < MAX_OPEN_EVALUATIONS;
+    bool has_dict = reads_dict_directly(c) && c->depth < MAX_OPEN_EVALUATIONS;
     bool is_writable = c->store == STORE_DICT && !(c->flags & SH_READONLY);
     plain_server server;
     start_plain_server(&server, f->program, has_dict ? c->variables : NULL, declared_in(c->host),

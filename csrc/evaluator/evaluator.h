@@ -58,7 +58,7 @@ typedef enum {
 enum { STRINGS(STRING_INDEX) STRING_COUNT };
 #define STRING(state, word) ((state)->strings[STRING_##word])
 
-/* The module's other references. */
+/* The module's other references. ORDER OBJECT: module.c fills the first two rows in this order. */
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_ENTRY,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,
@@ -76,6 +76,11 @@ typedef struct {
     cache *cache;
     bool interns_names;
 } module_state;
+
+static inline bool fail_for_memory(void) {
+    PyErr_NoMemory();
+    return false;
+}
 
 /* ---- Programs ---- */
 
@@ -95,6 +100,7 @@ typedef struct {
 
 typedef enum { FROM_VARIABLE, FROM_ARGUMENT, FROM_COUNT, FROM_SPECIAL, FROM_ARITHMETIC } origin;
 
+/* ORDER GIVE: those that choose between the value and a word stand together. */
 typedef enum {
     GIVE_VALUE,
     GIVE_LENGTH,
@@ -129,8 +135,11 @@ struct program {
     int32_t index_count; /* the references up to the last that has a subscript */
     /* Which holes have to hold what, for the core to behave as the expanded text would. */
     uint32_t decimal_holes, digit_holes, unsigned_holes, subscript_holes;
-    bool is_for_python, is_word, is_sound, has_calls, has_escapes, has_dollar_quotes;
-    bool is_brief; /* and needs no frame as long as its variables are plain */
+    bool is_word, has_calls, has_dollar_quotes;
+    bool is_for_python; /* it is left to the Python evaluator, and has only `text` for sure */
+    bool is_sound;      /* the core has no syntax error */
+    bool has_escapes;   /* expansion puts backslashes into the literal text of a subscript */
+    bool is_brief;      /* it needs no frame as long as its variables are plain */
     Py_hash_t hash;
     program *next_in_cache;
     size_t size;
@@ -252,6 +261,10 @@ typedef struct {
     int64_t *arena_top;
     int64_t arena[ARENA_WORDS];
 } call;
+
+static inline bool reads_dict_directly(const call *c) {
+    return c->store == STORE_DICT || c->store == STORE_DICT_SUBCLASS;
+}
 
 enum { LETTER_READONLY = 1, LETTER_NAMEREF = 2, LETTER_INTEGER = 4 };
 typedef enum { NO_ARRAY, INDEXED, ASSOCIATIVE } array_kind;

@@ -63,8 +63,7 @@ static int start_module(PyObject *module) {
         }
     }
 #ifndef Py_GIL_DISABLED
-    /* A dict finds an interned name sooner. On 3.12, and without the GIL, it would never be freed.
-     */
+    /* A dict finds an interned name sooner, but 3.12 and builds with no GIL never free one. */
     state->interns_names = strncmp(Py_GetVersion(), "3.12.", 5) != 0;
 #endif
     return (state->cache = new_cache()) != NULL ? 0 : -1;

@@ -89,9 +89,12 @@ static PyMemberDef host_members[] = {
 };
 
 static PyType_Slot host_slots[] = {
-    {Py_tp_new, (void *)new_host},           {Py_tp_dealloc, (void *)free_object},
-    {Py_tp_traverse, (void *)traverse_host}, {Py_tp_clear, (void *)clear_host},
-    {Py_tp_members, host_members},           {Py_tp_getset, host_properties},
+    {Py_tp_new, (void *)new_host},
+    {Py_tp_dealloc, (void *)free_object},
+    {Py_tp_traverse, (void *)traverse_host},
+    {Py_tp_clear, (void *)clear_host},
+    {Py_tp_members, host_members},
+    {Py_tp_getset, host_properties},
     {0, NULL},
 };
 PyType_Spec host_spec = {"sharith._engine._evaluator.Host", sizeof(host), 0, GC_TYPE, host_slots};
@@ -112,10 +115,12 @@ static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keyw
     self->options.functions = Py_XNewRef(unless_none(functions));
     program *p = self->program = build_program(PyType_GetModuleState(type), text,
                                                given_text_flags(self->options.flags), true);
-    if (p)
-        self->is_sound =
-            !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
-    else Py_CLEAR(self);
+    if (!p) {
+        Py_DECREF(self);
+        return NULL;
+    }
+    /* The syntax of a text with expansions shows only once they have been made. */
+    self->is_sound = !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
     return (PyObject *)self;
 }
 

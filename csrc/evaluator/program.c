@@ -68,7 +68,7 @@ static void classify_subscript(const program *p, reference *to, const char *text
 static bool name_references(module_state *state, program *p, const char *text) {
     size_t size = (size_t)p->core->reference_count * sizeof(reference);
     if (!size) return true;
-    if (!(p->references = malloc(size))) return PyErr_NoMemory() != NULL;
+    if (!(p->references = malloc(size))) return fail_for_memory();
     memset(p->references, 0, size);
     p->size += size;
     for (int32_t i = 0; i < p->core->reference_count; i++) {
@@ -110,7 +110,7 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     }
     p->core = sh_compile(text, length, flags, p->flags & SH_CALLS ? length : 0);
     if (p->core && is_kept) p->core = sh_trim(p->core);
-    if (!p->core) return PyErr_NoMemory() != NULL;
+    if (!p->core) return fail_for_memory();
     p->size += sh_size(p->core);
     p->is_sound = p->core->code[p->core->code_count - 1].op == OP_RETURN;
     if ((flags & SH_HOLES) || (p->flags & SH_CALLS)) survey_code(p, text);
@@ -145,7 +145,7 @@ static bool prepare(module_state *state, program *p, const char *text, bool is_a
 /* Every character beyond ASCII is illegal, so one illegal byte can stand for them all. */
 static bool prepare_beyond_ascii(module_state *state, program *p, bool is_kept) {
     char *text = malloc((size_t)p->length);
-    if (!text) return PyErr_NoMemory() != NULL;
+    if (!text) return fail_for_memory();
     for (int32_t at = 0; at < p->length; at++) {
         Py_UCS4 c = PyUnicode_ReadChar(p->text, at);
         text[at] = (char)(c < 127 ? c : 127);

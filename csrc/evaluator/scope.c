@@ -15,7 +15,7 @@ static bool is_name(PyObject *object) {
  * other chain `target` is NULL, and Python follows it from the start, which only a dict allows. */
 bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters) {
     *target = NULL;
-    if (c->store > STORE_DICT_SUBCLASS) return true;
+    if (!reads_dict_directly(c)) return true;
     PyObject *link = Py_NewRef(name);
     int64_t work = 0;
     int found = LETTER_NAMEREF;
@@ -68,11 +68,15 @@ bool count_from_end(call *c, PyObject *name, bool writing, key *at) {
     if (at->text || at->index >= 0) return true;
     array_kind kind;
     int64_t last = -1;
-    bool is_set = false;
     if (!store_array_kind(c, name, &kind)) return false;
-    if (kind ? !store_last_index(c, name, &last) : writing && !exists(c, name, &is_set))
-        return false;
-    at->index = sh_add(at->index + 1, is_set ? 0 : last);
+    if (kind) {
+        if (!store_last_index(c, name, &last)) return false;
+    } else if (writing) {
+        bool is_set;
+        if (!exists(c, name, &is_set)) return false;
+        if (is_set) last = 0; /* a scalar is about to become element 0 */
+    }
+    at->index = sh_add(at->index + 1, last);
     return true;
 }
 

@@ -47,7 +47,10 @@ bool checked_value(call *c, PyObject *name, PyObject *object, value *result) {
             return ask_for_value(text, result);
         }
     } else if (!(number = PyNumber_Index(object))) {
-        if (!PyErr_ExceptionMatches(PyExc_TypeError)) return !discard(object);
+        if (!PyErr_ExceptionMatches(PyExc_TypeError)) {
+            Py_DECREF(object);
+            return false;
+        }
         PyErr_Clear();
     }
     int overflow = 1;
@@ -84,7 +87,10 @@ static bool add_letters(PyObject *text, int *letters) {
             is_there = letter ? PySequence_Contains(text, letter) : -1;
             Py_XDECREF(letter);
         }
-        if (is_there < 0) return !discard(text);
+        if (is_there < 0) {
+            Py_DECREF(text);
+            return false;
+        }
         *letters |= is_there << bit;
     }
     return discard(text);

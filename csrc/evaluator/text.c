@@ -78,7 +78,7 @@ static bool append(buffer *to, const char *bytes, Py_ssize_t count) {
     size_t size = to->size + (size_t)count;
     if (size > to->capacity) {
         char *larger = malloc(2 * size);
-        if (!larger) return PyErr_NoMemory() != NULL;
+        if (!larger) return fail_for_memory();
         memcpy(larger, to->bytes, to->size);
         if (to->bytes != to->first) free(to->bytes);
         to->bytes = larger;

@@ -69,9 +69,11 @@ class Filling:
         escapes = self.is_whole and bool(self.results)
         depth, index = 0, -1
         for char in skeleton:
-            depth -= char == "]"
+            if char == "]":
+                depth -= 1
             in_subscript = escapes and depth > 0
-            depth += char == "["
+            if char == "[":
+                depth += 1
             if 0 <= ord(char) - FIRST_HOLE < MAX_HOLES:
                 index = max(index + 1, ord(char) - FIRST_HOLE)  # the last hole serves all the rest
                 yield str(self.results[index]), self.sources[index], in_subscript

@@ -43,7 +43,8 @@ class Subscript:
             return Subscript(text, text, own_text)
         kept, at = [], 0
         while at < len(text):
-            at += text[at] == "\\"
+            if text[at] == "\\":
+                at += 1
             kept.append(at)
             at += 1
         own_text = "".join([own_text[at] for at in kept]) if own_text else None

@@ -189,9 +189,12 @@ class Evaluator:
         """None if the value has to be evaluated."""
         if value is None or value == "":
             return 0
-        if self.context.depth >= MAX_OPEN_EVALUATIONS:  # in bash even a number opens an evaluation
-            raise self.context.recursion()
+        self._check_depth()  # in bash even a number opens an evaluation
         return value if isinstance(value, int) else parse_decimal(value)
+
+    def _check_depth(self) -> None:
+        if self.context.depth >= MAX_OPEN_EVALUATIONS:
+            raise self.context.recursion()
 
     def loaded_number(self, frame: Frame, name: str, label: str, value: Value) -> int | None:
         if self.context.flags & codes.STRICT:
@@ -297,7 +300,7 @@ class Evaluator:
         if context.flags & codes.STRICT:
             strict.check_index(frame, self.scope)
         if filled := self._filled_skeleton(formula, frame, trail):
-            self._plain_number(text)
+            self._check_depth()
             outer_prefix, context.prefix = context.prefix, prefix
             context.frame = frame
             context.spend(len(text) + EVALUATION_COST)
