@@ -152,7 +152,7 @@ def test_values_and_expansions_keep_their_limit(sharith, fill, template):
 
 @pytest.mark.full
 def test_the_longest_template(sharith, fill):
-    text = "$a" + "x" * 49_999_998
+    text = "$a " + "x" * 49_999_997
     assert fill(text, {"a": "abc"}) == "abc" + text[2:]
     with pytest.raises(sharith.LimitError, match="template is longer than 50,000,000"):
         fill(text + "x")
