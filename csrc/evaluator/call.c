@@ -38,6 +38,8 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
 static bool run_call(module_state *state, program *p, PyObject *variables, host *h,
                      const options *given, const sh_machine *machine, const int64_t *stack,
                      int64_t *number) {
+    /* A store or a function may lead straight back here, with no Python frame between. */
+    if (Py_EnterRecursiveCall(" in sharith")) return false;
     call c;
     start_call(&c, state, variables, h, given);
     bool done =
@@ -46,6 +48,7 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
     Py_XDECREF(c.args);
     Py_XDECREF(c.attributes);
     Py_XDECREF(c.warned);
+    Py_LeaveRecursiveCall();
     return done;
 }
 

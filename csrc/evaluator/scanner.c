@@ -119,7 +119,12 @@ static int32_t scan_substring(const scanner *s, int32_t at, expansion *e) {
 static int32_t scan_default(const scanner *s, int32_t at, expansion *e) {
     char sign = s->text[at];
     e->operation = sign == '-' ? GIVE_DEFAULT : sign == '+' ? GIVE_ALTERNATIVE : GIVE_VALUE_OR_ACT;
-    return scan_inner(s, at + 1, find(s, at + 1, "}"), true, &e->operands[0]);
+    int32_t close = find(s, at + 1, "}");
+    /* POSIX mode refuses an extension even in a word that is not used, and Python looks for one. */
+    for (int32_t i = at + 1; is_posix(s) && i < close; i++) {
+        if (s->text[i] == '$' && s->text[i + 1] == '(') return UNKNOWN;
+    }
+    return scan_inner(s, at + 1, close, true, &e->operands[0]);
 }
 
 /* Inside brackets, quotes or another expansion, a quote may mean something else. */

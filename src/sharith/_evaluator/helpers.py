@@ -74,7 +74,7 @@ def _first_error(
     return helper(Context(flags, 0, frame=frame), *arguments)
 
 
-_first_errors = Cache(_first_error, lambda key, _: 1000 + 20 * len(key[0]))
+_first_errors = Cache(_first_error, lambda key, _: 1000 + 20 * len(key[0] + repr(key[4])))
 
 
 def repeated_error(*key: Any) -> ArithError:
