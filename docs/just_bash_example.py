@@ -98,9 +98,11 @@ def evaluate(context, source):
 
 
 def failure(command, error):
-    if error.in_subscript:  # bash then gives up, and does not name the command
+    is_fatal = isinstance(error, (sharith.ExpansionError, sharith.UnboundVariableError))
+    if is_fatal or error.in_subscript:
         raise ExitError(1, stderr=f"bash: {error}\n")
-    return ExecResult(stdout="", stderr=f"bash: {command}: {error}\n", exit_code=1)
+    prefix = "" if isinstance(error, sharith.ReadonlyVariableError) else f"{command}: "
+    return ExecResult(stdout="", stderr=f"bash: {prefix}{error}\n", exit_code=1)
 
 
 async def double_parentheses(self, node):

@@ -71,6 +71,7 @@ def test_a_name_is_never_both_a_column_and_a_variable(sharith, make):
     ("values", "mended"),
     [
         ([0.29, 2.0], [29, 200]),
+        ([3.0, float("nan")], [3, 0]),
         ([datetime.datetime(1970, 1, 2, 0, 0, 0, 5)], [86400]),
         ([datetime.datetime(1970, 1, 2, tzinfo=datetime.timezone.utc)], [86400]),
         ([datetime.date(1970, 1, 2)], [86400]),

@@ -269,3 +269,9 @@ def test_a_column_with_no_valid_name(sharith, text):
     with pytest.raises(sharith.ArithError) as caught:
         sharith.compile(text, strict=True)
     assert "rename a" in caught.value.hint
+
+
+def test_thousands_in_a_call(sharith):
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.compile("min(x, 5,000)", strict=True, functions={"min": min})
+    assert caught.value.hint == "a comma does not mark thousands: leave it out"

@@ -100,3 +100,9 @@ def test_many_assignments_are_each_made_once_before_an_error(sharith):
     with pytest.raises(ZeroDivisionError):
         sharith.evaluate("a[0]++, m[k]++, n++, " * 40 + "1 / 0", variables)
     assert variables == {"a": [40], "m": {"k": 40}, "n": 40}
+
+
+@pytest.mark.parametrize("text", ["rate[1]", "${rate[1]}", "${#rate[@]}", "${#rate[1]}"])
+def test_a_tuple_does_not_pass_for_a_scalar(sharith, text):
+    with pytest.raises(TypeError, match=r"'rate' holds a tuple.*as a list"):
+        sharith.evaluate(text, {"rate": (1, 2, 3)})

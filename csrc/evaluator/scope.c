@@ -85,7 +85,12 @@ bool element_at(call *c, PyObject *name, const key *at, value *result) {
     *result = UNSET_VALUE;
     if (!store_array_kind(c, name, &kind)) return false;
     if (kind) return store_get_element(c, name, at, result);
-    return at->text || at->index != 0 || store_get(c, name, result);
+    if (!at->text && at->index == 0) return store_get(c, name, result);
+    if (c->store == STORE_HOST) return true;
+    value scalar = UNSET_VALUE; /* reading it refuses a tuple, say, which would pass for one */
+    bool done = store_get(c, name, &scalar);
+    Py_XDECREF(scalar.text);
+    return done;
 }
 
 bool read_element(call *c, PyObject *name, const key *at, value *result) {

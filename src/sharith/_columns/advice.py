@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from typing import Any
+
+import numpy as np
 
 _LIBRARIES = {"pandas", "polars", "pyarrow"}
 
@@ -13,6 +16,13 @@ _FILL = {
     "pyarrow": "table[{0}].fill_null(0)",
     "": "columns[{0}].filled(0)",
     "list": "[0 if n is None else n for n in columns[{0}]]",
+}
+_CAST_WHOLE = {
+    "pandas": "frame[{0}].fillna(0).astype('int64')",
+    "polars": "frame[{0}].fill_nan(0).cast(int)",
+    "pyarrow": "pc.if_else(pc.is_nan(table[{0}]), 0, table[{0}]).cast('int64')",
+    "": "np.nan_to_num(columns[{0}]).astype('int64')",
+    "list": "[int(n) if n == n else 0 for n in columns[{0}]]",
 }
 _SCALE = {
     "pandas": "(frame[{0}].fillna(0) * 100).round().astype('int64')",
@@ -85,9 +95,25 @@ def rename(table: object, label: str) -> str:
     return f"rename it to letters, digits and _, with no digit first, as in {call}"
 
 
-def wrong_type(name: str, kind: object, library: str | None = None) -> TypeError:
+def _are_whole_floats(kind: object, values: Any) -> bool:
+    """pandas turns a column of integers into floats where one is missing."""
+    if values is None or not re.match("float|double", str(kind), re.IGNORECASE):
+        return False
+    try:
+        numbers = np.nan_to_num(np.asarray(values, float))
+    except (TypeError, ValueError):
+        return False
+    return bool((numbers == numbers.round()).all())
+
+
+def wrong_type(
+    name: str, kind: object, library: str | None = None, values: Any = None
+) -> TypeError:
     """Without a library, it is a single value."""
     message = f"column {name!r} holds {kind} values, not integers or bools"
+    if library is not None and _are_whole_floats(kind, values):
+        call = _CAST_WHOLE[library].format(repr(name))
+        return TypeError(f"{message}: all are whole, so fill any NaN and cast it, as in {call}")
     for pattern, remedy, calls in _REMEDIES:
         if re.match(pattern, str(kind), re.IGNORECASE):
             example = "" if library is None else f", as in {calls[library].format(repr(name))}"

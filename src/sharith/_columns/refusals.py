@@ -33,7 +33,8 @@ def expansion(rule: Rule, table: object) -> ArithError:
 def check_subscript(rule: Rule, subscript: str, at: int) -> None:
     if re.search(r"""[$`"'\\]""", subscript):
         reason = "evaluate_columns takes no expansions or quotes in a subscript"
-        raise rule.error(ExpansionError, _UNSUPPORTED, reason, at)
+        remedy = "on a table, look up a column of numbers in a list, and leave out the $"
+        raise _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
     if subscript in ("", "@", "*"):
         raise rule.error(ArithError, "bad-subscript", "bad array subscript", at)
 

@@ -103,7 +103,8 @@ def _from_objects(name: str, items: Any, library: str) -> Column:
         if issubclass(kind, (list, tuple, np.ndarray)):
             _check_dimensions(name, 2)
         if not hasattr(kind, "__index__") and kind is not np.bool_:
-            raise wrong_type(name, "text" if issubclass(kind, str) else kind.__name__, library)
+            kind_name = "text" if issubclass(kind, str) else kind.__name__
+            raise wrong_type(name, kind_name, library, items)
 
     def fetch(start: int, stop: int) -> Any:
         numbers = items[start:stop]
@@ -129,7 +130,7 @@ def _from_numpy(name: str, array: Any, library: str = "") -> Column:
     if kind == "O" or not len(array):  # an empty list becomes an array of floats
         return _from_objects(name, array, library or "list")
     if kind not in "iub":
-        raise wrong_type(name, "text" if kind in "UST" else array.dtype, library)
+        raise wrong_type(name, "text" if kind in "UST" else array.dtype, library, array)
     return Column(len(array), lambda start, stop: array[start:stop], array.dtype, [array])
 
 
@@ -152,7 +153,7 @@ def _from_pandas(name: str, series: Any) -> Column:
         return _from_numpy(name, np.asarray(series), "pandas")
     array, dtype = getattr(series, "array", series), getattr(series.dtype, "numpy_dtype", None)
     if dtype is None or dtype.kind not in "iub":
-        raise wrong_type(name, _kind_name(series.dtype), "pandas")
+        raise wrong_type(name, _kind_name(series.dtype), "pandas", series)
     if hasattr(series.dtype, "pyarrow_dtype"):
         return _from_arrow(name, array.__arrow_array__(), "pandas")
     if any(array[at : at + _SCAN_ROWS].isna().any() for at in range(0, len(array), _SCAN_ROWS)):
@@ -166,7 +167,7 @@ def _from_polars(name: str, series: Any) -> Column:
         raise has_nulls(name, "polars")
     kind = str(series.dtype)
     if not series.dtype.is_integer() and kind != "Boolean":
-        raise wrong_type(name, _kind_name(kind), "polars")
+        raise wrong_type(name, _kind_name(kind), "polars", series)
     if kind.endswith("128"):  # NumPy has no such type
         return Column(len(series), lambda a, b: np.array(series[a:b].to_list(), object))
     if kind == "Boolean":
@@ -179,7 +180,7 @@ def _from_arrow(name: str, array: Any, library: str = "pyarrow") -> Column:
         raise has_nulls(name, library)
     kind = str(array.type)
     if kind != "bool" and not kind.removeprefix("u").removeprefix("int").isdigit():
-        raise wrong_type(name, _kind_name(kind), library)
+        raise wrong_type(name, _kind_name(kind), library, array)
     if kind == "bool":  # packed in bits
         return Column(len(array), lambda start, stop: np.asarray(array[start:stop]), _BOOL)
     return _from_chunks(name, [chunk.to_numpy() for chunk in getattr(array, "chunks", [array])])

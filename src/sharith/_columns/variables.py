@@ -36,6 +36,8 @@ def _refusal(name: str, value: object) -> TypeError:
     if isinstance(value, str):
         return TypeError(f"variable {name!r} holds text that is not a decimal integer")
     if isinstance(value, Mapping):
+        if any(isinstance(key, str) for key in value):
+            return TypeError(f"{message}: number its keys, and look those numbers up in a list")
         return TypeError(f"{message}: if its keys are ints, pass sharith.IndexedArray({name})")
     if hasattr(value, "__len__"):
         return TypeError(f"{message}: to look it up, pass it as a list")

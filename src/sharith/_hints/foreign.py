@@ -150,8 +150,8 @@ def _on_unexpanded(scene: Scene, flags: int) -> str | None:
     after = scene.after(scene.at)
     if not (flags & codes.EXPANDED and after.startswith(("$", "`"))):
         return None
-    option = "strict" if flags & codes.STRICT else "expanded"
-    cause = f"nothing is expanded under {option}=True"
+    where = "under strict=True" if flags & codes.STRICT else "by let, or under expanded=True"
+    cause = f"nothing is expanded {where}"
     if name := re.match(rf"\$([A-Za-z_]\w*)|\$\{{({REFERENCE})\}}", after, re.ASCII):
         return f"{cause}: write {name[1] or name[2]} without the $"
     if after.startswith("`") and flags & codes.STRICT:

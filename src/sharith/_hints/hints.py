@@ -47,7 +47,8 @@ _BY_CODE = {
     "invalid-base": "in base#digits, the base is from 2 to 64",
     "invalid-number": "a base has no leading 0, and a number has only one #",
     "no-command-hook": (
-        "sharith runs no commands: have your shell run it first, by putting it in double quotes"
+        "sharith runs no commands: run it first and pass its output as a variable, "
+        "or on a command line, put the expression in double quotes"
     ),
     "empty-rule": "write 1 for a rule that always holds, or 0 for one that never does",
     "opaque-subscript": "work the key out first, and pass it as a variable of its own",

@@ -21,6 +21,8 @@ INT64_RANGE = "-2**63 to 2**63 - 1"
 def _on_octal(scene: Scene) -> str:
     match = re.match(r"0*(\d+)", scene.after(scene.at))
     digits = match[1] if match else ""
+    if match and len(match[0]) == 3 and re.search(r"\d,$", scene.text[: scene.at][-2:]):
+        return "a comma does not mark thousands: leave it out"
     if len(digits) == 1:
         return f"leave out the leading 0: write {digits}"
     return f"for the decimal number, write {digits}, and for the octal one, write 8#{digits}"
@@ -96,10 +98,12 @@ def on_assignment(scene: Scene, error: Failure) -> str:
 def on_unset_element(scene: Scene, error: Failure) -> str:
     element = scene.written(scene.at, scene.reference_end())
     name, _, rest = element.partition("[")
-    advice = f"{element or error.name} is not set: add it to {error.name}, or guard the look-up"
+    remedy = f"add it to {error.name}, or test the subscript first, with ? :"
+    advice = f"{element or error.name} is not set: {remedy}"
     if rest[:-1].isidentifier():
         key = rest[:-1]
-        return f"{advice}. In a dict the key is the word {key}: for its value, write {name}[${key}]"
+        in_dict = f"the key is the word {key}: for its value, write {name}[${key}]"
+        return f"{advice}. Only if {name} is a dict, {in_dict}"
     return advice
 
 

@@ -13,6 +13,7 @@ from .._int64 import MAX, MIN, is_decimal, parse_decimal, wrap
 from .._limits import ELEMENT_COST, MAX_LENGTH
 from .._options import is_name
 from .._requests import KeyOf, NumberOf, Subscript
+from .mapping_store import MappingStore
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -79,6 +80,8 @@ class Scope:
         except TypeError:
             kind = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
             message = f"variable {name!r} holds a {kind}, not an integer or a str"
+            if isinstance(value, tuple) or getattr(value, "ndim", 0):
+                message += ": pass an array as a list"
             raise self.context.wrong_type(name, message, value) from None
         return self.fitted(name, number, name)
 
@@ -113,13 +116,17 @@ class Scope:
     def element(self, name: str, key: int | str) -> Value:
         if self.store.array_kind(name):
             return self.checked(name, self.store.get_element(name, key))
-        return self.get(name) if key == 0 else None
+        if key == 0:
+            return self.get(name)
+        if isinstance(self.store, MappingStore):
+            self.get(name)  # refuses a tuple, say, which would pass for a scalar
+        return None
 
     def keys(self, name: str) -> list[int | str]:
         """A scalar counts as an array of one element."""
         if self.store.array_kind(name):
             return self._array_keys(name)
-        return [] if self.store.get(name) is None else [0]
+        return [] if self.get(name) is None else [0]
 
     def count_as_array(self, name: str) -> int:
         return len(self.keys(name))
