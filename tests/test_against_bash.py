@@ -69,6 +69,7 @@ CORNERS = [
     one("expand", "${!a[*]} ${!*/4/5}.", a=[1, 2], IFS=""),
     one("expand", "${!a[*]:1}.", a=[1, 2], IFS="+"),
     Case([("expand", ["${!*:=1}."], {})], args=["20"]),
+    one("evaluate", '${u:-"$x"2}', x=1, x2=7),
     one("expand", '${u:-"$x"2}.', x=1, x2=7),
     one("evaluate", '${u:-"${x y}"}'),
     one("expand", "${x/#~/$HOME} ${x/~/y} ${x/docs/~} ${x/d/~:a} ${u:-~}.", x="~/docs", HOME="/h"),

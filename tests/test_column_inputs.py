@@ -84,6 +84,8 @@ def test_backticks_around_a_name_have_to_go(sharith):
         (np.ma.array([1, 2], mask=[0, 1]), [1, 0]),
         ([0.29, 2.0], [29, 200]),
         (np.array([0.29, np.nan]), [29, 0]),
+        (np.array([3, np.nan]), [3, 0]),
+        ([3.0, np.nan], [3, 0]),
         ([datetime.datetime(1970, 1, 2)], [86400]),
         (np.array([2], "datetime64[m]"), [120]),
         ([datetime.timedelta(minutes=1)], [60]),

@@ -242,6 +242,10 @@ static int32_t scan_parts(const scanner *s, bool is_operand, char *skeleton) {
         }
         if (c != '$') {
             if ((is_operand && is_one_of(c, "[]~")) || !take_literal(s, &now, c)) return UNKNOWN;
+            /* An operand loses its quotes first, so that a name goes on past one: "$x"y. */
+            char next = char_at(s, at + 1);
+            bool may_join = next == '"' || starts_name(next) || is_digit(next);
+            if (is_operand && c == '"' && word->expansion_count && may_join) return UNKNOWN;
             if (c != '"') skeleton[length++] = c;
             at++;
             continue;
