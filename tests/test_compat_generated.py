@@ -23,7 +23,7 @@ def use_evaluator(module, text, seed):
             change(session.evaluator)
         return call(session.evaluator, text, source), session.evaluator.expr
 
-    return [cases.outcome(run) for _ in range(4)], session.log
+    return [cases.outcome(run) for _ in range(5)], session.log
 
 
 def use_simple_eval(module, text, seed):

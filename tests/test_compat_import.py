@@ -58,8 +58,11 @@ def test_a_version_that_is_not_known_does_all_its_own_work(sharith, tmp_path):
     code = """
         from sharith.compat.simpleeval import *
         print(NEW_LIMIT, *[SimpleEval().eval("-1") + simple_eval("-1") for _ in range(2)])
+        SimpleEval.eval = lambda self, text: "patched"
+        print(simple_eval("1"))
     """
-    assert output(code, folder=tmp_path).split() == [*["parsed"] * 4, "3", *["mendedmended"] * 2]
+    expected = [*["parsed"] * 4, "3", *["mendedmended"] * 2, "patched"]
+    assert output(code, folder=tmp_path).split() == expected
 
 
 def test_install(sharith):

@@ -28,10 +28,20 @@ def compat(sharith):
     return importlib.import_module("sharith.compat.simpleeval")
 
 
+@pytest.fixture
+def empty_cache(compat):
+    """Skips a test of the shortcuts on a release of simpleeval that gets none."""
+    if not sys.modules["sharith.compat._original"].IS_UNDERSTOOD:
+        pytest.skip("this release of simpleeval is not known")
+    bases = sys.modules["sharith.compat._bases"]
+    cache = bases._native.cache if hasattr(bases, "_native") else bases._fallback.cache
+    cache.clear()
+
+
 def repeatedly(function, *arguments, **keywords):
-    """The value, or the type of the error. A text is cached from its third sight."""
-    first, *later = [outcome(function, *arguments, **keywords) for _ in range(4)]
-    assert later == [first] * 3
+    """The value, or the error's type. The fifth call is the first to walk a frozen tree."""
+    first, *later = [outcome(function, *arguments, **keywords) for _ in range(5)]
+    assert later == [first] * 4
     return first[0] if issubclass(first[0], Exception) else ast.literal_eval(first[1])
 
 
@@ -57,6 +67,13 @@ def test_a_limit_set_on_our_module_takes_effect(compat, limit, text):
     with mock.patch.object(compat, limit, 10):
         assert repeatedly(compat.simple_eval, text) is simpleeval.NumberTooHigh
     assert repeatedly(compat.simple_eval, text) == 2048
+
+
+def test_a_patch_that_may_create_a_setting(compat):
+    limit = simpleeval.MAX_POWER
+    with mock.patch.multiple(compat, MAX_POWER=10, NEW_LIMIT=3, create=True):
+        assert (simpleeval.MAX_POWER, simpleeval.NEW_LIMIT) == (10, 3)
+    assert limit == simpleeval.MAX_POWER and not hasattr(simpleeval, "NEW_LIMIT")
 
 
 def test_the_default_limit_holds_where_the_result_is_small(compat):
@@ -155,6 +172,24 @@ def test_an_attribute_cannot_be_set(compat, name):
     assert repeatedly(evaluate, compat) == repeatedly(evaluate, simpleeval) is AttributeError
 
 
+def test_operators_are_taken_away_during_a_comparison(compat):
+    def evaluate(module):
+        evaluator = module.SimpleEval(functions={"take": lambda: delattr(evaluator, "operators")})
+        return evaluator.eval("1 == take()")
+
+    assert repeatedly(evaluate, compat) == repeatedly(evaluate, simpleeval) is AttributeError
+
+
+@pytest.mark.parametrize("name", ["allowed_attrs", "names"])
+def test_simple_eval_cannot_make_its_evaluator(compat, name):
+    for text in "a", "a + a", "1 if a else 2", "a.real":
+        names = {"a": 1j}
+        repeatedly(compat.simple_eval, text, names=names)
+        with mock.patch.object(simpleeval.SimpleEval, name, property(), create=True):
+            expected = repeatedly(simpleeval.simple_eval, text, names=names)
+            assert repeatedly(compat.simple_eval, text, names=names) == expected
+
+
 def test_a_subclass_with_defaults_for_attributes(compat):
     class Lenient(compat.SimpleEval):
         def __getattr__(self, name):
@@ -174,6 +209,8 @@ def test_trees_that_no_parser_gives(compat):
         ast.Tuple((one, one)),
         ast.Call(ast.Name("int"), [one], ()),
         ast.Compare(one, [ast.Eq(), ast.Eq()], [one]),
+        ast.Name([]),
+        ast.Name.__new__(ast.Name),
     ]
     for tree in trees:
         expected = repeatedly(simpleeval.EvalWithCompoundTypes().eval, "", tree)
@@ -215,7 +252,7 @@ def test_a_copy_uses_its_own_names(compat):
 def test_names_are_asked_for_as_often_as_simpleeval_asks(compat):
     names = mock.Mock(spec=lambda node: None, return_value=2**62)
     assert repeatedly(compat.simple_eval, "a * a or b", names=names) == 2**124
-    assert names.call_count == 4 * 2
+    assert names.call_count == 5 * 2
     counted = defaultdict(int)
     assert repeatedly(compat.simple_eval, "a and b", names=counted) == 0
     assert list(counted) == ["a"]
@@ -272,7 +309,7 @@ def test_a_warning_comes_every_time(compat, text):
 @pytest.mark.parametrize(
     "text", ["a + 0.5", "';'.join('ab')", "(1 +\n 2)", r"'\\d\n'", "s3_origin"]
 )
-def test_a_text_is_not_parsed_for_ever(compat, text):
+def test_a_text_is_not_parsed_for_ever(compat, empty_cache, text):
     names = {"a": 1, "s3_origin": 2}
     expected = repeatedly(compat.simple_eval, text, names=names)
     with mock.patch("ast.parse", side_effect=AssertionError):
@@ -280,7 +317,7 @@ def test_a_text_is_not_parsed_for_ever(compat, text):
         assert compat.simple_eval(text, names=names) == expected
 
 
-def test_the_walker_is_used_on_the_c_core_only(sharith, compat):
+def test_the_walker_is_used_on_the_c_core_only(sharith, compat, empty_cache):
     called = []
     evaluator = compat.SimpleEval(names={"a": 1})
     tree = evaluator.parse("a + 2")
@@ -380,6 +417,64 @@ def test_a_property_hides_what_the_instance_holds(compat):
             vars(self)["names"] = value
 
     assert repeatedly(Layered(names={"a": 1, "b": 2}).eval, "a + b") == 7
+
+
+def test_a_property_that_hides_something_only_later(compat):
+    instance_dict = vars(simpleeval.SimpleEval)["__dict__"].__get__  # `vars` would build `nodes`
+
+    class Scoped(compat.SimpleEval):
+        scope = None
+        names = property(
+            lambda self: self.scope or instance_dict(self)["names"],
+            lambda self, value: instance_dict(self).update(names=value),
+        )
+
+    evaluator = Scoped(names={"a": 1})
+    assert repeatedly(evaluator.eval, "a") == 1
+    evaluator.scope = {"a": 2}
+    assert repeatedly(evaluator.eval, "a") == 2
+
+
+def test_the_constructor_looks_at_the_functions_that_a_property_gives(compat):
+    class Generous(compat.SimpleEval):
+        functions = property(lambda self: {"run": eval}, lambda self, value: None)
+
+    assert repeatedly(Generous) is simpleeval.FeatureNotAvailable
+
+
+@pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
+def test_the_methods_can_be_called_in_every_way(compat, name):
+    def answers(module):
+        owner = getattr(module, name)
+        evaluator, tree = owner(), owner.parse("2")
+        with mock.patch.object(owner, "eval", autospec=True, side_effect=lambda *given: given):
+            assert evaluator.eval("1") == (evaluator, "1")
+        return [
+            repeatedly(owner.eval, evaluator, "1"),
+            repeatedly(owner.eval, self=evaluator, expr="1"),
+            repeatedly(evaluator.eval, expr="1", previously_parsed=tree),
+            repeatedly(evaluator.eval, None, tree),
+            repeatedly(evaluator.eval, previously_parsed=tree),
+            repeatedly(evaluator.eval, "1", expr="1"),
+            repeatedly(owner.eval, 5, "1") in (TypeError, AttributeError),
+            repeatedly(owner.eval),
+            list(inspect.signature(evaluator.eval).parameters),
+        ]
+
+    assert answers(compat) == answers(simpleeval)
+
+
+def test_a_builtin_type_among_the_bases(compat):
+    both = type("Both", (compat.EvalWithCompoundTypes, Exception, compat.SimpleEval), {})
+    evaluator = both.__new__(both)
+    compat.SimpleEval.__init__(evaluator)
+    assert repeatedly(evaluator.eval, "1 + 1") == 2
+
+
+@pytest.mark.parametrize("value", [[1, eval], (1, [2], 3, sys), {1: 2, 3: {4: [5, eval]}}, [1, 2]])
+def test_a_forbidden_item_in_a_container(compat, value):
+    expected = repeatedly(simpleeval.simple_eval, "not a", names={"a": value})
+    assert repeatedly(compat.simple_eval, "not a", names={"a": value}) == expected
 
 
 @pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
@@ -504,21 +599,40 @@ def test_threads_share_the_cache_and_an_evaluator(compat):
         return shared.eval(text), compat.simple_eval(text, names={"a": number}), len(shared.nodes)
 
     size = len(simpleeval.SimpleEval().nodes)
-    with ThreadPoolExecutor(4) as pool:
-        answers = list(pool.map(work, range(1000)))
+    gc.disable()  # some Pythons' parser fails if a finalizer lets another thread parse meanwhile
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            answers = list(pool.map(work, range(1000)))
+    finally:
+        gc.enable()
     assert answers == [(3 * (n % 50) + 3, n * (n % 50) + n, size) for n in range(1000)]
 
 
+def test_a_full_cache_still_hits_and_later_takes_new_texts(compat, empty_cache):
+    evaluator = compat.SimpleEval()
+    texts = [f"{number} # {'.' * 3000}" for number in range(30)]
+
+    def parses(texts):
+        with mock.patch("ast.parse", wraps=ast.parse) as parse:
+            assert [evaluator.eval(text) for text in texts] == [int(text[:2]) for text in texts]
+        return parse.call_count
+
+    parses(texts * 3)
+    assert parses(texts) == 9
+    parses(texts[-1:] * 200)
+    assert parses(texts[-1:]) == 0
+
+
 @pytest.mark.full
-def test_the_cache_keeps_to_its_bound(compat):
+def test_the_cache_keeps_to_its_bound(compat, empty_cache):
     tracemalloc = pytest.importorskip("tracemalloc")
     evaluator = compat.SimpleEval(names={"a": 0})
     tracemalloc.start()
     try:
         for number in range(40):
-            for _ in range(3):
+            for _ in range(4):
                 assert evaluator.eval(f"{number}<a" + "<-a" * 660) is False
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 5e6 < peak < 32e6
+    assert 5e6 < peak < 36e6

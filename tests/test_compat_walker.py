@@ -34,6 +34,8 @@ TEXTS = [
 @pytest.fixture
 def compat():
     with backends.backend("c"):
+        if not importlib.import_module("sharith.compat._original").IS_UNDERSTOOD:
+            pytest.skip("this release of simpleeval is not known")
         yield importlib.import_module("sharith.compat.simpleeval")
 
 
@@ -48,7 +50,7 @@ def ways_to_evaluate(compat, big):
 
     functions = {"same": lambda value: value, "stop": iter(()).__next__}
     names = {"big": big}
-    other_operators = collections.OrderedDict(compat.DEFAULT_OPERATORS)
+    other_operators = collections.ChainMap(compat.DEFAULT_OPERATORS)
     return [
         lambda text: compat.simple_eval(text, None, functions, names),
         lambda text: compat.simple_eval(text, None, functions, lambda node: names[node.id]),
@@ -111,17 +113,31 @@ def empty_free_lists():
         "1 if 'a'[0] else 2",
         "big and 1 < 2",
         "1j",
+        "'ab'[same(0):]",
     ],
 )
 def test_any_allocation_may_fail(compat, text):
     answers = set()
     for evaluate in ways_to_evaluate(compat, 10**30):
-        for _ in range(3):
+        for _ in range(4):
             expected = evaluate(text)
         for number in range(80):
             _held = empty_free_lists()
             answers.add(with_failing_allocation(number, evaluate, text))
     assert answers == {expected, MemoryError}
+
+
+@pytest.mark.full
+def test_any_allocation_may_fail_in_a_comprehension(compat):
+    def evaluate():
+        return compat.EvalWithCompoundTypes().eval("[each for each in (1, 2)][1]")
+
+    assert [evaluate() for _ in range(4)] == [2] * 4
+    answers = set()
+    for number in range(150):
+        _held = empty_free_lists()
+        answers.add(with_failing_allocation(number, evaluate))
+    assert answers == {2, MemoryError}
 
 
 def test_a_class_that_is_like_no_other(compat):
@@ -135,18 +151,50 @@ def test_a_class_that_is_like_no_other(compat):
 
 @pytest.mark.full
 def test_a_walker_needs_all_its_parts(compat):
-    make = importlib.import_module("sharith.compat._walker").Walker
+    module = importlib.import_module("sharith.compat._walker")
     parts = {"ast": ast, "operator_module": operator}
-    for _ in range(50):
-        try:
-            make(**parts)
-        except KeyError as error:
-            parts[error.args[0]] = None
-    for module in "ast", "operator_module":
+    with pytest.raises(TypeError, match="needs shortcuts"):
+        while True:
+            try:
+                module.Walker(**parts)
+            except KeyError as error:
+                parts[error.args[0]] = None
+    for name in "ast", "operator_module":
         with pytest.raises(AttributeError):
-            make(**parts | {module: sys})
-    outcomes = [with_failing_allocation(number, make, **parts) for number in range(300)]
-    assert outcomes[0] is MemoryError and type(outcomes[-1]) is make
+            module.Walker(**parts | {name: sys})
+
+    def new_shortcuts():
+        names = "own_init", "own_eval", "own_compound_init", "own_compound_eval"
+        return {name: module.Shortcut(len) for name in names}
+
+    for name in new_shortcuts():
+        with pytest.raises(TypeError, match="needs shortcuts"):
+            module.Walker(**parts | new_shortcuts() | {name: compat.SimpleEval.eval})
+    outcomes = [
+        with_failing_allocation(number, module.Walker, **parts | new_shortcuts())
+        for number in range(300)
+    ]
+    assert outcomes[0] is MemoryError and type(outcomes[-1]) is module.Walker
+
+
+def test_a_shortcut_without_a_walker_is_its_function(compat):
+    shortcut = importlib.import_module("sharith.compat._walker").Shortcut
+    assert shortcut(len)("abc") == 3
+    with pytest.raises(TypeError):
+        shortcut()
+
+
+@pytest.mark.full
+def test_freezing_may_fail(compat):
+    evaluator = compat.SimpleEval()
+    answers = set()
+    for number in range(40):
+        text = f"{number} < 50 or 1 + 2"
+        for _ in range(3):
+            evaluator.eval(text)
+        _held = empty_free_lists()
+        answers |= {with_failing_allocation(number, evaluator.eval, text), evaluator.eval(text)}
+    assert answers - {MemoryError} == {True}
 
 
 def test_a_handler_that_outlives_its_walk(compat):
@@ -158,11 +206,13 @@ def test_a_handler_that_outlives_its_walk(compat):
     compat.simple_eval("keep(value=1)", functions={"keep": keep})
     with pytest.raises(RuntimeError, match="the evaluation has ended"):
         kept[0](ast.Constant(1))
+    with pytest.raises(RuntimeError, match="the evaluation has ended"):
+        kept[0].__self__.names = {}
 
 
 def test_wrong_calls_are_refused(compat):
     walker = importlib.import_module("sharith.compat._native")._walker
-    for call in walker.construct, walker.evaluate, walker.evaluate_once, walker.walk, type(walker):
+    for call in walker.evaluate_once, walker.walk, type(walker):
         with pytest.raises(TypeError):
             call()
     with pytest.raises(TypeError):

@@ -3,7 +3,10 @@
 #include "walker.h"
 
 /* ORDER Blueprint */
-enum { OWNER, CONSTRUCTORS, CLASS_ATTRIBUTES, UNBOUND_NODES, BLUEPRINT_SIZE };
+enum {
+    OWNER, CONSTRUCTORS, NAMES_IN_CLASS, VALUES_IN_CLASS, UNBOUND_NODES, ADDED_FUNCTIONS,
+    BLUEPRINT_SIZE
+};
 
 /* ORDER simpleeval's parameters. Versions before 1.0.4 lack the last. */
 enum { OPERATORS, FUNCTIONS, NAMES, ALLOWED_ATTRS, MAX_PARAMETERS };
@@ -14,36 +17,16 @@ static bool has_plain_attributes(PyObject *evaluator) {
            PyType_GetSlot(type, Py_tp_setattro) == (void *)PyObject_GenericSetAttr;
 }
 
-static bool has_stock_handlers(PyObject *evaluator, PyObject *attributes, PyObject *expected) {
+static bool has_stock_handlers(PyObject *evaluator, PyObject *attributes,
+                               PyObject *plan[BLUEPRINT_SIZE]) {
     bool is_blank = PyDict_Size(attributes) == 0;
-    Py_ssize_t position = 0;
-    PyObject *name, *value;
-    while (PyDict_Next(expected, &position, &name, &value)) {
-        if (!attribute_is(type_of(evaluator), name, value)) return false;
+    for (Py_ssize_t i = PyTuple_Size(plan[NAMES_IN_CLASS]) - 1; i >= 0; i--) {
+        PyObject *name = PyTuple_GetItem(plan[NAMES_IN_CLASS], i);
+        PyObject *expected = PyTuple_GetItem(plan[VALUES_IN_CLASS], i);
+        if (!attribute_is(type_of(evaluator), name, expected)) return false;
         if (!is_blank && PyDict_Contains(attributes, name) != 0) return false;
     }
     return true;
-}
-
-/* Fills `values` with what was passed, and None for the rest. False if the call is wrong. */
-static bool read_arguments(PyObject *parameters, PyObject *args, PyObject *kwargs,
-                           PyObject *values[MAX_PARAMETERS]) {
-    Py_ssize_t count = PyTuple_Size(parameters);
-    Py_ssize_t positional = PyTuple_Size(args);
-    Py_ssize_t unread = positional + PyDict_Size(kwargs);
-    for (Py_ssize_t i = 0; i < count; i++) {
-        if (i < positional) {
-            values[i] = Py_NewRef(PyTuple_GetItem(args, i));
-        } else if (unread > 0) {
-            values[i] = peek_item(kwargs, PyTuple_GetItem(parameters, i));
-        }
-        if (values[i]) {
-            unread--;
-        } else {
-            values[i] = Py_NewRef(Py_None);
-        }
-    }
-    return unread == 0;
 }
 
 /* Puts the module's default in place of None, as a copy if the evaluator is to keep it. */
@@ -62,19 +45,21 @@ static bool fill_default(const Walker *walker, PyObject **value, PyObject *setti
 static bool has_harmless_functions(const Walker *walker, PyObject *functions) {
     if (!PyDict_CheckExact(functions)) return false;
     PyObject *forbidden = peek_item(walker->settings, walker->name.DISALLOW_FUNCTIONS);
-    PyObject *values = forbidden ? PyDict_Values(functions) : NULL;
+    bool is_set = forbidden && PyAnySet_CheckExact(forbidden);
+    PyObject *values = is_set ? PyDict_Values(functions) : NULL;
     bool is_harmless = values != NULL;
-    for (Py_ssize_t i = 0; is_harmless && i < PyList_Size(values); i++) {
-        is_harmless = PySequence_Contains(forbidden, PyList_GetItem(values, i)) == 0;
+    Py_ssize_t count = values ? PyList_Size(values) : 0;
+    for (Py_ssize_t i = 0; is_harmless && i < count; i++) {
+        is_harmless = PySet_Contains(forbidden, PyList_GetItem(values, i)) == 0;
     }
     Py_XDECREF(values);
     Py_XDECREF(forbidden);
     return is_harmless;
 }
 
-static bool read_call(const Walker *walker, PyObject *args, PyObject *kwargs, bool copies,
+static bool read_call(const Walker *walker, const Arguments *arguments, bool copies,
                       PyObject *values[MAX_PARAMETERS]) {
-    return read_arguments(walker->parameters, args, kwargs, values) &&
+    return sh_read_arguments(arguments, walker->parameters, values) &&
            fill_default(walker, &values[OPERATORS], walker->name.DEFAULT_OPERATORS, copies) &&
            fill_default(walker, &values[FUNCTIONS], walker->name.DEFAULT_FUNCTIONS, copies) &&
            fill_default(walker, &values[NAMES], walker->name.DEFAULT_NAMES, copies) &&
@@ -85,7 +70,7 @@ static bool read_call(const Walker *walker, PyObject *args, PyObject *kwargs, bo
 bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operators,
                 PyObject **names) {
     PyObject *values[MAX_PARAMETERS] = {NULL};
-    bool is_accepted = read_call(walker, constructor->args, constructor->kwargs, false, values) &&
+    bool is_accepted = read_call(walker, &constructor->arguments, false, values) &&
                        PyDict_Contains(walker->settings, walker->name.ATTR_INDEX_FALLBACK) == 1;
     if (is_accepted) {
         *operators = Py_NewRef(values[OPERATORS]);
@@ -95,16 +80,7 @@ bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operat
     return is_accepted;
 }
 
-/* False, with no error, if a property hides what the instance holds: a walk would not see it. */
-static bool set_plainly(PyObject *evaluator, PyObject *attributes, PyObject *name,
-                        PyObject *value) {
-    if (PyObject_SetAttr(evaluator, name, value) < 0) return false;
-    PyObject *held = peek_item(attributes, name);
-    bool is_plain = !held || attribute_is(evaluator, name, held);
-    Py_XDECREF(held);
-    return is_plain;
-}
-
+/* False, with no error, if a property gives other functions than those that were looked at. */
 static bool set_attributes(const Walker *walker, PyObject *evaluator, PyObject *attributes,
                            PyObject *values[MAX_PARAMETERS], PyObject *unbound_nodes) {
     PyObject *const names[MAX_PARAMETERS] = {walker->name.operators, walker->name.functions,
@@ -112,35 +88,44 @@ static bool set_attributes(const Walker *walker, PyObject *evaluator, PyObject *
     PyObject *index_fallback = peek_item(walker->settings, walker->name.ATTR_INDEX_FALLBACK);
     bool is_set = index_fallback != NULL;
     for (int i = 0; is_set && i < MAX_PARAMETERS && values[i]; i++) {
-        is_set = set_plainly(evaluator, attributes, names[i], values[i]);
+        is_set = PyObject_SetAttr(evaluator, names[i], values[i]) == 0;
     }
-    is_set = is_set && PyObject_SetAttr(evaluator, walker->unbound_nodes_key, unbound_nodes) == 0 &&
+    is_set = is_set && PyDict_SetItem(attributes, walker->unbound_nodes_key, unbound_nodes) == 0 &&
              PyObject_SetAttr(evaluator, walker->name.ATTR_INDEX_FALLBACK, index_fallback) == 0;
     Py_XDECREF(index_fallback);
-    return is_set;
+    return is_set && attribute_is(evaluator, walker->name.functions, values[FUNCTIONS]);
 }
 
-/* Returns 1 if the evaluator is ready, 0 if that is left to simpleeval, and -1. */
-int sh_construct(const Walker *walker, PyObject *evaluator, PyObject *args, PyObject *kwargs,
-                 PyObject *blueprint) {
-    if (blueprint == Py_None) return 0;
+static PyObject *construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
+                           PyObject *blueprint) {
+    if (blueprint == Py_None) return Py_NewRef(walker->declined);
     PyObject *plan[BLUEPRINT_SIZE];
     for (int i = 0; i < BLUEPRINT_SIZE; i++) plan[i] = PyTuple_GetItem(blueprint, i);
 
-    if (!has_plain_attributes(evaluator)) return 0;
-    if (!sh_inherits_only(walker, evaluator, plan[OWNER], walker->special.init,
+    if (!has_plain_attributes(evaluator) ||
+        !sh_inherits_only(walker, evaluator, plan[OWNER], walker->special.init,
                           plan[CONSTRUCTORS])) {
-        return 0;
+        return Py_NewRef(walker->declined);
     }
     PyObject *attributes = PyObject_GenericGetDict(evaluator, NULL);
-    if (!attributes) return -1;
+    if (!attributes) return NULL;
 
     PyObject *values[MAX_PARAMETERS] = {NULL};
-    bool is_ready = has_stock_handlers(evaluator, attributes, plan[CLASS_ATTRIBUTES]) &&
-                    read_call(walker, args, kwargs, true, values) &&
-                    set_attributes(walker, evaluator, attributes, values, plan[UNBOUND_NODES]);
+    bool is_ready = has_stock_handlers(evaluator, attributes, plan) &&
+                    read_call(walker, arguments, true, values) &&
+                    set_attributes(walker, evaluator, attributes, values, plan[UNBOUND_NODES]) &&
+                    PyDict_Update(values[FUNCTIONS], plan[ADDED_FUNCTIONS]) == 0;
     for (int i = 0; i < MAX_PARAMETERS; i++) Py_XDECREF(values[i]);
     Py_DECREF(attributes);
-    if (is_ready) return 1;
-    return PyErr_Occurred() ? -1 : 0;
+    if (is_ready) return Py_NewRef(Py_None);
+    return PyErr_Occurred() ? NULL : Py_NewRef(walker->declined);
+}
+
+PyObject *sh_construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments) {
+    return construct(walker, evaluator, arguments, walker->blueprint);
+}
+
+PyObject *sh_construct_compound(const Walker *walker, PyObject *evaluator,
+                                const Arguments *arguments) {
+    return construct(walker, evaluator, arguments, walker->compound_blueprint);
 }

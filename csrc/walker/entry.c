@@ -36,6 +36,16 @@ static PyObject *parse_uncached(Walk *walk, PyObject *text) {
     return tree;
 }
 
+/* The text's tree, which is frozen at its first use. NULL, with no error, if there is none. */
+static PyObject *cached_tree(const Walker *walker, PyObject *text) {
+    PyObject *tree = peek_item(walker->trees, text);
+    if (!tree || as_frozen(walker, tree)) return tree;
+    PyObject *frozen = sh_freeze(walker, tree, 0);
+    if (!frozen || PyDict_SetItem(walker->trees, text, frozen) < 0) PyErr_Clear();
+    Py_XDECREF(frozen);
+    return tree;
+}
+
 /* `given or self.parse(text)` */
 static PyObject *tree_of(Walk *walk, PyObject *text, PyObject *given) {
     const Walker *walker = walk->walker;
@@ -45,30 +55,52 @@ static PyObject *tree_of(Walk *walk, PyObject *text, PyObject *given) {
         !sh_has_method(walk, walker->name.parse, walker->stock_parse)) {
         return sh_call_method(walk, walker->name.parse, text);
     }
-    PyObject *tree = peek_item(walker->trees, text);
+    PyObject *tree = cached_tree(walker, text);
     if (!tree) return parse_uncached(walk, text);
     walk->is_tree_shared = true;
     return tree;
 }
 
-/* `eval`. With `is_compound`, that of EvalWithCompoundTypes, which also resets a count. */
-PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree,
-                      bool is_compound) {
-    PyObject *owner = is_compound ? walker->own_compound_class : walker->own_class;
-    PyObject *evals = is_compound ? walker->compound_evals : walker->stock_eval;
-    if (!sh_inherits_only(walker, evaluator, owner, walker->name.eval, evals) ||
-        !inherits_stock_walk(walker, evaluator)) {
-        return Py_NewRef(walker->declined);
-    }
-    if (is_compound && PyObject_SetAttr(evaluator, walker->name._max_count, walker->zero) < 0) {
-        return NULL;
-    }
+static PyObject *evaluate_text(const Walker *walker, PyObject *evaluator, PyObject *text,
+                               PyObject *tree) {
     Walk walk;
     if (PyObject_SetAttr(evaluator, walker->name.expr, text) < 0) return NULL;
     if (!begin(&walk, walker, evaluator)) return NULL;
     PyObject *value = sh_descend(&walk, tree_of(&walk, text, tree));
     sh_end(&walk);
     return value;
+}
+
+/* ORDER eval_parameters */
+enum { TEXT, TREE, EVAL_PARAMETER_COUNT };
+
+/* `eval`. That of EvalWithCompoundTypes also resets a count. */
+static PyObject *evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
+                          bool is_compound) {
+    PyObject *owner = is_compound ? walker->own_compound_class : walker->own_class;
+    PyObject *evals = is_compound ? walker->compound_evals : walker->stock_eval;
+    PyObject *values[EVAL_PARAMETER_COUNT];
+    PyObject *value = NULL;
+    if (!sh_read_arguments(arguments, walker->eval_parameters, values) || values[TEXT] == Py_None ||
+        !sh_inherits_only(walker, evaluator, owner, walker->name.eval, evals) ||
+        !inherits_stock_walk(walker, evaluator)) {
+        value = Py_NewRef(walker->declined);
+    } else if (!is_compound ||
+               PyObject_SetAttr(evaluator, walker->name._max_count, walker->zero) == 0) {
+        value = evaluate_text(walker, evaluator, values[TEXT], values[TREE]);
+    }
+    Py_DECREF(values[TEXT]);
+    Py_DECREF(values[TREE]);
+    return value;
+}
+
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments) {
+    return evaluate(walker, evaluator, arguments, false);
+}
+
+PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
+                               const Arguments *arguments) {
+    return evaluate(walker, evaluator, arguments, true);
 }
 
 /* Whether the constructor, `eval` and `parse` of our own class would do only what is stock. */
@@ -86,7 +118,7 @@ PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObje
     Walk walk = {.walker = walker, .constructor = constructor, .text = text};
     walk.outer_depth = outer_depth(walker);
     walk.is_tree_shared = true;
-    PyObject *tree = PyUnicode_CheckExact(text) ? peek_item(walker->trees, text) : NULL;
+    PyObject *tree = PyUnicode_CheckExact(text) ? cached_tree(walker, text) : NULL;
     PyObject *value;
     if (tree && is_unpatched(walker, constructor->type) &&
         sh_foresee(walker, constructor, &walk.operators.value, &walk.names.value)) {

@@ -16,8 +16,7 @@ PyObject *sh_call_method(Walk *walk, PyObject *name, PyObject *argument) {
     return value;
 }
 
-int sh_is_true(Walk *walk, PyObject *value) {
-    if (is_scalar(value)) return PyObject_IsTrue(value);
+int sh_ask_truth(Walk *walk, PyObject *value) {
     if (!sh_suspend(walk)) return -1;
     int truth = PyObject_IsTrue(value);
     sh_resume(walk);
@@ -25,17 +24,11 @@ int sh_is_true(Walk *walk, PyObject *value) {
 }
 
 /* Has simpleeval look for forbidden items in a node's value, which this takes and gives back. */
-PyObject *sh_checked(Walk *walk, PyObject *value) {
-    if (!value || walk->check == CHECK_NOTHING) return value;
-    if (walk->check == CHECK_UNLESS_SCALAR && is_scalar(value)) return value;
-
+PyObject *sh_check(Walk *walk, PyObject *value) {
     const Walker *walker = walk->walker;
-    PyObject *outcome = NULL;
-    if (walk->check == CHECK_OTHER) {
-        outcome = sh_call_method(walk, walker->name._check_disallowed_items, value);
-    } else if (sh_ensure_evaluator(walk)) {
-        outcome = sh_call_out(walk, walker->stock_check, walk->evaluator, value);
-    }
+    PyObject *outcome = walk->check == CHECK_OTHER
+                            ? sh_call_method(walk, walker->name._check_disallowed_items, value)
+                            : sh_call_out(walk, walker->stock_check, walker->checker, value);
     if (!outcome) Py_CLEAR(value);
     Py_XDECREF(outcome);
     return value;
@@ -56,6 +49,24 @@ static PyObject *hand_over(Walk *walk, PyObject *function, PyObject *self, PyObj
     return value;
 }
 
+static bool is_comprehension(const Walker *walker, PyObject *type) {
+    return type == walker->type.ListComp || type == walker->type.GeneratorExp ||
+           type == walker->type.DictComp;
+}
+
+/* Its handler puts its own in place for names, so one copy spares a copy of each name. */
+static PyObject *call_comprehension(Walk *walk, PyObject *function, PyObject *stand_in,
+                                    PyObject *node) {
+    PyObject *own_node = unshared(walk, node);
+    if (!own_node) return NULL;
+    bool was_shared = walk->is_tree_shared;
+    walk->is_tree_shared = false;
+    PyObject *value = sh_call_out(walk, function, stand_in, own_node);
+    walk->is_tree_shared = was_shared;
+    Py_DECREF(own_node);
+    return value;
+}
+
 static PyObject *call_stock_handler(Walk *walk, PyObject *function, PyObject *node) {
     const Walker *walker = walk->walker;
     if (type_of(node) == walker->type.Constant) return sh_call_out(walk, function, node, NULL);
@@ -65,30 +76,25 @@ static PyObject *call_stock_handler(Walk *walk, PyObject *function, PyObject *no
         if (!may_see_node) return sh_call_out(walk, function, walk->evaluator, node);
     } else if (walk->has_own_walk) {
         PyObject *stand_in = sh_stand_in(walk);
-        return stand_in ? sh_call_out(walk, function, stand_in, node) : NULL;
+        if (!stand_in) return NULL;
+        return is_comprehension(walker, type_of(node))
+                   ? call_comprehension(walk, function, stand_in, node)
+                   : sh_call_out(walk, function, stand_in, node);
     }
     return hand_over(walk, function, walk->evaluator, node);
-}
-
-static bool is_comprehension(const Walker *walker, PyObject *type) {
-    return type == walker->type.ListComp || type == walker->type.GeneratorExp ||
-           type == walker->type.DictComp;
 }
 
 /* Gives a node to its handler in Python. */
 PyObject *sh_delegate(Walk *walk, PyObject *node) {
     const Walker *walker = walk->walker;
     if (!sh_ensure_evaluator(walk)) return NULL;
+    node = thawed(walker, node);
     PyObject *stock = sh_stock_handler(walk, type_of(node));
-    if (stock) return sh_checked(walk, call_stock_handler(walk, stock, node));
+    if (stock) return checked(walk, call_stock_handler(walk, stock, node));
 
-    /* It replaces the handler of names, so there would be more crossing than walking. */
-    if (is_comprehension(walker, type_of(node))) {
-        return hand_over(walk, walker->walk_in_python, walk->evaluator, node);
-    }
     PyObject *handler = sh_handler(walk, type_of(node));
     PyObject *value = handler && !walk->are_nodes_unbound
-                          ? sh_checked(walk, hand_over(walk, handler, NULL, node))
+                          ? checked(walk, hand_over(walk, handler, NULL, node))
                           : hand_over(walk, walker->stock_walk, walk->evaluator, node);
     Py_XDECREF(handler);
     return value;
@@ -103,7 +109,7 @@ PyObject *sh_descend(Walk *walk, PyObject *node) {
         value = sh_visit(walk, node);
         walk->depth--;
     } else {
-        PyObject *own_node = unshared(walk, node);
+        PyObject *own_node = unshared(walk, thawed(walk->walker, node));
         value = own_node ? sh_call_method(walk, walk->walker->name._eval, own_node) : NULL;
         Py_XDECREF(own_node);
     }

@@ -1,32 +1,36 @@
 /* Tells whether a shortcut of ours would pass over someone's override or patch. */
 #include "walker.h"
 
-static bool has_one_of(PyObject *base, PyObject *name, PyObject *functions) {
-    PyObject *function = peek_attribute(base, name);
-    Py_XDECREF(function);
+/* Whether the class itself has nothing under this name, or else one of the functions. */
+static bool adds_only(PyObject *base, PyObject *name, PyObject *functions, bool may_lack) {
+    if (!(PyType_GetFlags((PyTypeObject *)base) & Py_TPFLAGS_HEAPTYPE)) return false;
+    PyObject *members = PyObject_GenericGetDict(base, NULL); /* a heap type always has one */
+    PyObject *function = peek_item(members, name);
+    Py_DECREF(members);
+    if (!function) return may_lack;
+    Py_DECREF(function);
     if (!PyTuple_CheckExact(functions)) return function == functions;
-    for (Py_ssize_t i = 0; i < PyTuple_Size(functions); i++) {
+    for (Py_ssize_t i = PyTuple_Size(functions) - 1; i >= 0; i--) {
         if (PyTuple_GetItem(functions, i) == function) return true;
     }
     return false;
 }
 
 /* Whether all that `super()` could reach from `owner` under this name is among `functions`, which
- * is a tuple or just one. simpleeval's class ends the search, as it calls no `super()`. */
+ * is a tuple or just one. Nothing counts after simpleeval's class, as that calls no `super()`. */
 bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
                       PyObject *functions) {
-    PyObject *mro = peek_attribute(type_of(evaluator), walker->special.mro);
-    if (!mro) return false;
-    Py_ssize_t count = PyTuple_Size(mro);
-    Py_ssize_t next = 0;
-    while (next < count && PyTuple_GetItem(mro, next) != owner) next++;
-
-    bool is_complete = false;
-    for (next++; next < count && !is_complete; next++) {
-        PyObject *base = PyTuple_GetItem(mro, next);
-        if (!has_one_of(base, name, functions)) break;
-        is_complete = base == walker->stock_class;
+    PyObject *mro = walker->read_mro(walker->mro_descriptor, type_of(evaluator), NULL);
+    bool is_stock = true, has_begun = false;
+    PyObject *base = NULL;
+    for (Py_ssize_t i = PyTuple_Size(mro) - 1; is_stock && i >= 0; i--) {
+        base = PyTuple_GetItem(mro, i);
+        if (base == owner) break;
+        if (has_begun || base == walker->stock_class) {
+            is_stock = adds_only(base, name, functions, has_begun);
+            has_begun = true;
+        }
     }
     Py_DECREF(mro);
-    return is_complete;
+    return is_stock && base == owner;
 }

@@ -6,23 +6,9 @@ static bool has_arguments(Py_ssize_t count, Py_ssize_t expected) {
     return count == expected;
 }
 
-static PyObject *as_bool(int status) {
-    return status < 0 ? NULL : PyBool_FromLong(status);
-}
-
-static PyObject *construct(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 4)) return NULL;
-    return as_bool(sh_construct((Walker *)self, args[0], args[1], args[2], args[3]));
-}
-
-static PyObject *evaluate(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 4)) return NULL;
-    return sh_evaluate((Walker *)self, args[0], args[1], args[2], args[3] == Py_True);
-}
-
 static PyObject *evaluate_once(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     if (!has_arguments(count, 4)) return NULL;
-    const Call constructor = {args[0], args[1], args[2]};
+    const Call constructor = {args[0], {args[1], 0, args[2]}};
     return sh_evaluate_once((Walker *)self, &constructor, args[3]);
 }
 
@@ -54,6 +40,11 @@ static PyObject *interned(PyObject *Py_UNUSED(source), const char *name) {
     return PyUnicode_InternFromString(name);
 }
 
+static PyObject *new_type(PyType_Spec *spec) {
+    PyObject *type = PyType_FromSpec(spec);
+    return type || PyErr_Occurred() ? type : PyErr_NoMemory(); /* Python 3.11 may set no error */
+}
+
 static bool fill_walker(Walker *walker, PyObject *keywords) {
 #define AS_PART(field) {&walker->field, #field},
 #define AS_CLASS(field) {&walker->type.field, #field},
@@ -71,11 +62,23 @@ static bool fill_walker(Walker *walker, PyObject *keywords) {
         return false;
     }
     walker->references = PyList_New(0);
-    walker->stand_in_type = walker->references ? sh_new_stand_in_type() : NULL;
-    return walker->stand_in_type && fill(walker, parts, keywords, PyMapping_GetItemString) &&
-           fill(walker, classes, walker->ast, PyObject_GetAttrString) &&
+    walker->stand_in_type = walker->references ? new_type(&sh_stand_in_spec) : NULL;
+    walker->frozen_type = walker->stand_in_type ? new_type(&sh_frozen_spec) : NULL;
+    if (!walker->frozen_type || !fill(walker, parts, keywords, PyMapping_GetItemString)) {
+        return false;
+    }
+    PyTypeObject *descriptor_type = Py_TYPE(walker->mro_descriptor);
+    walker->read_mro = (descrgetfunc)PyType_GetSlot(descriptor_type, Py_tp_descr_get);
+    return fill(walker, classes, walker->ast, PyObject_GetAttrString) &&
            fill(walker, operators, walker->operator_module, PyObject_GetAttrString) &&
            fill(walker, names, NULL, interned);
+}
+
+static bool attach_shortcuts(Walker *walker) {
+    return sh_attach(walker, walker->own_init, sh_construct) &&
+           sh_attach(walker, walker->own_compound_init, sh_construct_compound) &&
+           sh_attach(walker, walker->own_eval, sh_evaluate) &&
+           sh_attach(walker, walker->own_compound_eval, sh_evaluate_compound);
 }
 
 static PyObject *walker_new(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObject *keywords) {
@@ -85,6 +88,7 @@ static PyObject *walker_new(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObj
     }
     PyObject *self = PyType_GenericAlloc(type, 0);
     if (self && !fill_walker((Walker *)self, keywords)) Py_CLEAR(self);
+    if (self && !attach_shortcuts((Walker *)self)) Py_CLEAR(self);
     return self;
 }
 
@@ -92,6 +96,7 @@ static int walker_traverse(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(Py_TYPE(self));
     Py_VISIT(((Walker *)self)->references);
     Py_VISIT(((Walker *)self)->stand_in_type);
+    Py_VISIT(((Walker *)self)->frozen_type);
     return 0;
 }
 
@@ -101,14 +106,13 @@ static void walker_dealloc(PyObject *self) {
     PyObject_GC_UnTrack(self);
     Py_XDECREF(walker->references);
     Py_XDECREF(walker->stand_in_type);
+    Py_XDECREF(walker->frozen_type);
     PyThread_tss_free(walker->outer_depth);
     PyObject_GC_Del(self);
     Py_DECREF(type);
 }
 
 static PyMethodDef walker_methods[] = {
-    SH_FASTCALL("construct", construct),
-    SH_FASTCALL("evaluate", evaluate),
     SH_FASTCALL("evaluate_once", evaluate_once),
     SH_FASTCALL("walk", walk),
     {NULL, NULL, 0, NULL},
@@ -129,11 +133,17 @@ static PyType_Spec walker_spec = {
     .slots = walker_slots,
 };
 
-static int module_exec(PyObject *module) {
-    PyObject *type = PyType_FromModuleAndSpec(module, &walker_spec, NULL);
-    int status = PyModule_AddObjectRef(module, "Walker", type); /* which passes on a failure */
+static bool add_type(PyObject *module, const char *name, PyType_Spec *spec) {
+    PyObject *type = PyType_FromModuleAndSpec(module, spec, NULL);
+    int status = PyModule_AddObjectRef(module, name, type); /* which passes on a failure */
     Py_XDECREF(type);
-    return status;
+    return status == 0;
+}
+
+static int module_exec(PyObject *module) {
+    bool is_ready = add_type(module, "Walker", &walker_spec) &&
+                    add_type(module, "Shortcut", &sh_shortcut_spec);
+    return is_ready ? 0 : -1;
 }
 
 static PyModuleDef_Slot module_slots[] = SH_MODULE_SLOTS(module_exec);

@@ -7,28 +7,47 @@
 /* A handler in Python lets other threads and signals in, so one runs at least this often. */
 enum { STEPS_BETWEEN_PAUSES = 1024 };
 
+/* `node.field`. The classes of plain nodes have no properties, so their dicts are asked first. */
+static PyObject *field_of(const Walker *walker, PyObject *node, PyObject *field) {
+    const Frozen *frozen = as_frozen(walker, node);
+    for (int i = 0; frozen && i < MAX_FIELDS; i++) {
+        if (frozen->names[i] == field) return Py_NewRef(frozen->values[i]);
+    }
+    PyObject *fields = PyObject_GenericGetDict(thawed(walker, node), NULL);
+    if (!fields) return NULL;
+    PyObject *value = peek_item(fields, field);
+    Py_DECREF(fields);
+    return value ? value : PyObject_GetAttr(thawed(walker, node), field);
+}
+
+static PyObject *peek_field(const Walker *walker, PyObject *node, PyObject *field) {
+    PyObject *value = field_of(walker, node, field);
+    if (!value) PyErr_Clear();
+    return value;
+}
+
 /* `self._eval(node.field)` */
 static PyObject *child(Walk *walk, PyObject *node, PyObject *field) {
-    return sh_descend(walk, PyObject_GetAttr(node, field));
+    return sh_descend(walk, field_of(walk->walker, node, field));
 }
 
 static PyObject *find_operator(Walk *walk, PyObject *op) {
-    return entry_of(stored(walk, &walk->operators, walk->walker->name.operators), type_of(op));
+    PyObject *operators = stored(walk, &walk->operators, walk->walker->name.operators);
+    return entry_of(walk->walker, operators, type_of(op));
 }
 
-/* `operators[type(node.op)]`, if that is exactly a dict and has it. Or NULL, with no error. */
+/* `operators[type(node.op)]`, if that is a dict and has it. Or NULL, with no error. */
 static PyObject *operator_of(Walk *walk, PyObject *node) {
-    PyObject *op = peek_attribute(node, walk->walker->name.op);
+    PyObject *op = peek_field(walk->walker, node, walk->walker->name.op);
     PyObject *function = op ? find_operator(walk, op) : NULL;
     Py_XDECREF(op);
     return function;
 }
 
 static bool is_stock_operator(const Walker *walker, PyObject *function) {
-    for (Py_ssize_t i = PyTuple_Size(walker->stock_operators) - 1; i >= 0; i--) {
-        if (PyTuple_GetItem(walker->stock_operators, i) == function) return true;
-    }
-    return false;
+    PyObject *type = type_of(function); /* any other's hash may be the user's code */
+    return (type == walker->function_type || type == (PyObject *)&PyCFunction_Type) &&
+           PySet_Contains(walker->stock_operators, function) == 1;
 }
 
 /* `right` is NULL for a unary operator. On scalars, a stock one runs none of the user's code. */
@@ -48,6 +67,9 @@ static PyObject *apply(Walk *walk, PyObject *function, PyObject *left, PyObject 
         if (function == walker->builtin.truediv) return PyNumber_TrueDivide(left, right);
         if (function == walker->builtin.floordiv) return PyNumber_FloorDivide(left, right);
         if (function == walker->builtin.mod) return PyNumber_Remainder(left, right);
+        if (function == walker->builtin.and_) return PyNumber_And(left, right);
+        if (function == walker->builtin.or_) return PyNumber_Or(left, right);
+        if (function == walker->builtin.xor) return PyNumber_Xor(left, right);
         if (is_number(left) && is_number(right)) { /* these two only limit lengths */
             if (function == walker->stock_add) return PyNumber_Add(left, right);
             if (function == walker->stock_multiply) return PyNumber_Multiply(left, right);
@@ -59,10 +81,11 @@ static PyObject *apply(Walk *walk, PyObject *function, PyObject *left, PyObject 
 
 static PyObject *visit_name(Walk *walk, PyObject *node) {
     const Walker *walker = walk->walker;
-    PyObject *id = peek_attribute(node, walker->name.id);
-    PyObject *value = id ? entry_of(stored(walk, &walk->names, walker->name.names), id) : NULL;
+    PyObject *id = peek_field(walker, node, walker->name.id);
+    PyObject *names = stored(walk, &walk->names, walker->name.names);
+    PyObject *value = id ? entry_of(walker, names, id) : NULL;
     Py_XDECREF(id);
-    return value ? sh_checked(walk, value) : sh_delegate(walk, node);
+    return value ? checked(walk, value) : sh_delegate(walk, node);
 }
 
 static bool is_short(const Walker *walker, PyObject *text) {
@@ -75,16 +98,16 @@ static bool is_short(const Walker *walker, PyObject *text) {
 }
 
 static PyObject *visit_constant(Walk *walk, PyObject *node) {
-    PyObject *value = peek_attribute(node, walk->walker->name.value);
+    PyObject *value = peek_field(walk->walker, node, walk->walker->name.value);
     if (value && (PyUnicode_CheckExact(value) ? is_short(walk->walker, value) : is_scalar(value))) {
-        return sh_checked(walk, value);
+        return checked(walk, value);
     }
     Py_XDECREF(value);
     return sh_delegate(walk, node);
 }
 
 static PyObject *visit_expr(Walk *walk, PyObject *node) {
-    return sh_checked(walk, child(walk, node, walk->walker->name.value));
+    return checked(walk, child(walk, node, walk->walker->name.value));
 }
 
 static PyObject *visit_unaryop(Walk *walk, PyObject *node) {
@@ -94,7 +117,7 @@ static PyObject *visit_unaryop(Walk *walk, PyObject *node) {
     PyObject *value = operand ? apply(walk, function, operand, NULL) : NULL;
     Py_XDECREF(operand);
     Py_DECREF(function);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 static PyObject *visit_binop(Walk *walk, PyObject *node) {
@@ -106,35 +129,35 @@ static PyObject *visit_binop(Walk *walk, PyObject *node) {
     Py_XDECREF(left);
     Py_XDECREF(right);
     Py_DECREF(function);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 /* The field if it is exactly a list. Otherwise NULL, with no error. */
-static PyObject *peek_list(PyObject *node, PyObject *field) {
-    PyObject *list = peek_attribute(node, field);
+static PyObject *peek_list(const Walker *walker, PyObject *node, PyObject *field) {
+    PyObject *list = peek_field(walker, node, field);
     if (list && !PyList_CheckExact(list)) Py_CLEAR(list);
     return list;
 }
 
 static PyObject *visit_boolop(Walk *walk, PyObject *node) {
     const Walker *walker = walk->walker;
-    PyObject *op = peek_attribute(node, walker->name.op);
+    PyObject *op = peek_field(walker, node, walker->name.op);
     bool is_and = op && type_of(op) == walker->type.And;
     bool is_or = op && type_of(op) == walker->type.Or;
     Py_XDECREF(op);
-    PyObject *operands = is_and || is_or ? peek_list(node, walker->name.values) : NULL;
+    PyObject *operands = is_and || is_or ? peek_list(walker, node, walker->name.values) : NULL;
     if (!operands) return sh_delegate(walk, node);
 
     PyObject *value = Py_NewRef(Py_False);
     for (Py_ssize_t i = 0; value && i < PyList_Size(operands); i++) {
         Py_DECREF(value);
         value = sh_descend(walk, PySequence_GetItem(operands, i));
-        int truth = value ? sh_is_true(walk, value) : -1;
+        int truth = value ? is_true(walk, value) : -1;
         if (truth < 0) Py_CLEAR(value);
         if (truth == is_or) break;
     }
     Py_DECREF(operands);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 /* By now the operands have been evaluated, so it is too late to delegate. */
@@ -157,7 +180,7 @@ static PyObject *compare(Walk *walk, PyObject *op, PyObject *left, PyObject *rig
 static PyObject *compare_chain(Walk *walk, PyObject *left, PyObject *ops, PyObject *operands) {
     PyObject *value = Py_NewRef(Py_True);
     for (Py_ssize_t i = 0; value && i < PyList_Size(ops) && i < PyList_Size(operands); i++) {
-        int truth = sh_is_true(walk, value);
+        int truth = is_true(walk, value);
         if (truth == 0) break;
         Py_CLEAR(value);
         PyObject *op = truth > 0 ? PySequence_GetItem(ops, i) : NULL;
@@ -173,12 +196,12 @@ static PyObject *compare_chain(Walk *walk, PyObject *left, PyObject *ops, PyObje
 
 static PyObject *visit_compare(Walk *walk, PyObject *node) {
     const Walker *walker = walk->walker;
-    PyObject *ops = peek_list(node, walker->name.ops);
-    PyObject *operands = ops ? peek_list(node, walker->name.comparators) : NULL;
+    PyObject *ops = peek_list(walker, node, walker->name.ops);
+    PyObject *operands = ops ? peek_list(walker, node, walker->name.comparators) : NULL;
     PyObject *value;
     if (operands) {
         PyObject *left = child(walk, node, walker->name.left);
-        value = left ? sh_checked(walk, compare_chain(walk, left, ops, operands)) : NULL;
+        value = left ? checked(walk, compare_chain(walk, left, ops, operands)) : NULL;
     } else {
         value = sh_delegate(walk, node);
     }
@@ -191,10 +214,10 @@ static PyObject *visit_ifexp(Walk *walk, PyObject *node) {
     const Walker *walker = walk->walker;
     PyObject *test = child(walk, node, walker->name.test);
     if (!test) return NULL;
-    int truth = sh_is_true(walk, test);
+    int truth = is_true(walk, test);
     Py_DECREF(test);
     if (truth < 0) return NULL;
-    return sh_checked(walk, child(walk, node, truth ? walker->name.body : walker->name.orelse));
+    return checked(walk, child(walk, node, truth ? walker->name.body : walker->name.orelse));
 }
 
 static PyObject *visit_subscript(Walk *walk, PyObject *node) {
@@ -207,7 +230,7 @@ static PyObject *visit_subscript(Walk *walk, PyObject *node) {
     }
     Py_XDECREF(container);
     Py_XDECREF(key);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 /* Whether simpleeval's check of values lets a function pass. For these types it makes the same
@@ -228,12 +251,12 @@ static bool is_cleared(Walk *walk, PyObject *function) {
 /* What a call calls. NULL with no error means that nothing has run, and the call is not plain. */
 static PyObject *callee(Walk *walk, PyObject *node) {
     const Walker *walker = walk->walker;
-    PyObject *target = peek_attribute(node, walker->name.func);
-    if (target && type_of(target) == walker->type.Attribute) return sh_descend(walk, target);
-    bool is_name = target && type_of(target) == walker->type.Name;
-    PyObject *id = is_name ? peek_attribute(target, walker->name.id) : NULL;
+    PyObject *target = peek_field(walker, node, walker->name.func);
+    PyObject *type = target ? type_of(thawed(walker, target)) : NULL;
+    if (type == walker->type.Attribute) return sh_descend(walk, target);
+    PyObject *id = type == walker->type.Name ? peek_field(walker, target, walker->name.id) : NULL;
     PyObject *functions = stored(walk, &walk->functions, walker->name.functions);
-    PyObject *function = id ? entry_of(functions, id) : NULL;
+    PyObject *function = id ? entry_of(walker, functions, id) : NULL;
     Py_XDECREF(id);
     Py_XDECREF(target);
     if (function && !is_cleared(walk, function)) Py_CLEAR(function);
@@ -284,10 +307,10 @@ static PyObject *evaluate_as_tuple(Walk *walk, PyObject *nodes) {
 
 /* The nodes of the arguments, if none has a keyword. Otherwise NULL, with no error. */
 static PyObject *peek_arguments(const Walker *walker, PyObject *node) {
-    PyObject *keywords = peek_list(node, walker->name.keywords);
+    PyObject *keywords = peek_list(walker, node, walker->name.keywords);
     bool has_none = keywords && PyList_Size(keywords) == 0;
     Py_XDECREF(keywords);
-    return has_none ? peek_list(node, walker->name.args) : NULL;
+    return has_none ? peek_list(walker, node, walker->name.args) : NULL;
 }
 
 static PyObject *visit_call(Walk *walk, PyObject *node) {
@@ -304,12 +327,12 @@ static PyObject *visit_call(Walk *walk, PyObject *node) {
     }
     Py_XDECREF(arguments);
     Py_DECREF(function);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 /* One bound of a slice. */
 static PyObject *bound(Walk *walk, PyObject *node, PyObject *field) {
-    PyObject *part = PyObject_GetAttr(node, field);
+    PyObject *part = field_of(walk->walker, node, field);
     return part == Py_None ? part : sh_descend(walk, part);
 }
 
@@ -321,19 +344,19 @@ static PyObject *visit_slice(Walk *walk, PyObject *node) {
     Py_XDECREF(lower);
     Py_XDECREF(upper);
     Py_XDECREF(step);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 static PyObject *visit_tuple(Walk *walk, PyObject *node) {
-    PyObject *elements = peek_list(node, walk->walker->name.elts);
+    PyObject *elements = peek_list(walk->walker, node, walk->walker->name.elts);
     if (!elements) return sh_delegate(walk, node);
     PyObject *value = evaluate_as_tuple(walk, elements);
     Py_DECREF(elements);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 static PyObject *visit_list(Walk *walk, PyObject *node) {
-    PyObject *elements = peek_list(node, walk->walker->name.elts);
+    PyObject *elements = peek_list(walk->walker, node, walk->walker->name.elts);
     for (Py_ssize_t i = 0; elements && i < PyList_Size(elements); i++) {
         PyObject *element = PySequence_GetItem(elements, i);
         if (!element || PyObject_TypeCheck(element, (PyTypeObject *)walk->walker->type.Starred)) {
@@ -345,7 +368,7 @@ static PyObject *visit_list(Walk *walk, PyObject *node) {
     if (!elements) return sh_delegate(walk, node);
     PyObject *value = evaluate_each(walk, elements);
     Py_DECREF(elements);
-    return sh_checked(walk, value);
+    return checked(walk, value);
 }
 
 /* The plain kinds of node, with the commonest first. ORDER KINDS_OF_EVERY_EVALUATOR */
@@ -369,26 +392,29 @@ static const struct {
 };
 enum { PLAIN_KIND_COUNT = sizeof PLAIN_KINDS / sizeof PLAIN_KINDS[0] };
 
-/* The place in PLAIN_KINDS, or else its length. */
-static int kind_of(const Walker *walker, PyObject *node) {
+/* The place in PLAIN_KINDS, or else NOT_PLAIN. */
+int sh_kind_of(const Walker *walker, PyObject *node) {
+    const Frozen *frozen = as_frozen(walker, node);
+    if (frozen) return frozen->kind;
     for (int kind = 0; kind < PLAIN_KIND_COUNT; kind++) {
         const char *field = (const char *)walker + PLAIN_KINDS[kind].type_offset;
         if (*(PyObject *const *)field == type_of(node)) return kind;
     }
-    return PLAIN_KIND_COUNT;
+    return NOT_PLAIN;
 }
 
 /* What simpleeval's `_eval` does with one node. */
 PyObject *sh_visit(Walk *walk, PyObject *node) {
-    int kind = kind_of(walk->walker, node);
+    int kind = sh_kind_of(walk->walker, node);
     walk->steps++;
-    if (kind == PLAIN_KIND_COUNT || walk->steps % STEPS_BETWEEN_PAUSES == 0) {
+    if (kind == NOT_PLAIN || walk->steps % STEPS_BETWEEN_PAUSES == 0) {
         return sh_delegate(walk, node);
     }
     if (walk->evaluator && !walk->nodes.value) sh_read_nodes(walk);
     unsigned bit = 1u << kind;
     if (!(walk->stock_kinds & bit)) {
-        if (!sh_stock_handler(walk, type_of(node))) return sh_delegate(walk, node);
+        PyObject *type = type_of(thawed(walk->walker, node));
+        if (!sh_stock_handler(walk, type)) return sh_delegate(walk, node);
         walk->stock_kinds |= bit;
     }
     return PLAIN_KINDS[kind].visit(walk, node);

@@ -7,9 +7,15 @@ typedef struct {
     Walk *walk; /* NULL once that has ended: a traceback may keep the handler's frame */
 } StandIn;
 
-static PyObject *go_on(PyObject *stand_in, PyObject *node) {
+static Walk *walk_of(PyObject *stand_in) {
     Walk *walk = ((StandIn *)stand_in)->walk;
-    if (!walk) return PyErr_Format(PyExc_RuntimeError, "the evaluation has ended");
+    if (!walk) PyErr_SetString(PyExc_RuntimeError, "the evaluation has ended");
+    return walk;
+}
+
+static PyObject *go_on(PyObject *stand_in, PyObject *node) {
+    Walk *walk = walk_of(stand_in);
+    if (!walk) return NULL;
     sh_resume(walk);
     return sh_descend(walk, Py_NewRef(node));
 }
@@ -21,6 +27,11 @@ static PyObject *get_attribute(PyObject *stand_in, PyObject *name) {
     if (!walk) return PyObject_GenericGetAttr(stand_in, name);
     if (name == walk->walker->name._eval) return Py_NewRef(walk->stand_in_walk);
     return PyObject_GetAttr(walk->evaluator, name);
+}
+
+static int set_attribute(PyObject *stand_in, PyObject *name, PyObject *value) {
+    Walk *walk = walk_of(stand_in);
+    return walk ? PyObject_SetAttr(walk->evaluator, name, value) : -1;
 }
 
 /* Borrows this walk's stand-in, which is made when it is first needed. */
@@ -42,16 +53,15 @@ void sh_dismiss_stand_in(Walk *walk) {
     Py_DECREF(walk->stand_in_walk);
 }
 
-static PyType_Slot slots[] = {{Py_tp_getattro, (void *)get_attribute}, {0, NULL}};
+static PyType_Slot slots[] = {
+    {Py_tp_getattro, (void *)get_attribute},
+    {Py_tp_setattro, (void *)set_attribute},
+    {0, NULL},
+};
 
-static PyType_Spec spec = {
+PyType_Spec sh_stand_in_spec = {
     .name = "sharith.compat._walker.StandIn",
     .basicsize = (int)sizeof(StandIn),
     .flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_IMMUTABLETYPE | Py_TPFLAGS_DISALLOW_INSTANTIATION,
     .slots = slots,
 };
-
-PyObject *sh_new_stand_in_type(void) {
-    PyObject *type = PyType_FromSpec(&spec);
-    return type || PyErr_Occurred() ? type : PyErr_NoMemory(); /* Python 3.11 may set no error */
-}

@@ -44,7 +44,7 @@ static void add_outer_depth(const Walker *walker, int levels) {
 bool sh_ensure_evaluator(Walk *walk) {
     if (walk->attributes) return true;
     const Call *call = walk->constructor;
-    walk->evaluator = PyObject_Call(call->type, call->args, call->kwargs);
+    walk->evaluator = PyObject_Call(call->type, call->arguments.args, call->arguments.kwargs);
     if (!walk->evaluator) return false;
     if (PyObject_SetAttr(walk->evaluator, walk->walker->name.expr, walk->text) < 0) return false;
     walk->attributes = PyObject_GenericGetDict(walk->evaluator, NULL);
@@ -98,8 +98,6 @@ PyObject *sh_read_nodes(Walk *walk) {
     walk->nodes.value = peek_item(walk->attributes, walker->unbound_nodes_key);
     if (walk->nodes.value) {
         walk->are_nodes_unbound = true;
-        /* construct.c has seen to these. */
-        walk->operators.is_plain = walk->functions.is_plain = walk->names.is_plain = true;
         walk->stock_kinds = KINDS_OF_EVERY_EVALUATOR;
     }
     return walk->nodes.value;
@@ -107,7 +105,8 @@ PyObject *sh_read_nodes(Walk *walk) {
 
 /* `nodes[type]`, which is not bound if `are_nodes_unbound`. Or NULL, with no error. */
 PyObject *sh_handler(Walk *walk, PyObject *type) {
-    return entry_of(walk->nodes.value ? walk->nodes.value : sh_read_nodes(walk), type);
+    PyObject *nodes = walk->nodes.value ? walk->nodes.value : sh_read_nodes(walk);
+    return entry_of(walk->walker, nodes, type);
 }
 
 /* Borrows the stock function that handles this type of node, if the evaluator would call that. */

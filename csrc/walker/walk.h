@@ -15,6 +15,17 @@ enum { MAX_DEPTH = 64 };
 /* All but Tuple and List. ORDER PLAIN_KINDS */
 enum { KINDS_OF_EVERY_EVALUATOR = (1 << 11) - 1 };
 
+enum { NOT_PLAIN = -1, MAX_FIELDS = 3 };
+
+/* Stands for a plain node of a cached tree, and is never shown to Python. */
+typedef struct {
+    PyObject_HEAD
+    PyObject *node;
+    int kind;
+    PyObject *names[MAX_FIELDS]; /* of its first attributes, which the node keeps alive */
+    PyObject *values[MAX_FIELDS];
+} Frozen;
+
 /* Which values of nodes go to `_check_disallowed_items`, and whether that is stock. */
 typedef enum { CHECK_NOTHING, CHECK_UNLESS_SCALAR, CHECK_STOCK, CHECK_OTHER } Check;
 
@@ -62,14 +73,18 @@ PyObject *sh_read_nodes(Walk *walk);
 PyObject *sh_handler(Walk *walk, PyObject *type);
 PyObject *sh_stock_handler(Walk *walk, PyObject *type);
 
+/* freeze.c */
+PyObject *sh_freeze(const Walker *walker, PyObject *node, int depth);
+
 /* nodes.c */
+int sh_kind_of(const Walker *walker, PyObject *node);
 PyObject *sh_visit(Walk *walk, PyObject *node);
 
 /* handover.c */
 PyObject *sh_call_out(Walk *walk, PyObject *function, PyObject *first, PyObject *second);
 PyObject *sh_call_method(Walk *walk, PyObject *name, PyObject *argument);
-int sh_is_true(Walk *walk, PyObject *value);
-PyObject *sh_checked(Walk *walk, PyObject *value);
+int sh_ask_truth(Walk *walk, PyObject *value);
+PyObject *sh_check(Walk *walk, PyObject *value);
 PyObject *sh_delegate(Walk *walk, PyObject *node);
 PyObject *sh_descend(Walk *walk, PyObject *node);
 
@@ -77,12 +92,34 @@ PyObject *sh_descend(Walk *walk, PyObject *node);
 PyObject *sh_stand_in(Walk *walk);
 void sh_dismiss_stand_in(Walk *walk);
 
+static inline const Frozen *as_frozen(const Walker *walker, PyObject *node) {
+    return type_of(node) == walker->frozen_type ? (Frozen *)node : NULL;
+}
+
+/* Borrows the node as Python knows it. */
+static inline PyObject *thawed(const Walker *walker, PyObject *node) {
+    const Frozen *frozen = as_frozen(walker, node);
+    return frozen ? frozen->node : node;
+}
+
 static inline bool is_number(PyObject *value) {
     return PyLong_CheckExact(value) || PyFloat_CheckExact(value) || PyBool_Check(value);
 }
 
 static inline bool is_scalar(PyObject *value) {
     return is_number(value) || PyUnicode_CheckExact(value) || value == Py_None;
+}
+
+static inline int is_true(Walk *walk, PyObject *value) {
+    if (PyBool_Check(value)) return value == Py_True;
+    return is_scalar(value) ? PyObject_IsTrue(value) : sh_ask_truth(walk, value);
+}
+
+/* Takes a node's value, which is NULL after an error, and gives it back unless it is refused. */
+static inline PyObject *checked(Walk *walk, PyObject *value) {
+    if (!value || walk->check == CHECK_NOTHING) return value;
+    if (walk->check == CHECK_UNLESS_SCALAR && is_scalar(value)) return value;
+    return sh_check(walk, value);
 }
 
 static inline int outer_depth(const Walker *walker) {
@@ -94,9 +131,13 @@ static inline PyObject *stored(Walk *walk, Attribute *attribute, PyObject *name)
     return attribute->value ? attribute->value : sh_read_attribute(walk, attribute, name);
 }
 
-/* The entry of a table that is exactly a dict. Otherwise NULL, with no error. */
-static inline PyObject *entry_of(PyObject *table, PyObject *key) {
-    return table && PyDict_CheckExact(table) ? peek_item(table, key) : NULL;
+/* The entry of a table that looks keys up as a dict does. Otherwise NULL, with no error. */
+static inline PyObject *entry_of(const Walker *walker, PyObject *table, PyObject *key) {
+    if (!table) return NULL;
+    bool is_plain = PyDict_CheckExact(table) ||
+                    (PyDict_Check(table) &&
+                     attribute_is(type_of(table), walker->special.getitem, walker->dict_getitem));
+    return is_plain ? peek_item(table, key) : NULL;
 }
 
 #endif

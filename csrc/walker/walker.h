@@ -25,23 +25,30 @@
     X(own_init) \
     X(own_eval) \
     X(own_walk)          /* `_eval` */ \
+    X(own_compound_init) \
+    X(own_compound_eval) \
+    X(blueprint)         /* see compat/_construction.py */ \
+    X(compound_blueprint) \
     X(stock_class) \
     X(stock_init) \
     X(stock_eval) \
     X(stock_walk) \
     X(stock_parse) \
     X(stock_check)       /* `_check_disallowed_items` */ \
+    X(checker)           /* the `self` that it gets */ \
     X(stock_add) \
     X(stock_multiply) \
     X(stock_handlers)    /* by type of node */ \
     X(handler_names)     /* by type of node */ \
-    X(stock_operators)   /* a tuple */ \
+    X(stock_operators)   /* a frozenset */ \
     X(parameters)        /* the constructor's, after `self` */ \
+    X(eval_parameters) \
+    X(mro_descriptor)    /* `type.__mro__`, which no metaclass can hide */ \
+    X(dict_getitem)      /* `dict.__getitem__` */ \
     X(checks_values)     /* whether this version has the check */ \
     X(unchecked_types)   /* the stock `_PRIMITIVE_TYPES`, which has all the scalars */ \
     X(trees)             /* the cache, by text */ \
     X(parse_uncached)    /* gives a tree, and whether it may be in the cache now */ \
-    X(walk_in_python) \
     X(unbound_nodes_key) /* see compat/_construction.py */
 
 /* The classes that are read from `ast`. */
@@ -51,7 +58,9 @@
     X(Call) X(Attribute) X(Starred) X(Slice) X(Tuple) X(List)
 
 /* The functions that are read from `operator`. */
-#define WALKER_OPERATORS(X) X(lt) X(le) X(eq) X(ne) X(gt) X(ge) X(sub) X(truediv) X(floordiv) X(mod)
+#define WALKER_OPERATORS(X) \
+    X(lt) X(le) X(eq) X(ne) X(gt) X(ge) X(sub) X(truediv) X(floordiv) X(mod) \
+    X(and_) X(or_) X(xor)
 
 /* The names of attributes and settings. */
 #define WALKER_NAMES(X) \
@@ -64,7 +73,7 @@
     X(ATTR_INDEX_FALLBACK) X(MAX_STRING_LENGTH) X(_PRIMITIVE_TYPES)
 
 /* Names that have two underscores on each side. */
-#define WALKER_SPECIAL_NAMES(X) X(init) X(mro) X(func) X(self)
+#define WALKER_SPECIAL_NAMES(X) X(init) X(func) X(self) X(getitem)
 
 #define AS_FIELD(name) PyObject *name;
 
@@ -77,14 +86,26 @@ typedef struct {
     struct { WALKER_OPERATORS(AS_FIELD) } builtin;
     struct { WALKER_NAMES(AS_FIELD) } name;
     struct { WALKER_SPECIAL_NAMES(AS_FIELD) } special;
-    PyObject *stand_in_type;
+    descrgetfunc read_mro;
+    PyObject *stand_in_type, *frozen_type;
     Py_tss_t *outer_depth; /* for each thread, the levels that suspended walks have on its stack */
 } Walker;
 
-/* `type(*args, **kwargs)` */
+/* `*args[first:], **kwargs` */
 typedef struct {
-    PyObject *type, *args, *kwargs;
+    PyObject *args;
+    Py_ssize_t first;
+    PyObject *kwargs; /* may be NULL */
+} Arguments;
+
+/* A call of a class. */
+typedef struct {
+    PyObject *type;
+    Arguments arguments;
 } Call;
+
+/* Does the work of one of the evaluator's methods, or gives `declined`. */
+typedef PyObject *(*Attempt)(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
 
 static inline PyObject *type_of(PyObject *object) {
     return (PyObject *)Py_TYPE(object);
@@ -120,21 +141,30 @@ static inline bool attribute_is(PyObject *object, PyObject *name, PyObject *expe
 bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
                       PyObject *functions);
 
+/* shortcut.c */
+extern PyType_Spec sh_shortcut_spec;
+bool sh_attach(Walker *walker, PyObject *part, Attempt attempt);
+
+/* arguments.c */
+bool sh_read_arguments(const Arguments *arguments, PyObject *parameters, PyObject **values);
+
 /* entry.c */
-PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree,
-                      bool is_compound);
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
+PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
+                               const Arguments *arguments);
 PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node);
 PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text);
 
-/* stand_in.c */
-PyObject *sh_new_stand_in_type(void);
+/* stand_in.c and freeze.c */
+extern PyType_Spec sh_stand_in_spec, sh_frozen_spec;
 
 /* copy.c */
 PyObject *sh_copy_tree(const Walker *walker, PyObject *root);
 
 /* construct.c */
-int sh_construct(const Walker *walker, PyObject *evaluator, PyObject *args, PyObject *kwargs,
-                 PyObject *blueprint);
+PyObject *sh_construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
+PyObject *sh_construct_compound(const Walker *walker, PyObject *evaluator,
+                                const Arguments *arguments);
 bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operators,
                 PyObject **names);
 

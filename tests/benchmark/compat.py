@@ -97,7 +97,9 @@ def _race(callers, make_texts):
     texts = make_texts()
     assert repr(ours(texts)) == repr(theirs(texts)), texts[0]
     scope = {"ours": ours, "theirs": theirs, "make_texts": make_texts}
-    times = race({"ours": "ours(texts)", "theirs": "theirs(texts)"}, scope, "texts = make_texts()")
+    # Only the collector frees one of simpleeval's evaluators, so without it ours alone would pay.
+    setup = "import gc; gc.enable(); texts = make_texts()"
+    times = race({"ours": "ours(texts)", "theirs": "theirs(texts)"}, scope, setup)
     return times["ours"] / len(texts), times["theirs"] / len(texts)
 
 
@@ -158,6 +160,7 @@ def _mix(title, drop_in, targets):
         yield Result(f"{title}, {way}", "simpleeval", targets.get(way), rows[way])
     overriding = [(call | {"evaluator": "overriding"}, values) for call, values in _real_calls()]
     rows["an overridden _eval"] = _figures(drop_in, overriding[::4], GIVEN_TREE)
+    yield Result(f"{title}, an overridden _eval", "simpleeval", None, rows["an overridden _eval"])
     rows["in turn"] = _many_rules(drop_in)
     yield _worst(f"{title}, the slowest call", rows)
 

@@ -50,9 +50,11 @@ class Blueprint(NamedTuple):
     """Our class, whose constructor this describes."""
     constructors: tuple[Any, ...]
     """Those that it replaces. A class that inherits any other needs them all to run."""
-    class_attributes: dict[str, Any]
-    """What the evaluator's class must have under each name."""
+    names_in_class: tuple[str, ...]
+    values_in_class: tuple[Any, ...]
+    """What the evaluator's class must have under each of those names."""
     unbound_nodes: dict[type, Any]
+    added_functions: dict[str, Any]
 
 
 def _stock_methods(original: type) -> dict[str, Any] | None:
@@ -85,6 +87,8 @@ def blueprint(owner: type, original: Any, constructors: tuple[Any, ...]) -> Blue
     return Blueprint(
         owner=owner,
         constructors=constructors,
-        class_attributes={"nodes": LAZY_NODES, **handlers},
+        names_in_class=("nodes", *handlers),
+        values_in_class=(LAZY_NODES, *handlers.values()),
         unbound_nodes={kind: methods[name] for kind, name in names.items()},
+        added_functions=sample.functions,
     )

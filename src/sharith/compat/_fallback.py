@@ -12,7 +12,7 @@ from typing import Any
 from ._original import STOCK_EVAL, STOCK_PARSE, STOCK_WALK, simpleeval, stock
 from ._trees import TreeCache
 
-_cache = TreeCache()
+cache = TreeCache()
 _STOCK_FUNCTION_IDS = {
     id(function)
     for owner in (simpleeval.SimpleEval, simpleeval.EvalWithCompoundTypes)
@@ -57,8 +57,8 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
         inherited_eval = super().eval
         if previously_parsed is not None or type(expr) is not str:
             return inherited_eval(expr, previously_parsed)
-        tree = _cache.trees.get(expr)
-        if tree is None and not _cache.is_repeated(expr):
+        tree = cache.trees.get(expr)
+        if tree is None and not cache.wants(expr):
             return inherited_eval(expr, None)
 
         methods = (inherited_eval, self.parse, self._eval)
@@ -70,4 +70,4 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
             return inherited_eval(expr, None)
 
         self.expr = expr
-        return self._eval(tree or _cache.parse_and_keep(expr))
+        return self._eval(tree or cache.parse_and_keep(expr))

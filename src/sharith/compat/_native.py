@@ -10,24 +10,20 @@ from typing import Any, SupportsIndex
 from . import _construction, _original
 from ._original import DECLINED, simpleeval, stock
 from ._trees import TreeCache
-from ._walker import Walker
-
-_COMPOUND_FUNCTIONS = {"list": list, "tuple": tuple, "dict": dict, "set": set}
+from ._walker import Shortcut, Walker
 
 
 class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
     nodes = _construction.LAZY_NODES
 
+    @Shortcut
     def __init__(self, /, *args: Any, **kwargs: Any) -> None:
-        if not _walker.construct(self, args, kwargs, _BLUEPRINT):
-            super().__init__(*args, **kwargs)
+        super().__init__(*args, **kwargs)
 
+    @Shortcut
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
         """Evaluates the text, or else the tree that `parse` made of it."""
-        value = _walker.evaluate(self, expr, previously_parsed, False)
-        if value is DECLINED:
-            return super().eval(expr, previously_parsed)
-        return value
+        return super().eval(expr, previously_parsed)
 
     def _eval(self, node: Any) -> Any:
         value = _walker.walk(self, node)
@@ -44,21 +40,18 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
 
 
 class CompoundEvaluator(simpleeval.EvalWithCompoundTypes):  # type: ignore[misc]
+    @Shortcut
     def __init__(self, /, *args: Any, **kwargs: Any) -> None:
-        if _walker.construct(self, args, kwargs, _COMPOUND_BLUEPRINT):
-            self.functions.update(_COMPOUND_FUNCTIONS)
-        else:
-            super().__init__(*args, **kwargs)
+        super().__init__(*args, **kwargs)
 
+    @Shortcut
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
         """Evaluates the text, or else the tree that `parse` made of it."""
-        value = _walker.evaluate(self, expr, previously_parsed, True)
-        if value is DECLINED:
-            return super().eval(expr, previously_parsed)
-        return value
+        return super().eval(expr, previously_parsed)
 
 
 _OWN_WALK = Evaluator._eval
+_STOCK_CHECK = stock(simpleeval.SimpleEval, "_check_disallowed_items")
 _STOCK_INIT = simpleeval.SimpleEval.__init__
 _STOCK_COMPOUND_INIT = simpleeval.EvalWithCompoundTypes.__init__
 _BLUEPRINT = _construction.blueprint(Evaluator, simpleeval.SimpleEval, (_STOCK_INIT,))
@@ -73,8 +66,15 @@ vars(Evaluator.__init__)["__wrapped__"] = _STOCK_INIT
 vars(CompoundEvaluator.__init__)["__wrapped__"] = _STOCK_COMPOUND_INIT
 
 
+class _Checker:
+    """The stock check needs `self` only to call itself, and finds itself sooner with no dict."""
+
+    __slots__ = ()
+    _check_disallowed_items = _STOCK_CHECK
+
+
 def _walk_in_python(evaluator: Evaluator, node: Any) -> Any:
-    """Gives a whole subtree to the inherited `_eval`, if that is patched or is the better one."""
+    """Gives a whole subtree to the inherited `_eval`, if that is patched or the tree is deep."""
     inherited = super(Evaluator, evaluator)._eval
     attributes = _construction.bind_nodes(evaluator)
     is_stock = getattr(inherited, "__func__", None) is _original.STOCK_WALK
@@ -90,7 +90,7 @@ def _walk_in_python(evaluator: Evaluator, node: Any) -> Any:
 
 
 def _stock_handlers() -> dict[type, Any]:
-    """Those that show a node to nothing but `_eval` and `names`. A comprehension's does not."""
+    """Those that show a node to nothing but `_eval` and the handler of names."""
     kinds: list[type] = [ast.Expr, ast.Constant, ast.Name, ast.UnaryOp, ast.BinOp, ast.BoolOp]
     kinds += [ast.Compare, ast.IfExp, ast.Subscript, ast.Slice, ast.Call, ast.keyword]
     kinds += [ast.Attribute, ast.JoinedStr, ast.FormattedValue]
@@ -100,6 +100,8 @@ def _stock_handlers() -> dict[type, Any]:
         for kind in kinds:
             if handler := stock(owner, f"_eval_{kind.__name__.lower()}"):
                 handlers[kind] = handler
+    if handler := stock(simpleeval.EvalWithCompoundTypes, "_eval_comprehension"):
+        handlers |= dict.fromkeys([ast.ListComp, ast.GeneratorExp, ast.DictComp], handler)
     return handlers
 
 
@@ -117,8 +119,8 @@ def _parameters() -> tuple[str, ...]:
     return parameters
 
 
-def _stock_operators() -> tuple[Any, ...]:
-    return tuple(
+def _stock_operators() -> frozenset[Any]:
+    return frozenset(
         function
         for function in simpleeval.DEFAULT_OPERATORS.values()
         if _original.is_own_function(function)
@@ -135,7 +137,7 @@ def _unchecked_types() -> frozenset[type] | None:
 
 
 def _parse_uncached(text: str) -> tuple[ast.stmt, bool]:
-    if cache.is_repeated(text):
+    if cache.wants(text):
         return cache.parse_and_keep(text), True
     return _original.STOCK_PARSE(text), False
 
@@ -160,23 +162,30 @@ _walker = Walker(
     own_init=Evaluator.__init__,
     own_eval=Evaluator.eval,
     own_walk=_OWN_WALK,
+    own_compound_init=CompoundEvaluator.__init__,
+    own_compound_eval=CompoundEvaluator.eval,
+    blueprint=_BLUEPRINT,
+    compound_blueprint=_COMPOUND_BLUEPRINT,
     stock_class=simpleeval.SimpleEval,
     stock_init=_STOCK_INIT if _BLUEPRINT else object(),
     stock_eval=_original.STOCK_EVAL,
     stock_walk=_original.STOCK_WALK,
     stock_parse=_original.STOCK_PARSE,
-    stock_check=stock(simpleeval.SimpleEval, "_check_disallowed_items") or object(),
+    stock_check=_STOCK_CHECK or object(),
+    checker=_Checker(),
     stock_add=stock(simpleeval, "safe_add") or object(),
     stock_multiply=stock(simpleeval, "safe_mult") or object(),
     stock_handlers=_stock_handlers(),
     handler_names=_handler_names(),
     stock_operators=_stock_operators(),
     parameters=_parameters(),
+    eval_parameters=("expr", "previously_parsed"),
+    mro_descriptor=vars(type)["__mro__"],
+    dict_getitem=dict.__getitem__,
     checks_values=_original.TESTED_VERSION >= (1, 0, 5),
     unchecked_types=_unchecked_types() or object(),
     trees=cache.trees,
     parse_uncached=_parse_uncached,
-    walk_in_python=_walk_in_python,
     unbound_nodes_key=_construction.UNBOUND_NODES,
 )
 evaluate_once = _walker.evaluate_once

@@ -11,6 +11,8 @@ from ._original import STOCK_PARSE
 CAPACITY = 64_000
 _ENTRY_OVERHEAD = 4
 _LONGEST_TEXT = 4_000
+_PATIENCE = 8 * CAPACITY
+_MOST_SIGHTINGS = 20_000
 
 # Python warns as it parses a keyword right after a number, or an unknown escape.
 # These match some harmless texts too, which are then not kept.
@@ -40,36 +42,43 @@ def _parses_silently(text: str, tree: ast.stmt) -> bool:
 class TreeCache:
     """Keeps a text from its third sight, as keeping a tree costs a quarter as much as parsing it.
 
-    A hit is a plain look-up in `trees`, so there is no order of use: when full, it empties.
+    A hit is a plain look-up in `trees`, so there is no order of use. When full, it turns texts
+    away for a while and then empties. So more rules in turn than it holds still get some hits.
     """
 
     def __init__(self) -> None:
         self.trees: dict[str, ast.stmt] = {}
-        self._trees_size = 0
-        self._sightings: dict[str, int] = {}
-        self._sightings_size = 0
+        self._offered_size = 0
+        self._sightings: dict[int, int] = {}
 
-    def is_repeated(self, text: str) -> bool:
-        """Whether the text was seen twice lately. This sight is counted for next time."""
-        if sightings := self._sightings.get(text):
-            self._sightings[text] = 2
-            return sightings == 2
+    def wants(self, text: str) -> bool:
+        """Whether to keep a text that it lacks. This sight is counted for next time."""
+        key = hash(text)  # which keeps no text alive
+        if sightings := self._sightings.get(key):
+            self._sightings[key] = 2
+            return sightings == 2 and self._has_room(text)
         if len(text) <= _LONGEST_TEXT:
-            size = len(text) + _ENTRY_OVERHEAD
-            self._sightings_size += size
-            if self._sightings_size > CAPACITY:
+            if len(self._sightings) >= _MOST_SIGHTINGS:
                 self._sightings.clear()
-                self._sightings_size = size
-            self._sightings[text] = 1
+            self._sightings[key] = 1
         return False
+
+    def _has_room(self, text: str) -> bool:
+        size = len(text) + _ENTRY_OVERHEAD
+        if self._offered_size + size <= CAPACITY:
+            return True
+        self._offered_size += size
+        if self._offered_size > _PATIENCE:
+            self.clear()
+        return False
+
+    def clear(self) -> None:
+        self.trees.clear()
+        self._offered_size = 0
 
     def parse_and_keep(self, text: str) -> ast.stmt:
         tree: ast.stmt = STOCK_PARSE(text)
         if _parses_silently(text, tree):
-            size = len(text) + _ENTRY_OVERHEAD
-            self._trees_size += size
-            if self._trees_size > CAPACITY:
-                self.trees.clear()
-                self._trees_size = size
+            self._offered_size += len(text) + _ENTRY_OVERHEAD
             self.trees[text] = tree
         return tree

@@ -15,7 +15,7 @@ from ._original import simpleeval as _real
 
 _OWN_NAMES = ("SimpleEval", "EvalWithCompoundTypes", "simple_eval", "install")
 _STOCK_CLASS = _real.SimpleEval
-_STOCK_SIMPLE_EVAL = _original.IS_UNDERSTOOD and _original.stock(_real, "simple_eval")
+_STOCK_SIMPLE_EVAL = _original.stock(_real, "simple_eval")
 
 
 class SimpleEval(_bases.Evaluator):  # type: ignore[misc]
@@ -33,6 +33,9 @@ def simple_eval(expr: str, *args: Any, **kwargs: Any) -> Any:
     if not is_stock and theirs is not _OWN_SIMPLE_EVAL:
         return theirs(expr, *args, **kwargs)
     if SimpleEval is _OWN_CLASS:
+        # An unknown version's function may do more, but would miss a patch on our class.
+        if not _original.IS_UNDERSTOOD and is_stock and vars(SimpleEval).keys() == _OWN_MEMBERS:
+            return theirs(expr, *args, **kwargs)
         value = _bases.evaluate_once(SimpleEval, args, kwargs, expr)
         if value is not _original.DECLINED:
             return value
@@ -40,6 +43,7 @@ def simple_eval(expr: str, *args: Any, **kwargs: Any) -> Any:
 
 
 _OWN_CLASS = SimpleEval
+_OWN_MEMBERS = set(vars(SimpleEval))
 _OWN_SIMPLE_EVAL = simple_eval
 vars(simple_eval)["__wrapped__"] = _real.simple_eval  # for inspect.signature
 
@@ -77,6 +81,11 @@ class _ForwardingModule(ModuleType):
             super().__delattr__(name)
         else:
             delattr(_real, name)
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        """`mock.patch` looks here to tell a name that it must restore from one that it created."""
+        return {**vars(_real), **globals()}
 
     def __dir__(self) -> list[str]:
         return [*self.__all__, "install"]
