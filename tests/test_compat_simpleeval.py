@@ -619,7 +619,7 @@ def test_a_full_cache_still_hits_and_later_takes_new_texts(compat, empty_cache):
 
     parses(texts * 3)
     assert parses(texts) == 9
-    parses(texts[-1:] * 200)
+    parses(texts[-1:] * 30)
     assert parses(texts[-1:]) == 0
 
 
@@ -635,4 +635,4 @@ def test_the_cache_keeps_to_its_bound(compat, empty_cache):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 5e6 < peak < 36e6
+    assert 5e6 < peak < 32e6

@@ -36,6 +36,7 @@ def compat():
     with backends.backend("c"):
         if not importlib.import_module("sharith.compat._original").IS_UNDERSTOOD:
             pytest.skip("this release of simpleeval is not known")
+        importlib.import_module("sharith.compat._native").cache.clear()
         yield importlib.import_module("sharith.compat.simpleeval")
 
 
@@ -175,11 +176,15 @@ def test_a_walker_needs_all_its_parts(compat):
         for number in range(300)
     ]
     assert outcomes[0] is MemoryError and type(outcomes[-1]) is module.Walker
+    outcomes = [with_failing_allocation(number, module.Shortcut, len) for number in range(9)]
+    assert MemoryError in outcomes
 
 
 def test_a_shortcut_without_a_walker_is_its_function(compat):
     shortcut = importlib.import_module("sharith.compat._walker").Shortcut
     assert shortcut(len)("abc") == 3
+    method = type("Holder", (), {"size": shortcut(len)})().size
+    assert method("abc") == 3
     with pytest.raises(TypeError):
         shortcut()
 

@@ -11,8 +11,9 @@ from ._original import STOCK_PARSE
 CAPACITY = 64_000
 _ENTRY_OVERHEAD = 4
 _LONGEST_TEXT = 4_000
-_PATIENCE = 8 * CAPACITY
-_MOST_SIGHTINGS = 20_000
+_MOST_TEXTS_COUNTED = 20_000
+_SIGHTS_TO_KEEP = 3
+_SIGHTS_TO_MAKE_ROOM = 30
 
 # Python warns as it parses a keyword right after a number, or an unknown escape.
 # These match some harmless texts too, which are then not kept.
@@ -43,42 +44,36 @@ class TreeCache:
     """Keeps a text from its third sight, as keeping a tree costs a quarter as much as parsing it.
 
     A hit is a plain look-up in `trees`, so there is no order of use. When full, it turns texts
-    away for a while and then empties. So more rules in turn than it holds still get some hits.
+    away until one has come often, and then empties. So more rules than it holds still get hits.
     """
 
     def __init__(self) -> None:
         self.trees: dict[str, ast.stmt] = {}
-        self._offered_size = 0
-        self._sightings: dict[int, int] = {}
+        self._size = 0
+        self._sights: dict[int, int] = {}
 
     def wants(self, text: str) -> bool:
         """Whether to keep a text that it lacks. This sight is counted for next time."""
         key = hash(text)  # which keeps no text alive
-        if sightings := self._sightings.get(key):
-            self._sightings[key] = 2
-            return sightings == 2 and self._has_room(text)
-        if len(text) <= _LONGEST_TEXT:
-            if len(self._sightings) >= _MOST_SIGHTINGS:
-                self._sightings.clear()
-            self._sightings[key] = 1
-        return False
-
-    def _has_room(self, text: str) -> bool:
-        size = len(text) + _ENTRY_OVERHEAD
-        if self._offered_size + size <= CAPACITY:
+        sights = self._sights[key] = self._sights.get(key, 0) + 1
+        if sights < _SIGHTS_TO_KEEP or len(text) > _LONGEST_TEXT:
+            if len(self._sights) > _MOST_TEXTS_COUNTED:
+                self._sights.clear()
+            return False
+        if self._size + len(text) + _ENTRY_OVERHEAD <= CAPACITY:
             return True
-        self._offered_size += size
-        if self._offered_size > _PATIENCE:
+        if sights >= _SIGHTS_TO_MAKE_ROOM:
             self.clear()
         return False
 
     def clear(self) -> None:
         self.trees.clear()
-        self._offered_size = 0
+        self._size = 0
+        self._sights.clear()
 
     def parse_and_keep(self, text: str) -> ast.stmt:
         tree: ast.stmt = STOCK_PARSE(text)
         if _parses_silently(text, tree):
-            self._offered_size += len(text) + _ENTRY_OVERHEAD
+            self._size += len(text) + _ENTRY_OVERHEAD
             self.trees[text] = tree
         return tree
