@@ -180,14 +180,20 @@ def test_operators_are_taken_away_during_a_comparison(compat):
     assert repeatedly(evaluate, compat) == repeatedly(evaluate, simpleeval) is AttributeError
 
 
-@pytest.mark.parametrize("name", ["allowed_attrs", "names"])
-def test_simple_eval_cannot_make_its_evaluator(compat, name):
-    for text in "a", "a + a", "1 if a else 2", "a.real":
-        names = {"a": 1j}
-        repeatedly(compat.simple_eval, text, names=names)
-        with mock.patch.object(simpleeval.SimpleEval, name, property(), create=True):
-            expected = repeatedly(simpleeval.simple_eval, text, names=names)
-            assert repeatedly(compat.simple_eval, text, names=names) == expected
+@pytest.mark.parametrize("name", ["operators", "functions", "names"])
+def test_simple_eval_heeds_a_property_that_is_patched_in(compat, name):
+    assert repeatedly(compat.simple_eval, "a + 1", names={"a": 1}) == 2
+    with mock.patch.object(simpleeval.SimpleEval, name, property(), create=True):
+        assert repeatedly(compat.simple_eval, "a + 1", names={"a": 1}) is AttributeError
+
+
+@pytest.mark.parametrize("text", ["a", "a + a", "1 if a else 2", "a.real"])
+def test_simple_eval_cannot_make_its_evaluator(compat, text):
+    text = f"({text}) * a"
+    expected = simpleeval.simple_eval(text, names={"a": 1j})
+    assert repeatedly(compat.simple_eval, text, names={"a": 1j}) == expected
+    with mock.patch.object(simpleeval.SimpleEval, "expr", property()):
+        assert repeatedly(compat.simple_eval, text, names={"a": 1j}) is AttributeError
 
 
 def test_a_subclass_with_defaults_for_attributes(compat):

@@ -105,7 +105,10 @@ PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
 
 /* Whether the constructor, `eval` and `parse` of our own class would do only what is stock. */
 static bool is_unpatched(const Walker *walker, PyObject *type) {
-    return attribute_is(type, walker->special.init, walker->own_init) &&
+    return sh_lacks(walker, type, walker->name.operators) &&
+           sh_lacks(walker, type, walker->name.functions) &&
+           sh_lacks(walker, type, walker->name.names) &&
+           attribute_is(type, walker->special.init, walker->own_init) &&
            attribute_is(type, walker->name.eval, walker->own_eval) &&
            attribute_is(type, walker->name.parse, walker->stock_parse) &&
            attribute_is(walker->stock_class, walker->special.init, walker->stock_init) &&

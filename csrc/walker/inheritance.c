@@ -34,3 +34,14 @@ bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner
     Py_DECREF(mro);
     return is_stock && base == owner;
 }
+
+/* Whether neither the class nor a base has anything, such as a property, under this name. */
+bool sh_lacks(const Walker *walker, PyObject *type, PyObject *name) {
+    PyObject *mro = walker->read_mro(walker->mro_descriptor, type, NULL);
+    bool lacks = true;
+    for (Py_ssize_t i = PyTuple_Size(mro) - 2; lacks && i >= 0; i--) { /* the last is `object` */
+        lacks = adds_only(PyTuple_GetItem(mro, i), name, walker->declined, true);
+    }
+    Py_DECREF(mro);
+    return lacks;
+}

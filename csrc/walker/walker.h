@@ -140,6 +140,7 @@ static inline bool attribute_is(PyObject *object, PyObject *name, PyObject *expe
 /* inheritance.c */
 bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
                       PyObject *functions);
+bool sh_lacks(const Walker *walker, PyObject *type, PyObject *name);
 
 /* shortcut.c */
 extern PyType_Spec sh_shortcut_spec;
