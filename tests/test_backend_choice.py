@@ -40,6 +40,9 @@ def test_the_codes_match_the_c_header():
 
     ours = {name: value for name, value in (vars(codes) | vars(steps)).items() if name.isupper()}
     ours = {name: value for name, value in ours.items() if isinstance(value, int)}
+    formats = {"INT64": "i8", "INT32": "i4", "UINT32": "u4", "INT16": "i2", "UINT16": "u2"}
+    formats |= {"INT8": "i1", "UINT8": "u1"}
+    ours |= {f"TYPE_{name}": steps.TYPES[format] for name, format in formats.items()}
     constants = {name: getattr(_core.lib, name) for name in dir(_core.lib) if name.isupper()}
     constants = {name: value for name, value in constants.items() if "LEVEL" not in name}
     assert ours == {name.removeprefix("SH_"): value for name, value in constants.items()}

@@ -143,7 +143,9 @@ def test_the_status_of_a_real_process(script, status, words, unbuffered):
     outcome = in_shell(script, PYTHONUNBUFFERED=unbuffered)
     assert outcome[0] == status
     assert words in outcome[1]
-    assert outcome[1].count("\n") == bool(words)
+    # A build that measures coverage complains of the same limit on files.
+    lines = [line for line in outcome[1].splitlines() if not line.startswith("LLVM Profile")]
+    assert len(lines) == bool(words)
 
 
 def call_on_wait(monkeypatch, action):

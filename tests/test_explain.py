@@ -143,6 +143,7 @@ def test_a_long_sum_takes_little_more_memory_than_its_steps(sharith):
     assert peak < 200 * len(text)
 
 
+@pytest.mark.full
 def test_negative_subscripts_after_many_assignments(sharith):
     text = ",".join(f"a[{i}]={i},a[-1]" for i in range(8000))
     assert sharith.explain(text).value == 7999

@@ -258,6 +258,7 @@ def test_a_hint_is_worked_out_late_but_from_the_values_of_then(sharith):
 @pytest.mark.parametrize(
     "value", ["1," * 400_000 + ".", "0" * 900_000 + "9", "a " * 400_000], ids=len
 )
+@pytest.mark.full
 def test_a_huge_value_gives_a_short_message(sharith, value):
     with pytest.raises(sharith.ArithError) as caught:
         sharith.evaluate("$v", {"v": value})

@@ -53,6 +53,7 @@ def test_expansions_give_one_word(sharith):
     assert sharith.parse("a[${i:-$j}] +") == tree.Word(parts)
 
 
+@pytest.mark.full
 def test_parse_accepts_what_compile_does_and_groups_as_the_engine_does(sharith):
     source, accepted = generator.Arithmetic(seed=7), 0
     for _ in range(3000):

@@ -87,6 +87,7 @@ def accepted(sharith, count):
         yield text, before, [str(value), *(flatten(after).get(name, "") for name in "xyzn")]
 
 
+@pytest.mark.full
 def test_what_is_accepted_has_the_value_that_dash_gives(sharith):
     dash = program("dash")
     cases = list(accepted(sharith, 6000))
