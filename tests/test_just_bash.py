@@ -41,7 +41,8 @@ SCRIPTS = {
         ((k++)); echo $? $k $((r += 1)) $n""",
     "extglob": "shopt -s extglob\nt=0070; echo $((${t##*(0)} + 1))",
     "abort": "((1/0)); echo $?; a=(1); ((a[1/0])); echo never",
-    "prefixes": """readonly k=5; { ((k = 1)); let k++; ((1/0)); } 2>&1 | sed -E 's/^[^ ]*bash: (line 1: )?//'""",
+    "prefixes": """readonly k=5; { ((k = 1)); let k++; ((1/0)); } 2>&1 |
+        sed -E 's/^[^ ]*bash: (line 1: )?//'""",
     "unbound": "echo before; set -u; ((nope)); echo never",
     "scalar to array": "s=7; ((s[2] = 9)); echo ${s[0]} ${s[2]} $((s))",
 }

@@ -27,11 +27,6 @@ ROWS = {
     "Columns, AVX2 kernel | Numba": (MILLION, "Numba"),
     "Columns, portable kernel | numexpr": ("Columns, portable C", "numexpr"),
     "The drop-in, from text | simpleeval": ("Drop-in, from text", "simpleeval"),
-    "The drop-in, a new evaluator each call | simpleeval": (
-        "Drop-in, a new evaluator",
-        "simpleeval",
-    ),
-    "The drop-in, on a parsed tree | simpleeval": ("Drop-in, a given tree", "simpleeval"),
     "The command, on a file of expressions | a `while read` loop in bash": (
         "The command on distinct lines",
         "bash's while read",

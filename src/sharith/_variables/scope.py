@@ -80,7 +80,7 @@ class Scope:
         except TypeError:
             kind = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
             message = f"variable {name!r} holds a {kind}, not an integer or a str"
-            if isinstance(value, tuple) or getattr(value, "ndim", 0):
+            if isinstance(value, tuple) or getattr(value, "shape", None):
                 message += ": pass an array as a list"
             raise self.context.wrong_type(name, message, value) from None
         return self.fitted(name, number, name)
