@@ -18,7 +18,7 @@ _FILL = {
     "list": "[0 if n is None else n for n in columns[{0}]]",
 }
 _CAST_WHOLE = {
-    "pandas": "frame[{0}].fillna(0).astype('int64')",
+    "pandas": "frame[{0}].astype('float64').fillna(0).astype('int64')",
     "polars": "frame[{0}].fill_nan(0).cast(int)",
     "pyarrow": "pc.if_else(pc.is_nan(table[{0}]), 0, table[{0}]).cast('int64')",
     "": "np.nan_to_num(columns[{0}]).astype('int64')",
