@@ -186,7 +186,7 @@ OPERATORS = [
     *[lambda session: None] * 6,
     lambda session: {ast.Add: operator.sub, ast.Lt: operator.neg, ast.USub: operator.sub},
     lambda session: collections.OrderedDict(session.module.DEFAULT_OPERATORS),
-    lambda session: collections.ChainMap(session.module.DEFAULT_OPERATORS),
+    lambda session: collections.ChainMap({}, session.module.DEFAULT_OPERATORS),
     lambda session: dict.fromkeys(session.module.DEFAULT_OPERATORS, functools.partial(max, 0)),
     _logging_operators,
 ]
