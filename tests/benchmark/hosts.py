@@ -44,14 +44,14 @@ def _run_time(program, workload, word):
 def _against(program, workload, time_ours):
     """Our time, and that of `$(( ))` without the process, the loop and the assignment.
 
-    The machine's speed drifts, so the three are taken together, and the median round counts.
+    The machine's speed drifts, so the three take turns, and the best round of each counts.
     """
     words = f"$(({workload['expr']}))", "0"
     runs = [
-        [time_ours(), *(_run_time(program, workload, word) for word in words)] for _ in range(5)
+        [time_ours(), *(_run_time(program, workload, word) for word in words)] for _ in range(7)
     ]
-    pairs = [(ours, with_it - without_it) for ours, with_it, without_it in runs]
-    return sorted(pairs, key=lambda pair: pair[1] / pair[0])[len(pairs) // 2]
+    ours, with_it, without_it = map(min, zip(*runs, strict=True))
+    return ours, with_it - without_it
 
 
 def _timer(statement, scope, setup="pass", count=20_000, calls=1):
