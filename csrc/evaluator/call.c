@@ -34,12 +34,30 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     END_LOCKED()
 }
 
+/* A store or a function may lead straight back here, with no Python frame between. A call takes
+ * several times the stack that Python allows for one level of recursion. */
+enum { LEVELS_OF_A_CALL = 4 };
+
+static void leave_levels(int count) {
+    for (int i = 0; i < count; i++) Py_LeaveRecursiveCall();
+}
+
+static bool enter_levels(int count) {
+    for (int entered = 0; entered < count; entered++) {
+        if (Py_EnterRecursiveCall(" in sharith")) {
+            leave_levels(entered);
+            return false;
+        }
+    }
+    return true;
+}
+
 /* With a `machine`, it goes on where that has stopped. */
 static bool run_call(module_state *state, program *p, PyObject *variables, host *h,
                      const options *given, const sh_machine *machine, const int64_t *stack,
                      int64_t *number) {
-    /* A store or a function may lead straight back here, with no Python frame between. */
-    if (Py_EnterRecursiveCall(" in sharith")) return false;
+    int levels = PyDict_CheckExact(variables) && !given->functions ? 1 : LEVELS_OF_A_CALL;
+    if (!enter_levels(levels)) return false;
     call c;
     start_call(&c, state, variables, h, given);
     bool done =
@@ -48,7 +66,7 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
     Py_XDECREF(c.args);
     Py_XDECREF(c.attributes);
     Py_XDECREF(c.warned);
-    Py_LeaveRecursiveCall();
+    leave_levels(levels);
     return done;
 }
 
