@@ -44,6 +44,7 @@ def test_the_c_avoids_what_breaks_on_other_pythons():
 
 
 @pytest.mark.skipif(not hasattr(sys, "getrefcount"), reason="needs reference counts")
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="they are immortal, and their counts drift")
 def test_calls_keep_the_counts_of_the_singletons(sharith):
     shell = sharith.Shell({"x": None, "y": True, "v": "1 +"})
 
