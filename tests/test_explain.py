@@ -1,5 +1,4 @@
 import fractions
-import tracemalloc
 import types
 
 import pytest
@@ -134,6 +133,7 @@ def test_huge_integers_can_be_shown(sharith, text, options):
 def test_a_long_sum_takes_little_more_memory_than_its_steps(sharith):
     text = "+".join(["1"] * 5000)
     sharith.explain(text)  # the program is cached
+    tracemalloc = pytest.importorskip("tracemalloc", exc_type=ImportError)  # PyPy has none
     tracemalloc.start()
     try:
         sharith.explain(text)
