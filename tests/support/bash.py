@@ -60,9 +60,15 @@ def quote(text):
     return "'" + str(text).replace("'", "'\\''") + "'"
 
 
+def _without_octal(match):
+    """PyPy's codec warns of an octal escape beyond ASCII."""
+    digits = "033" if match[1] == "E" else match[1]
+    return f"\\x{int(digits, 8):02x}" if len(digits) == 3 else match[0]
+
+
 def _unquote(text):
     if text.startswith("$'"):
-        escaped = text[2:-1].replace("\\E", "\\033").encode()
+        escaped = re.sub(r"\\([0-7]{3}|.)", _without_octal, text[2:-1]).encode()
         return escaped.decode("unicode_escape").encode("latin-1").decode(errors="replace")
     return re.sub(r"\\(.)", r"\1", text[1:-1]) if text.startswith('"') else text
 
