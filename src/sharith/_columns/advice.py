@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .._options import is_name
+
 _LIBRARIES = {"pandas", "polars", "pyarrow"}
 
 # In each, {0} is the name of the column. "" is NumPy, and "list" is plain Python.
@@ -81,10 +83,6 @@ def library_of(value: object) -> str:
     """The package of a value's class, or of the class that a user has derived it from."""
     packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
     return next(iter(packages & _LIBRARIES), "")
-
-
-def is_name(label: str) -> bool:
-    return label.isascii() and label.isidentifier()
 
 
 def rename(table: object, label: str) -> str:

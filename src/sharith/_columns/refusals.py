@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from .._errors import ArithError, ExpansionError, LimitError, UnboundVariableError
+from .._options import is_name
 from .._rule import Rule
 from . import advice
 
@@ -25,7 +26,7 @@ def expansion(rule: Rule, table: object) -> ArithError:
         reason = "evaluate_columns takes no expansions: name a column without the $"
         return rule.error(ExpansionError, _UNSUPPORTED, reason, at)
     quoted = rule.text[at + 1 :].partition("`")[0]
-    remedy = "leave them out" if advice.is_name(quoted) else advice.rename(table, quoted)
+    remedy = "leave them out" if is_name(quoted) else advice.rename(table, quoted)
     reason = f"backticks do not quote the name of a column: {remedy}"
     return _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
 
@@ -79,9 +80,9 @@ def missing_column(
     labels = [str(each) for each in present]
     # A label such as `unit-cost` reads as arithmetic on other names.
     misread = [label for label in labels if name in label and label in rule.text]
-    similar = [label for label in misread if not advice.is_name(label)]
+    similar = [label for label in misread if not is_name(label)]
     similar = similar or get_close_matches(name, labels, 1)
     hint = f"there is a column {similar[0]!r}" if similar else None
-    if similar and not advice.is_name(similar[0]):
+    if similar and not is_name(similar[0]):
         hint = f"{hint}: {advice.rename(table, similar[0])}"
     return _unbound(rule, name, at, "there is no such column", hint)
