@@ -12,11 +12,11 @@ from setuptools import Extension
 CSRC = Path("csrc")
 HEADERS = ["sharith.h", "columns/columns.h"]
 
-# The modules that use Python.h: the folder of each, and what it links of the core.
+# The modules that use Python.h: the folder of each, and what else it links.
 BINDINGS = {
-    "sharith._engine._evaluator": ("evaluator", ["lexer.c", "compiler.c"]),
+    "sharith._engine._evaluator": ("evaluator", ["lexer.c", "compiler.c", "wrapper.c"]),
     "sharith._engine._plan": ("plan", ["columns/*.c"]),
-    "sharith.compat._walker": ("walker", []),
+    "sharith.compat._walker": ("walker", ["wrapper.c"]),
 }
 
 # cffi drops the GIL around each call. Beside a busy thread, getting it back takes a thousand
@@ -73,6 +73,6 @@ ffi.cdef("\n".join(map(declarations, HEADERS)))
 ffi.set_source(
     "sharith._engine._core",
     "".join(f'#include "{header}"\n' for header in HEADERS) + KEEP_GIL,
-    sources=files("*.c", "columns/*.c"),
+    sources=files("lexer.c", "compiler.c", "machine.c", "columns/*.c"),
     **build_options(),
 )

@@ -8,6 +8,7 @@ import importlib
 import operator
 import sys
 import warnings
+from types import MethodType
 
 import pytest
 from support import backends
@@ -166,7 +167,7 @@ def test_a_walker_needs_all_its_parts(compat):
 
     def new_shortcuts():
         names = "own_init", "own_eval", "own_compound_init", "own_compound_eval"
-        return {name: module.Shortcut(len) for name in names}
+        return {name: module.Wrapper(len, MethodType) for name in names}
 
     for name in new_shortcuts():
         with pytest.raises(TypeError, match="needs shortcuts"):
@@ -176,17 +177,18 @@ def test_a_walker_needs_all_its_parts(compat):
         for number in range(300)
     ]
     assert outcomes[0] is MemoryError and type(outcomes[-1]) is module.Walker
-    outcomes = [with_failing_allocation(number, module.Shortcut, len) for number in range(9)]
+    outcomes = [with_failing_allocation(n, module.Wrapper, len, MethodType) for n in range(9)]
     assert MemoryError in outcomes
 
 
 def test_a_shortcut_without_a_walker_is_its_function(compat):
-    shortcut = importlib.import_module("sharith.compat._walker").Shortcut
-    assert shortcut(len)("abc") == 3
-    method = type("Holder", (), {"size": shortcut(len)})().size
-    assert method("abc") == 3
+    wrapper = importlib.import_module("sharith.compat._walker").Wrapper
+    assert wrapper(len, MethodType)("abc") == 3
+    holder = type("Holder", (list,), {"size": wrapper(len, MethodType)})("abc")
+    method = holder.size
+    assert method() == holder.size() == 3
     with pytest.raises(TypeError):
-        shortcut()
+        wrapper()
 
 
 @pytest.mark.full

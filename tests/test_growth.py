@@ -39,7 +39,7 @@ def test_the_end_of_an_indexed_array_is_reached_without_comparing_the_rest(shari
             return int(self) < int(other)
 
     array = sharith.IndexedArray()
-    array._elements.update((Index(n), n) for n in range(2000))
+    array._sharith_elements.update((Index(n), n) for n in range(2000))
     for last in reversed(range(1000, 2000)):
         assert sharith.evaluate("a[5000] = 1, a[-1]", {"a": array}) == 1
         del array[5000], array[last]

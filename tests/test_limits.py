@@ -40,3 +40,23 @@ def test_a_text_beyond_the_budget_is_not_even_parsed(sharith, strict):
         with pytest.raises(sharith.LimitError, match="max_work"):
             evaluate()
         assert sys.modules["sharith._cache"]._held == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "work"),
+    [("${s^^}", 6017), ("${m[$s]}", 6011), ("$u" * 3000, 9000), ("${a[*]#x}", 6016)],
+    ids=lambda each: str(each)[:10],
+)
+def test_what_fitted_the_budget_of_version_0_1_still_fits(sharith, text, work):
+    variables = {"s": "a" * 6000, "m": {"a" * 6000: 1}, "a": ["1"] * 1000}
+    assert sharith.expand(text, variables, max_work=work) == sharith.expand(text, variables)
+
+
+@pytest.mark.parametrize("form", ["{}", "${{!p}}{}"])  # the C evaluator hands the second to Python
+def test_surcharges_count_once_they_pass_the_grace(sharith, form):
+    text, variables = form.format("$u" * 60_000), {"p": "u"}
+    more = 0 if form == "{}" else len("${!p}") + len("u") + 2
+    work = 2 * 60_000 + 60_000 + (60_000 - 50_000) + more
+    assert sharith.evaluate(text, variables, max_work=work) == 0
+    with pytest.raises(sharith.LimitError, match="max_work"):
+        sharith.evaluate(text, variables, max_work=work - 1)

@@ -142,7 +142,10 @@ def test_every_way_to_evaluate_takes_every_option(sharith):
         given = {name: changed.get(name, True)}
         assert sharith.compile("1", **given).__getstate__() == {"text": "1", **given}
         for variables in {}, None:  # of which C takes one call, and Python the other
-            assert sharith.Shell(variables, **given).__getstate__()["_host"]["options"] == given
+            assert (
+                sharith.Shell(variables, **given).__getstate__()["_sharith_host"]["options"]
+                == given
+            )
 
 
 @pytest.mark.parametrize("path", SIGNATURES)

@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 import pytest
+from support.stored_globals import globals_in, listed_globals
 
 DATA = Path(__file__).parent / "data"
 
@@ -78,3 +79,36 @@ def test_stored_error_fields(sharith):
     assert isinstance(wrong_type, sharith.ArithError) and isinstance(wrong_type, TypeError)
     assert wrong_type.name == "price"
     assert error.hint and wrong_type.hint
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "code"),
+    [
+        ("${x##*[^0-9]} + 1", {"dialect": "posix"}, "not-posix"),
+        ("x = 1, 1 +", {}, "operand-expected"),
+        ("010", {"strict": True}, "octal-literal"),
+    ],
+)
+def test_a_text_is_checked_when_it_is_used_and_not_when_it_is_loaded(sharith, text, options, code):
+    data = pickle.dumps([sharith.compile("1" * len(text), **options), "beside"])
+    rule, beside = pickle.loads(data.replace(b"1" * len(text), text.encode()))
+    assert (rule.text, beside) == (text, "beside")
+    assert pickle.loads(pickle.dumps(rule)) == rule
+    variables = {}
+    uses = [rule.evaluate, rule.evaluate, rule.evaluate_columns, rule.mask, lambda _: rule.reads]
+    for use in uses:
+        with pytest.raises(sharith.ArithError) as caught:
+            use(variables)
+        assert caught.value.code == code
+    assert variables == {}
+
+
+def test_the_manual_lists_every_global(sharith):
+    kinds = [getattr(sharith, name) for name in sharith.__all__]
+    errors = [kind("no") for kind in kinds if isinstance(kind, type) and Exception in kind.__mro__]
+    texts = "", "$x + 1", "x = f(-y++) ? (1) : 2 * 3"
+    made = [sharith.parse(text, functions={"f": abs}) for text in texts] + [sharith.tree.Node()]
+    made += [sharith.explain("1 + 1"), sharith.compile("1"), sharith.Shell(), *errors]
+    pickles = [pickle.dumps(made), *map(Path.read_bytes, DATA.glob("*.pickle"))]
+    used = {name for data in pickles for name in globals_in(data) if name.startswith("sharith")}
+    assert used == listed_globals()

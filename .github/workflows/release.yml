@@ -27,6 +27,8 @@ jobs:
           - ci/pypy.sh
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # ci/released.sh builds earlier commits
       - uses: mamba-org/setup-micromamba@v3
       - run: git config --global --add safe.directory '*'
       - run: ${{ matrix.script }}

@@ -17,21 +17,18 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     c->state = state;
     c->variables = variables;
     c->functions = given->functions;
-    c->args = c->attributes = c->prefix = c->warned = NULL;
+    c->attributes = c->prefix = c->warned = NULL;
     c->unawaited = given->unawaited;
     c->host = h;
     c->flags = given->flags;
     c->depth = c->open_words = 0;
     c->max_work = c->work_left = given->max_work;
+    c->grace_left = GRACE;
     c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
     c->store = STORE_DICT;
     c->asks_first = c->is_immutable = c->in_subscript = false;
     c->frame = NULL;
     c->arena_top = c->arena;
-    if (!h) return;
-    BEGIN_LOCKED(h)
-    c->args = Py_XNewRef(h->args);
-    END_LOCKED()
 }
 
 /* A store or a function may lead straight back here, with no Python frame between. A call takes
@@ -63,7 +60,6 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
     bool done =
         machine ? resume_given(&c, p, machine, stack, number)
                 : (PyDict_CheckExact(variables) || open_store(&c)) && evaluate_given(&c, p, number);
-    Py_XDECREF(c.args);
     Py_XDECREF(c.attributes);
     Py_XDECREF(c.warned);
     leave_levels(levels);

@@ -1,41 +1,7 @@
-/* The type Entry, which wraps a public Python function and takes the usual calls itself. Any other
- * call goes to the function, which alone checks arguments and words their errors. */
+/* The usual calls of the public functions, which their wrappers take without entering Python. */
 #include "evaluator.h"
 
-#include <structmember.h>
-
-/* The vectorcall protocol joined the stable ABI in 3.12, just as it had been since 3.9. */
-#ifndef Py_TPFLAGS_HAVE_VECTORCALL
-#define Py_TPFLAGS_HAVE_VECTORCALL (1UL << 11)
-#endif
-#define POSITIONAL_COUNT(count_and_flag) ((Py_ssize_t)((count_and_flag) & (SIZE_MAX >> 1)))
-
-typedef PyObject *(*vector_function)(PyObject *, PyObject *const *, size_t, PyObject *);
-
-typedef struct {
-    PyObject_HEAD
-    vector_function call;
-    module_state *state;
-    PyObject *function, *weak_references;
-    PyObject *slot; /* the descriptor of Expression._prepared, which is quicker than the name */
-    descrgetfunc read_slot;
-} entry;
-
-static PyObject *delegate(PyObject *self, PyObject *const *args, Py_ssize_t count,
-                          PyObject *names) {
-    PyObject *positional = PyTuple_New(count), *keywords = positional ? PyDict_New() : NULL;
-    bool done = keywords != NULL;
-    for (Py_ssize_t i = 0; done && i < count; i++) {
-        done = PyTuple_SetItem(positional, i, Py_NewRef(args[i])) == 0;
-    }
-    for (Py_ssize_t i = 0; done && names && i < PyTuple_Size(names); i++) {
-        done = PyDict_SetItem(keywords, PyTuple_GetItem(names, i), args[count + i]) == 0;
-    }
-    PyObject *result = done ? PyObject_Call(((entry *)self)->function, positional, keywords) : NULL;
-    Py_XDECREF(positional);
-    Py_XDECREF(keywords);
-    return result;
-}
+#include "wrapper.h"
 
 static bool is_text(PyObject *object, const char *text) {
     return PyUnicode_CheckExact(object) && PyUnicode_CompareWithASCIIString(object, text) == 0;
@@ -88,7 +54,7 @@ static bool take_option(const module_state *state, PyObject *name, PyObject *giv
 
 static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t size,
                                PyObject *names) {
-    module_state *state = ((entry *)self)->state;
+    module_state *state = ((wrapper *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     bool is_usual = (count == 1 || count == 2) && PyUnicode_CheckExact(args[0]);
     PyObject *variables = count == 2 ? args[1] : Py_None;
@@ -98,7 +64,7 @@ static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t siz
         if (name == STRING(state, variables) && count == 1) variables = args[count + i];
         else is_usual = take_option(state, name, args[count + i], &given);
     }
-    if (!is_usual) return delegate(self, args, count, names);
+    if (!is_usual) return sh_call_wrapped(self, args, size, names);
     return evaluate_str(state, args[0], variables, &given);
 }
 
@@ -110,16 +76,26 @@ static inline PyObject *if_of_type(PyObject *found, PyTypeObject *type) {
     return NULL;
 }
 
+/* The descriptor of the slot that holds an Expression's Prepared is quicker than its name. */
+static bool find_slot(wrapper *self, PyObject *owner) {
+    module_state *state = self->state;
+    self->context = PyObject_GetAttr(owner, STRING(state, _sharith_prepared));
+    if (!self->context) return false;
+    self->read_context = (descrgetfunc)PyType_GetSlot(Py_TYPE(self->context), Py_tp_descr_get);
+    return true;
+}
+
 static PyObject *call_expression_evaluate(PyObject *self, PyObject *const *args, size_t size,
                                           PyObject *names) {
-    module_state *state = ((entry *)self)->state;
+    module_state *state = ((wrapper *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     prepared *rule = NULL;
-    if (!names && (count == 1 || count == 2) && ((entry *)self)->slot) {
-        PyObject *found = ((entry *)self)->read_slot(((entry *)self)->slot, args[0], NULL);
+    PyObject *slot = ((wrapper *)self)->context;
+    if (!names && (count == 1 || count == 2) && slot) {
+        PyObject *found = ((wrapper *)self)->read_context(slot, args[0], NULL);
         rule = (prepared *)if_of_type(found, TYPE(state, PREPARED));
     }
-    if (!rule) return delegate(self, args, count, names);
+    if (!rule) return sh_call_wrapped(self, args, size, names);
     PyObject *variables = count == 2 ? args[1] : Py_None;
     PyObject *result = evaluate_program(state, rule->program, variables, &rule->options);
     Py_DECREF(rule);
@@ -135,7 +111,7 @@ static bool is_tuple_of_strs(PyObject *object) {
 
 static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t size,
                                  PyObject *names) {
-    module_state *state = ((entry *)self)->state;
+    module_state *state = ((wrapper *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     PyObject *variables = count == 2 ? args[1] : Py_None, *listed = NULL;
     PyObject *run_command = Py_None, *on_warning = Py_None;
@@ -152,19 +128,19 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
     is_usual =
         is_usual && (!listed || PyTuple_CheckExact(listed) || PyList_CheckExact(listed)) &&
         (PyDict_Check(variables) || PyType_IsSubtype(Py_TYPE(variables), TYPE(state, STORE)));
-    if (!is_usual) return delegate(self, args, count, names);
+    if (!is_usual) return sh_call_wrapped(self, args, size, names);
 
     PyObject *arguments = listed ? PySequence_Tuple(listed) : PyTuple_New(0);
     if (!arguments) return NULL;
     if (!is_tuple_of_strs(arguments)) {
         Py_DECREF(arguments);
-        return delegate(self, args, count, names);
+        return sh_call_wrapped(self, args, size, names);
     }
     PyObject *h = NULL;
     if (!given.functions || (given.functions = PyDict_Copy(given.functions)) != NULL) {
         h = make_host(TYPE(state, HOST), variables, arguments, run_command, on_warning, given);
     }
-    bool done = h && PyObject_SetAttr(args[0], STRING(state, _host), h) == 0;
+    bool done = h && PyObject_SetAttr(args[0], STRING(state, _sharith_host), h) == 0;
     Py_XDECREF(h);
     Py_XDECREF(given.functions);
     Py_DECREF(arguments);
@@ -173,15 +149,15 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
 
 static inline PyObject *call_on_shell(PyObject *self, PyObject *const *args, size_t size,
                                       PyObject *names, int more_flags, bool gives_truth) {
-    module_state *state = ((entry *)self)->state;
+    module_state *state = ((wrapper *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
     PyObject *h = NULL;
     /* For `let`, "--" only ends the options. */
     if (!names && count == 2 && PyUnicode_CheckExact(args[1]) &&
         !(more_flags && is_text(args[1], "--"))) {
-        h = if_of_type(PyObject_GetAttr(args[0], STRING(state, _host)), TYPE(state, HOST));
+        h = if_of_type(PyObject_GetAttr(args[0], STRING(state, _sharith_host)), TYPE(state, HOST));
     }
-    if (!h) return delegate(self, args, count, names);
+    if (!h) return sh_call_wrapped(self, args, size, names);
     int64_t number;
     bool done = evaluate_on_host(state, (host *)h, args[1], more_flags, NULL, &number);
     Py_DECREF(h);
@@ -213,108 +189,18 @@ static const struct {
     {"Shell.test", call_shell_test},     {"Shell.let", call_shell_let},
 };
 
-static PyObject *new_entry(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *name, *function;
-    (void)keywords;
-    if (!PyArg_ParseTuple(args, "UO", &name, &function)) return NULL;
+/* accelerate(wrapper, name): lets the wrapper of the function with that name take its calls. */
+PyObject *accelerate(PyObject *module, PyObject *args) {
+    module_state *state = PyModule_GetState(module);
+    wrapper *self;
+    PyObject *name;
+    if (!PyArg_ParseTuple(args, "O!U", TYPE(state, WRAPPER), &self, &name)) return NULL;
     for (size_t i = 0; i < sizeof ENTRIES / sizeof *ENTRIES; i++) {
         if (!is_text(name, ENTRIES[i].name)) continue;
-        entry *self = (entry *)PyType_GenericAlloc(type, 0);
-        if (!self) return NULL;
+        self->state = state; /* which the wrapper's type keeps alive */
         self->call = ENTRIES[i].call;
-        self->state = PyType_GetModuleState(type);
-        self->function = Py_NewRef(function);
-        return (PyObject *)self;
+        if (self->call == call_expression_evaluate) self->join_class = find_slot;
+        return Py_NewRef(Py_None);
     }
     return PyErr_Format(PyExc_LookupError, "there is no entry for %U", name);
 }
-
-static PyObject *call_entry(PyObject *self, PyObject *args, PyObject *keywords) {
-    return PyObject_Call(((entry *)self)->function, args, keywords);
-}
-
-static PyObject *bind_entry(PyObject *self, PyObject *instance, PyObject *owner) {
-    (void)owner;
-    if (!instance || instance == Py_None) return Py_NewRef(self);
-    PyObject *method_type = ((entry *)self)->state->objects[TYPE_METHOD];
-    return PyObject_CallFunctionObjArgs(method_type, self, instance, NULL);
-}
-
-/* It passes for its function, `__class__` included, so that inspect, mock and pickle all work. */
-static PyObject *entry_attribute(PyObject *self, PyObject *name) {
-    PyObject *function = ((entry *)self)->function;
-    if (is_text(name, "__wrapped__")) return Py_NewRef(function);
-    bool is_own = is_text(name, "__get__") || is_text(name, "__call__") ||
-                  is_text(name, "__reduce_ex__") || is_text(name, "__reduce__");
-    return is_own ? PyObject_GenericGetAttr(self, name) : PyObject_GetAttr(function, name);
-}
-
-static int set_entry_attribute(PyObject *self, PyObject *name, PyObject *object) {
-    return PyObject_SetAttr(((entry *)self)->function, name, object);
-}
-
-static PyObject *show_entry(PyObject *self) { return PyObject_Repr(((entry *)self)->function); }
-
-static PyObject *reduce_entry(PyObject *self, PyObject *unused) {
-    (void)unused;
-    return PyObject_GetAttrString(self, "__qualname__");
-}
-
-static PyObject *join_class(PyObject *object, PyObject *args) {
-    entry *self = (entry *)object;
-    if (self->call == call_expression_evaluate && !self->slot) {
-        PyObject *owner = PyTuple_GetItem(args, 0);
-        PyObject *slot = owner ? PyObject_GetAttr(owner, STRING(self->state, _prepared)) : NULL;
-        if (!slot) return NULL;
-        self->read_slot = (descrgetfunc)PyType_GetSlot(Py_TYPE(slot), Py_tp_descr_get);
-        if (self->read_slot) self->slot = Py_NewRef(slot);
-        Py_DECREF(slot);
-    }
-    return Py_NewRef(Py_None);
-}
-
-static int traverse_entry(PyObject *self, visitproc visit, void *arg) {
-    Py_VISIT(Py_TYPE(self));
-    Py_VISIT(((entry *)self)->function);
-    Py_VISIT(((entry *)self)->slot);
-    return 0;
-}
-
-static int clear_entry(PyObject *self) {
-    Py_CLEAR(((entry *)self)->function);
-    Py_CLEAR(((entry *)self)->slot);
-    return 0;
-}
-
-static void free_entry(PyObject *self) {
-    PyObject_GC_UnTrack(self);
-    PyObject_ClearWeakRefs(self);
-    free_object(self);
-}
-
-static PyMethodDef entry_methods[] = {{"__reduce__", reduce_entry, METH_NOARGS, NULL},
-                                      {"__reduce_ex__", reduce_entry, METH_O, NULL},
-                                      {"__set_name__", join_class, METH_VARARGS, NULL},
-                                      {NULL, NULL, 0, NULL}};
-static PyMemberDef entry_members[] = {
-    {"__vectorcalloffset__", T_PYSSIZET, offsetof(entry, call), READONLY, NULL},
-    {"__weaklistoffset__", T_PYSSIZET, offsetof(entry, weak_references), READONLY, NULL},
-    {NULL, 0, 0, 0, NULL}};
-
-static PyType_Slot entry_slots[] = {
-    {Py_tp_new, (void *)new_entry},
-    {Py_tp_dealloc, (void *)free_entry},
-    {Py_tp_traverse, (void *)traverse_entry},
-    {Py_tp_clear, (void *)clear_entry},
-    {Py_tp_call, (void *)call_entry},
-    {Py_tp_descr_get, (void *)bind_entry},
-    {Py_tp_getattro, (void *)entry_attribute},
-    {Py_tp_setattro, (void *)set_entry_attribute},
-    {Py_tp_repr, (void *)show_entry},
-    {Py_tp_methods, entry_methods},
-    {Py_tp_members, entry_members},
-    {0, NULL},
-};
-PyType_Spec entry_spec = {"sharith._engine._evaluator.Entry", sizeof(entry), 0,
-                          GC_TYPE | Py_TPFLAGS_HAVE_VECTORCALL | Py_TPFLAGS_METHOD_DESCRIPTOR,
-                          entry_slots};

@@ -25,7 +25,10 @@ enum {
     DEFAULT_MAX_WORK = 10000000,
     EVALUATION_COST = 32,
     CALL_COST = 32,
-    EXPANSION_COST = 2,
+    EXPANSION_COST = 1,
+    EXPANSION_SURCHARGE = 1,
+    GRACE = 50000,
+    LONGEST_NUMBER = 20,
     PLACES_COUNTED_PER_UNIT = 4
 };
 
@@ -49,7 +52,8 @@ typedef enum {
 /* The strings that are compared or looked up often. */
 #define STRINGS(X)                                                                              \
     X(get) X(set) X(array_kind) X(get_element) X(set_element) X(last_index) X(element_count)    \
-    X(attributes) X(associative) X(_elements) X(_last_index) X(_host) X(_prepared) X(work_left) \
+    X(attributes) X(associative) X(_sharith_elements) X(_sharith_last_index) X(_sharith_host)   \
+    X(_sharith_prepared) X(work_left) X(grace_left)                                             \
     X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions)
@@ -60,7 +64,7 @@ enum { STRINGS(STRING_INDEX) STRING_COUNT };
 
 /* The module's other references. ORDER OBJECT: module.c fills the first two rows in this order. */
 enum {
-    TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_ENTRY,
+    TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     OBJECT_COUNT
@@ -164,9 +168,8 @@ PyObject *shared_name(module_state *state, const char *start, int32_t length);
 
 typedef struct {
     PyObject_HEAD
-    PyObject *variables, *run_command, *on_warning, *functions;
+    PyObject *variables, *args, *run_command, *on_warning, *functions;
     PyObject *declared; /* a dict of the attributes that `declare` has given, made once */
-    PyObject *args;     /* which may be replaced at any time */
     long long max_work;
     int flags;
 } host;
@@ -246,10 +249,10 @@ enum { ARENA_WORDS = 128, BRIEF_STACK = 24, WORK_BETWEEN_PAUSES = 20000 };
 
 typedef struct {
     module_state *state;
-    PyObject *variables, *functions, *args;
+    PyObject *variables, *functions;
     host *host;
     int flags, depth;
-    int64_t max_work, work_left, next_pause;
+    int64_t max_work, work_left, grace_left, next_pause;
     store_kind store;
     bool asks_first;   /* whether a look-up in the mapping starts with `in` */
     bool is_immutable; /* the mapping */
@@ -299,6 +302,13 @@ static inline PyObject *unless_none(PyObject *object) { return object == Py_None
 
 static inline bool spend(call *c, int64_t work) {
     return (c->work_left -= work) >= c->next_pause || pause_or_fail(c);
+}
+
+static inline bool surcharge(call *c, int64_t work) {
+    if ((c->grace_left -= work) >= 0) return true;
+    int64_t owed = -c->grace_left;
+    c->grace_left = 0;
+    return spend(c, owed);
 }
 
 /* Memory that is given back in the reverse order. */
@@ -423,10 +433,8 @@ typedef struct {
     char is_sound;
 } prepared;
 
-#define GC_TYPE (Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_IMMUTABLETYPE)
-
-extern PyType_Spec host_spec, prepared_spec, entry_spec;
-void free_object(PyObject *self);
+extern PyType_Spec host_spec, prepared_spec;
+PyObject *accelerate(PyObject *module, PyObject *args);
 PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args, PyObject *run_command,
                     PyObject *on_warning, options given);
 

@@ -87,9 +87,10 @@ static PyObject *new_context(call *c, bool may_warn) {
     if (!mirror_frames(c)) return NULL;
     if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
     return PyObject_CallFunction(
-        c->state->helpers[CLASS_CONTEXT], "iLOOOLiOOOO", c->flags, (long long)c->max_work,
+        c->state->helpers[CLASS_CONTEXT], "iLOOOLLiOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
-        (long long)(c->max_work - c->work_left), c->depth, c->frame ? c->frame->in_python : Py_None,
+        (long long)(c->max_work - c->work_left), (long long)c->grace_left, c->depth,
+        c->frame ? c->frame->in_python : Py_None,
         or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned));
 }
 
@@ -104,16 +105,18 @@ static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t cou
     return all;
 }
 
+static bool take_budget(call *c, PyObject *context) {
+    return ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)), &c->work_left) &&
+           ask_for_number(PyObject_GetAttr(context, STRING(c->state, grace_left)), &c->grace_left);
+}
+
 static PyObject *ask_with_context(call *c, helper which, PyObject *last) {
     bool takes_variables = which >= HELP_EVALUATE_TEXT; /* ORDER HELPER */
     PyObject *context = new_context(c, takes_variables);
     PyObject *all =
         context ? with_first_arguments(c, context, takes_variables ? 3 : 1, last) : NULL;
     PyObject *answer = all ? PyObject_CallObject(c->state->helpers[which], all) : NULL;
-    if (answer && which > HELP_NEGATIVE_LENGTH) {
-        PyObject *work_left = PyObject_GetAttr(context, STRING(c->state, work_left));
-        if (!ask_for_number(work_left, &c->work_left)) Py_CLEAR(answer);
-    }
+    if (answer && which > HELP_NEGATIVE_LENGTH && !take_budget(c, context)) Py_CLEAR(answer);
     Py_XDECREF(context);
     Py_XDECREF(all);
     return answer;

@@ -88,7 +88,7 @@ array_kind kind_of(const call *c, PyObject *object) {
 /* The dict inside an IndexedArray, or NULL, with no exception, for any other object. */
 static PyObject *sparse_elements(const call *c, PyObject *array) {
     if (!Py_IS_TYPE(array, TYPE(c->state, INDEXED_ARRAY))) return NULL;
-    PyObject *elements = PyObject_GetAttr(array, STRING(c->state, _elements));
+    PyObject *elements = PyObject_GetAttr(array, STRING(c->state, _sharith_elements));
     if (elements && PyDict_CheckExact(elements)) return elements;
     Py_XDECREF(elements);
     PyErr_Clear(); /* Python meets the same fault, and reports it */
@@ -192,7 +192,7 @@ bool element_count_of(call *c, PyObject *name, PyObject *array, int64_t *count) 
 bool last_index_of(call *c, PyObject *name, PyObject *array, int64_t *last) {
     if (Py_IS_TYPE(array, TYPE(c->state, INDEXED_ARRAY))) {
         return ask_for_number(
-            PyObject_CallMethodObjArgs(array, STRING(c->state, _last_index), NULL), last);
+            PyObject_CallMethodObjArgs(array, STRING(c->state, _sharith_last_index), NULL), last);
     }
     if (PyList_CheckExact(array) && (*last = PyList_Size(array) - 1) >= 0) {
         PyObject *item = PySequence_GetItem(array, (Py_ssize_t)*last);

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "wrapper.h"
+
 /* connect(helpers, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ) */
 static PyObject *connect_to_python(PyObject *module, PyObject *args) {
     module_state *state = PyModule_GetState(module);
@@ -49,12 +51,12 @@ static PyObject *module_cache_size(PyObject *module, PyObject *unused) {
 static int start_module(PyObject *module) {
 #define STRING_TEXT(word) #word,
     static const char *const TEXTS[] = {STRINGS(STRING_TEXT)};
-    PyType_Spec *const specs[] = {&program_spec, &host_spec, &prepared_spec, &entry_spec};
+    PyType_Spec *const specs[] = {&program_spec, &host_spec, &prepared_spec, &sh_wrapper_spec};
     module_state *state = PyModule_GetState(module);
     for (int i = 0; i < STRING_COUNT; i++) {
         if (!(state->strings[i] = PyUnicode_InternFromString(TEXTS[i]))) return -1;
     }
-    for (int i = TYPE_PROGRAM; i <= TYPE_ENTRY; i++) {
+    for (int i = TYPE_PROGRAM; i <= TYPE_WRAPPER; i++) {
         /* The cached programs are not traversed, so their type must not hold the module. */
         PyObject *holder = i == TYPE_PROGRAM ? NULL : module;
         state->objects[i] = PyType_FromModuleAndSpec(holder, specs[i - TYPE_PROGRAM], NULL);
@@ -92,6 +94,7 @@ static void free_module(void *module) {
 
 static PyMethodDef functions[] = {
     {"connect", connect_to_python, METH_VARARGS, NULL},
+    {"accelerate", accelerate, METH_VARARGS, NULL},
     {"evaluate_text", evaluate_text, METH_VARARGS, NULL},
     {"evaluate_in_host", evaluate_in_host, METH_VARARGS, NULL},
     {"clear_cache", clear_module_cache, METH_NOARGS, NULL},

@@ -3,8 +3,10 @@
 
 #include <structmember.h>
 
+#define GC_TYPE (Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_IMMUTABLETYPE)
+
 /* For a type whose tp_clear releases all that it holds. */
-void free_object(PyObject *self) {
+static void free_object(PyObject *self) {
     PyTypeObject *type = Py_TYPE(self);
     PyObject_GC_UnTrack(self);
     ((inquiry)PyType_GetSlot(type, Py_tp_clear))(self);
@@ -29,14 +31,17 @@ PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args, PyO
 }
 
 static PyObject *new_host(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *variables, *arguments, *run_command, *on_warning;
+    PyObject *variables, *arguments, *run_command, *on_warning, *declared = NULL;
     options given;
     (void)keywords;
-    if (!PyArg_ParseTuple(args, "OO!OOiLO", &variables, &PyTuple_Type, &arguments, &run_command,
-                          &on_warning, &given.flags, &given.max_work, &given.functions)) {
+    if (!PyArg_ParseTuple(args, "OO!OOiLO|O!", &variables, &PyTuple_Type, &arguments, &run_command,
+                          &on_warning, &given.flags, &given.max_work, &given.functions,
+                          &PyDict_Type, &declared)) {
         return NULL;
     }
-    return make_host(type, variables, arguments, run_command, on_warning, given);
+    PyObject *made = make_host(type, variables, arguments, run_command, on_warning, given);
+    if (made) ((host *)made)->declared = Py_XNewRef(declared);
+    return made;
 }
 
 static int traverse_host(PyObject *self, visitproc visit, void *arg) {
@@ -79,7 +84,7 @@ static PyGetSetDef host_properties[] = {{"declared", get_declared, NULL, NULL, N
                                         {NULL, NULL, NULL, NULL, NULL}};
 static PyMemberDef host_members[] = {
     {"variables", T_OBJECT, offsetof(host, variables), READONLY, NULL},
-    {"args", T_OBJECT_EX, offsetof(host, args), 0, NULL}, /* the kind that is safe with no GIL */
+    {"args", T_OBJECT, offsetof(host, args), READONLY, NULL},
     {"run_command", T_OBJECT, offsetof(host, run_command), READONLY, NULL},
     {"on_warning", T_OBJECT, offsetof(host, on_warning), READONLY, NULL},
     {"functions", T_OBJECT, offsetof(host, functions), READONLY, NULL},

@@ -207,7 +207,14 @@ bool store_last_index(call *c, PyObject *name, int64_t *last) {
 
 bool store_element_count(call *c, PyObject *name, int64_t *count) {
     if (c->store == STORE_HOST) {
-        return optional_number(c, name, CALL_STORE(c, element_count, name), "count_keys", count);
+        /* A store that is older than the method may have a number of its own under that name. */
+        PyObject *method = PyObject_GetAttr(c->variables, STRING(c->state, element_count));
+        if (!method) return false;
+        PyObject *answer = PyCallable_Check(method)
+                               ? PyObject_CallFunctionObjArgs(method, name, NULL)
+                               : Py_NewRef(Py_None);
+        Py_DECREF(method);
+        return optional_number(c, name, answer, "count_keys", count);
     }
     PyObject *array = fetch(c, name);
     bool done = array && element_count_of(c, name, array, count);

@@ -28,7 +28,7 @@ bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *
     if (kind == ASSOCIATIVE) {
         value expanded;
         done = expand_word(c, word, &expanded) && make_text(&expanded) &&
-               spend(c, value_length(&expanded));
+               surcharge(c, value_length(&expanded));
         if (done) at->text = expanded.text;
         else Py_XDECREF(expanded.text);
     } else {
@@ -83,11 +83,11 @@ static bool length_with_subscript(call *c, const expansion *e, PyObject *shown, 
 }
 
 static void fetch_argument(const call *c, const expansion *e, value *result) {
-    Py_ssize_t count = c->args ? PyTuple_Size(c->args) : 0;
+    Py_ssize_t count = c->host ? PyTuple_Size(c->host->args) : 0;
     if (e->origin == FROM_COUNT) {
         *result = NUMBER_VALUE(count);
     } else if (e->argument <= count) {
-        *result = TEXT_VALUE(Py_NewRef(PyTuple_GetItem(c->args, e->argument - 1)));
+        *result = TEXT_VALUE(Py_NewRef(PyTuple_GetItem(c->host->args, e->argument - 1)));
     }
 }
 
@@ -117,11 +117,12 @@ static bool edit(call *c, const program *word, const expansion *e, value *parame
     if (!make_text(parameter)) return false;
     PyObject *function = PyTuple_GetItem(e->detail, 0); /* ORDER SHORTCUT */
     int64_t character_cost = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 1));
-    Py_ssize_t max_length = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 2));
+    int64_t character_surcharge = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 2));
+    Py_ssize_t max_length = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 3));
     if (!ascii_of(parameter->text, &length) || length > max_length) {
         return operate_in_python(c, word, e, parameter);
     }
-    return spend(c, length * character_cost) &&
+    return spend(c, length * character_cost) && surcharge(c, length * character_surcharge) &&
            replace(parameter, PyObject_CallFunctionObjArgs(function, parameter->text, NULL));
 }
 
@@ -228,6 +229,12 @@ static bool check_length(call *c, int64_t length) {
            discard(ask(c, HELP_TOO_LONG, "(Ls)", (long long)length, "the expanded text"));
 }
 
+static bool pay_for_expansion(call *c, Py_ssize_t length) {
+    Py_ssize_t paid_again = length <= LONGEST_NUMBER ? length : 0;
+    return spend(c, EXPANSION_COST + length - paid_again) &&
+           surcharge(c, EXPANSION_SURCHARGE + paid_again);
+}
+
 static void close_filling(call *c, filling *with) {
     for (int32_t i = 0; i < with->count; i++) Py_XDECREF(with->results[i].text);
     if (with->results) release(c, with->results);
@@ -248,7 +255,7 @@ static bool open_filling(call *c, const program *word, filling *with) {
         with->results[with->count++] = UNSET_VALUE;
         if (!(done = expand(c, word, e, &with->results[i]))) break;
         Py_ssize_t length = classify(with, i);
-        done = spend(c, EXPANSION_COST + length) && check_length(c, e->hole_at + growth + length);
+        done = pay_for_expansion(c, length) && check_length(c, e->hole_at + growth + length);
         growth += length - 1;
     }
     c->in_subscript = outer;

@@ -50,7 +50,10 @@ static bool has_harmless_functions(const Walker *walker, PyObject *functions) {
     bool is_harmless = values != NULL;
     Py_ssize_t count = values ? PyList_Size(values) : 0;
     for (Py_ssize_t i = 0; is_harmless && i < count; i++) {
-        is_harmless = PySet_Contains(forbidden, PyList_GetItem(values, i)) == 0;
+        int is_forbidden = PySet_Contains(forbidden, PyList_GetItem(values, i));
+        /* Python's `in` takes some values that have no hash, such as a set. */
+        if (is_forbidden < 0 && PyErr_ExceptionMatches(PyExc_TypeError)) PyErr_Clear();
+        is_harmless = is_forbidden == 0;
     }
     Py_XDECREF(values);
     Py_XDECREF(forbidden);
@@ -69,8 +72,13 @@ static bool read_call(const Walker *walker, const Arguments *arguments, bool cop
 /* Whether the stock constructor would accept this call, and two things that it would set. */
 bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operators,
                 PyObject **names) {
-    PyObject *values[MAX_PARAMETERS] = {NULL};
-    bool is_accepted = read_call(walker, &constructor->arguments, false, values) &&
+    PyObject *given[MAX_PARAMETERS], *values[MAX_PARAMETERS] = {NULL};
+    const Arguments arguments = {given, PyTuple_Size(constructor->args), NULL, constructor->kwargs};
+    if (arguments.count > MAX_PARAMETERS) return false;
+    for (Py_ssize_t i = 0; i < arguments.count; i++) {
+        given[i] = PyTuple_GetItem(constructor->args, i);
+    }
+    bool is_accepted = read_call(walker, &arguments, false, values) &&
                        PyDict_Contains(walker->settings, walker->name.ATTR_INDEX_FALLBACK) == 1;
     if (is_accepted) {
         *operators = Py_NewRef(values[OPERATORS]);

@@ -8,7 +8,7 @@ static bool has_arguments(Py_ssize_t count, Py_ssize_t expected) {
 
 static PyObject *evaluate_once(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     if (!has_arguments(count, 4)) return NULL;
-    const Call constructor = {args[0], {args[1], 0, args[2]}};
+    const Call constructor = {args[0], args[1], args[2]};
     return sh_evaluate_once((Walker *)self, &constructor, args[3]);
 }
 
@@ -74,13 +74,6 @@ static bool fill_walker(Walker *walker, PyObject *keywords) {
            fill(walker, names, NULL, interned);
 }
 
-static bool attach_shortcuts(Walker *walker) {
-    return sh_attach(walker, walker->own_init, sh_construct) &&
-           sh_attach(walker, walker->own_compound_init, sh_construct_compound) &&
-           sh_attach(walker, walker->own_eval, sh_evaluate) &&
-           sh_attach(walker, walker->own_compound_eval, sh_evaluate_compound);
-}
-
 static PyObject *walker_new(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObject *keywords) {
     if (!keywords) {
         PyErr_SetString(PyExc_TypeError, "a Walker needs its parts as keywords");
@@ -88,7 +81,7 @@ static PyObject *walker_new(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObj
     }
     PyObject *self = PyType_GenericAlloc(type, 0);
     if (self && !fill_walker((Walker *)self, keywords)) Py_CLEAR(self);
-    if (self && !attach_shortcuts((Walker *)self)) Py_CLEAR(self);
+    if (self && !sh_attach_shortcuts((Walker *)self)) Py_CLEAR(self);
     return self;
 }
 
@@ -141,8 +134,8 @@ static bool add_type(PyObject *module, const char *name, PyType_Spec *spec) {
 }
 
 static int module_exec(PyObject *module) {
-    bool is_ready = add_type(module, "Walker", &walker_spec) &&
-                    add_type(module, "Shortcut", &sh_shortcut_spec);
+    bool is_ready =
+        add_type(module, "Walker", &walker_spec) && add_type(module, "Wrapper", &sh_wrapper_spec);
     return is_ready ? 0 : -1;
 }
 

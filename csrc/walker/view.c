@@ -44,7 +44,7 @@ static void add_outer_depth(const Walker *walker, int levels) {
 bool sh_ensure_evaluator(Walk *walk) {
     if (walk->attributes) return true;
     const Call *call = walk->constructor;
-    walk->evaluator = PyObject_Call(call->type, call->arguments.args, call->arguments.kwargs);
+    walk->evaluator = PyObject_Call(call->type, call->args, call->kwargs);
     if (!walk->evaluator) return false;
     if (PyObject_SetAttr(walk->evaluator, walk->walker->name.expr, walk->text) < 0) return false;
     walk->attributes = PyObject_GenericGetDict(walk->evaluator, NULL);

@@ -5,9 +5,7 @@
  * exactly an int, float, bool, str or None. A function that "borrows" gives no new reference. */
 #ifndef SHARITH_WALKER_H
 #define SHARITH_WALKER_H
-#include "../binding.h"
-
-#include <stdbool.h>
+#include "../wrapper.h"
 
 /* The keywords of Walker(). A stock part that is patched or absent is a unique object. */
 #define WALKER_PARTS(X) \
@@ -91,21 +89,17 @@ typedef struct {
     Py_tss_t *outer_depth; /* for each thread, the levels that suspended walks have on its stack */
 } Walker;
 
-/* `*args[first:], **kwargs` */
+/* `count` positional values, and either the `names` of the values after those, or `kwargs`. */
 typedef struct {
-    PyObject *args;
-    Py_ssize_t first;
-    PyObject *kwargs; /* may be NULL */
+    PyObject *const *values;
+    Py_ssize_t count;
+    PyObject *names, *kwargs; /* may be NULL */
 } Arguments;
 
-/* A call of a class. */
+/* `type(*args, **kwargs)` */
 typedef struct {
-    PyObject *type;
-    Arguments arguments;
+    PyObject *type, *args, *kwargs;
 } Call;
-
-/* Does the work of one of the evaluator's methods, or gives `declined`. */
-typedef PyObject *(*Attempt)(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
 
 static inline PyObject *type_of(PyObject *object) {
     return (PyObject *)Py_TYPE(object);
@@ -143,8 +137,7 @@ bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner
 bool sh_lacks(const Walker *walker, PyObject *type, PyObject *name);
 
 /* shortcut.c */
-extern PyType_Spec sh_shortcut_spec;
-bool sh_attach(Walker *walker, PyObject *part, Attempt attempt);
+bool sh_attach_shortcuts(Walker *walker);
 
 /* arguments.c */
 bool sh_read_arguments(const Arguments *arguments, PyObject *parameters, PyObject **values);

@@ -8,7 +8,7 @@ from types import CoroutineType
 from . import _faults as faults
 from ._engine import codes
 from ._errors import ArithWarning
-from ._limits import MAX_LENGTH
+from ._limits import EXPANSION_COST, EXPANSION_SURCHARGE, GRACE, LONGEST_NUMBER, MAX_LENGTH
 from ._tasks import refuse_to_wait
 
 TYPE_CHECKING = False
@@ -36,6 +36,7 @@ class Context:
         "flags",
         "frame",
         "functions",
+        "grace_left",
         "in_subscript",
         "max_work",
         "on_warning",
@@ -53,6 +54,7 @@ class Context:
         on_warning: Callable[[str], object] | None = None,
         unawaited: list[Awaitable[Any]] | None = None,
         work_done: int = 0,
+        grace_left: int = GRACE,
         depth: int = 0,
         frame: Frame | None = None,
         prefix: str | None = None,
@@ -64,6 +66,7 @@ class Context:
         self.functions = functions
         self.on_warning = on_warning
         self.work_left = max_work - work_done
+        self.grace_left = grace_left
         self.depth = depth  # the number of open evaluations
         self.frame = frame  # the innermost of them
         self.prefix = prefix  # the parameter whose offset or length is being evaluated
@@ -75,6 +78,18 @@ class Context:
         self.work_left -= work
         if self.work_left < 0:
             raise self.placed(faults.TOO_MUCH_WORK.about(self.max_work).error())
+
+    def surcharge(self, work: int) -> None:
+        self.grace_left -= work
+        if self.grace_left < 0:
+            owed, self.grace_left = -self.grace_left, 0
+            self.spend(owed)
+
+    def pay_for_expansion(self, length: int) -> None:
+        """`length` is that of its result."""
+        paid_again = length if length <= LONGEST_NUMBER else 0
+        self.spend(EXPANSION_COST + length - paid_again)
+        self.surcharge(EXPANSION_SURCHARGE + paid_again)
 
     def check_length(self, length: int, what: str) -> None:
         if length > MAX_LENGTH:
@@ -95,10 +110,10 @@ class Context:
 
     def placed(self, error: ArithError, name: str | None = None) -> ArithError:
         """Adds where it arose. `name` is the variable that the fault is about, if any."""
-        frame = error._frame = self.frame
+        frame = error._sharith_frame = self.frame
         if self.flags:
-            error._flags = self.flags
-            error._function_names = tuple(self.functions) if self.functions else ()
+            error._sharith_flags = self.flags
+            error._sharith_function_names = tuple(self.functions) if self.functions else ()
         if name is None and frame and (frame.outer or frame.variable):
             name = frame.innermost_variable()
         if name is not None:
@@ -128,7 +143,7 @@ class Context:
         """For a value that is refused as it is read. `label` is the name with any subscript."""
         error = self.error(fault, label, name)
         is_scalar = isinstance(value, _SCALARS) or type(value).__module__ in _MODULES_OF_SCALARS
-        error._refused_value = label, value if is_scalar else None
+        error._sharith_refused_value = label, value if is_scalar else None
         return error
 
     def failure(self, instruction: Instruction) -> ArithError:

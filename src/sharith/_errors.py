@@ -10,13 +10,12 @@ if TYPE_CHECKING:
     import typing
 
     from . import _display
-    from ._hints import hints
+    from ._hints import hints, scene
 else:
     typing = LazyModule("typing")
     _display = LazyModule("sharith._display")
     hints = LazyModule("sharith._hints.hints")
-
-_FOR_THE_HINT = ("_frame", "_flags", "_function_names", "_refused_value")
+    scene = LazyModule("sharith._hints.scene")
 
 
 class ArithError(ValueError, ArithmeticError):
@@ -36,10 +35,10 @@ class ArithError(ValueError, ArithmeticError):
     __notes__: list[str]
 
     # What the hint is worked out from. None of it keeps the caller's variables or functions alive.
-    _frame: Frame | None = None
-    _flags: int = 0
-    _function_names: tuple[str, ...] = ()
-    _refused_value: tuple[str, object] | None = None  # with the variable that held it
+    _sharith_frame: Frame | None = None
+    _sharith_flags: int = 0
+    _sharith_function_names: tuple[str, ...] = ()
+    _sharith_refused_value: tuple[str, object] | None = None  # with the variable that held it
 
     def __init__(
         self,
@@ -59,19 +58,18 @@ class ArithError(ValueError, ArithmeticError):
     @property
     def hint(self) -> str | None:
         """The likely cause and its fix, where sharith knows one."""
-        if "hint" not in vars(self):
-            self.hint = hints.hint_for(self)
-        hint: str | None = vars(self)["hint"]
-        return hint
+        return _own_hint(self)
 
     @hint.setter
     def hint(self, hint: str | None) -> None:
         vars(self)["hint"] = hint
 
     def __reduce__(self) -> tuple[typing.Any, ...]:
+        # A subclass's property may add to our hint, and would add to its own result again.
+        hint = _own_hint(self) if isinstance(type(self).hint, property) else self.hint
         state = {name: value for name, value in vars(self).items() if name not in _FOR_THE_HINT}
         kind = ArithError if type(self) is WrongTypeError else type(self)
-        return kind, self.args, state | {"hint": self.hint}
+        return kind, self.args, state | {"hint": hint}
 
     def __setstate__(self, state: dict[str, typing.Any] | None) -> None:
         vars(self).update(state or {})
@@ -82,6 +80,28 @@ class ArithError(ValueError, ArithmeticError):
         """The message, the expression with a caret under the place, and the hint."""
         message = str(self) if self.row is None else f"row {self.row}: {self}"
         return _display.render_error(message, self.expression, self.position, self.hint)
+
+
+_FOR_THE_HINT = {name for name in vars(ArithError) if name.startswith("_sharith_")}
+
+
+def _own_hint(error: ArithError) -> str | None:
+    attributes = vars(error)
+    if "hint" not in attributes:
+        # A subclass that is older than `code` and `name` may have anything under them.
+        failure = scene.Failure(
+            code=error.code if isinstance(error.code, str) else None,
+            name=error.name if isinstance(error.name, str) else None,
+            expression=error.expression,
+            position=error.position,
+            frame=error._sharith_frame,
+            flags=error._sharith_flags,
+            function_names=error._sharith_function_names,
+            refused_value=error._sharith_refused_value,
+        )
+        attributes["hint"] = hints.hint_for(failure)
+    hint: str | None = attributes["hint"]
+    return hint
 
 
 class ArithSyntaxError(ArithError):

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from . import _aliases as aliases
     from ._columns import evaluator as columns_evaluator
+    from ._options import FunctionTable
     from ._syntax import names
 else:
     typing = LazyModule("typing")
@@ -32,29 +33,31 @@ else:
 class Expression:
     """A compiled expression, made by ``compile``. It is immutable, pickles and is thread-safe."""
 
-    __slots__ = ("__weakref__", "_columns", "_names", "_options", "_prepared", "_text")
+    __slots__ = (
+        "__weakref__",
+        "_sharith_columns",
+        "_sharith_names",
+        "_sharith_options",
+        "_sharith_prepared",
+        "_sharith_text",
+    )
+    _sharith_text: str
+    _sharith_options: tuple[int, int, FunctionTable]
+
+    # Each of these is None until it is needed.
+    _sharith_prepared: Prepared | None
+    _sharith_names: tuple[frozenset[str], frozenset[str]] | None
+    _sharith_columns: columns_evaluator.ColumnEvaluator | None
 
     def __init__(self, text: str, **options: typing.Any) -> None:
-        self._text = checked_text(text)
-        self._options = checked_options(**DEFAULT_KEYWORDS | options)
-        self._prepared = Prepared(self._text, *self._options)
-        self._names: tuple[frozenset[str], frozenset[str]] | None = None
-        self._columns: columns_evaluator.ColumnEvaluator | None = None
-        if not self._prepared.is_sound:
-            self._rule()
-
-    def _rule(self) -> Rule:
-        return Rule(self._text, *self._options)
+        _fill(self, text, options)
+        _prepare(self)
 
     @accelerated
     def evaluate(self, variables: aliases.Variables = None) -> int:
         """What bash's ``$(( text ))`` gives. Assignments are written to ``variables``."""
-        return self._prepared.evaluate({} if variables is None else variables)
-
-    def _column_evaluator(self) -> columns_evaluator.ColumnEvaluator:
-        if self._columns is None:
-            self._columns = columns_evaluator.ColumnEvaluator(self._rule())
-        return self._columns
+        prepared = self._sharith_prepared or _prepare(self)
+        return prepared.evaluate({} if variables is None else variables)
 
     def evaluate_columns(
         self,
@@ -70,9 +73,8 @@ class Expression:
         Arrow table. ``threads`` is the most to use, by default one for each core. ``variables``
         holds what is the same in every row: ints, and indexed arrays to look up.
         """
-        return (self._columns or self._column_evaluator()).evaluate(
-            columns, out, threads, variables
-        )
+        evaluator = self._sharith_columns or _plan_columns(self)
+        return evaluator.evaluate(columns, out, threads, variables)
 
     def mask(
         self,
@@ -82,34 +84,31 @@ class Expression:
         variables: Mapping[str, typing.Any] | None = None,
     ) -> npt.NDArray[np.bool_]:
         """Whether the value is not 0, for each row, as a NumPy array to filter a table with."""
-        return (self._columns or self._column_evaluator()).mask(columns, threads, variables)
+        evaluator = self._sharith_columns or _plan_columns(self)
+        return evaluator.mask(columns, threads, variables)
 
     @property
     def text(self) -> str:
         """The text that was compiled."""
-        return self._text
+        return self._sharith_text
 
     @property
     def reads(self) -> frozenset[str]:
         """The names that the text visibly reads. A value can name more, unless ``strict``."""
-        return self._visible_names()[0]
+        return _visible_names(self)[0]
 
     @property
     def writes(self) -> frozenset[str]:
         """The names that the text visibly assigns. A value can assign more, unless ``strict``."""
-        return self._visible_names()[1]
-
-    def _visible_names(self) -> tuple[frozenset[str], frozenset[str]]:
-        if self._names is None:
-            rule = self._rule()
-            self._names = names.visible_names(rule.source, bool(rule.functions))
-        return self._names
+        return _visible_names(self)[1]
 
     def __getstate__(self) -> dict[str, typing.Any]:
-        return {"text": self._text, **keywords_of(*self._options)}
+        return {"text": self._sharith_text, **keywords_of(*self._sharith_options)}
 
     def __setstate__(self, state: dict[str, typing.Any]) -> None:
-        Expression.__init__(self, **state)
+        """The text is not checked yet: an error here would lose all that is stored beside it."""
+        options = dict(state)
+        _fill(self, options.pop("text"), options)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Expression):
@@ -117,12 +116,43 @@ class Expression:
         return self.__getstate__() == other.__getstate__()
 
     def __hash__(self) -> int:
-        return hash(self._text)
+        return hash(self._sharith_text)
 
     def __repr__(self) -> str:
-        keywords = keywords_of(*self._options)
+        keywords = keywords_of(*self._sharith_options)
         options = "".join(f", {key}={value!r}" for key, value in keywords.items())
-        return f"sharith.compile({self._text!r}{options})"
+        return f"sharith.compile({self._sharith_text!r}{options})"
+
+
+def _fill(expression: Expression, text: str, options: dict[str, typing.Any]) -> None:
+    expression._sharith_text = checked_text(text)
+    expression._sharith_options = checked_options(**DEFAULT_KEYWORDS | options)
+    expression._sharith_prepared = expression._sharith_names = expression._sharith_columns = None
+
+
+def _rule(expression: Expression) -> Rule:
+    """Raises if the text has a fault."""
+    return Rule(expression._sharith_text, *expression._sharith_options)
+
+
+def _prepare(expression: Expression) -> Prepared:
+    prepared = Prepared(expression._sharith_text, *expression._sharith_options)
+    if not prepared.is_sound:
+        _rule(expression)
+    expression._sharith_prepared = prepared
+    return prepared
+
+
+def _plan_columns(expression: Expression) -> columns_evaluator.ColumnEvaluator:
+    expression._sharith_columns = columns_evaluator.ColumnEvaluator(_rule(expression))
+    return expression._sharith_columns
+
+
+def _visible_names(expression: Expression) -> tuple[frozenset[str], frozenset[str]]:
+    if expression._sharith_names is None:
+        rule = _rule(expression)
+        expression._sharith_names = names.visible_names(rule.source, bool(rule.functions))
+    return expression._sharith_names
 
 
 def compile(

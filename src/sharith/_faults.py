@@ -199,7 +199,8 @@ def syntax_error(
     """For a text that is checked without being run."""
     _, end, at, _ = failure
     error = fault_of(failure, flags).error_at(text[:end], at)
-    error._frame, error._flags, error._function_names = Frame(text), flags, tuple(functions or ())
+    error._sharith_frame, error._sharith_flags = Frame(text), flags
+    error._sharith_function_names = tuple(functions or ())
     return error
 
 

@@ -18,11 +18,21 @@ MAX_OPEN_EVALUATIONS = 1024
 DEFAULT_MAX_WORK = 10_000_000
 """A unit is about one character handled. This allows any flat text, yet runs out in seconds."""
 
+GRACE = 50_000
+"""The surcharges that a call is let off. No price may rise, as what fitted a release's budget has
+to fit for ever. So what proves slower than its price gets a surcharge, which still bounds the time.
+"""
+
 # The work of each of these, besides the characters that it handles.
 EVALUATION_COST = 32
 CALL_COST = 32
-EXPANSION_COST = 2
-ELEMENT_COST = 3
+EXPANSION_COST = 1
+ELEMENT_COST = 1
+EXPANSION_SURCHARGE = 1
+ELEMENT_SURCHARGE = 2
+
+LONGEST_NUMBER = 20
+"""The characters of so short a result are a surcharge, as evaluating them costs work again."""
 
 PLACES_COUNTED_PER_UNIT = 4
 """Of a list or a dict, which has to be searched for None."""

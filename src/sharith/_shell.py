@@ -14,7 +14,7 @@ from ._faults import EXPRESSION_EXPECTED
 from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 from ._options import checked_options, checked_text, in_effect
-from ._shell_state import restore_shell, shell_state
+from ._shell_state import adopt_after_setstate, has_host, host_of, restore_shell, shell_state
 from ._tasks import finish_async
 from ._variables.assignment import assign
 from ._variables.declaration import declare
@@ -26,11 +26,13 @@ if TYPE_CHECKING:
     import typing
 
     from . import _aliases as aliases
+    from . import _overrides as overrides
     from ._expansion import parsed
 else:
     copy = LazyModule("copy")
     typing = LazyModule("typing")
     aliases = LazyModule("sharith._aliases")
+    overrides = LazyModule("sharith._overrides")
     parsed = LazyModule("sharith._expansion.parsed")
 
 
@@ -59,12 +61,27 @@ def _has_commands(host: Host, text: str) -> bool:
     return bool(may_have_some) and parsed.formula(text, flags, trusted=True).has_commands
 
 
+def evaluator_for(
+    host: Host, for_template: bool = False, unawaited: list[Awaitable[object]] | None = None
+) -> Evaluator:
+    flags = host.flags & ~codes.STRICT if for_template else in_effect(host.flags)
+    context = Context(flags, host.max_work, host.functions, host.on_warning, unawaited)
+    return Evaluator(context, host.variables, host)
+
+
 class Shell:
     """Variables with attributes, positional parameters and hooks.
 
     ``variables`` is the caller's own mapping or ``Store``, not a copy. ``run_command(text)`` gives
     the output of a ``$(...)``, and ``on_warning(message)`` takes what bash would print and go on.
     """
+
+    _sharith_host: typing.Any = None  # read it with `host_of`
+
+    def __init_subclass__(cls, **keywords: typing.Any) -> None:
+        super().__init_subclass__(**keywords)
+        if cls.__setstate__ is not Shell.__setstate__:
+            adopt_after_setstate(cls)
 
     @accelerated
     def __init__(
@@ -97,39 +114,42 @@ class Shell:
             functions=functions,
         )
         variables = {} if variables is None else variables
-        self._host = Host(variables, _checked_args(args), run_command, on_warning, *options)
+        self._sharith_host = Host(variables, _checked_args(args), run_command, on_warning, *options)
 
     @property
     def variables(self) -> typing.Any:
         """The mapping or store that was given, or a new dict."""
-        return self._host.variables
+        return host_of(self).variables
 
     @property
     def args(self) -> tuple[str, ...]:
         """The positional parameters, from ``$1`` on. Assign to it for ``set --`` or ``shift``."""
-        return self._host.args
+        return host_of(self).args
 
     @args.setter
     def args(self, args: Iterable[str | int]) -> None:
-        self._host.args = _checked_args(args)
-
-    def _evaluator(
-        self, for_template: bool = False, unawaited: list[Awaitable[object]] | None = None
-    ) -> Evaluator:
-        host = self._host
-        flags = host.flags & ~codes.STRICT if for_template else in_effect(host.flags)
-        context = Context(flags, host.max_work, host.functions, host.on_warning, unawaited)
-        return Evaluator(context, host.variables, host)
+        # A subclass may assign them before it calls __init__, as a dataclass does.
+        host = host_of(self if has_host(self) else Shell())
+        self._sharith_host = Host(
+            host.variables,
+            _checked_args(args),
+            host.run_command,
+            host.on_warning,
+            host.flags,
+            host.max_work,
+            host.functions,
+            host.declared,
+        )
 
     @accelerated
     def evaluate(self, text: str) -> int:
         """``$(( text ))``"""
-        return evaluate_in_host(self._host, checked_text(text), 0)
+        return evaluate_in_host(host_of(self), checked_text(text), 0)
 
     @accelerated
     def test(self, text: str) -> bool:
         """``(( text ))``: whether the value is not 0."""
-        return evaluate_in_host(self._host, checked_text(text), 0) != 0
+        return evaluate_in_host(host_of(self), checked_text(text), 0) != 0
 
     @accelerated
     def let(self, *texts: str) -> bool:
@@ -139,12 +159,12 @@ class Shell:
         if not texts:
             raise EXPRESSION_EXPECTED.error()
         for text in texts:
-            number = evaluate_in_host(self._host, checked_text(text), codes.EXPANDED)
+            number = evaluate_in_host(host_of(self), checked_text(text), codes.EXPANDED)
         return number != 0
 
     def expand(self, text: str) -> str:
         """Expands a template as bash does the body of a here-document."""
-        evaluator = self._evaluator(for_template=True)
+        evaluator = evaluator_for(host_of(self), for_template=True)
         return evaluator.finish(evaluator.template(checked_text(text)))
 
     async def evaluate_async(self, text: str) -> int:
@@ -153,9 +173,9 @@ class Shell:
             text = checked_text(text)
         warnings: list[Awaitable[object]] = []
         try:
-            if ("$" not in text and "`" not in text) or not _has_commands(self._host, text):
-                return evaluate_in_host(self._host, text, 0, warnings)
-            evaluator = self._evaluator(unawaited=warnings)
+            if ("$" not in text and "`" not in text) or not _has_commands(host_of(self), text):
+                return evaluate_in_host(host_of(self), text, 0, warnings)
+            evaluator = evaluator_for(host_of(self), unawaited=warnings)
             return await finish_async(evaluator.text(text), evaluator.serve)
         finally:
             for warning in warnings:
@@ -165,7 +185,7 @@ class Shell:
         """``expand``, where a hook may be a coroutine function. It uses no thread."""
         warnings: list[Awaitable[object]] = []
         try:
-            evaluator = self._evaluator(for_template=True, unawaited=warnings)
+            evaluator = evaluator_for(host_of(self), for_template=True, unawaited=warnings)
             return await finish_async(evaluator.template(checked_text(text)), evaluator.serve)
         finally:
             for warning in warnings:
@@ -176,7 +196,7 @@ class Shell:
 
         ``name`` may have a subscript. A list, an ``IndexedArray`` or a dict assigns a whole array.
         """
-        evaluator = self._evaluator()
+        evaluator = evaluator_for(host_of(self))
         evaluator.finish(assign(evaluator.scope, checked_text(name), value, append))
 
     def declare(
@@ -190,11 +210,21 @@ class Shell:
     ) -> None:
         """``declare``. True gives an attribute (``-i``), False takes it away (``+i``).
 
-        The value of a nameref is the name that it refers to.
+        The value of a nameref is the name that it refers to. Any other goes through ``assign``.
         """
-        evaluator, declared = self._evaluator(), self._host.declared
+        host = host_of(self)
+        evaluator = evaluator_for(host)
+
+        def assign_value(reference: str) -> None:
+            is_ours = getattr(self.assign, "__func__", None) is _OWN_ASSIGN
+            if is_ours or not overrides.call_unless_running(self, self.assign, reference, value):
+                evaluator.context.work_left = host.max_work  # as `assign` has it
+                evaluator.finish(assign(evaluator.scope, reference, value, append=False))
+
         attributes = integer, readonly, nameref
-        declare(evaluator.scope, declared, checked_text(name), value, *attributes, evaluator.finish)
+        declare(
+            evaluator.scope, host.declared, checked_text(name), value, *attributes, assign_value
+        )
 
     def __getstate__(self) -> typing.Any:
         return shell_state(self)
@@ -204,7 +234,10 @@ class Shell:
 
     def __deepcopy__(self, memo: dict[int, typing.Any]) -> Shell:
         subshell = memo[id(self)] = object.__new__(type(self))
-        if self._host.variables is os.environ:  # whose own copy would still change the process
+        if host_of(self).variables is os.environ:  # whose own copy would still change the process
             memo[id(os.environ)] = dict(os.environ)
         subshell.__setstate__(copy.deepcopy(self.__getstate__(), memo))
         return subshell
+
+
+_OWN_ASSIGN = Shell.assign

@@ -1,15 +1,28 @@
-"""What a Shell's copies and pickles hold."""
+"""What a Shell's copies and pickles hold, and how a Shell gets its Host back from that.
+
+A subclass may bring its own __setstate__, which puts the state into `__dict__` as it is.
+"""
 
 from __future__ import annotations
 
 from types import MemberDescriptorType
 
 from ._evaluator import Host
-from ._options import DEFAULT_KEYWORDS, checked_options, keywords_of
+from ._options import DEFAULT_KEYWORDS, Options, checked_options, keywords_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_HOST = "_sharith_host"
+_PARTS = {"variables", "args", "run_command", "on_warning", "options", "declared"}
+_ATTRIBUTES_OF_0_1 = (
+    *[f"_{part}" for part in _PARTS],
+    "_key",
+    "_store",
+    "_has_defaults",
+    "_is_plain",
+)
 
 
 def host_state(host: Host) -> dict[str, Any]:
@@ -33,7 +46,8 @@ def host_from(state: dict[str, Any]) -> Host:
 
 def shell_state(shell: Any) -> Any:
     """In pickle's usual form, which is a pair if a subclass has filled slots."""
-    attributes = vars(shell) | {"_host": host_state(shell._host)}
+    state = host_state(host_of(shell))
+    attributes = vars(shell) | {_HOST: state}
     slots = {
         name: getattr(shell, name)
         for kind in type(shell).__mro__
@@ -48,18 +62,62 @@ def restore_shell(shell: Any, state: Any) -> None:
     vars(shell).update(attributes)
     for name, value in slots.items():
         setattr(shell, name, value)
-    if "_host" not in attributes:
-        shell._host = host_from(_take_state_of_0_1(vars(shell)))
-    elif isinstance(shell._host, dict):  # a subclass's own __getstate__ may give the Host itself
-        shell._host = host_from(shell._host)
+    _adopt_stored_host(shell)
 
 
-def _take_state_of_0_1(attributes: dict[str, Any]) -> dict[str, Any]:
-    names = "variables", "args", "run_command", "on_warning", "declared"
-    state = {name: attributes.pop(f"_{name}") for name in names}
-    keywords = "dialect", "overflow", "nounset", "readonly", "max_work"
-    state["options"] = dict(zip(keywords, attributes.pop("_key"), strict=True))
-    state["options"]["expanded"] = attributes.pop("_options").expanded
-    for name in "_store", "_has_defaults", "_is_plain":
-        del attributes[name]
-    return state
+def _state_of_0_1(attributes: dict[str, Any]) -> dict[str, Any]:
+    state = {part: attributes[f"_{part}"] for part in _PARTS}
+    old = state["options"]  # its flags have kept their numbers
+    options = keywords_of(old.flags, old.max_work, None) | {"expanded": old.expanded}
+    return state | {"options": options}
+
+
+def _is_host_of_0_2(value: object) -> bool:
+    """A subclass may have a `_host` of its own."""
+    return type(value) is Host or (type(value) is dict and value.keys() == _PARTS)
+
+
+def _adopt_stored_host(shell: Any) -> None:
+    attributes = vars(shell).copy()  # another thread may be doing the same
+    stored: Any
+    outdated: tuple[str, ...] = ()
+    if type(attributes.get("_options")) is Options:
+        stored, outdated = _state_of_0_1(attributes), _ATTRIBUTES_OF_0_1
+    elif _is_host_of_0_2(attributes.get("_host")):
+        stored, outdated = attributes["_host"], ("_host",)
+    else:
+        stored = attributes.get(_HOST)
+    if stored is not None:
+        vars(shell)[_HOST] = stored if type(stored) is Host else host_from(stored)
+    for name in outdated:
+        vars(shell).pop(name, None)
+
+
+def has_host(shell: Any) -> bool:
+    if type(shell._sharith_host) is not Host:
+        _adopt_stored_host(shell)
+    return type(shell._sharith_host) is Host
+
+
+def host_of(shell: Any) -> Host:
+    host: Host = shell._sharith_host
+    if type(host) is Host:
+        return host
+    if not has_host(shell):
+        raise AttributeError(f"this {type(shell).__name__} has not been through Shell.__init__")
+    return host_of(shell)
+
+
+def adopt_after_setstate(subclass: Any) -> None:
+    """Its __setstate__ may call __init__ first, whose empty Host would hide an older state."""
+    from functools import wraps  # which would slow down our import
+
+    setstate = subclass.__setstate__
+
+    @wraps(setstate)
+    def setstate_and_adopt(shell: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        result = setstate(shell, *arguments, **keywords)
+        _adopt_stored_host(shell)
+        return result
+
+    subclass.__setstate__ = setstate_and_adopt

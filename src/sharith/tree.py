@@ -41,42 +41,17 @@ class Node:
         while remaining:
             node = remaining.pop()
             yield node
-            remaining += [each for each in reversed(node._fields()) if isinstance(each, Node)]
+            remaining += [each for each in reversed(_fields(node)) if isinstance(each, Node)]
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         """The pieces of str()."""
         return []
 
-    def _fields(self) -> list[Node | str]:
-        """The pieces of repr()."""
-        pieces: list[Node | str] = [f"{type(self).__name__}("]
-        names: tuple[str, ...] = type(self).__match_args__
-        for name in names:
-            value = getattr(self, name)
-            pieces.append(f"{', ' * (len(pieces) > 1)}{name}=")
-            if isinstance(value, tuple) and value and isinstance(value[0], Node):
-                items = [piece for item in value for piece in (item, ", ")]
-                pieces += ["(", *items[:-1], ",)" if len(value) == 1 else ")"]
-            else:
-                pieces.append(value if isinstance(value, Node) else repr(value))
-        return [*pieces, ")"]
-
-    def _joined(self, pieces_of: Callable[[Node], list[Node | str]]) -> str:
-        texts: list[str] = []
-        remaining: list[Node | str] = [self]
-        while remaining:
-            piece = remaining.pop()
-            if isinstance(piece, str):
-                texts.append(piece)
-            else:
-                remaining += reversed(pieces_of(piece))
-        return "".join(texts)
-
     def __str__(self) -> str:
-        return self._joined(lambda node: node._shown())
+        return _joined(self, lambda node: node._sharith_shown())
 
     def __repr__(self) -> str:
-        return self._joined(Node._fields)
+        return _joined(self, _fields)
 
     def __eq__(self, other: object) -> bool:
         return repr(self) == repr(other) if isinstance(other, Node) else NotImplemented
@@ -87,6 +62,33 @@ class Node:
     def __reduce__(self) -> tuple[Callable[[list[_Row]], Node], tuple[list[_Row]]]:
         """Pickling and copying would recurse into the parts, so they get the tree as a table."""
         return _from_rows, (_rows(self),)
+
+
+def _fields(node: Node) -> list[Node | str]:
+    """The pieces of repr()."""
+    pieces: list[Node | str] = [f"{type(node).__name__}("]
+    names: tuple[str, ...] = type(node).__match_args__
+    for name in names:
+        value = getattr(node, name)
+        pieces.append(f"{', ' * (len(pieces) > 1)}{name}=")
+        if isinstance(value, tuple) and value and isinstance(value[0], Node):
+            items = [piece for item in value for piece in (item, ", ")]
+            pieces += ["(", *items[:-1], ",)" if len(value) == 1 else ")"]
+        else:
+            pieces.append(value if isinstance(value, Node) else repr(value))
+    return [*pieces, ")"]
+
+
+def _joined(root: Node, pieces_of: Callable[[Node], list[Node | str]]) -> str:
+    texts: list[str] = []
+    remaining: list[Node | str] = [root]
+    while remaining:
+        piece = remaining.pop()
+        if isinstance(piece, str):
+            texts.append(piece)
+        else:
+            remaining += reversed(pieces_of(piece))
+    return "".join(texts)
 
 
 # A node's class, its fields that hold no node, and for the others the rows of those nodes.
@@ -140,7 +142,7 @@ class Number(Node):
     value: int
     text: str
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return [self.text]
 
 
@@ -151,7 +153,7 @@ class Variable(Node):
     name: str
     subscript: str | None = None
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return [self.name if self.subscript is None else f"{self.name}[{self.subscript}]"]
 
 
@@ -162,7 +164,7 @@ class Unary(Node):
     operator: str
     operand: Node
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return ["(", self.operator, self.operand, ")"]
 
 
@@ -174,7 +176,7 @@ class Increment(Node):
     target: Variable
     prefix: bool
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         before, after = (self.operator, "") if self.prefix else ("", self.operator)
         return ["(", before, self.target, after, ")"]
 
@@ -189,7 +191,7 @@ class Chain(Node):
     operands: tuple[Node, ...]
     operators: tuple[str, ...]
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         pieces: list[Node | str] = ["(" * len(self.operators), self.operands[0]]
         for operator, operand in zip(self.operators, self.operands[1:], strict=True):
             pieces += [", " if operator == "," else f" {operator} ", operand, ")"]
@@ -204,7 +206,7 @@ class Conditional(Node):
     then: Node
     otherwise: Node
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return ["(", self.condition, " ? ", self.then, " : ", self.otherwise, ")"]
 
 
@@ -216,7 +218,7 @@ class Assignment(Node):
     operator: str
     value: Node
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return ["(", self.target, f" {self.operator} ", self.value, ")"]
 
 
@@ -227,7 +229,7 @@ class Call(Node):
     name: str
     arguments: tuple[Node, ...]
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         pieces: list[Node | str] = [self.name, "("]
         for place, argument in enumerate(self.arguments):
             pieces += [", ", argument] if place else [argument]
@@ -240,7 +242,7 @@ class Group(Node):
 
     inner: Node
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return [self.inner]
 
 
@@ -250,7 +252,7 @@ class Literal(Node):
 
     text: str
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return [self.text]
 
 
@@ -260,7 +262,7 @@ class Expansion(Node):
 
     text: str
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return [self.text]
 
 
@@ -270,5 +272,5 @@ class Word(Node):
 
     parts: tuple[Literal | Expansion, ...]
 
-    def _shown(self) -> list[Node | str]:
+    def _sharith_shown(self) -> list[Node | str]:
         return list(self.parts)

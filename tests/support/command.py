@@ -1,7 +1,7 @@
 """Runs the command, on the back end that the `sharith` fixture has chosen."""
 
-import importlib
 import os
+import runpy
 import sys
 import tempfile
 from unittest import mock
@@ -15,7 +15,6 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX streams 
 
 def run(*arguments, stdin=b"", **environment):
     """The status, the output and the messages. It runs in this process, as starting one is slow."""
-    main = importlib.import_module("sharith._cli").main
     with _stream() as source, _stream() as output, _stream() as errors:
         source.buffer.write(stdin)
         source.seek(0)
@@ -24,7 +23,7 @@ def run(*arguments, stdin=b"", **environment):
             mock.patch.multiple(sys, argv=["sharith", *arguments], **streams),
             mock.patch.dict(os.environ, environment),
         ):
-            status = main()
+            status = _status()
         output.seek(0)
         errors.seek(0)
         printed, messages = output.buffer.read(), errors.read()
@@ -35,6 +34,12 @@ def run(*arguments, stdin=b"", **environment):
 def lines(*values):
     """Values as the command prints them on this platform."""
     return "".join(f"{value}{os.linesep}" for value in values).encode()
+
+
+def _status():
+    with pytest.raises(SystemExit) as ending:
+        runpy.run_module("sharith", run_name="__main__")
+    return ending.value.code
 
 
 def _stream():

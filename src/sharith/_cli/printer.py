@@ -48,7 +48,9 @@ class Printer:
         if self._arguments.json:
             self._print_json(text, outcome, explanation, hint)
         elif explanation:
-            print("\n".join(explanation._lines()))
+            from .._explain.explanation import lines_of
+
+            print("\n".join(lines_of(explanation)))
             if isinstance(outcome, int) and self._arguments.is_formatted:
                 print(_EXPLANATION_INDENT + self._format(outcome))
         elif isinstance(outcome, int):

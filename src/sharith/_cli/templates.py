@@ -11,6 +11,8 @@ from .. import ArithError, ExpansionError, Shell, UnboundVariableError
 from .._expansion.words import Expander
 from .._faults import TEMPLATE_TOO_LONG
 from .._limits import MAX_TEMPLATE_LENGTH
+from .._shell import evaluator_for
+from .._shell_state import host_of
 from .._templates.envsubst import Envsubst
 from .._templates.here_document import HereDocument
 from .._templates.template import Template
@@ -39,7 +41,7 @@ def _filled(shell: Shell, text: str, kind: Callable[[str, Expander], Template]) 
 
     The public interface tells neither, so this alone in the command reaches behind it.
     """
-    evaluator = shell._evaluator(for_template=True)
+    evaluator = evaluator_for(host_of(shell), for_template=True)
     template = kind(text, evaluator.expander)
     try:
         filled = evaluator.finish(template.fill())

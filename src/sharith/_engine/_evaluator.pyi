@@ -5,6 +5,7 @@ evaluate_text: Any
 evaluate_in_host: Any
 clear_cache: Any
 cache_size: Any
-Entry: Any
+accelerate: Any
+Wrapper: Any
 Host: Any
 Prepared: Any

@@ -258,7 +258,7 @@ class Evaluator:
             key = yield from self.nested(frame, None)
         elif is_associative:
             key = yield self.expander.expand(self._parsed(subscript, is_associative))
-            context.spend(len(str(key)))
+            context.surcharge(len(str(key)))
         else:
             key = yield self._arithmetic(self._parsed(subscript, is_associative), None, array)
         context.in_subscript, self.may_call = outer

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 
 class Host:
+    """Only what `declared` holds ever changes, so a running call keeps what it started with."""
+
     __slots__ = (
         "args",
         "declared",
@@ -31,8 +33,9 @@ class Host:
         flags: int,
         max_work: int,
         functions: FunctionTable,
+        declared: dict[str, str] | None = None,
     ) -> None:
         self.variables, self.args = variables, args
         self.run_command, self.on_warning = run_command, on_warning
         self.flags, self.max_work, self.functions = flags, max_work, functions
-        self.declared: dict[str, str] = {}  # the attributes that `declare` has given
+        self.declared = {} if declared is None else declared  # what `declare` has given

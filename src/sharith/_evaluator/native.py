@@ -28,4 +28,6 @@ def accelerated(function: Callable[..., Any]) -> Any:
 
     The function itself gets any other call, and lends its signature, docstring and types.
     """
-    return _evaluator.Entry(function.__qualname__, function)
+    wrapper = _evaluator.Wrapper(function, MethodType)
+    _evaluator.accelerate(wrapper, function.__qualname__)
+    return wrapper

@@ -8,7 +8,7 @@ from itertools import islice
 
 from .._faults import check_length
 from . import characters
-from .pattern_items import Spend
+from .pattern_items import Budget
 from .patterns import Pattern
 
 Edit = Callable[[str], str]
@@ -72,15 +72,15 @@ class _FirstTest:
     Only with groups can that fail where there is a match, as a star before one is peculiar.
     """
 
-    def __init__(self, operator: str, pattern_text: str, spend: Spend) -> None:
+    def __init__(self, operator: str, pattern_text: str, budget: Budget) -> None:
         starts_with_star = pattern_text.startswith("*") and not pattern_text.startswith("*(")
         ends_with_star = pattern_text.replace("\\\\", "").replace("\\*", "_").endswith("*")
         before, after = "" if starts_with_star else "*", "" if ends_with_star else "*"
-        self._for_any_text = self._for_ascii = Pattern(before + pattern_text + after, True, spend)
+        self._for_any_text = self._for_ascii = Pattern(before + pattern_text + after, True, budget)
         if operator == "/#" and pattern_text.isascii():
-            self._for_ascii = Pattern(pattern_text + after, True, spend)
+            self._for_ascii = Pattern(pattern_text + after, True, budget)
         elif operator == "/%" and pattern_text.isascii():
-            self._for_ascii = Pattern(before + pattern_text, True, spend)
+            self._for_ascii = Pattern(before + pattern_text, True, budget)
         self._tries_empty_text = operator == "/%" or pattern_text.startswith("*")
 
     def passes(self, text: str) -> bool:
@@ -89,14 +89,14 @@ class _FirstTest:
 
 
 def _replacer(
-    operator: str, pattern_text: str, replacement: str, extglob: bool, spend: Spend
+    operator: str, pattern_text: str, replacement: str, extglob: bool, budget: Budget
 ) -> Edit:
-    pattern = Pattern(pattern_text, extglob, spend)
-    first_test = _FirstTest(operator, pattern_text, spend) if pattern.is_extended else None
+    pattern = Pattern(pattern_text, extglob, budget)
+    first_test = _FirstTest(operator, pattern_text, budget) if pattern.is_extended else None
     around_match = split_at_ampersands(replacement)
 
     def replace(text: str) -> str:
-        spend(len(around_match))
+        budget.spend(len(around_match))
         if first_test and not first_test.passes(text):
             return text
         return _replace(text, _spans(text, operator, pattern), around_match)
@@ -104,9 +104,11 @@ def _replacer(
     return replace
 
 
-def editor(operator: str, pattern_text: str, replacement: str, extglob: bool, spend: Spend) -> Edit:
+def editor(
+    operator: str, pattern_text: str, replacement: str, extglob: bool, budget: Budget
+) -> Edit:
     if operator[0] in _CASES:
-        pattern = Pattern(pattern_text or "?", True, spend)  # here bash always allows groups
+        pattern = Pattern(pattern_text or "?", True, budget)  # here bash always allows groups
         return lambda text: _change_case(text, operator, pattern)
     if operator == "/" and pattern_text.startswith(("#", "%")):
         # An anchor also counts where an expansion gave it.
@@ -114,6 +116,6 @@ def editor(operator: str, pattern_text: str, replacement: str, extglob: bool, sp
     if not pattern_text and operator not in ("/#", "/%"):
         return lambda text: text
     if operator[0] == "/":
-        return _replacer(operator, pattern_text, replacement, extglob, spend)
-    pattern = Pattern(pattern_text, extglob, spend)
+        return _replacer(operator, pattern_text, replacement, extglob, budget)
+    pattern = Pattern(pattern_text, extglob, budget)
     return lambda text: _trim(text, operator, pattern)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .pattern_items import ANY, NOT_EMPTY, CharacterSet, Group, Item, Spend
+from .pattern_items import ANY, NOT_EMPTY, Budget, CharacterSet, Group, Item
 
 # In units of work.
 _PLACE_COST = 24
@@ -50,8 +50,8 @@ _InnerStates = frozenset[tuple[_Apart, _State]]
 
 
 class GroupAutomaton:
-    def __init__(self, items: list[Item], is_backward: bool, spend: Spend) -> None:
-        self._spend = spend
+    def __init__(self, items: list[Item], is_backward: bool, budget: Budget) -> None:
+        self._budget = budget
         self._states: dict[tuple[frozenset[_Place], _InnerStates, bool], _State] = {}
         self._aparts: list[_Apart] = []
         self._exit = self._new_place()  # of the pattern, and of each group that is matched apart
@@ -70,7 +70,7 @@ class GroupAutomaton:
         self._start, self._start_anywhere = self._state([entry], ()), self._state([skipping], ())
 
     def _new_place(self) -> _Place:
-        self._spend(_PLACE_COST)
+        self._budget.spend(_PLACE_COST)
         return _Place()
 
     def _link(self, before: _Place, item: Item) -> _Place:
@@ -109,7 +109,7 @@ class GroupAutomaton:
                 waiting += place.jumps
                 if place.apart:
                     inner.add((place.apart, place.apart.start))
-        self._spend(_STATE_COST + _MEMBER_COST * (visits + len(inner)))
+        self._budget.spend(_STATE_COST + _MEMBER_COST * (visits + len(inner)))
         places = frozenset(place for place in reached if place.test)
         key = places, frozenset(inner), self._exit in reached
         if key not in self._states:
@@ -119,12 +119,12 @@ class GroupAutomaton:
     def _passes(self, place: _Place, char: str) -> bool:
         if isinstance(place.test, str):
             return char == place.test
-        self._spend(_MEMBER_COST * (2 + len(place.test.ranges) + len(place.test.classes)))
+        self._budget.spend(_MEMBER_COST * (2 + len(place.test.ranges) + len(place.test.classes)))
         return char in place.test
 
     def _step(self, state: _State, char: str) -> _State:
         """The inner states have taken this step already."""
-        self._spend(_MEMBER_COST * (len(state.places) + len(state.inner)))
+        self._budget.spend(_MEMBER_COST * (len(state.places) + len(state.inner)))
         reached = [place.target for place in state.places if self._passes(place, char)]
         inner = []
         for apart, before in state.inner:
@@ -160,4 +160,4 @@ class GroupAutomaton:
             elif state.is_dead:
                 break
         # A group may read far past the end of its match, so one text may be read many times.
-        self._spend(at - start)
+        self._budget.spend(at - start)

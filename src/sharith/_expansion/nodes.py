@@ -91,6 +91,7 @@ class Shortcut(NamedTuple):
 
     edit: Callable[[str], str]
     character_cost: int = 1
+    character_surcharge: int = 0
     max_length: int = sys.maxsize
 
     def takes(self, value: str) -> bool:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from .. import _faults as faults
 from .._engine import codes
+from .._limits import ELEMENT_SURCHARGE
 from .._options import is_name
 from .._requests import Subscript, TextOf
 from . import defaults, portability, slices
@@ -63,12 +64,16 @@ class ParameterExpansion(Fetched):
 
     def _changed(self, texts: list[str]) -> Task[Iterable[str]]:
         node, context = self.node, self.context
+        if self.items:
+            context.surcharge(ELEMENT_SURCHARGE * len(texts))
         if node.operator in TRANSFORMS:
-            return (transformed(text, node.operator, context.spend) for text in texts)
+            return (transformed(text, node.operator, context) for text in texts)
         if node.operator == UNKNOWN_TRANSFORM:
             yield TextOf(node.operands[0])
         if node.shortcut and all(map(node.shortcut.takes, texts)):
-            context.spend(sum(map(len, texts)) * node.shortcut.character_cost)
+            length = sum(map(len, texts))
+            context.spend(length * node.shortcut.character_cost)
+            context.surcharge(length * node.shortcut.character_surcharge)
             return map(node.shortcut.edit, texts)
         pattern = yield TextOf(node.operands[0], PATTERN_QUOTING)
         replacement = ""
@@ -77,11 +82,11 @@ class ParameterExpansion(Fetched):
         if context.flags & codes.POSIX:
             self._check_portable(pattern)
         extglob = bool(context.flags & codes.EXTGLOB)
-        return map(editor(node.operator, pattern, replacement, extglob, context.spend), texts)
+        return map(editor(node.operator, pattern, replacement, extglob, context), texts)
 
     def _check_portable(self, pattern: str) -> None:
         context = self.context
-        if extension := portability.pattern_extension(pattern, context.flags, context.spend):
+        if extension := portability.pattern_extension(pattern, context.flags, context):
             raise context.placed(node_error(self.node, faults.NOT_POSIX.about(extension)))
 
     def _attributes(self) -> Task[str]:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from .characters import CLASSES, POSIX_CLASSES
-
-Spend = Callable[[int], None]
 
 GROUP_OPENERS = ("?(", "*(", "+(", "@(", "!(")
 NOT_EMPTY = "not empty"  # a kind of group that no pattern can spell
@@ -16,6 +14,20 @@ NOT_EMPTY = "not empty"  # a kind of group that no pattern can spell
 _CHARACTER_COST = 4
 _MEMBER = r"(\[[.=].[.=]\]|\\.|.)"
 _next_member = re.compile(rf"\[:(\w*):\]|{_MEMBER}(?:-(?!\]){_MEMBER})?", re.DOTALL).match
+
+
+class Budget(Protocol):
+    def spend(self, work: int) -> None: ...
+    def surcharge(self, work: int) -> None: ...
+
+
+class Prepaid:
+    """The budget of work whose price has been counted elsewhere."""
+
+    def spend(self, work: int) -> None:
+        pass
+
+    surcharge = spend
 
 
 class CharacterSet:
@@ -84,7 +96,7 @@ def parse_set(pattern: str, at: int) -> tuple[CharacterSet, int] | None:
     return None
 
 
-def _single_item(pattern: str, at: int, spend: Spend) -> tuple[Item, int]:
+def _single_item(pattern: str, at: int, budget: Budget) -> tuple[Item, int]:
     """Any item but a group, and its end."""
     char, end = pattern[at], at + 1
     if char == "\\" and end < len(pattern):
@@ -96,7 +108,7 @@ def _single_item(pattern: str, at: int, spend: Spend) -> tuple[Item, int]:
     if char == "[":
         if parsed := parse_set(pattern, end):
             return parsed
-        spend(_CHARACTER_COST * (len(pattern) - end))
+        budget.spend(_CHARACTER_COST * (len(pattern) - end))
     return char, end
 
 
@@ -150,15 +162,15 @@ class _OpenGroup:
         return Group(self.kind, alternatives)
 
 
-def plain_items(pattern: str, spend: Spend) -> list[Item]:
+def plain_items(pattern: str, budget: Budget) -> list[Item]:
     items, at = [], 0
     while at < len(pattern):
-        item, at = _single_item(pattern, at, spend)
+        item, at = _single_item(pattern, at, budget)
         items.append(item)
     return items
 
 
-def extended_items(pattern: str, spend: Spend) -> list[Item]:
+def extended_items(pattern: str, budget: Budget) -> list[Item]:
     """As `plain_items`, under extglob."""
     whole = _OpenGroup("", 0)
     groups, at = [whole], 0
@@ -175,7 +187,7 @@ def extended_items(pattern: str, spend: Spend) -> list[Item]:
             groups[-1].alternatives[-1].append(group.closed())
             at += 1
         else:
-            item, at = _single_item(pattern, at, spend)
+            item, at = _single_item(pattern, at, budget)
             if char == "[" and item == "[" and group is not whole:
                 break  # an open bracket hides the end of the group
             group.parentheses += (char == "(") - (char == ")")

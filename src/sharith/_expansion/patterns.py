@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from .group_automaton import GroupAutomaton
-from .pattern_items import GROUP_OPENERS, Spend, extended_items, plain_items
+from .pattern_items import GROUP_OPENERS, Budget, extended_items, plain_items
 from .plain_automaton import PlainAutomaton
 
 _LEAST_MATCH_COST = 4  # even an empty element takes time
@@ -19,26 +19,26 @@ def has_group(pattern: str) -> bool:
 
 
 class Pattern:
-    def __init__(self, pattern: str, extglob: bool, spend: Spend) -> None:
-        self._spend = spend
+    def __init__(self, pattern: str, extglob: bool, budget: Budget) -> None:
+        self._budget = budget
         self._size = len(pattern)
         self.is_extended = extglob and has_group(pattern)
         if self.is_extended:
             self._step_cost, self._least_cost = 1, 2 * _LEAST_MATCH_COST
-            spend(self._size * _EXTENDED_CHARACTER_COST)
-            self._items = extended_items(pattern, spend)
+            budget.spend(self._size * _EXTENDED_CHARACTER_COST)
+            self._items = extended_items(pattern, budget)
         else:
             # A state is an int with a bit for each item, so a long pattern makes each step dearer.
             self._step_cost = 1 + self._size // 512
             self._least_cost = _LEAST_MATCH_COST
-            spend(self._size * (4 + self._step_cost))
-            self._items = plain_items(pattern, spend)
+            budget.spend(self._size * (4 + self._step_cost))
+            self._items = plain_items(pattern, budget)
 
     def _automaton(self, is_backward: bool) -> PlainAutomaton | GroupAutomaton:
         if self.is_extended:
-            return GroupAutomaton(self._items, is_backward, self._spend)
+            return GroupAutomaton(self._items, is_backward, self._budget)
         items = reversed(self._items) if is_backward else self._items
-        return PlainAutomaton(items, self._size, self._spend)
+        return PlainAutomaton(items, self._size, self._budget)
 
     @cached_property
     def _forward(self) -> PlainAutomaton | GroupAutomaton:
@@ -48,8 +48,12 @@ class Pattern:
     def _backward(self) -> PlainAutomaton | GroupAutomaton:
         return self._automaton(is_backward=True)
 
+    def _pay(self, work: int, least: int) -> None:
+        self._budget.spend(work)
+        self._budget.surcharge(max(least - work, 0))
+
     def _length(self, ends: Iterator[int], text: str, longest: bool) -> int | None:
-        self._spend(max(len(text) * self._step_cost, self._least_cost))
+        self._pay(len(text) * self._step_cost, self._least_cost)
         return max(ends, default=None) if longest else next(ends, None)
 
     def prefix(self, text: str, longest: bool = True) -> int | None:
@@ -65,12 +69,12 @@ class Pattern:
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """The longest match at the leftmost place, then the next one after it, and so on."""
-        self._spend(max(3 * len(text) * self._step_cost, 2 * self._least_cost))
+        self._pay(3 * len(text) * self._step_cost, 2 * self._least_cost)
         distances = list(self._backward.ends(text[::-1], restart=True))
         end = 0
         for distance in reversed(distances):
             start = len(text) - distance
             if start >= end and (distance or not text):
-                self._spend(4)
+                self._budget.spend(4)
                 end = max(self._forward.ends(text, start))
                 yield start, end

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .pattern_items import STAR, CharacterSet, Item, Spend
+from .pattern_items import STAR, Budget, CharacterSet, Item
 
 
 class PlainAutomaton:
     """Bit n of a state says that the first n items, not counting stars, have matched."""
 
-    def __init__(self, items: Iterable[Item], size: int, spend: Spend) -> None:
-        self._size, self._spend = size, spend
+    def __init__(self, items: Iterable[Item], size: int, budget: Budget) -> None:
+        self._size, self._budget = size, budget
         self._stars = 0
         self._literals: dict[str, int] = {}
         self._sets: list[tuple[CharacterSet, int]] = []
@@ -34,7 +34,7 @@ class PlainAutomaton:
 
     def _mask(self, char: str) -> int:
         """The items that the character matches."""
-        self._spend(4 * self._size if self._sets else 1)
+        self._budget.spend(4 * self._size if self._sets else 1)
         in_sets = sum(bit for members, bit in self._sets if char in members)
         self._masks[char] = self._literals.get(char, 0) | in_sets
         return self._masks[char]

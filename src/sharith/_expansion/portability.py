@@ -19,16 +19,16 @@ from .nodes import (
     leaves,
     node_error,
 )
-from .pattern_items import CharacterSet, Group, Spend, extended_items, plain_items
+from .pattern_items import Budget, CharacterSet, Group, Prepaid, extended_items, plain_items
 
 _FORMS = {":": "a substring", "/": "replacement", "@": "a transformation"}
 _LONGEST_CHECKED_EARLY = 200  # reading a longer pattern has to be paid for, so it waits for its use
 
 
-def pattern_extension(pattern: str, flags: int, spend: Spend) -> str | None:
+def pattern_extension(pattern: str, flags: int, budget: Budget) -> str | None:
     read = extended_items if flags & codes.EXTGLOB else plain_items
-    spend(len(pattern))
-    for item in read(pattern, spend):
+    budget.spend(len(pattern))
+    for item in read(pattern, budget):
         if isinstance(item, Group):
             return "an extended pattern"
         if isinstance(item, CharacterSet) and item.extension:
@@ -52,7 +52,7 @@ def parameter_extension(node: Parameter, flags: int) -> str | None:
     (word,) = node.operands
     if word.end - word.start > _LONGEST_CHECKED_EARLY:
         return None
-    return pattern_extension(constant_text(word, PATTERN_QUOTING) or "", flags, lambda work: None)
+    return pattern_extension(constant_text(word, PATTERN_QUOTING) or "", flags, Prepaid())
 
 
 def _arithmetic_fault(node: Arithmetic, flags: int) -> faults.Fault | None:

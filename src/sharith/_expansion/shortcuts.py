@@ -12,7 +12,7 @@ from .._engine import codes
 from .._faults import check_length
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, Edit, editor, split_at_ampersands
 from .nodes import Parameter, Shortcut, constant_text
-from .pattern_items import ANY, CharacterSet, parse_set
+from .pattern_items import ANY, CharacterSet, Prepaid, parse_set
 from .patterns import has_group
 
 _MAX_OPERAND = 40
@@ -123,20 +123,16 @@ def _strip(operator: str, pattern: str, replacement: str) -> Edit | None:
     return None
 
 
-def _spend_nothing(work: int) -> None:
-    """The Shortcut's cost covers it."""
-
-
 def _by_matcher(operator: str, pattern: str, replacement: str) -> Shortcut:
     """It keeps what the matcher has learnt, which is most of the work on a short value."""
-    edit = editor(operator, pattern, replacement, False, _spend_nothing)
-    return Shortcut(edit, len(pattern) + len(replacement) + 4, _MAX_MATCHED_VALUE)
+    edit = editor(operator, pattern, replacement, False, Prepaid())
+    return Shortcut(edit, 1, len(pattern) + len(replacement) + 3, _MAX_MATCHED_VALUE)
 
 
 def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
     operator, operands = node.operator, node.operands
     if operator in _CASES and not operands[0].parts:
-        return Shortcut(_CASES[operator])
+        return Shortcut(_CASES[operator], character_cost=0)  # the result pays
     if operator[0] not in "#%/" or any(word.end - word.start > _MAX_OPERAND for word in operands):
         return None
     pattern = constant_text(operands[0], PATTERN_QUOTING)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from . import ansi_c, characters
-from .pattern_items import Spend
+from .pattern_items import Budget
 
 _CHARACTER_COST = 2
 _DISTINCT_CHARACTER_COST = 8
@@ -32,6 +32,6 @@ _TRANSFORMS: dict[str, Callable[[str], str]] = {
 }
 
 
-def transformed(text: str, operator: str, spend: Spend) -> str:
-    spend(_CHARACTER_COST * len(text) + _DISTINCT_CHARACTER_COST * (1 + len(set(text))))
+def transformed(text: str, operator: str, budget: Budget) -> str:
+    budget.spend(_CHARACTER_COST * len(text) + _DISTINCT_CHARACTER_COST * (1 + len(set(text))))
     return _TRANSFORMS[operator](text)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from .. import _faults as faults
 from .._frames import SUBSCRIPT_QUOTING, Layout
-from .._limits import EXPANSION_COST
 from .._requests import ResultOf
 from .._tasks import Wait
 from .._variables.scope import Scope
@@ -79,7 +78,7 @@ class Expander:
                 else:
                     text = yield from self._other(part, quoting)
                 self.trail.results[part] = text
-                context.spend(EXPANSION_COST + len(text))
+                context.pay_for_expansion(len(text))
             size += len(text)
             context.check_length(size, "the expanded text")
             texts.append(text)

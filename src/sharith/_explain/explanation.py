@@ -62,19 +62,6 @@ class Explanation:
     value: int | None
     error: ArithError | None
 
-    def _lines(self) -> Iterator[str]:
-        """All but the error."""
-        expanded = [] if self.expanded in (None, self.text) else [self.expanded or "(empty)"]
-        yield from _part("text", [self.text])
-        yield from _part("expanded", expanded)
-        yield from _part("grouping", [self.grouping] if self.grouping else [])
-        yield from _part("steps", self.steps, _step_line)
-        yield from _part("skipped", self.skipped)
-        yield from _part("changed", list(self.changes.items()), _change_line)
-        yield from _part("warning", self.warnings)
-        yield from _part("note", self.notes)
-        yield from _part("value", [] if self.value is None else [self.value])
-
     def __repr__(self) -> str:
         shown = {each.name: safe_repr(getattr(self, each.name)) for each in fields(self)}
         changes = [
@@ -85,4 +72,18 @@ class Explanation:
 
     def __str__(self) -> str:
         error = [f"{'error:':<10}{self.error.render()}"] if self.error else []
-        return "\n".join([*self._lines(), *error])
+        return "\n".join([*lines_of(self), *error])
+
+
+def lines_of(explanation: Explanation) -> Iterator[str]:
+    """All but the error."""
+    yield from _part("text", [explanation.text])
+    if explanation.expanded not in (None, explanation.text):
+        yield from _part("expanded", [explanation.expanded or "(empty)"])
+    yield from _part("grouping", [explanation.grouping] if explanation.grouping else [])
+    yield from _part("steps", explanation.steps, _step_line)
+    yield from _part("skipped", explanation.skipped)
+    yield from _part("changed", list(explanation.changes.items()), _change_line)
+    yield from _part("warning", explanation.warnings)
+    yield from _part("note", explanation.notes)
+    yield from _part("value", [] if explanation.value is None else [explanation.value])

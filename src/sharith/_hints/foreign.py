@@ -79,7 +79,7 @@ def on_call(scene: Scene, at: int, error: Failure) -> str | None:
     rest = re.match(r"((?:\.[A-Za-z_]\w*)*)\s*\(", scene.after(at), re.ASCII)
     if not (called and rest) or re.fullmatch(r"(?i)(and|or|not|if|in)\s*", called[0]):
         return None
-    start, name, names = at - len(called[0]), called[0].strip() + rest[1], error._function_names
+    start, name, names = at - len(called[0]), called[0].strip() + rest[1], error.function_names
     if names and name in names:
         return f"a value or an expansion cannot make a call: write {name}( ) in the text itself"
     if names:
@@ -175,7 +175,7 @@ def _on_attribute(scene: Scene) -> str | None:
 
 
 def on_syntax(scene: Scene, error: Failure) -> str | None:
-    flags = error._flags
+    flags = error.flags
     return (
         _on_character(scene.text[scene.at : scene.at + 1])
         or on_call(scene, scene.at, error)

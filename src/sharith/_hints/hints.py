@@ -85,7 +85,7 @@ def _on_zero_divisor(scene: Scene, error: Failure) -> str:
     if not re.search(r"[$`]|(?<![\w#])[A-Za-z_]", divisor):
         return "the divisor is zero"
     cause = f"the divisor {divisor} is 0"
-    if re.fullmatch(REFERENCE, divisor, re.ASCII) and not error._flags & codes.STRICT:
+    if re.fullmatch(REFERENCE, divisor, re.ASCII) and not error.flags & codes.STRICT:
         cause += ", empty, unset or a word"
         if advice := bad_values.unsupplied(divisor):
             return f"{cause}. If it is unset, {advice}"
@@ -108,7 +108,7 @@ def _on_unbound(scene: Scene, error: Failure) -> str:
     if name.lower() in _CONSTANTS:
         return f"{name} is a name like any other here: write {_CONSTANTS[name.lower()]}"
     if re.search(r"[=!]=\s*\Z", scene.before(scene.at)):
-        return f"{advice}. If {foreign.on_text(scene, name, error._flags).replace(', and', ',', 1)}"
+        return f"{advice}. If {foreign.on_text(scene, name, error.flags).replace(', and', ',', 1)}"
     return advice
 
 
@@ -166,11 +166,7 @@ def _on_syntax(scene: Scene, error: Failure) -> str | None:
             return _on_value(suspect, error, None)
     is_in_comparison = re.search(r"[=!]=", scene.before(scene.at) + scene.after(scene.at)[:2])
     comparison = is_in_comparison and text_comparison(scene, scene.at)
-    if (
-        comparison
-        and not error._flags & codes.EXPANDED
-        and (scene.pieces or '""' not in comparison)
-    ):
+    if comparison and not error.flags & codes.EXPANDED and (scene.pieces or '""' not in comparison):
         return f"arithmetic compares only numbers: to compare text, write {comparison}"
     if error.code == "trailing-token":
         if scene.after(scene.at).startswith(")"):
@@ -208,7 +204,7 @@ def _on_place(scene: Scene, error: Failure) -> str | None:
         advice = f"{error.name} is a list or a dict: name one element, in brackets after it"
     elif code == "not-posix":
         advice = foreign.on_syntax(scene, error) or 'the default dialect, "bash", has more'
-    if error._flags & codes.STRICT:
+    if error.flags & codes.STRICT:
         advice = advice or _FOR_RULE_AUTHORS.get(code)
     return advice or _BY_CODE.get(code)
 
@@ -217,7 +213,7 @@ def _on_value(suspect: Suspect, error: Failure, inner: str | None) -> str:
     """`inner` is the advice on the place in the value, for the case that it is a formula."""
     if error.code == "overflow" and suspect.text.strip(BLANKS).lstrip("+-").isalnum():
         return f"{suspect}, which is outside {rules.INT64_RANGE}"
-    if advice := bad_values.on_value(suspect, error._flags):
+    if advice := bad_values.on_value(suspect, error.flags):
         if error.code == "unbound-variable" and advice.endswith("not a number"):
             return f"{advice}: it is read as a formula, in which {error.name} is not set"
         return advice
@@ -228,7 +224,7 @@ def _on_value(suspect: Suspect, error: Failure, inner: str | None) -> str:
 
 def _on_recursion(suspect: Suspect, error: Failure) -> str:
     is_more_than_a_name = suspect.scene.array or not suspect.text.strip(BLANKS).isidentifier()
-    if is_more_than_a_name and (advice := bad_values.on_value(suspect, error._flags)):
+    if is_more_than_a_name and (advice := bad_values.on_value(suspect, error.flags)):
         return advice
     comparison = text_comparison(suspect.scene, suspect.start, not suspect.is_expansion)
     advice = f"write {comparison}" if comparison else "use [[ ]]"
@@ -239,8 +235,8 @@ def _on_recursion(suspect: Suspect, error: Failure) -> str:
 
 
 def _hint(error: Failure) -> str | None:
-    if error._refused_value:
-        return rules.on_refused_value(error, *error._refused_value)
+    if error.refused_value:
+        return rules.on_refused_value(error, *error.refused_value)
     if error.code in _PLACELESS:
         return None
     scenes = scenes_of(error)

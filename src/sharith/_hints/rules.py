@@ -82,7 +82,7 @@ ON_SLIPS = {
 def on_assignment(scene: Scene, error: Failure) -> str:
     """The place is that of the operator before the text runs, and of the name while it does."""
     name = shorten(error.name or "the variable", 30)
-    why = "under readonly=True" if error._flags & codes.READONLY else "here"
+    why = "under readonly=True" if error.flags & codes.READONLY else "here"
     cause = f"{name} cannot be assigned {why}"
     equals = re.compile(r"\s*=(?!=)").match(scene.text, scene.reference_end())
     if not equals:

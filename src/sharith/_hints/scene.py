@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._display import shorten
 from .._engine import codes, compile_program
@@ -17,17 +17,17 @@ NEARBY = 200  # patterns see so many characters on each side of a place, as they
 REFERENCE = r"[A-Za-z_]\w*(?:\[(?:[^][]|\[[^][]*\])*\])?"
 
 
-class Failure(Protocol):
+class Failure(NamedTuple):
     """What a hint needs of an ArithError."""
 
     code: str | None
     name: str | None
     expression: str
     position: int
-    _frame: Frame | None
-    _flags: int
-    _function_names: tuple[str, ...]
-    _refused_value: tuple[str, object] | None
+    frame: Frame | None
+    flags: int
+    function_names: tuple[str, ...]
+    refused_value: tuple[str, object] | None
 
 
 def is_valid(text: str, allows_calls: bool = False) -> bool:
@@ -114,7 +114,7 @@ def _as_typed(text: str) -> str:
 
 def scenes_of(error: Failure) -> list[Scene]:
     """From the caller's own text to the one that failed."""
-    frames = [error._frame or Frame(error.expression)]
+    frames = [error.frame or Frame(error.expression)]
     while frames[-1].outer:
         frames.append(frames[-1].outer)
     scenes: list[Scene] = []

@@ -50,7 +50,7 @@ def _check_one(whole: str, start: int, text: str, flags: int) -> list[tuple[int,
         fault, note = min(slips, key=lambda slip: slip[1].at)
         error = _refusal(fault, whole, start + note.at, start > 0)
         if fault is faults.ASSIGNMENT:
-            error._flags = flags
+            error._sharith_flags = flags
             error.name = note.operands[0].token.partition("[")[0]
         raise error
     subscripts = []

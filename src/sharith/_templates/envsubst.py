@@ -60,9 +60,9 @@ class Envsubst(Template):
                 if only is None or name in only:
                     yield start, end, name
                 else:
-                    self.surcharge(NAME_COST)
+                    self.spend_if_long(NAME_COST)
             elif not (close := self._end_of(match)):
-                self.surcharge(NAME_COST)
+                self.spend_if_long(NAME_COST)
             else:
                 end = close
                 if word := self.word_at(start, end):
@@ -129,7 +129,7 @@ class Envsubst(Template):
         # To arithmetic, the carriage return of a line's end would be an illegal character.
         word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
         if self._only is not None:
-            self.surcharge(PARSING_COST * len(source))
+            self.spend_if_long(PARSING_COST * len(source))
             names.update(*visible_names(word, has_calls=bool(self.context.functions)))
         parts: list[str | Node] = word.parts
         return parts

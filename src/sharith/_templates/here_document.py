@@ -48,7 +48,7 @@ class HereDocument(Template):
             return start, len(self.text), self._parse_in_place(start)
         if word := self.word_at(start, end):
             return start, end, word
-        self.surcharge(PARSING_COST * (end - start))
+        self.spend_if_long(PARSING_COST * (end - start))
         return start, end, self._parse_in_place(start)
 
     def parse(self, start: int, end: int) -> Word | None:

@@ -11,7 +11,7 @@ from .. import _faults as faults
 from .._engine import codes
 from .._expansion.nodes import Parameter, Word
 from .._expansion.words import Expander, Trail
-from .._limits import EXPANSION_COST, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from .._limits import MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
 
 if TYPE_CHECKING:
     from .._tasks import Task
@@ -25,7 +25,7 @@ Piece = tuple[int, int, str | Word]
 _FULL_PRICE_LENGTH = 100_000
 _CHEAP_CHARACTERS_PER_UNIT = 8
 
-# Surcharges.
+# Past MAX_LENGTH characters.
 NAME_COST = 3
 _WORD_COST = 12  # and one for each character
 _NAMEREF_COST = 16
@@ -71,22 +71,22 @@ class Template(ABC):
         """`parse`, once for each distinct text."""
         self.context.check_length(end - start, "an expansion")
         source = self.text[start:end]
-        self.surcharge(_WORD_COST + len(source))
+        self.spend_if_long(_WORD_COST + len(source))
         if source not in self._remembered:
-            self.surcharge(PARSING_COST * len(source))
+            self.spend_if_long(PARSING_COST * len(source))
             if self._remembered_size > _MOST_REMEMBERED:
                 self._remembered, self._remembered_size = {}, 0
             self._remembered[source] = self.parse(start, end)
             self._remembered_size += len(source)
         return self._remembered[source]
 
-    def surcharge(self, work: int) -> None:
+    def spend_if_long(self, work: int) -> None:
         """The cheap text of a long template does not pay for its expansions, so they do."""
         if self.at > MAX_LENGTH:
             self.context.spend(work)
 
     def fill(self) -> Task[str]:
-        text, scope, spend = self.text, self.expander.scope, self.context.spend
+        text, scope = self.text, self.expander.scope
         output = io.StringIO()
         size = done = 0
         for start, end, expansion in self.pieces():
@@ -99,7 +99,8 @@ class Template(ABC):
                     insertion = yield from self._through_nameref(expansion, letters, start, end)
                 else:
                     insertion = self._value(expansion)
-                spend(EXPANSION_COST + len(insertion) + (NAME_COST if start > MAX_LENGTH else 0))
+                self.context.pay_for_expansion(len(insertion))
+                self.spend_if_long(NAME_COST)
             if not insertion.isascii():
                 self.insertions_beyond_ascii.add(insertion)
             size += output.write(self.plain(text[done:start]) + insertion)
@@ -120,7 +121,7 @@ class Template(ABC):
         return ""
 
     def _through_nameref(self, name: str, letters: str, start: int, end: int) -> Task[str]:
-        self.surcharge(_NAMEREF_COST)
+        self.spend_if_long(_NAMEREF_COST)
         node = Parameter(self.text, start, end, name)
         node.in_document = True
         expansion = self.expander.parameter(node)

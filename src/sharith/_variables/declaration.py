@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .. import _faults as faults
 from .._options import is_name
-from .assignment import assign, checked_reference
+from .assignment import checked_reference
 from .scope import MAX_NAMEREF_LINKS, split_reference
 
 TYPE_CHECKING = False
@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .._tasks import Task
     from .scope import Scope
 
 
@@ -64,9 +63,9 @@ def declare(
     integer: bool | None,
     readonly: bool | None,
     nameref: bool | None,
-    finish: Callable[[Task[None]], None],
+    assign_value: Callable[[str], None],
 ) -> None:
-    """`declared` has the Shell's own attributes, which the scope sees too. `finish` runs a task."""
+    """`declared` has the Shell's own attributes, which the scope sees too."""
     written = variable = checked_reference(reference)[0]
     if nameref is False:
         reference = _stop_referring(scope, declared, written) + reference.removeprefix(written)
@@ -82,6 +81,6 @@ def declare(
     _mark(declared, variable, "i", integer)
     try:
         if value is not None and not nameref:
-            finish(assign(scope, reference, value, append=False))
+            assign_value(reference)
     finally:
         _mark(declared, variable, "r", readonly)  # bash does so even when the value fails

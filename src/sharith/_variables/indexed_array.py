@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 import operator
-from _thread import RLock
-from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
-from itertools import islice
 
 from .._int64 import MAX
-
-_FEW = 16
-_ordering = RLock()  # even readers bring the order up to date, and threads may share an array
+from .index_order import IndexOrder
 
 
 class IndexedArray(MutableMapping[int, int | str]):
@@ -20,39 +15,19 @@ class IndexedArray(MutableMapping[int, int | str]):
     It takes a mapping or pairs, as ``dict`` does. An index is from 0 to 2**63 - 1.
     """
 
-    # `_order` has the indexes that `_elements` got first, sorted. So an assignment, which the C
-    # evaluator makes too, need touch only `_elements`.
-    __slots__ = ("_elements", "_order")
+    # Whoever uses the order takes it from its shelf, and puts it back when it is whole again. An
+    # empty shelf is replaced. So no lock is needed, and Ctrl-C or a fork can only lose the order.
+    __slots__ = ("_sharith_elements", "_sharith_shelf")
 
     def __init__(
         self, elements: Mapping[int, int | str] | Iterable[tuple[int, int | str]] = (), /
     ) -> None:
-        self._elements: dict[int, int | str] = {}
-        self._order: list[int] = []
+        self._sharith_elements: dict[int, int | str] = {}
+        self._sharith_shelf: list[IndexOrder] = []
         self.update(elements)
 
-    def _indexes(self) -> list[int]:
-        order = self._order
-        if len(order) == len(self._elements):
-            return order
-        with _ordering:
-            newest = list(islice(reversed(self._elements), len(self._elements) - len(order)))
-            if len(newest) <= _FEW:
-                for index in newest:
-                    insort(order, index)
-            else:
-                order[:] = sorted(order + newest)
-        return order
-
-    def _last_index(self) -> int:
-        return self._indexes()[-1] if self._elements else -1
-
-    def _indexes_from(self, start: int) -> Iterator[int]:
-        order = self._indexes()
-        return (order[place] for place in range(bisect_left(order, start), len(order)))
-
     def __getitem__(self, index: int) -> int | str:
-        return self._elements[index]
+        return self._sharith_elements[index]
 
     def __setitem__(self, index: int, value: int | str | None) -> None:
         index = operator.index(index)
@@ -61,32 +36,61 @@ class IndexedArray(MutableMapping[int, int | str]):
         if value is None:
             self.pop(index, None)
         else:
-            self._elements[index] = value
+            self._sharith_elements[index] = value
 
     def __delitem__(self, index: int) -> None:
-        if self._order and index in self._elements:
-            order = self._indexes()
-            del order[bisect_left(order, index)]
-        del self._elements[index]
+        if index not in self._sharith_elements:
+            raise KeyError(index)
+        shelf, order = _take_order(self)
+        del self._sharith_elements[index]
+        order.remove(index)
+        if self._sharith_shelf is shelf:
+            shelf.append(order)
+        else:  # another thread has made a new order meanwhile, which may have the index
+            self._sharith_shelf = []
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._indexes().copy())
+        return iter(sorted(self._sharith_elements))
 
     def __len__(self) -> int:
-        return len(self._elements)
+        return len(self._sharith_elements)
 
     def __repr__(self) -> str:
         return f"IndexedArray({dict(self)!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self._elements,)
+        return type(self), (self._sharith_elements,)
 
     def popitem(self) -> tuple[int, int | str]:
-        if not self._elements:
-            raise KeyError("the array is empty")
-        first = self._indexes()[0]
-        return first, self.pop(first)
+        for first in indexes_from(self, 0, 1):
+            return first, self.pop(first)
+        raise KeyError("the array is empty")
 
     def clear(self) -> None:
-        self._order.clear()
-        self._elements.clear()
+        self._sharith_shelf = []  # before, for Ctrl-C, and after, for other threads
+        self._sharith_elements.clear()
+        self._sharith_shelf = []
+
+    def _sharith_last_index(self) -> int:
+        shelf, order = _take_order(self)
+        order.catch_up(self._sharith_elements)
+        last = order.last
+        shelf.append(order)
+        return last
+
+
+def _take_order(array: IndexedArray) -> tuple[list[IndexOrder], IndexOrder]:
+    shelf = array._sharith_shelf
+    try:
+        return shelf, shelf.pop()
+    except IndexError:
+        shelf = array._sharith_shelf = []
+        return shelf, IndexOrder()
+
+
+def indexes_from(array: IndexedArray, start: int, count: int | None) -> list[int]:
+    shelf, order = _take_order(array)
+    order.catch_up(array._sharith_elements)
+    indexes = order.starting_at(start, count)
+    shelf.append(order)
+    return indexes

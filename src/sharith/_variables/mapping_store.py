@@ -9,7 +9,7 @@ from itertools import repeat
 
 from .._faults import ARRAY_IN_ENVIRON
 from .._limits import PLACES_COUNTED_PER_UNIT
-from .indexed_array import IndexedArray
+from .indexed_array import IndexedArray, indexes_from
 from .store import Store
 
 TYPE_CHECKING = False
@@ -165,7 +165,7 @@ class MappingStore(Store):
         array = self._fetch(name)
         if isinstance(array, IndexedArray):
             return list(array)
-        self._context.spend(len(array) // PLACES_COUNTED_PER_UNIT)
+        self._context.surcharge(len(array) // PLACES_COUNTED_PER_UNIT)
         if isinstance(array, list):
             return [index for index, value in enumerate(array) if value is not None]
         self._check_keys(name, array)
@@ -190,17 +190,18 @@ class MappingStore(Store):
 
     def last_index_of(self, name: str, array: Any) -> int:
         if isinstance(array, IndexedArray):
-            return array._last_index()
+            return array._sharith_last_index()
         last = len(array) - 1 if isinstance(array, list) else -1
         while last >= 0 and array[last] is None:
             self._context.spend(1)
             last -= 1
         return last
 
-    def _indexes_from(self, name: str, start: int, last: int) -> Iterable[int]:
+    def places_from(self, name: str, start: int, last: int, count: int | None) -> Iterable[int]:
+        """Those of an indexed array that may hold the first `count` elements from `start` on."""
         array = self._fetch(name)
         if isinstance(array, IndexedArray):
-            return array._indexes_from(start)
+            return indexes_from(array, start, count)
         return range(start, last + 1)
 
     def new_array(self, name: str, kind: ArrayKind) -> None:

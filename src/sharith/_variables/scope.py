@@ -10,10 +10,11 @@ import operator
 from .. import _faults as faults
 from .._engine import codes
 from .._int64 import MAX, MIN, is_decimal, parse_decimal, wrap
-from .._limits import ELEMENT_COST, MAX_LENGTH
+from .._limits import ELEMENT_COST, ELEMENT_SURCHARGE, MAX_LENGTH
 from .._options import is_name
 from .._requests import KeyOf, NumberOf, Subscript
 from .mapping_store import MappingStore
+from .store import element_count_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -135,7 +136,7 @@ class Scope:
         if not self.store.array_kind(name):
             return {} if self.store.get(name) is None else {0: str(self.get(name))}
         keys = self._array_keys(name)
-        self.context.spend((ELEMENT_COST - 1) * len(keys))
+        self.context.surcharge(ELEMENT_SURCHARGE * len(keys))
         get_element, checked = self.store.get_element, self.checked
         return {key: str(checked(name, get_element(name, key))) for key in keys}
 
@@ -143,14 +144,14 @@ class Scope:
 
     def _array_keys(self, name: str) -> list[int | str]:
         keys: list[Any] = list(self.store.keys(name))
-        self.context.spend(len(keys))
+        self.context.spend(ELEMENT_COST * len(keys))
         return keys if set(map(type, keys)) <= {int, str} else [exact_key(key) for key in keys]
 
     def count_keys(self, name: str) -> int:
         return len(self._array_keys(name))
 
     def element_count(self, name: str) -> int:
-        count = self.store.element_count(name)
+        count = element_count_in(self.store, name)
         return self.count_keys(name) if count is None else operator.index(count)
 
     def highest_key(self, name: str) -> int:
@@ -163,7 +164,9 @@ class Scope:
     def elements_from(self, name: str, start: int, last: int, count: int | None) -> list[str]:
         """Up to `count` elements of an indexed array, in time that does not depend on its size."""
         found: list[str] = []
-        indexes: Iterable[int] = self.store._indexes_from(name, start, last)
+        indexes: Iterable[int] = range(start, last + 1)
+        if isinstance(self.store, MappingStore):
+            indexes = self.store.places_from(name, start, last, count)
         stopped_at = self._collect(name, indexes, count, found)
         if stopped_at is not None:
             indexes = [key for key in map(int, self._array_keys(name)) if key > stopped_at]
@@ -179,6 +182,7 @@ class Scope:
             if len(found) == count:
                 break
             self.context.spend(ELEMENT_COST)
+            self.context.surcharge(ELEMENT_SURCHARGE)
             value = self.checked(name, self.store.get_element(name, index))
             if value is not None:
                 found.append(str(value))

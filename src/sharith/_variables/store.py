@@ -40,15 +40,15 @@ class Store(ABC):
 
     def get_element(self, name: str, key: int | str) -> kinds.Scalar:
         """One element of an array, or None if it is unset."""
-        raise self._lacks("get_element", name)
+        raise _lacks(self, "get_element", name)
 
     def set_element(self, name: str, key: int | str, value: int | str) -> None:
         """``name[key]=value``. A scalar or an unset name first becomes an indexed array."""
-        raise self._lacks("set_element", name)
+        raise _lacks(self, "set_element", name)
 
     def keys(self, name: str) -> Iterable[int] | Iterable[str]:
         """The keys of an array's elements, in the order of ``${name[@]}``."""
-        raise self._lacks("keys", name)
+        raise _lacks(self, "keys", name)
 
     def last_index(self, name: str) -> int | None:
         """The highest index of an indexed array, or -1. With None, sharith searches ``keys``."""
@@ -60,7 +60,7 @@ class Store(ABC):
 
     def new_array(self, name: str, kind: kinds.ArrayKind) -> None:
         """``name=()``. Only ``Shell.assign`` and ``Shell.declare`` call it."""
-        raise self._lacks("new_array", name)
+        raise _lacks(self, "new_array", name)
 
     def attributes(self, name: str) -> str:
         """The letters that apply: ``i`` integer, ``r`` readonly, ``n`` nameref.
@@ -71,12 +71,15 @@ class Store(ABC):
 
     def names(self) -> Iterable[str]:
         """The names that are set, for ``${!prefix*}``."""
-        raise self._lacks("names", "${!prefix*}")
+        raise _lacks(self, "names", "${!prefix*}")
 
-    def _indexes_from(self, name: str, start: int, last: int) -> Iterable[int]:
-        """The places of an indexed array that may be set, in order."""
-        return range(start, last + 1)
 
-    def _lacks(self, method: str, subject: str) -> ArithError:
-        lack = f"{type(self).__name__} does not implement {method}()"
-        return MISSING_METHOD.about(lack).error(f"{subject}: {lack}")
+def _lacks(store: Store, method: str, subject: str) -> ArithError:
+    lack = f"{type(store).__name__} does not implement {method}()"
+    return MISSING_METHOD.about(lack).error(f"{subject}: {lack}")
+
+
+def element_count_in(store: Store, name: str) -> int | None:
+    """A store that is older than the method may have a number of its own under that name."""
+    method = store.element_count
+    return method(name) if callable(method) else None

@@ -10,17 +10,22 @@ from typing import Any, SupportsIndex
 from . import _construction, _original
 from ._original import DECLINED, simpleeval, stock
 from ._trees import TreeCache
-from ._walker import Shortcut, Walker
+from ._walker import Walker, Wrapper
+
+
+def _shortcut(function: Any) -> Any:
+    """The walker attempts each call of the method first."""
+    return Wrapper(function, MethodType)
 
 
 class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
     nodes = _construction.LAZY_NODES
 
-    @Shortcut
+    @_shortcut
     def __init__(self, /, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
 
-    @Shortcut
+    @_shortcut
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
         """Evaluates the text, or else the tree that `parse` made of it."""
         return super().eval(expr, previously_parsed)
@@ -40,11 +45,11 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
 
 
 class CompoundEvaluator(simpleeval.EvalWithCompoundTypes):  # type: ignore[misc]
-    @Shortcut
+    @_shortcut
     def __init__(self, /, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
 
-    @Shortcut
+    @_shortcut
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
         """Evaluates the text, or else the tree that `parse` made of it."""
         return super().eval(expr, previously_parsed)

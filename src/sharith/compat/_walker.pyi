@@ -1,8 +1,6 @@
-from typing import Any, TypeVar
+from typing import Any
 
-_Function = TypeVar("_Function")
-
-def Shortcut(function: _Function, /) -> _Function: ...
+Wrapper: Any
 
 class Walker:
     def __init__(self, **parts: object) -> None: ...

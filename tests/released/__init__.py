@@ -1,0 +1,1 @@
+"""Holds today's build against a released one. ci/released.sh runs it."""
