@@ -46,4 +46,4 @@ covered=("${modules[@]:1}" -instr-profile "$scratch/profile" csrc)
 llvm-cov report --show-region-summary=false "${covered[@]}"
 llvm-cov export --summary-only "${covered[@]}" | python -c '
 import json, sys
-assert json.load(sys.stdin)["data"][0]["totals"]["branches"]["percent"] >= 90'
+assert json.load(sys.stdin)["data"][0]["totals"]["branches"]["percent"] >= 95'

@@ -14,9 +14,9 @@ HEADERS = ["sharith.h", "columns/columns.h"]
 
 # The modules that use Python.h: the folder of each, and what else it links.
 BINDINGS = {
-    "sharith._engine._evaluator": ("evaluator", ["lexer.c", "compiler.c", "wrapper.c"]),
+    "sharith._engine._evaluator": ("evaluator", ["lexer.c", "compiler.c", "stack.c", "wrapper.c"]),
     "sharith._engine._plan": ("plan", ["columns/*.c"]),
-    "sharith.compat._walker": ("walker", ["wrapper.c"]),
+    "sharith.compat._walker": ("walker", ["stack.c", "wrapper.c"]),
 }
 
 # cffi drops the GIL around each call. Beside a busy thread, getting it back takes a thousand

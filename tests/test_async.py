@@ -87,3 +87,24 @@ def test_a_warning_is_awaited(sharith, wrap):
     with pytest.raises(ZeroDivisionError):
         asyncio.run(shell.evaluate_async("1 / a[-5]"))
     assert warnings == ["a: bad array subscript\n"]
+
+
+@pytest.mark.parametrize("method", ["evaluate_async", "expand_async"])
+@pytest.mark.parametrize("text", ["$((a[-5] + b[-5])) + $(1)", "$((a[-5] + b[-5]))"])
+def test_a_cancelled_call_waits_for_no_warning(sharith, method, text):
+    started = []
+
+    async def wait(message):
+        started.append(message)
+        await asyncio.Event().wait()
+
+    async def main():
+        shell = sharith.Shell({"a": [1], "b": [1]}, run_command=wait, on_warning=wait)
+        task = asyncio.create_task(getattr(shell, method)(text))
+        await asyncio.sleep(0)
+        task.cancel()
+        await asyncio.sleep(0)
+        return task.cancelled()
+
+    assert asyncio.run(main())
+    assert len(started) == 1

@@ -2,6 +2,7 @@
 
 import collections
 import enum
+import inspect
 import sys
 import threading
 
@@ -24,8 +25,12 @@ def python_calls(function, *arguments, **keywords):
 
 
 def first_python_calls(function, *arguments, **keywords):
+    return [code.co_name for code in code_entered(function, *arguments, **keywords)]
+
+
+def code_entered(function, *arguments, **keywords):
     entered = []
-    sys.setprofile(lambda frame, event, _: event == "call" and entered.append(frame.f_code.co_name))
+    sys.setprofile(lambda frame, event, _: event == "call" and entered.append(frame.f_code))
     try:
         function(*arguments, **keywords)
     finally:
@@ -91,9 +96,9 @@ def test_a_plain_edit_is_one_small_function(sharith, text):
 
 def test_the_fallback_needs_no_generator_for_plain_numbers():
     with backends.backend("python") as sharith:
-        entered = python_calls(sharith.compile("x += y * 2").evaluate, {"x": 1, "y": 2})
-    assert "run" not in entered
-    assert len(entered) <= 4
+        entered = code_entered(sharith.compile("x += y * 2").evaluate, {"x": 1, "y": 2})
+    assert [code for code in entered if code.co_flags & inspect.CO_GENERATOR] == []
+    assert 1 <= len(entered) <= 4
 
 
 def test_a_changing_parameter_compiles_no_new_program(sharith):
@@ -103,8 +108,11 @@ def test_a_changing_parameter_compiles_no_new_program(sharith):
 
     assert size_after(range(-2, 2)) == size_after([*range(-200, 200)] * 2)
     with backends.backend("python") as fallback:
-        fallback.evaluate("$i + 1", {"i": 1})
-        assert "tokenize" not in first_python_calls(fallback.evaluate, "$i + 1", {"i": -77})
+        from sharith._engine.python.lexer import tokenize
+
+        backends.clear_caches()
+        assert tokenize.__code__ in code_entered(fallback.evaluate, "$i + 1", {"i": 1})
+        assert tokenize.__code__ not in code_entered(fallback.evaluate, "$i + 1", {"i": -77})
 
 
 def test_a_call_into_the_core_keeps_the_gil(sharith):

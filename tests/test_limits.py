@@ -52,11 +52,36 @@ def test_what_fitted_the_budget_of_version_0_1_still_fits(sharith, text, work):
     assert sharith.expand(text, variables, max_work=work) == sharith.expand(text, variables)
 
 
-@pytest.mark.parametrize("form", ["{}", "${{!p}}{}"])  # the C evaluator hands the second to Python
-def test_surcharges_count_once_they_pass_the_grace(sharith, form):
-    text, variables = form.format("$u" * 60_000), {"p": "u"}
-    more = 0 if form == "{}" else len("${!p}") + len("u") + 2
-    work = 2 * 60_000 + 60_000 + (60_000 - 50_000) + more
-    assert sharith.evaluate(text, variables, max_work=work) == 0
+def assert_costs(sharith, work, text, variables):
+    sharith.evaluate(text, variables, max_work=work)
     with pytest.raises(sharith.LimitError, match="max_work"):
         sharith.evaluate(text, variables, max_work=work - 1)
+
+
+def test_surcharges_count_once_they_pass_the_grace(sharith):
+    count = 20_000
+    price = len("$u") * count + count
+    surcharge = (40 + len("$u") * count + 8 * count) + 7 * count + 25
+    assert_costs(sharith, price + surcharge - 200_000, "$u" * count, {})
+
+
+def test_a_value_that_no_cache_may_keep_pays_each_time_that_it_is_read(sharith):
+    short, long = "1" + "+1" * 500, "1" + "+1" * 5000
+    text = "+".join(["v"] * 100)
+    for value, paid_readings in (short, 0), (long, 98):
+        price = len(text) + 32 + 100 * (len(value) + 32)
+        surcharge = max(paid_readings * (30 + 4 * len(value)) - 200_000, 0)
+        assert_costs(sharith, price + surcharge, text, {"v": value})
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_long_text_that_can_never_run_is_refused_at_once(sharith, strict):
+    text = "x<1&&" * 2000 + "1"
+    backends.clear_caches()
+    with pytest.raises(sharith.LimitError, match="max_work=10,000"):
+        sharith.compile(text, strict=strict, max_work=10_000)
+    told = sharith.explain(text, strict=strict, max_work=10_000)
+    assert (told.error.code, told.grouping) == ("too-much-work", None)
+    assert sys.modules["sharith._cache"]._held == 0
+    assert sharith.compile(text, strict=strict, max_work=len(text)).reads == {"x"}
+    assert sharith.compile(text[5:].ljust(10_000), strict=strict, max_work=1).reads == {"x"}

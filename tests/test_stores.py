@@ -3,7 +3,6 @@
 import collections
 import contextlib
 import gc
-import sys
 import weakref
 
 import pytest
@@ -213,9 +212,6 @@ def test_a_shell_in_a_cycle_is_collected(sharith):
     assert [each() for each in alive] == [None, None]
 
 
-@pytest.mark.skipif(
-    sys.version_info[:2] in [(3, 12), (3, 13)], reason="these allow C more depth than a stack has"
-)
 def test_a_store_that_leads_straight_back(sharith):
     store = recording_store(sharith, {})
     store.get = sharith.Shell(store).evaluate

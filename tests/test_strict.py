@@ -2,10 +2,11 @@
 
 import dataclasses
 import pickle
+import random
 from collections import namedtuple
 
 import pytest
-from support import generator
+from support import generator, listed_names
 from support.recording import LAZY_METHODS, recording_store
 
 REFUSED_TEXTS = {
@@ -105,6 +106,21 @@ def test_what_is_refused_in_an_expanded_subscript_arose_there(sharith, text):
     assert caught.value.in_subscript
 
 
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("t[t[t[x\\$n]]]", "opaque-subscript"),
+        ("t[t[t[\\$x\\0]]]", "opaque-subscript"),
+        ("t[t[t[x-$neg]]]", "trailing-token"),
+    ],
+)
+def test_an_expansion_makes_no_new_name_or_assignment(sharith, text, code):
+    variables = {"t": [0], "n": 0, "neg": -1, "x": 0, "x0": 0}
+    with pytest.raises(sharith.ArithError) as caught:
+        sharith.compile(text, strict=True).evaluate(variables)
+    assert (caught.value.code, caught.value.in_subscript, variables["x"]) == (code, True, 0)
+
+
 def test_a_template_ignores_it(sharith):
     assert sharith.Shell({"v": "010"}, strict=True).expand("$unset$((v, 1 < 2 < 3)) $v") == "1 010"
 
@@ -127,6 +143,37 @@ def test_reads_and_writes_are_complete(sharith):
             if method in LAZY_METHODS:
                 assert name in (rule.writes if "set" in method else rule.reads | rule.writes), rule
     assert accepted > 200
+
+
+@pytest.mark.parametrize("count", [1500, pytest.param(30_000, marks=pytest.mark.full)])
+def test_hostile_text_reaches_only_the_names_that_it_lists(sharith, count):
+    source, reached = random.Random(count), []
+    for _ in range(count):
+        options = source.choice([{}, {"readonly": True}, {"functions": listed_names.FUNCTIONS}])
+        text = listed_names.hostile_text(source)
+        reached += listed_names.check_listed_names(sharith, text, **options) or []
+    assert reached.count("secret") > count / 100
+
+
+@pytest.mark.parametrize(
+    ("text", "reads", "writes"),
+    [
+        ("rate[$salary#]", "rate salary", ""),
+        ("rate[$api_key@]", "rate api_key", ""),
+        ("rate[api_key()]", "rate api_key", ""),
+        ("rate[min(a, 1)] + min(b, t[min[0](1)])", "rate a b t min", ""),
+        ("t[a[sal\\ary] + $x]", "t a salary x", ""),
+        ("t[secret $neg]", "t secret neg", ""),
+        ("order['qty'] * t[order['size']]", "order t", ""),
+        ("order[qty]", "order qty", ""),
+        ("t[order['qty'] + $x]", "t order qty x", ""),  # bash takes these quotes out
+        ("m['a~b'] + t[u[i-$n]]", "m t u i n", ""),
+        ("m[']'] = t[n[']'] = 0x1f]", "t n", "m n"),
+    ],
+)
+def test_the_names_of_a_strict_rule(sharith, text, reads, writes):
+    rule = sharith.compile(text, strict=True, functions={"min": min})
+    assert (rule.reads, rule.writes) == (set(reads.split()), set(writes.split()))
 
 
 @pytest.mark.parametrize(

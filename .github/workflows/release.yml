@@ -22,7 +22,6 @@ jobs:
           - ci/platforms.sh
           - ci/wheel-arm.sh
           - ci/wheel-windows.sh
-          - ci/sanitize.sh
           - ci/free-threaded.sh
           - ci/pypy.sh
     steps:

@@ -2,6 +2,7 @@
 #include "evaluator.h"
 
 #include "plain_server.h"
+#include "stack.h"
 
 int in_effect(int flags) {
     return flags & SH_STRICT ? flags | SH_NOUNSET | SH_CHECKED | SH_EXPANDED : flags;
@@ -17,7 +18,7 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     c->state = state;
     c->variables = variables;
     c->functions = given->functions;
-    c->attributes = c->prefix = c->warned = NULL;
+    c->attributes = c->prefix = c->warned = c->texts_read = NULL;
     c->unawaited = given->unawaited;
     c->host = h;
     c->flags = given->flags;
@@ -31,30 +32,12 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     c->arena_top = c->arena;
 }
 
-/* A store or a function may lead straight back here, with no Python frame between. A call takes
- * several times the stack that Python allows for one level of recursion. */
-enum { LEVELS_OF_A_CALL = 4 };
-
-static void leave_levels(int count) {
-    for (int i = 0; i < count; i++) Py_LeaveRecursiveCall();
-}
-
-static bool enter_levels(int count) {
-    for (int entered = 0; entered < count; entered++) {
-        if (Py_EnterRecursiveCall(" in sharith")) {
-            leave_levels(entered);
-            return false;
-        }
-    }
-    return true;
-}
-
 /* With a `machine`, it goes on where that has stopped. */
 static bool run_call(module_state *state, program *p, PyObject *variables, host *h,
                      const options *given, const sh_machine *machine, const int64_t *stack,
                      int64_t *number) {
-    int levels = PyDict_CheckExact(variables) && !given->functions ? 1 : LEVELS_OF_A_CALL;
-    if (!enter_levels(levels)) return false;
+    /* Python's count is for a platform whose stack cannot be measured. */
+    if (!sh_check_stack() || Py_EnterRecursiveCall(" in sharith")) return false;
     call c;
     start_call(&c, state, variables, h, given);
     bool done =
@@ -62,7 +45,8 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
                 : (PyDict_CheckExact(variables) || open_store(&c)) && evaluate_given(&c, p, number);
     Py_XDECREF(c.attributes);
     Py_XDECREF(c.warned);
-    leave_levels(levels);
+    Py_XDECREF(c.texts_read);
+    Py_LeaveRecursiveCall();
     return done;
 }
 

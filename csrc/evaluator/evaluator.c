@@ -27,9 +27,12 @@ static outcome open_value(call *c, frame *f, value *loaded) {
         PyObject *answer = ask(c, HELP_EVALUATE_VALUE, "(OOO)", to->name, or_none(to->subscript),
                                or_none(loaded->text));
         result = answered(ask_for_number(answer, number));
-    } else if (loaded->text) {
+    } else if (loaded->text && PyUnicode_GetLength(loaded->text)) {
         source from = {.kind = FRAME_VALUE, .prefix = c->prefix};
-        result = open_text(c, loaded->text, &from, number);
+        bool is_paid = check_depth(c) && pay_to_read(c, loaded->text, false);
+        result = is_paid ? open_text(c, loaded->text, &from, number) : FAILED;
+    } else {
+        *number = 0;
     }
     Py_XDECREF(loaded->text);
     return result;
@@ -191,6 +194,9 @@ bool evaluate_given(call *c, program *p, int64_t *number) {
     if (p->is_for_python || (!p->is_word && !has_its_functions(c, p))) {
         return ask_for_number(ask(c, HELP_EVALUATE_TEXT, "(O)", p->text), number);
     }
-    if (p->is_word) return spend(c, p->length) && evaluate_word(c, p, from, number);
+    if (p->is_word) {
+        return spend(c, p->length) && pay_to_read(c, p->text, true) &&
+               evaluate_word(c, p, from, number);
+    }
     return open_frame(c, p, &from, p->length) == OPENED && run_frames(c, number);
 }

@@ -18,7 +18,7 @@
 #define END_LOCKED() }
 #endif
 
-/* As in _limits.py. */
+/* As in _limits.py and _anchors.py. */
 enum {
     MAX_LENGTH = 1000000,
     MAX_OPEN_EVALUATIONS = 1024,
@@ -26,10 +26,17 @@ enum {
     EVALUATION_COST = 32,
     CALL_COST = 32,
     EXPANSION_COST = 1,
-    EXPANSION_SURCHARGE = 1,
-    GRACE = 50000,
+    EXPANSION_SURCHARGE = 7,
+    OPERATOR_SURCHARGE = 16,
+    SUBSCRIPT_SURCHARGE = 28,
+    NAMEREF_SURCHARGE = 10,
+    FORMULA_SURCHARGE = 25,
+    FORMULA_CHARACTER_SURCHARGE = 2,
+    FREE_READING = 20000,
+    GRACE = 200000,
     LONGEST_NUMBER = 20,
-    PLACES_COUNTED_PER_UNIT = 4
+    PLACES_COUNTED_PER_UNIT = 4,
+    MOST_LINKS = 32
 };
 
 /* clang-format off */
@@ -41,7 +48,7 @@ typedef enum {
     /* From here on they take a Context first. These give the error to raise. */
     HELP_FAILURE, HELP_REFUSE, HELP_TOO_DEEP, HELP_NEGATIVE_LENGTH,
     /* These raise their own. */
-    HELP_TOO_MUCH_WORK, HELP_TOO_LONG, HELP_RETURNED_NUMBER,
+    HELP_TOO_MUCH_WORK, HELP_PAY_TO_READ, HELP_TOO_LONG, HELP_RETURNED_NUMBER,
     /* These take the variables and the Host next. */
     HELP_EVALUATE_TEXT, HELP_EVALUATE_FRAME, HELP_EVALUATE_VALUE, HELP_READ, HELP_WRITE,
     HELP_WARN_OF_UNWRITTEN, HELP_KEY, HELP_IN_SCOPE, HELP_IN_MAPPING, HELP_EXPAND_NAMEREF,
@@ -53,7 +60,8 @@ typedef enum {
 #define STRINGS(X)                                                                              \
     X(get) X(set) X(array_kind) X(get_element) X(set_element) X(last_index) X(element_count)    \
     X(attributes) X(associative) X(_sharith_elements) X(_sharith_last_index) X(_sharith_host)   \
-    X(_sharith_prepared) X(work_left) X(grace_left)                                             \
+    X(_sharith_prepared) X(_sharith_anchor) X(work_left) X(grace_left)                          \
+    X(texts_read)                                                                               \
     X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions)
@@ -259,7 +267,7 @@ typedef struct {
     bool in_subscript;
     int open_words;       /* each takes room on the C stack */
     PyObject *attributes; /* the store's method, unless that is the inherited one */
-    PyObject *prefix, *warned, *unawaited;
+    PyObject *prefix, *warned, *texts_read, *unawaited;
     frame *frame;
     int64_t *arena_top;
     int64_t arena[ARENA_WORDS];
@@ -309,6 +317,12 @@ static inline bool surcharge(call *c, int64_t work) {
     int64_t owed = -c->grace_left;
     c->grace_left = 0;
     return spend(c, owed);
+}
+
+static inline bool pay_to_read(call *c, PyObject *text, bool is_parsed) {
+    if (c->max_work - c->work_left <= FREE_READING) return true;
+    if (c->texts_read && PySet_Contains(c->texts_read, text) == 1) return true;
+    return discard(ask(c, HELP_PAY_TO_READ, "(Oi)", text, is_parsed));
 }
 
 /* Memory that is given back in the reverse order. */

@@ -64,12 +64,17 @@ static bool set_position(call *c, const frame *f) {
 /* Gives each open evaluation a Frame, which it keeps, so that a deep chain is made only once. */
 static bool mirror_frames(call *c) {
     PyObject *inner = NULL;
-    for (frame *f = c->frame; f; inner = f->in_python, f = f->outer) {
+    int depth = c->depth;
+    for (frame *f = c->frame; f; inner = f->in_python, f = f->outer, depth--) {
         bool is_new = !f->in_python;
         if (is_new) f->in_python = lone_frame(c, f->program->skeleton, &f->source, f->outer);
         if (!f->in_python || !set_position(c, f)) return false;
         if (inner && PyObject_SetAttr(inner, STRING(c->state, outer), f->in_python)) return false;
         if (!is_new) break;
+        if (depth % MOST_LINKS == 0 &&
+            PyObject_SetAttr(f->in_python, STRING(c->state, _sharith_anchor), f->in_python)) {
+            return false;
+        }
     }
     return true;
 }
@@ -87,11 +92,12 @@ static PyObject *new_context(call *c, bool may_warn) {
     if (!mirror_frames(c)) return NULL;
     if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
     return PyObject_CallFunction(
-        c->state->helpers[CLASS_CONTEXT], "iLOOOLLiOOOO", c->flags, (long long)c->max_work,
+        c->state->helpers[CLASS_CONTEXT], "iLOOOLLiOOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
         (long long)(c->max_work - c->work_left), (long long)c->grace_left, c->depth,
         c->frame ? c->frame->in_python : Py_None,
-        or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned));
+        or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned),
+        or_none(c->texts_read));
 }
 
 static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t count,
@@ -106,6 +112,11 @@ static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t cou
 }
 
 static bool take_budget(call *c, PyObject *context) {
+    if (!c->texts_read) {
+        c->texts_read = PyObject_GetAttr(context, STRING(c->state, texts_read));
+        if (!c->texts_read) return false;
+        if (c->texts_read == Py_None) Py_CLEAR(c->texts_read);
+    }
     return ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)), &c->work_left) &&
            ask_for_number(PyObject_GetAttr(context, STRING(c->state, grace_left)), &c->grace_left);
 }

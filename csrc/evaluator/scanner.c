@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MAX_NESTING = 4, MAX_OPEN_BRACKETS = 32, MAX_LOOK_BACK = 1000 };
+enum { MAX_NESTING = 4, MAX_OPEN_BRACKETS = 32, MAX_LOOK_BACK = 1000, LONGEST_WITH_EDITS = 1000 };
 enum { SHORTCUT_SIZE = 1500, WILDCARD_SHORTCUT_SIZE = 14000 }; /* in bytes, at most */
 
 /* What the functions give in place of a position. With FAILURE an exception is set. */
@@ -16,7 +16,7 @@ typedef struct {
     program *word;
     const char *text;
     int nesting;
-    bool is_kept;
+    bool is_kept, is_long;
 } scanner;
 
 static int32_t scan(const scanner *s, bool is_operand);
@@ -58,7 +58,7 @@ static int32_t scan_inner(const scanner *s, int32_t start, int32_t end, bool is_
     *inner = text ? new_program(s->state, text, s->word->flags) : NULL;
     Py_XDECREF(text);
     if (!*inner) return FAILURE;
-    scanner within = {s->state, *inner, s->text + start, s->nesting + 1, s->is_kept};
+    scanner within = {s->state, *inner, s->text + start, s->nesting + 1, s->is_kept, s->is_long};
     int32_t scanned = scan(&within, is_operand);
     s->word->size += (*inner)->size;
     return scanned < 0 ? scanned : end;
@@ -135,6 +135,7 @@ static bool may_have_quotes(const scanner *s, const expansion *e) {
 
 /* Python's parser reads the operands, and gives a function that applies them. */
 static int32_t scan_edit(const scanner *s, int32_t at, expansion *e) {
+    if (s->is_long) return UNKNOWN; /* Python has the parsing paid for before it starts */
     bool has_wildcard = false;
     for (; char_at(s, at) != '}'; at++) {
         char c = char_at(s, at);
@@ -293,7 +294,7 @@ static int32_t scan(const scanner *s, bool is_operand) {
 }
 
 bool scan_word(module_state *state, program *p, const char *text, bool is_kept) {
-    int32_t scanned = scan(&(scanner){state, p, text, 0, is_kept}, false);
+    int32_t scanned = scan(&(scanner){state, p, text, 0, is_kept, p->length > LONGEST_WITH_EDITS}, false);
     p->is_for_python = scanned == UNKNOWN;
     return scanned != FAILURE;
 }

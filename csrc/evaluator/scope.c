@@ -18,8 +18,8 @@ bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters) {
     if (!reads_dict_directly(c)) return true;
     PyObject *link = Py_NewRef(name);
     int64_t work = 0;
-    int found = LETTER_NAMEREF;
-    for (int count = 0; link && (found & LETTER_NAMEREF) && count < MAX_NAMEREF_LINKS; count++) {
+    int found = LETTER_NAMEREF, count = 0;
+    for (; link && (found & LETTER_NAMEREF) && count < MAX_NAMEREF_LINKS; count++) {
         PyObject *next = dict_item(c->variables, link);
         Py_DECREF(link);
         link = next;
@@ -29,7 +29,8 @@ bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters) {
             Py_CLEAR(link);
         }
     }
-    if (link && !(found & (LETTER_NAMEREF | LETTER_READONLY)) && spend(c, work)) {
+    if (link && !(found & (LETTER_NAMEREF | LETTER_READONLY)) && spend(c, work) &&
+        surcharge(c, NAMEREF_SURCHARGE * count)) {
         *target = link;
         *letters = found;
         return true;

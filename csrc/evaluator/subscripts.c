@@ -42,6 +42,10 @@ static bool refuse_whole_arrays(call *c, const program *word) {
     return true;
 }
 
+static bool pay_for_parsing(call *c, PyObject *subscript) {
+    return spend(c, PyUnicode_GetLength(subscript)) && pay_to_read(c, subscript, true);
+}
+
 static bool expand_subscript(call *c, const frame *f, const reference *to, array_kind kind,
                              key *at) {
     Py_ssize_t length = PyUnicode_GetLength(to->subscript);
@@ -54,10 +58,10 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
                     c->open_words < MAX_OPEN_WORDS;
     c->in_subscript = true;
     if (is_key && is_single_quoted(to->subscript)) {
-        done = spend(c, length) && spend(c, length - 2) &&
+        done = pay_for_parsing(c, to->subscript) && surcharge(c, length - 2) &&
                (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
     } else if (is_known && (is_key || !is_strict)) {
-        done = spend(c, length) && (!is_strict || refuse_whole_arrays(c, word)) &&
+        done = pay_for_parsing(c, to->subscript) && (!is_strict || refuse_whole_arrays(c, word)) &&
                key_of_word(c, word, served_name(f), kind, at);
     } else {
         PyObject *answer =
@@ -87,7 +91,9 @@ static outcome open_subscript_with_holes(call *c, const reference *to, source *f
 
 outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
     array_kind kind;
-    if (!store_array_kind(c, served_name(f), &kind)) return FAILED;
+    if (!store_array_kind(c, served_name(f), &kind) || !surcharge(c, SUBSCRIPT_SURCHARGE)) {
+        return FAILED;
+    }
     if (to->kind == SUBSCRIPT_UNEXPANDED) return answered(expand_subscript(c, f, to, kind, at));
     if (kind == ASSOCIATIVE) return answered(filled_subscript(f, to, true, &at->text));
     source from = {

@@ -41,8 +41,8 @@ bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *
 
 static bool locate(call *c, const expansion *e, key *at) {
     array_kind kind;
-    return store_array_kind(c, e->name, &kind) && key_of_word(c, e->subscript, e->name, kind, at) &&
-           count_from_end(c, e->name, false, at);
+    return store_array_kind(c, e->name, &kind) && surcharge(c, SUBSCRIPT_SURCHARGE) &&
+           key_of_word(c, e->subscript, e->name, kind, at) && count_from_end(c, e->name, false, at);
 }
 
 static bool fetch_variable(call *c, const expansion *e, value *result) {
@@ -229,10 +229,11 @@ static bool check_length(call *c, int64_t length) {
            discard(ask(c, HELP_TOO_LONG, "(Ls)", (long long)length, "the expanded text"));
 }
 
-static bool pay_for_expansion(call *c, Py_ssize_t length) {
+static bool pay_for_expansion(call *c, const expansion *e, Py_ssize_t length) {
+    int for_operator = e->operation == GIVE_VALUE ? 0 : OPERATOR_SURCHARGE;
     Py_ssize_t paid_again = length <= LONGEST_NUMBER ? length : 0;
     return spend(c, EXPANSION_COST + length - paid_again) &&
-           surcharge(c, EXPANSION_SURCHARGE + paid_again);
+           surcharge(c, EXPANSION_SURCHARGE + for_operator + paid_again);
 }
 
 static void close_filling(call *c, filling *with) {
@@ -255,7 +256,7 @@ static bool open_filling(call *c, const program *word, filling *with) {
         with->results[with->count++] = UNSET_VALUE;
         if (!(done = expand(c, word, e, &with->results[i]))) break;
         Py_ssize_t length = classify(with, i);
-        done = pay_for_expansion(c, length) && check_length(c, e->hole_at + growth + length);
+        done = pay_for_expansion(c, e, length) && check_length(c, e->hole_at + growth + length);
         growth += length - 1;
     }
     c->in_subscript = outer;
@@ -282,13 +283,19 @@ static bool finish(call *c, outcome started, int64_t *number) {
     return started == ANSWERED || (started == OPENED && run_frames(c, number));
 }
 
+static bool pay_for_formula(call *c, int64_t length) {
+    return surcharge(c, FORMULA_SURCHARGE + FORMULA_CHARACTER_SURCHARGE * length);
+}
+
 /* Expands and evaluates. */
 bool evaluate_word(call *c, program *word, source from, int64_t *number) {
-    if (!word->expansion_count)
-        return finish(c, open_text(c, word->skeleton, &from, number), number);
+    if (!word->expansion_count) {
+        return pay_for_formula(c, word->skeleton_length) &&
+               finish(c, open_text(c, word->skeleton, &from, number), number);
+    }
     filling with;
     from.filling = &with;
-    bool done = open_filling(c, word, &with);
+    bool done = open_filling(c, word, &with) && pay_for_formula(c, with.length);
     if (done && word->skeleton_length == 1 && with.decimal && c->depth < MAX_OPEN_EVALUATIONS) {
         *number = with.results[0].number;
     } else if (done) {

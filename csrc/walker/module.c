@@ -7,13 +7,13 @@ static bool has_arguments(Py_ssize_t count, Py_ssize_t expected) {
 }
 
 static PyObject *evaluate_once(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 4)) return NULL;
+    if (!has_arguments(count, 4) || !sh_check_stack()) return NULL;
     const Call constructor = {args[0], args[1], args[2]};
     return sh_evaluate_once((Walker *)self, &constructor, args[3]);
 }
 
 static PyObject *walk(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 2)) return NULL;
+    if (!has_arguments(count, 2) || !sh_check_stack()) return NULL;
     return sh_walk((Walker *)self, args[0], args[1]);
 }
 

@@ -5,6 +5,7 @@
  * exactly an int, float, bool, str or None. A function that "borrows" gives no new reference. */
 #ifndef SHARITH_WALKER_H
 #define SHARITH_WALKER_H
+#include "../stack.h"
 #include "../wrapper.h"
 
 /* The keywords of Walker(). A stock part that is patched or absent is a unique object. */

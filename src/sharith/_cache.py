@@ -1,8 +1,10 @@
-"""Caches of what was compiled from text. They share one bound."""
+"""Caches of what was compiled from text. They share one bound.
+
+There is no lock, which Ctrl-C or a fork could leave held. The count of bytes may drift instead,
+and is taken again from the caches themselves whenever they are full.
+"""
 
 from __future__ import annotations
-
-from _thread import allocate_lock
 
 from ._engine import BACKEND
 
@@ -18,10 +20,11 @@ if TYPE_CHECKING:
 _CAPACITY = 20_000_000 if BACKEND == "c" else 56_000_000
 _LARGEST_ENTRY = _CAPACITY // 8
 _ENTRY_OVERHEAD = 400
+_ONE_IN = 32  # entries leaves when the caches are full
 
-_entries: list[tuple[Cache[Any, Any], Any, int]] = []
+_caches: list[Cache[Any, Any]] = []
 _held = 0
-_lock = allocate_lock()
+_rounds = 0
 
 
 class Cache(dict["Key", "Built"]):
@@ -31,40 +34,44 @@ class Cache(dict["Key", "Built"]):
     loses speed gradually even where the texts come round in a cycle.
     """
 
-    __slots__ = ("build", "weigh")
+    __slots__ = ("build", "sizes", "weigh")
 
     def __init__(self, build: Callable[[Key], Built], weigh: Callable[[Key, Built], int]) -> None:
         self.build, self.weigh = build, weigh
+        self.sizes: dict[Key, int] = {}
+        _caches.append(self)
 
     def __missing__(self, key: Key) -> Built:
+        global _held
         built = self.build(key)
         size = self.weigh(key, built) + _ENTRY_OVERHEAD
-        # Waiting for the lock could deadlock in a signal handler, or after a fork.
-        if size <= _LARGEST_ENTRY and _lock.acquire(blocking=False):
-            try:
-                _add(self, key, built, size)
-            finally:
-                _lock.release()
+        if size <= _LARGEST_ENTRY:
+            while _held + size > _CAPACITY:
+                _thin_out()
+            _held += size
+            self.sizes[key] = size
+            self[key] = built
         return built
 
 
-def _add(cache: Cache[Any, Any], key: object, built: object, size: int) -> None:
-    global _held
-    while _held + size > _CAPACITY and _entries:
-        chosen = hash((key, _held)) % len(_entries)
-        _entries[chosen], _entries[-1] = _entries[-1], _entries[chosen]
-        holder, old_key, old_size = _entries.pop()
-        holder.pop(old_key, None)
-        _held -= old_size
-    _entries.append((cache, key, size))
-    _held += size
-    cache[key] = built
+def _thin_out() -> None:
+    global _held, _rounds
+    _rounds += 1
+    held = 0
+    for cache in _caches:
+        for key in list(cache)[_rounds % _ONE_IN :: _ONE_IN]:
+            cache.pop(key, None)
+            cache.sizes.pop(key, None)
+        if len(cache.sizes) != len(cache):  # a step was cut short, or crossed another thread's
+            entries = cache.copy().items()
+            cache.sizes = {key: cache.weigh(key, each) + _ENTRY_OVERHEAD for key, each in entries}
+        held += sum(cache.sizes.copy().values())
+    _held = held
 
 
 def clear_caches() -> None:
     global _held
-    with _lock:
-        while _entries:
-            holder, key, _ = _entries.pop()
-            holder.pop(key, None)
-        _held = 0
+    for cache in _caches:
+        cache.clear()
+        cache.sizes.clear()
+    _held = 0

@@ -8,7 +8,8 @@ from types import CoroutineType
 from . import _faults as faults
 from ._engine import codes
 from ._errors import ArithWarning
-from ._limits import EXPANSION_COST, EXPANSION_SURCHARGE, GRACE, LONGEST_NUMBER, MAX_LENGTH
+from ._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
+from ._reading import TextsRead, compiling_surcharge, parsing_surcharge
 from ._tasks import refuse_to_wait
 
 TYPE_CHECKING = False
@@ -41,6 +42,7 @@ class Context:
         "max_work",
         "on_warning",
         "prefix",
+        "texts_read",
         "unawaited",
         "warned",
         "work_left",
@@ -60,6 +62,7 @@ class Context:
         prefix: str | None = None,
         in_subscript: bool = False,
         warned: set[str] | None = None,
+        texts_read: TextsRead | None = None,
     ) -> None:
         self.flags = flags
         self.max_work = max_work
@@ -72,6 +75,7 @@ class Context:
         self.prefix = prefix  # the parameter whose offset or length is being evaluated
         self.in_subscript = in_subscript
         self.warned = warned
+        self.texts_read = texts_read
         self.unawaited = unawaited  # in an asynchronous call, what on_warning has given
 
     def spend(self, work: int) -> None:
@@ -85,11 +89,23 @@ class Context:
             owed, self.grace_left = -self.grace_left, 0
             self.spend(owed)
 
-    def pay_for_expansion(self, length: int) -> None:
+    def pay_for_expansion(self, length: int, surcharge: int) -> None:
         """`length` is that of its result."""
         paid_again = length if length <= LONGEST_NUMBER else 0
         self.spend(EXPANSION_COST + length - paid_again)
-        self.surcharge(EXPANSION_SURCHARGE + paid_again)
+        self.surcharge(surcharge + paid_again)
+
+    def pay_to_read(self, text: str, is_parsed: bool) -> None:
+        """For a value that is about to be compiled, or a text that is about to be parsed."""
+        work_done = self.max_work - self.work_left
+        if work_done <= FREE_READING:
+            return
+        if self.texts_read is None:
+            self.texts_read = TextsRead()
+        if text not in self.texts_read:
+            work = parsing_surcharge(text) if is_parsed else compiling_surcharge(text)
+            self.surcharge(work)
+            self.texts_read.remember(text, work)
 
     def check_length(self, length: int, what: str) -> None:
         if length > MAX_LENGTH:

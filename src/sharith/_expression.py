@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ._evaluator import Prepared, accelerated
+from ._faults import check_affordable
 from ._lazy import LazyModule
-from ._limits import DEFAULT_MAX_WORK
+from ._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
 from ._options import DEFAULT_KEYWORDS, checked_options, checked_text, keywords_of
 from ._rule import Rule
 
@@ -20,14 +21,12 @@ if TYPE_CHECKING:
     from . import _aliases as aliases
     from ._columns import evaluator as columns_evaluator
     from ._options import FunctionTable
-    from ._syntax import names
 else:
     typing = LazyModule("typing")
     np = LazyModule("numpy")
     npt = LazyModule("numpy.typing")
     aliases = LazyModule("sharith._aliases")
     columns_evaluator = LazyModule("sharith._columns.evaluator")
-    names = LazyModule("sharith._syntax.names")
 
 
 class Expression:
@@ -132,11 +131,15 @@ def _fill(expression: Expression, text: str, options: dict[str, typing.Any]) -> 
 
 def _rule(expression: Expression) -> Rule:
     """Raises if the text has a fault."""
+    check_affordable(expression._sharith_text, expression._sharith_options[1])
     return Rule(expression._sharith_text, *expression._sharith_options)
 
 
 def _prepare(expression: Expression) -> Prepared:
-    prepared = Prepared(expression._sharith_text, *expression._sharith_options)
+    text, options = expression._sharith_text, expression._sharith_options
+    if len(text) > ALWAYS_CHECKED_LENGTH:
+        check_affordable(text, options[1])
+    prepared = Prepared(text, *options)
     if not prepared.is_sound:
         _rule(expression)
     expression._sharith_prepared = prepared
@@ -150,8 +153,7 @@ def _plan_columns(expression: Expression) -> columns_evaluator.ColumnEvaluator:
 
 def _visible_names(expression: Expression) -> tuple[frozenset[str], frozenset[str]]:
     if expression._sharith_names is None:
-        rule = _rule(expression)
-        expression._sharith_names = names.visible_names(rule.source, bool(rule.functions))
+        expression._sharith_names = _rule(expression).names()
     return expression._sharith_names
 
 

@@ -15,7 +15,7 @@ from ._errors import (
     WrongTypeError,
 )
 from ._frames import Frame
-from ._limits import MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from ._limits import ALWAYS_CHECKED_LENGTH, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -207,3 +207,10 @@ def syntax_error(
 def check_length(length: int, what: str) -> None:
     if length > MAX_LENGTH:
         raise TOO_LONG.about(what).error()
+
+
+def check_affordable(text: str, max_work: int) -> None:
+    """Reading a long text takes seconds, which is wasted on one that can never run."""
+    check_length(len(text), "the expression")
+    if len(text) > max(max_work, ALWAYS_CHECKED_LENGTH):
+        raise TOO_MUCH_WORK.about(max_work).error()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ._anchors import Link
 from ._engine.codes import FIRST_HOLE, MAX_HOLES
 
 TYPE_CHECKING = False
@@ -81,7 +82,7 @@ class Filling:
                 yield char, None, in_subscript
 
 
-class Frame:
+class Frame(Link):
     """One open evaluation: of the caller's text, of a value, of a subscript or in an expansion."""
 
     __slots__ = (

@@ -18,7 +18,10 @@ MAX_OPEN_EVALUATIONS = 1024
 DEFAULT_MAX_WORK = 10_000_000
 """A unit is about one character handled. This allows any flat text, yet runs out in seconds."""
 
-GRACE = 50_000
+ALWAYS_CHECKED_LENGTH = 10_000
+"""`compile` and `explain` look at so short a text even if its budget could never pay for it."""
+
+GRACE = 200_000
 """The surcharges that a call is let off. No price may rise, as what fitted a release's budget has
 to fit for ever. So what proves slower than its price gets a surcharge, which still bounds the time.
 """
@@ -28,8 +31,18 @@ EVALUATION_COST = 32
 CALL_COST = 32
 EXPANSION_COST = 1
 ELEMENT_COST = 1
-EXPANSION_SURCHARGE = 1
-ELEMENT_SURCHARGE = 2
+
+# A unit may take about 0.3 microseconds on the fallback. tests/support/costly.py checks these.
+EXPANSION_SURCHARGE = 7
+OPERATOR_SURCHARGE = 16  # of an expansion
+ELEMENT_SURCHARGE = 3
+SUBSCRIPT_SURCHARGE = 28
+NAMEREF_SURCHARGE = 10
+FORMULA_SURCHARGE = 25  # for a text that has been expanded
+FORMULA_CHARACTER_SURCHARGE = 2  # as that text may be a new one each time
+
+FREE_READING = 20_000
+"""Until a call has done so much work, it keeps no count of the texts that it has read."""
 
 LONGEST_NUMBER = 20
 """The characters of so short a result are a surcharge, as evaluating them costs work again."""

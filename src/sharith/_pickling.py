@@ -34,7 +34,7 @@ def use_public_names() -> None:
             kind.__module__ = _PACKAGE
     _restore.__module__ = _PACKAGE
     copyreg.pickle(
-        IndexedArray, lambda array: (_restore, ("IndexedArray", array._sharith_elements))
+        IndexedArray, lambda array: (_restore, ("IndexedArray", array._sharith_elements.copy()))
     )
     copyreg.pickle(Expression, lambda rule: (_restore, ("Expression",), rule.__getstate__()))
     copyreg.pickle(Shell, lambda shell: (_restore, ("Shell",), shell.__getstate__()))

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from ._engine.interface import Program
     from ._errors import ArithError
     from ._options import FunctionTable
-    from ._syntax import strict
+    from ._syntax import names, strict
 else:
+    names = LazyModule("sharith._syntax.names")
     strict = LazyModule("sharith._syntax.strict")
 
 
@@ -31,6 +32,12 @@ class Rule:
         self.has_expansions = not isinstance(self.source, str)
         self.text = self.source if isinstance(self.source, str) else text  # without its quotes
         self._given = text
+
+    def names(self) -> tuple[frozenset[str], frozenset[str]]:
+        """Those that it reads, and those that it assigns."""
+        if self.flags & codes.STRICT:
+            return strict.names_of_rule(self.text, self.flags, self.functions)
+        return names.visible_names(self.source, self.functions)
 
     def evaluate(self, variables: object) -> int:
         functions = self.functions or None

@@ -15,7 +15,7 @@ from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 from ._options import checked_options, checked_text, in_effect
 from ._shell_state import adopt_after_setstate, has_host, host_of, restore_shell, shell_state
-from ._tasks import finish_async
+from ._tasks import finish_async, settle
 from ._variables.assignment import assign
 from ._variables.declaration import declare
 from ._variables.mapping_store import check_variables
@@ -171,25 +171,32 @@ class Shell:
         """``evaluate``, where a hook may be a coroutine function. It uses no thread."""
         if type(text) is not str:
             text = checked_text(text)
-        warnings: list[Awaitable[object]] = []
+        warnings: list[typing.Any] = []
+        host = host_of(self)
         try:
-            if ("$" not in text and "`" not in text) or not _has_commands(host_of(self), text):
-                return evaluate_in_host(host_of(self), text, 0, warnings)
-            evaluator = evaluator_for(host_of(self), unawaited=warnings)
-            return await finish_async(evaluator.text(text), evaluator.serve)
-        finally:
-            for warning in warnings:
-                await warning
+            if ("$" not in text and "`" not in text) or not _has_commands(host, text):
+                number = evaluate_in_host(host, text, 0, warnings)
+            else:
+                evaluator = evaluator_for(host, unawaited=warnings)
+                number = await finish_async(evaluator.text(text), evaluator.serve)
+        except BaseException as error:
+            await settle(warnings, error)
+            raise
+        if warnings:
+            await settle(warnings)
+        return number
 
     async def expand_async(self, text: str) -> str:
         """``expand``, where a hook may be a coroutine function. It uses no thread."""
-        warnings: list[Awaitable[object]] = []
+        warnings: list[typing.Any] = []
         try:
             evaluator = evaluator_for(host_of(self), for_template=True, unawaited=warnings)
-            return await finish_async(evaluator.template(checked_text(text)), evaluator.serve)
-        finally:
-            for warning in warnings:
-                await warning
+            filled = await finish_async(evaluator.template(checked_text(text)), evaluator.serve)
+        except BaseException as error:
+            await settle(warnings, error)
+            raise
+        await settle(warnings)
+        return filled
 
     def assign(self, name: str, value: aliases.Assignable, *, append: bool = False) -> None:
         """``name=value``, or with ``append``, ``name+=value``.

@@ -11,7 +11,7 @@ from types import CoroutineType, GeneratorType
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable, Generator
+    from collections.abc import Awaitable, Callable, Coroutine, Generator
     from typing import Any, NoReturn, TypeAlias, TypeVar
 
     T = TypeVar("T")
@@ -72,3 +72,16 @@ async def finish_async(task: Task[T], serve: Serve) -> T:
     while waiting:
         result = _advance(waiting, await result.awaitable, serve)
     return result  # type: ignore[no-any-return]
+
+
+async def settle(
+    queued: list[Coroutine[Any, Any, Any]], ending: BaseException | None = None
+) -> None:
+    """Awaits what on_warning has given, unless the call ends by Ctrl-C or by being cancelled."""
+    try:
+        if ending is None or isinstance(ending, Exception):
+            for coroutine in queued:
+                await coroutine
+    finally:
+        for coroutine in queued:
+            coroutine.close()

@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from . import _anchors
+
 __all__ = [
     "Assignment",
     "Call",
@@ -30,7 +32,7 @@ __all__ = [
 
 
 @dataclass(frozen=True, eq=False, repr=False, slots=True)
-class Node:
+class Node(_anchors.Link):
     """The base of all nodes."""
 
     span: tuple[int, int] = field(default=(0, 0), kw_only=True)
@@ -91,6 +93,14 @@ def _joined(root: Node, pieces_of: Callable[[Node], list[Node | str]]) -> str:
     return "".join(texts)
 
 
+def _anchored(node: Node) -> Node:
+    """For a new node whose parts have been through here."""
+    values = [getattr(node, name) for name in node.__dataclass_fields__]
+    parts = [each for value in values for each in (value if type(value) is tuple else [value])]
+    _anchors.hold(node, [part for part in parts if isinstance(part, Node)])
+    return node
+
+
 # A node's class, its fields that hold no node, and for the others the rows of those nodes.
 _Row = tuple[type[Node], dict[str, Any], dict[str, int | list[int]]]
 
@@ -126,7 +136,7 @@ def _from_rows(rows: list[_Row]) -> Node:
             for name, part in parts.items()
         }
         arguments: dict[str, Any] = values | nodes
-        built[row] = kind(**arguments)
+        built[row] = _anchored(kind(**arguments))
     return built[0]
 
 

@@ -4,7 +4,9 @@ An input is a byte of options, then the text and the values of `v` and `p`, spli
 """
 
 import importlib
+import itertools
 import pkgutil
+import random
 import sys
 from pathlib import Path
 
@@ -13,6 +15,7 @@ import atheris
 from . import backends, generator
 from .agreement import METHODS, check_agreement
 from .core_cases import recorded_texts
+from .listed_names import FUNCTIONS, check_listed_names, hostile_text
 
 CALLS = {"f": lambda *numbers: sum(numbers)}
 OPTIONS = [("overflow", "raise"), ("dialect", "posix"), ("nounset", True), ("readonly", True)]
@@ -28,6 +31,10 @@ def check(data):
     method = METHODS[(data[0] >> 4 & 3) % len(METHODS)]
     options |= MORE_OPTIONS[data[0] >> 6]
     check_agreement(text, variables, options | {"max_work": 260_000}, method)
+    for name in backends.NAMES if options.pop("strict", False) else ():
+        with backends.backend(name) as sharith:
+            for rule, functions in itertools.product([text, f"t[{text}]"], [None, FUNCTIONS]):
+                check_listed_names(sharith, rule, functions=functions, **options)
 
 
 def write_seeds(folder):
@@ -35,6 +42,10 @@ def write_seeds(folder):
     for number, text in enumerate(recorded_texts() + [source.text(1) for _ in range(300)]):
         first = chr(number % len(METHODS) << 4)
         Path(folder, str(number)).write_text(f"{first}{text}\1x+1\1a[i]", encoding="utf-8")
+    under_strict = bytes([MORE_OPTIONS.index({"strict": True}) << 6])
+    for number in range(200):
+        text = hostile_text(random.Random(number))
+        Path(folder, f"rule {number}").write_bytes(under_strict + text.encode())
 
 
 def main():

@@ -5,13 +5,20 @@ from __future__ import annotations
 import operator
 
 from .. import _faults as faults
+from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._engine.codes import OP_CALL, OP_HOLE, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
 from .._expansion import needs_expansion
 from .._frames import Frame
 from .._int64 import parse_decimal
 from .._lazy import LazyModule
-from .._limits import CALL_COST, EVALUATION_COST, MAX_OPEN_EVALUATIONS
+from .._limits import (
+    CALL_COST,
+    EVALUATION_COST,
+    FORMULA_CHARACTER_SURCHARGE,
+    FORMULA_SURCHARGE,
+    MAX_OPEN_EVALUATIONS,
+)
 from .._programs import program_for
 from .._requests import KeyOf, NumberOf, ResultOf, Subscript
 from .._tasks import finish
@@ -96,6 +103,7 @@ class Evaluator:
         if context.flags & codes.EXPANDED or not needs_expansion(text):
             return self.run(Frame(text, own_text=text))
         context.spend(len(text))
+        context.pay_to_read(text, is_parsed=True)
         return self._arithmetic(parsed.formula(text, context.flags, trusted=True).word, None)
 
     def template(self, text: str) -> Task[str]:
@@ -121,6 +129,8 @@ class Evaluator:
         subscripts: dict[int, Subscript] = {}  # from the load of an element to its store
         context.frame = frame
         context.depth += 1
+        if context.depth % MOST_LINKS == 0:
+            anchor(frame)
         if observer:
             observer.opened(frame, program)
         while True:
@@ -135,8 +145,9 @@ class Evaluator:
                     value = yield from scope.read(name, None, letters)
                 else:
                     value = scope.read_scalar(name)
-                if type(value) is int and context.depth < MAX_OPEN_EVALUATIONS:
-                    number = value
+                plain = parse_decimal(value) if type(value) is str else value
+                if type(plain) is int and context.depth < MAX_OPEN_EVALUATIONS:
+                    number = plain
                 else:
                     label = name if text is None else subscripts[arg].label(name)
                     plain = self.loaded_number(frame, name, label, value)
@@ -145,10 +156,14 @@ class Evaluator:
                 break
             elif op == OP_STORE:
                 name, text = references[arg]
-                subscript = None
+                letters = attributes(name)
                 if text is not None:
                     subscript = subscripts.pop(arg, None) or self.subscript(frame, name, text)
-                yield from self.store(name, subscript, attributes(name), number)
+                    yield from self.store(name, subscript, letters, number)
+                elif "n" in letters or "r" in letters or context.flags & codes.READONLY:
+                    yield from self.store(name, None, letters, number)
+                else:
+                    scope.store.set(name, number)
             elif op == OP_HOLE:
                 number = holes[arg]
             elif op == OP_CALL:
@@ -212,6 +227,7 @@ class Evaluator:
                 fault = faults.NOT_POSIX.about("a value that is not a constant")
                 raise self.context.refusal(fault, label, label, text)
             text = text if constant else "0"
+        self.context.pay_to_read(text, is_parsed=False)
         return self.run(Frame(text, self.context.frame, label))
 
     def _number(self, value: Value) -> Task[int]:
@@ -255,6 +271,8 @@ class Evaluator:
         key: int | str
         if ready is not None:
             frame = Frame(ready, context.frame, array=array, own_text=subscript.own_text)
+            if context.flags & codes.STRICT:
+                strict.check_nested_index(frame, self.scope)
             key = yield from self.nested(frame, None)
         elif is_associative:
             key = yield self.expander.expand(self._parsed(subscript, is_associative))
@@ -270,12 +288,13 @@ class Evaluator:
         text, flags = subscript.text, self.context.flags
         self.may_call = subscript.own_text == text
         self.context.spend(len(text))
+        self.context.pay_to_read(text, is_parsed=True)
         if is_associative:
             word = parsed.key(text, flags).word
         else:
             word = parsed.formula(text, flags, trusted=False).word
         if flags & codes.STRICT:
-            strict.refuse_whole_arrays(word, self.scope)
+            strict.check_expansions(word, self.scope)
         return word
 
     # Formulas
@@ -291,6 +310,9 @@ class Evaluator:
             self.observer.expanding()
         text = yield from expander.expand(formula)
         expander.trail = outer
+        escape_count = trail.escape_count()
+        length = len(text) - escape_count
+        context.surcharge(FORMULA_SURCHARGE + FORMULA_CHARACTER_SURCHARGE * length)
         frame = Frame(text, context.frame, array=array)
         frame.parts, frame.subscripts = trail.parts, trail.subscripts
         if context.functions and self.may_call:
@@ -307,7 +329,7 @@ class Evaluator:
             number: int = yield from self.run(frame, *filled)
             context.prefix = outer_prefix
             return number
-        return (yield from self.nested(frame, prefix, trail.escape_count()))
+        return (yield from self.nested(frame, prefix, escape_count))
 
     def _filled_skeleton(
         self, formula: Formula, frame: Frame, trail: words.Trail

@@ -89,6 +89,10 @@ def too_much_work(context: Context) -> None:
     context.spend(0)
 
 
+def pay_to_read(context: Context, text: str, is_parsed: bool) -> None:
+    context.pay_to_read(text, is_parsed)
+
+
 def too_long(context: Context, length: int, what: str) -> None:
     context.check_length(length, what)
 
@@ -249,6 +253,7 @@ ALL = (
     too_deep,
     negative_length,
     too_much_work,
+    pay_to_read,
     too_long,
     returned_number,
     evaluate_text,

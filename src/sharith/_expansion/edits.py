@@ -16,6 +16,7 @@ Edit = Callable[[str], str]
 PATTERN_QUOTING = {ord(char): "\\" + char for char in "\\*?[]!^-#%()|+@"}
 REPLACEMENT_QUOTING = {ord(char): "\\" + char for char in "\\&"}
 
+_CASE_SURCHARGE = 10  # for each distinct character
 _CASES = {"^": characters.upper, ",": characters.lower, "~": characters.other_case}
 
 
@@ -26,10 +27,12 @@ def _trim(text: str, operator: str, pattern: Pattern) -> str:
     return text[: len(text) - (pattern.suffix(text, longest) or 0)]
 
 
-def _change_case(text: str, operator: str, pattern: Pattern) -> str:
+def _change_case(text: str, operator: str, pattern: Pattern, budget: Budget) -> str:
     count = len(text) if len(operator) == 2 else 1
     change = _CASES[operator[0]]
-    changes = {ord(char): change(char) for char in set(text[:count]) if pattern.matches(char)}
+    distinct = set(text[:count])
+    budget.surcharge(_CASE_SURCHARGE * len(distinct))
+    changes = {ord(char): change(char) for char in distinct if pattern.matches(char)}
     return text[:count].translate(changes) + text[count:]
 
 
@@ -55,12 +58,14 @@ def _spans(text: str, operator: str, pattern: Pattern) -> Iterable[tuple[int, in
 
 
 def _replace(text: str, spans: Iterable[tuple[int, int]], around_match: list[str]) -> str:
-    fixed_size = sum(map(len, around_match))
+    around_nothing = "".join(around_match)  # once, as joining takes time even where it gives none
+    fixed_size = len(around_nothing)
     pieces, size, done = [], 0, 0
     for start, end in spans:
         size += start - done + fixed_size + (end - start) * (len(around_match) - 1)
         check_length(size, "the expanded text")
-        pieces += [text[done:start], text[start:end].join(around_match)]
+        replacement = text[start:end].join(around_match) if end > start else around_nothing
+        pieces += [text[done:start], replacement]
         done = end
     check_length(size + len(text) - done, "the expanded text")
     return "".join(pieces) + text[done:]
@@ -109,7 +114,7 @@ def editor(
 ) -> Edit:
     if operator[0] in _CASES:
         pattern = Pattern(pattern_text or "?", True, budget)  # here bash always allows groups
-        return lambda text: _change_case(text, operator, pattern)
+        return lambda text: _change_case(text, operator, pattern, budget)
     if operator == "/" and pattern_text.startswith(("#", "%")):
         # An anchor also counts where an expansion gave it.
         operator, pattern_text = operator + pattern_text[0], pattern_text[1:]

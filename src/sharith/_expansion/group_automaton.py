@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from .._anchors import Link, anchor
 from .pattern_items import ANY, NOT_EMPTY, Budget, CharacterSet, Group, Item
 
 # In units of work.
@@ -37,13 +38,14 @@ class _Apart:
         self.entry, self.is_negated, self.target = entry, is_negated, target
 
 
-class _State:
+class _State(Link):
     __slots__ = ("accepts", "after", "inner", "is_dead", "places")
 
     def __init__(self, places: frozenset[_Place], inner: _InnerStates, accepts: bool) -> None:
         self.places, self.inner, self.accepts = places, inner, accepts
         self.is_dead = not (places or inner or accepts)
         self.after: dict[str, _State] = {}
+        anchor(self)  # as every other place is, by its own `target`
 
 
 _InnerStates = frozenset[tuple[_Apart, _State]]

@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, NamedTuple
 
+from .._anchors import Link
+
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
@@ -21,7 +23,7 @@ UNKNOWN_TRANSFORM = "@?"  # its operand holds the fault, which bash raises only 
 SOURCE_FIRST, UNQUOTED_SOURCE_FIRST, SOURCE_LAST = range(3)
 
 
-class Node:
+class Node(Link):
     """Stands for `text[start:end]`."""
 
     __slots__ = ("end", "start", "text")

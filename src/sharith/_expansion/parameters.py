@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from .. import _faults as faults
 from .._engine import codes
-from .._limits import ELEMENT_SURCHARGE
 from .._options import is_name
 from .._requests import Subscript, TextOf
 from . import defaults, portability, slices
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from .._errors import ArithError
     from .._tasks import Task
 
+_EDIT_SURCHARGE = 8  # for each element
 _ARRAY_LETTERS = {"indexed": "a", "associative": "A", None: ""}
 _LETTER_ORDER = "aAfinrtxclu"  # in which bash lists attributes
 
@@ -65,7 +65,7 @@ class ParameterExpansion(Fetched):
     def _changed(self, texts: list[str]) -> Task[Iterable[str]]:
         node, context = self.node, self.context
         if self.items:
-            context.surcharge(ELEMENT_SURCHARGE * len(texts))
+            context.surcharge(_EDIT_SURCHARGE * len(texts))
         if node.operator in TRANSFORMS:
             return (transformed(text, node.operator, context) for text in texts)
         if node.operator == UNKNOWN_TRANSFORM:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from .. import _faults as faults
+from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._tasks import finish
 from . import ansi_c
@@ -229,6 +230,8 @@ class Parser:
                 if self._depth > codes.MAX_NESTING:
                     raise faults.TOO_DEEP.about("expansions are").error()
                 self._parsed[at, mode] = yield self._expansion(word, at, mode)
+                if self._depth % MOST_LINKS == 0:
+                    anchor(self._parsed[at, mode])
                 self._depth -= 1
             return self._parsed[at, mode], self._parsed[at, mode].end
         return "$", at + 1

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
+from .._anchors import Link, hold
 from .characters import CLASSES, POSIX_CLASSES
 
 GROUP_OPENERS = ("?(", "*(", "+(", "@(", "!(")
@@ -48,13 +49,14 @@ class Star:
     """`*`"""
 
 
-class Group:
+class Group(Link):
     """`kind` is the character before the parenthesis."""
 
     __slots__ = ("alternatives", "kind", "matches_empty")
 
     def __init__(self, kind: str, alternatives: list[list[Item]]) -> None:
         self.kind, self.alternatives = kind, alternatives
+        hold(self, [item for items in alternatives for item in items if isinstance(item, Group)])
         has_empty = any(all(map(_matches_empty, items)) for items in alternatives)
         if kind == "!":
             self.matches_empty = not has_empty

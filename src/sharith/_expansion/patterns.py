@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from .group_automaton import GroupAutomaton
 from .pattern_items import GROUP_OPENERS, Budget, extended_items, plain_items
 from .plain_automaton import PlainAutomaton
 
-_LEAST_MATCH_COST = 4  # even an empty element takes time
+_LEAST_MATCH_COST = 6  # even an empty element takes time
 _EXTENDED_CHARACTER_COST = 12
+_PATTERN_SURCHARGE = 45
 
 
 def has_group(pattern: str) -> bool:
@@ -21,7 +21,9 @@ def has_group(pattern: str) -> bool:
 class Pattern:
     def __init__(self, pattern: str, extglob: bool, budget: Budget) -> None:
         self._budget = budget
+        budget.surcharge(_PATTERN_SURCHARGE)
         self._size = len(pattern)
+        self._automata: dict[bool, PlainAutomaton | GroupAutomaton] = {}
         self.is_extended = extglob and has_group(pattern)
         if self.is_extended:
             self._step_cost, self._least_cost = 1, 2 * _LEAST_MATCH_COST
@@ -34,19 +36,17 @@ class Pattern:
             budget.spend(self._size * (4 + self._step_cost))
             self._items = plain_items(pattern, budget)
 
-    def _automaton(self, is_backward: bool) -> PlainAutomaton | GroupAutomaton:
+    def _automaton(self, *, is_backward: bool) -> PlainAutomaton | GroupAutomaton:
+        if is_backward in self._automata:
+            return self._automata[is_backward]
+        automaton: PlainAutomaton | GroupAutomaton
         if self.is_extended:
-            return GroupAutomaton(self._items, is_backward, self._budget)
-        items = reversed(self._items) if is_backward else self._items
-        return PlainAutomaton(items, self._size, self._budget)
-
-    @cached_property
-    def _forward(self) -> PlainAutomaton | GroupAutomaton:
-        return self._automaton(is_backward=False)
-
-    @cached_property
-    def _backward(self) -> PlainAutomaton | GroupAutomaton:
-        return self._automaton(is_backward=True)
+            automaton = GroupAutomaton(self._items, is_backward, self._budget)
+        else:
+            items = reversed(self._items) if is_backward else self._items
+            automaton = PlainAutomaton(items, self._size, self._budget)
+        self._automata[is_backward] = automaton
+        return automaton
 
     def _pay(self, work: int, least: int) -> None:
         self._budget.spend(work)
@@ -58,11 +58,11 @@ class Pattern:
 
     def prefix(self, text: str, longest: bool = True) -> int | None:
         """The length of the prefix that matches."""
-        return self._length(self._forward.ends(text), text, longest)
+        return self._length(self._automaton(is_backward=False).ends(text), text, longest)
 
     def suffix(self, text: str, longest: bool = True) -> int | None:
         """The length of the suffix that matches."""
-        return self._length(self._backward.ends(text[::-1]), text, longest)
+        return self._length(self._automaton(is_backward=True).ends(text[::-1]), text, longest)
 
     def matches(self, text: str) -> bool:
         return self.prefix(text) == len(text)
@@ -70,11 +70,11 @@ class Pattern:
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """The longest match at the leftmost place, then the next one after it, and so on."""
         self._pay(3 * len(text) * self._step_cost, 2 * self._least_cost)
-        distances = list(self._backward.ends(text[::-1], restart=True))
+        distances = list(self._automaton(is_backward=True).ends(text[::-1], restart=True))
         end = 0
         for distance in reversed(distances):
             start = len(text) - distance
             if start >= end and (distance or not text):
                 self._budget.spend(4)
-                end = max(self._forward.ends(text, start))
+                end = max(self._automaton(is_backward=False).ends(text, start))
                 yield start, end

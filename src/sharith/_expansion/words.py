@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from .. import _faults as faults
 from .._frames import SUBSCRIPT_QUOTING, Layout
+from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
 from .._requests import ResultOf
 from .._tasks import Wait
 from .._variables.scope import Scope
@@ -73,12 +74,15 @@ class Expander:
             elif isinstance(part, Word):
                 text = yield from self._enclosed(part, quoting)
             else:
+                surcharge = EXPANSION_SURCHARGE
                 if isinstance(part, Parameter):
                     text = yield from self.parameter(part).expand(quoting)
+                    if part.operator or part.prefix:
+                        surcharge += OPERATOR_SURCHARGE
                 else:
                     text = yield from self._other(part, quoting)
                 self.trail.results[part] = text
-                context.pay_for_expansion(len(text))
+                context.pay_for_expansion(len(text), surcharge)
             size += len(text)
             context.check_length(size, "the expanded text")
             texts.append(text)

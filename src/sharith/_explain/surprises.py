@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from functools import cached_property
 
 from .._display import shorten
 from .._engine import codes
@@ -44,15 +43,9 @@ class Wording:
 
     def __init__(self, frame: Frame) -> None:
         self._frame, self._text = frame, frame.text
-
-    @cached_property
-    def _own_text(self) -> str:
-        """In which expansions look like names: `$a ^ $b` is no power, whatever they give."""
-        return self._frame.layout().own_text("x")
-
-    @cached_property
-    def _is_about_bits(self) -> bool:
-        return bool(_works_on_bits(self._own_text))
+        # Here expansions look like names: `$a ^ $b` is no power, whatever they give.
+        self._own_text = frame.layout().own_text("x")
+        self._is_about_bits = bool(_works_on_bits(self._own_text))
 
     def _source(self, note: Note) -> str:
         return excerpt(self._text, note.start, note.end)

@@ -11,6 +11,7 @@ from .._evaluator.evaluator import Evaluator
 from .._expansion import needs_expansion
 from .._frames import Frame
 from .._int64 import wrap
+from .._limits import ALWAYS_CHECKED_LENGTH
 from .._programs import program_for
 from .._variables.mapping_store import as_store
 from .explanation import Explanation
@@ -34,6 +35,8 @@ def explain_text(
     value = error = None
     try:
         context.check_length(len(text), "the expression")
+        if len(text) > max(max_work, ALWAYS_CHECKED_LENGTH):
+            context.spend(len(text))  # which fails before the text is looked at
         if flags & codes.EXPANDED or not needs_expansion(text):
             recorder.whole = Frame(text, own_text=text)
         value = evaluator.finish(evaluator.text(text))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, NamedTuple
 
+from .._anchors import Link, hold
 from .._display import shorten
 from .._engine import codes, compile_program
 from .._frames import SUBSCRIPT_QUOTING, Frame, Layout, Piece
@@ -64,7 +65,7 @@ def _subscript_parts(text: str, outer: Scene) -> list[Part]:
     return parts if is_found else []
 
 
-class Scene:
+class Scene(Link):
     """One text after expansion, and the place in it at which evaluation stood."""
 
     def __init__(self, frame: Frame, outer: Scene | None = None) -> None:
@@ -76,6 +77,8 @@ class Scene:
         self.text, self.pieces = layout.text, layout.pieces
         self.masked = layout.own_text("x")  # in which each expansion looks like a name
         self.at = frame.position(frame.at)
+        if outer:
+            hold(self, [outer])
 
     def before(self, at: int) -> str:
         return self.text[max(at - NEARBY, 0) : at]

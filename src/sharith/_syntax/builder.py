@@ -57,7 +57,8 @@ def build_tree(notes: list[Note], places: Sequence[int]) -> tree.Node:
     built: dict[Note, tree.Node] = {}
     for note in notes:
         if note not in inner_links:
-            built[note] = _node(note, built, (places[note.start], places[note.end - 1] + 1))
+            node = _node(note, built, (places[note.start], places[note.end - 1] + 1))
+            built[note] = tree._anchored(node) if note.operands else node
     return built[notes[-1]] if notes else tree.Empty()
 
 

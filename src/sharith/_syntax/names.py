@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from .._engine import codes
 from .._engine.python import lexer
 from .._expansion.nodes import DEFAULT_OPERATORS, Arithmetic, Formula, Node, Parameter, Word, leaves
 from .._options import is_name
+
+Names = tuple[frozenset[str], frozenset[str]]
+"""Those that are read, and those that are assigned."""
 
 # The lexer is given holes in place of what it would stop at, or would take whole.
 _EXPANSION, _OPEN, _CLOSE, _OTHER = (chr(codes.FIRST_HOLE + number) for number in range(4))
@@ -31,10 +34,10 @@ def _tokens(text: str) -> Iterator[lexer.Token]:
 
 
 class _Names:
-    def __init__(self, has_calls: bool) -> None:
+    def __init__(self, functions: Container[str]) -> None:
         self.reads: set[str] = set()
         self.writes: set[str] = set()
-        self._has_calls = has_calls
+        self._functions = functions
 
     def scan(self, text: str) -> None:
         tokens = list(_tokens(text))
@@ -53,14 +56,14 @@ class _Names:
             else:
                 name = ""
             if name and not text.startswith(_OPEN, end):
-                self._use(name, is_stepped, text, tokens[place + 1])
+                may_be_call = kind == lexer.NAME and not is_stepped and name in self._functions
+                if not (may_be_call and tokens[place + 1][0] == lexer.OPEN):
+                    self._use(name, is_stepped, text, tokens[place + 1])
                 name = ""
         self.reads.update(name for name, _ in unclosed if name)
 
     def _use(self, name: str, is_stepped: bool, text: str, following: lexer.Token) -> None:
         kind, _, start, _, _ = following
-        if kind == lexer.OPEN and self._has_calls:
-            return
         if (
             is_stepped
             or kind in (lexer.ASSIGN, lexer.UPDATE)
@@ -105,10 +108,8 @@ def _with_words(formula: Formula) -> str:
     return "".join(texts)
 
 
-def visible_names(
-    source: str | Formula, has_calls: bool = False
-) -> tuple[frozenset[str], frozenset[str]]:
-    names, with_words = _Names(has_calls), _Names(has_calls)
+def visible_names(source: str | Formula, functions: Container[str] = ()) -> Names:
+    names, with_words = _Names(functions), _Names(functions)
     if isinstance(source, str):
         names.scan(_for_lexer(source))
     remaining: list[str | Node] = [source]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from .._anchors import Link, hold
 from .._engine import codes
 from .._engine.interface import Program
 from .._engine.python.compiler import BINARY_PRECEDENCE
@@ -23,7 +24,7 @@ _PRECEDENCE = {
 }
 
 
-class Note:
+class Note(Link):
     """A node from `start` to `end`, whose own token is at `at`.
 
     A literal has its `number`, and a binary operator its `precedence`.
@@ -39,6 +40,8 @@ class Note:
         self.precedence = _PRECEDENCE[token] if kind == codes.NODE_BINARY else None
         self.start: int = operands[0].start if operands and operands[0].start < at else at
         self.end: int = operands[-1].end if operands and operands[-1].end > end else end
+        if operands:
+            hold(self, operands)
 
 
 def function_name(text: str, start: int) -> str:

@@ -1,8 +1,10 @@
-"""What `strict` refuses in a text, before any of it runs."""
+"""What `strict` refuses in a text before any of it runs, and the names that it lets through."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from .. import _faults as faults
@@ -14,6 +16,7 @@ from .._frames import Frame
 from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
 from .._options import is_name
 from .._variables.scope import Scope
+from .names import Names, visible_names
 from .notes import read_notes
 from .slips import ASSIGNING, find_slips
 from .sources import checked_program
@@ -26,6 +29,9 @@ _PLAIN_EXPANSION = re.compile(
     r"""(?<![\w"'}])"?\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})"?(?![\w"'$\[])""", re.ASCII
 )
 _opaque = re.compile(r"[$`]|\\\n").search
+_QUOTED_KEY = re.compile(r"""\['[^][$'"\\]*'\]""")
+_QUOTED = re.compile(r"""\\.|'[^']*'|"(?:[^"\\]|\\.)*\"""", re.DOTALL)
+_QUOTES = re.compile(r"""['"\\]""")
 
 
 def _refusal(fault: faults.Fault, text: str, at: int, in_subscript: bool) -> ArithError:
@@ -61,22 +67,63 @@ def _check_one(whole: str, start: int, text: str, flags: int) -> list[tuple[int,
     return subscripts
 
 
-def _check_slips(key: tuple[str, int]) -> None:
-    whole, flags = key
+def _vet(whole: str, flags: int) -> list[tuple[int, str, list[str]]]:
+    """Gives each outermost subscript: its start, its text, and the only names that it expands."""
     faults.check_length(len(whole), "the expression")
     if not whole.strip(" \t\n"):
         raise faults.EMPTY_RULE.error()
-    remaining = _check_one(whole, 0, whole, flags)
+    remaining = [(*each, True) for each in _check_one(whole, 0, whole, flags)]
+    outermost = []
     work_left = DEFAULT_MAX_WORK  # each level of nested subscripts reads the inner ones again
     while remaining:
-        start, subscript = remaining.pop()
+        start, subscript, is_outermost = remaining.pop()
         plain = _PLAIN_EXPANSION.sub(lambda match: "x" * len(match[0]), subscript)
         if opaque := _opaque(plain):
             raise _refusal(faults.OPAQUE_SUBSCRIPT, whole, start + opaque.start(), True)
+        if is_outermost:
+            expanded = [bare or braced for bare, braced in _PLAIN_EXPANSION.findall(subscript)]
+            outermost.append((start, subscript, expanded))
         work_left -= len(plain) + EVALUATION_COST
         if work_left < 0:
             raise faults.TOO_DEEP.about("subscripts are").error()
-        remaining += _check_one(whole, start, plain, flags)
+        remaining += [(*each, False) for each in _check_one(whole, start, plain, flags)]
+    return sorted(outermost)
+
+
+def _names_in_index(subscript: str, functions: Container[str]) -> Names:
+    """All that it can name as arithmetic, where each expansion gives a number.
+
+    A quote that the evaluator leaves in is a fault, past which nothing is read. So taking them all
+    out shows every name.
+    """
+    text = f"[{subscript}]"
+    keeps_nested_quotes = "$" not in subscript and "~" not in subscript
+    if keeps_nested_quotes or _QUOTED_KEY.fullmatch(text):
+        text = _QUOTED_KEY.sub("[]", text)
+    text = _PLAIN_EXPANSION.sub(" 1 ", text)
+    reads, writes = visible_names(_QUOTES.sub("", text), functions)
+    if _QUOTES.search(text):  # a quoted bracket may have parted a name from its operator
+        writes |= visible_names(_QUOTED.sub("", text), functions)[1] & reads
+    return reads, writes
+
+
+def names_of_rule(whole: str, flags: int, functions: Container[str]) -> Names:
+    """Every name that it can read or assign, from the very subscripts that have been vetted."""
+    reads: set[str] = set()
+    writes: set[str] = set()
+    outside, done = [], 0
+    for start, subscript, expanded in _vet(whole, flags):
+        inner_reads, inner_writes = _names_in_index(subscript, functions)
+        reads.update(inner_reads, expanded)
+        writes.update(inner_writes)
+        outside.append(whole[done:start])
+        done = start + len(subscript)
+    outer_reads, outer_writes = visible_names("".join(outside) + whole[done:], functions)
+    return outer_reads | reads, outer_writes | writes
+
+
+def _check_slips(key: tuple[str, int]) -> None:
+    _vet(*key)
 
 
 _checked: Cache[tuple[str, int], None] = Cache(_check_slips, lambda key, _: 4 * len(key[0]))
@@ -93,11 +140,37 @@ def check_rule(text: str, flags: int, functions: FunctionTable) -> None:
         checked_program(text, flags, functions)
 
 
-def refuse_whole_arrays(subscript: nodes.Word, scope: Scope) -> None:
-    """For a subscript that is about to be expanded, where `$a` would give element 0."""
+def _follows_an_expansion(frame: Frame | None) -> bool:
+    while frame and not frame.parts:
+        frame = frame.outer
+    return frame is not None
+
+
+def check_expansions(subscript: nodes.Word, scope: Scope) -> None:
+    """For a subscript that is about to be expanded."""
+    text = subscript.source
+    # A `$` that quotes have hidden once may now join a name, as in a[b[c[x\$n]]].
+    if "$" in text and _follows_an_expansion(scope.context.frame):
+        raise _refusal(faults.OPAQUE_SUBSCRIPT, text, text.index("$"), True)
     for part, _ in nodes.leaves(subscript):
         if isinstance(part, nodes.Parameter) and not part.key and is_name(part.name):
-            scope.refuse_whole_array(part.name)
+            scope.refuse_whole_array(part.name)  # of which `$a` would give element 0
+
+
+def check_nested_index(frame: Frame, scope: Scope) -> None:
+    """In `a[b[i-$n]]`, a negative n makes `i--`, which would assign before it fails."""
+    if "--" in frame.text and _follows_an_expansion(frame):
+        with _in_subscript():
+            checked_program(frame.text, scope.flags, scope.context.functions)
+
+
+@contextmanager
+def _in_subscript() -> Iterator[None]:
+    try:
+        yield
+    except ArithError as error:
+        error.in_subscript = True
+        raise
 
 
 def check_index(frame: Frame, scope: Scope) -> None:
@@ -105,8 +178,5 @@ def check_index(frame: Frame, scope: Scope) -> None:
     for piece in frame.layout().pieces:
         name = piece.source.strip("${}")
         scope.strict_number(name, name, piece.result)
-    try:
+    with _in_subscript():
         check_rule(frame.text, scope.flags, scope.context.functions)
-    except ArithError as error:
-        error.in_subscript = True
-        raise

@@ -6,14 +6,16 @@ import re
 from collections.abc import Iterable, Iterator
 
 from .. import _faults as faults
+from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._expansion import parsed
 from .._expansion.nodes import Node, Parameter, Word
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._options import is_name
+from .._reading import compiling_surcharge, parsing_surcharge
 from .._syntax.names import visible_names
-from .template import NAME, NAME_COST, PARSING_COST, Piece, Template
+from .template import NAME, NAME_SURCHARGE, Piece, Template
 
 _START = (
     rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:[-=?+]))"
@@ -60,9 +62,9 @@ class Envsubst(Template):
                 if only is None or name in only:
                     yield start, end, name
                 else:
-                    self.spend_if_long(NAME_COST)
+                    self.context.surcharge(NAME_SURCHARGE)
             elif not (close := self._end_of(match)):
-                self.spend_if_long(NAME_COST)
+                self.context.surcharge(NAME_SURCHARGE)
             else:
                 end = close
                 if word := self.word_at(start, end):
@@ -107,6 +109,8 @@ class Envsubst(Template):
                 parts.append(node)
                 names.add(node.name)
                 open_words += node.operands
+                if len(open_words) % MOST_LINKS == 0:
+                    anchor(node)
             elif close := self._scanner.arithmetic_end(match.start()):
                 parts += self._arithmetic(text[match.start() : close], names)
                 at = close
@@ -129,7 +133,7 @@ class Envsubst(Template):
         # To arithmetic, the carriage return of a line's end would be an illegal character.
         word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
         if self._only is not None:
-            self.spend_if_long(PARSING_COST * len(source))
-            names.update(*visible_names(word, has_calls=bool(self.context.functions)))
+            self.context.surcharge(parsing_surcharge(source) + compiling_surcharge(source))
+            names.update(*visible_names(word, self.context.functions or ()))
         parts: list[str | Node] = word.parts
         return parts

@@ -12,7 +12,8 @@ from .._expansion.parser import Parser
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._limits import MAX_LENGTH
-from .template import NAME, PARSING_COST, Piece, Template
+from .._reading import parsing_surcharge
+from .template import NAME, Piece, Template
 
 _ESCAPE_COST = 3  # past MAX_LENGTH characters
 
@@ -48,7 +49,7 @@ class HereDocument(Template):
             return start, len(self.text), self._parse_in_place(start)
         if word := self.word_at(start, end):
             return start, end, word
-        self.spend_if_long(PARSING_COST * (end - start))
+        self.context.surcharge(parsing_surcharge(self.text[start:end]))
         return start, end, self._parse_in_place(start)
 
     def parse(self, start: int, end: int) -> Word | None:

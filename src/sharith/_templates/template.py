@@ -11,7 +11,8 @@ from .. import _faults as faults
 from .._engine import codes
 from .._expansion.nodes import Parameter, Word
 from .._expansion.words import Expander, Trail
-from .._limits import MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from .._limits import MAX_FILLED_LENGTH, MAX_TEMPLATE_LENGTH
+from .._reading import parsing_surcharge
 
 if TYPE_CHECKING:
     from .._tasks import Task
@@ -25,11 +26,10 @@ Piece = tuple[int, int, str | Word]
 _FULL_PRICE_LENGTH = 100_000
 _CHEAP_CHARACTERS_PER_UNIT = 8
 
-# Past MAX_LENGTH characters.
-NAME_COST = 3
-_WORD_COST = 12  # and one for each character
-_NAMEREF_COST = 16
-PARSING_COST = 3  # for each character of one that is not remembered
+# That text does not pay for the expansions in it.
+NAME_SURCHARGE = 4
+_WORD_SURCHARGE = 25  # and one for each character
+_NAMEREF_SURCHARGE = 12
 
 _MOST_REMEMBERED = 100_000  # characters of expansions
 
@@ -71,19 +71,14 @@ class Template(ABC):
         """`parse`, once for each distinct text."""
         self.context.check_length(end - start, "an expansion")
         source = self.text[start:end]
-        self.spend_if_long(_WORD_COST + len(source))
+        self.context.surcharge(_WORD_SURCHARGE + len(source))
         if source not in self._remembered:
-            self.spend_if_long(PARSING_COST * len(source))
+            self.context.surcharge(parsing_surcharge(source))
             if self._remembered_size > _MOST_REMEMBERED:
                 self._remembered, self._remembered_size = {}, 0
             self._remembered[source] = self.parse(start, end)
             self._remembered_size += len(source)
         return self._remembered[source]
-
-    def spend_if_long(self, work: int) -> None:
-        """The cheap text of a long template does not pay for its expansions, so they do."""
-        if self.at > MAX_LENGTH:
-            self.context.spend(work)
 
     def fill(self) -> Task[str]:
         text, scope = self.text, self.expander.scope
@@ -99,8 +94,7 @@ class Template(ABC):
                     insertion = yield from self._through_nameref(expansion, letters, start, end)
                 else:
                     insertion = self._value(expansion)
-                self.context.pay_for_expansion(len(insertion))
-                self.spend_if_long(NAME_COST)
+                self.context.pay_for_expansion(len(insertion), NAME_SURCHARGE)
             if not insertion.isascii():
                 self.insertions_beyond_ascii.add(insertion)
             size += output.write(self.plain(text[done:start]) + insertion)
@@ -121,7 +115,7 @@ class Template(ABC):
         return ""
 
     def _through_nameref(self, name: str, letters: str, start: int, end: int) -> Task[str]:
-        self.spend_if_long(_NAMEREF_COST)
+        self.context.surcharge(_NAMEREF_SURCHARGE)
         node = Parameter(self.text, start, end, name)
         node.in_document = True
         expansion = self.expander.parameter(node)

@@ -59,7 +59,7 @@ class IndexedArray(MutableMapping[int, int | str]):
         return f"IndexedArray({dict(self)!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self._sharith_elements,)
+        return type(self), (self._sharith_elements.copy(),)
 
     def popitem(self) -> tuple[int, int | str]:
         for first in indexes_from(self, 0, 1):

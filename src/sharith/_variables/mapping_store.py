@@ -61,6 +61,11 @@ def _look_up(mapping: Mapping[Any, Any], key: object) -> Any:
         return None
 
 
+def _snapshot(mapping: Any) -> Any:
+    """To go through while another thread may write. A subclass may have its own ways to be read."""
+    return mapping.copy() if type(mapping) is dict else mapping
+
+
 def kind_of(value: object) -> ArrayKind | None:
     if type(value) in _SCALARS:  # the test for IndexedArray, an abstract class's heir, is slow
         return None
@@ -116,14 +121,16 @@ class MappingStore(Store):
 
     def get(self, name: str) -> Any:
         value = self._fetch(name)
-        return self.element_of(name, value, 0) if kind_of(value) else value
+        if type(value) in _SCALARS or not kind_of(value):
+            return value
+        return self.element_of(name, value, 0)
 
     def set(self, name: str, value: int | str) -> None:
         old = self._fetch(name)
-        if kind_of(old):
-            self.set_element_of(name, old, 0, value)
-        else:
+        if type(old) in _SCALARS or not kind_of(old):
             self.bind(name, value)
+        else:
+            self.set_element_of(name, old, 0, value)
 
     def array_kind(self, name: str) -> ArrayKind | None:
         return kind_of(self._fetch(name))
@@ -140,7 +147,11 @@ class MappingStore(Store):
         value = _look_up(array, key)
         if value is None and array:
             # Checking every key would make a look-up slow. These two are the ones that mislead.
-            self._check_keys(name, [next(iter(array))])
+            try:
+                first = next(iter(array), key)
+            except RuntimeError:  # another thread has just written to it
+                first = key
+            self._check_keys(name, [first])
             if key.isdecimal() and len(key) < 20 and int(key) in array:
                 self._check_keys(name, [0])
         return value
@@ -168,6 +179,7 @@ class MappingStore(Store):
         self._context.surcharge(len(array) // PLACES_COUNTED_PER_UNIT)
         if isinstance(array, list):
             return [index for index, value in enumerate(array) if value is not None]
+        array = _snapshot(array)
         self._check_keys(name, array)
         keys = [key for key, value in array.items() if value is not None]
         self._context.spend(sum(map(len, keys)))
@@ -181,6 +193,7 @@ class MappingStore(Store):
             return len(array)
         self._context.spend(len(array) // PLACES_COUNTED_PER_UNIT)
         if isinstance(array, dict):
+            array = _snapshot(array)
             self._check_keys(name, array)
             array = array.values()
         return sum(map(operator.is_not, array, repeat(None)))
@@ -211,4 +224,4 @@ class MappingStore(Store):
         return self._attributes
 
     def names(self) -> list[str]:
-        return [name for name, value in self._mapping.items() if value is not None]
+        return [name for name, value in _snapshot(self._mapping).items() if value is not None]

@@ -10,7 +10,13 @@ import operator
 from .. import _faults as faults
 from .._engine import codes
 from .._int64 import MAX, MIN, is_decimal, parse_decimal, wrap
-from .._limits import ELEMENT_COST, ELEMENT_SURCHARGE, MAX_LENGTH
+from .._limits import (
+    ELEMENT_COST,
+    ELEMENT_SURCHARGE,
+    MAX_LENGTH,
+    NAMEREF_SURCHARGE,
+    SUBSCRIPT_SURCHARGE,
+)
 from .._options import is_name
 from .._requests import KeyOf, NumberOf, Subscript
 from .mapping_store import MappingStore
@@ -138,7 +144,8 @@ class Scope:
         keys = self._array_keys(name)
         self.context.surcharge(ELEMENT_SURCHARGE * len(keys))
         get_element, checked = self.store.get_element, self.checked
-        return {key: str(checked(name, get_element(name, key))) for key in keys}
+        values = {key: checked(name, get_element(name, key)) for key in keys}
+        return {key: str(value) for key, value in values.items() if value is not None}
 
     # The store, for an array
 
@@ -203,6 +210,7 @@ class Scope:
                 return None, None, ""
             text = str(self.get(seen[-1]) or "")
             self.context.spend(len(text))
+            self.context.surcharge(NAMEREF_SURCHARGE)
             target, inner = split_reference(text) or (None, None)
             if target is None or (inner and subscript):
                 if writing and subscript:
@@ -219,7 +227,9 @@ class Scope:
 
     def locate(self, name: str, subscript: Subscript, writing: bool) -> Task[int | str | None]:
         """The key that a subscript stands for, or None if there can be no such element."""
-        if self.store.array_kind(name) == "associative":
+        kind = self.store.array_kind(name)
+        self.context.surcharge(SUBSCRIPT_SURCHARGE)
+        if kind == "associative":
             key: str = yield KeyOf(name, subscript, True)
             return key or None
         index: int = yield KeyOf(name, subscript, False)

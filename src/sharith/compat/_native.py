@@ -86,8 +86,8 @@ def _walk_in_python(evaluator: Evaluator, node: Any) -> Any:
     if not is_stock or type(evaluator)._eval is not _OWN_WALK or "_eval" in attributes:
         return inherited(node)
     # Our frames between its own would cost time, and reach the recursion limit sooner.
-    attributes["_eval"] = inherited
     try:
+        attributes["_eval"] = inherited
         return inherited(node)
     finally:
         if attributes.get("_eval") is inherited:

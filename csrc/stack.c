@@ -1,0 +1,84 @@
+#include "stack.h"
+
+#include <stdint.h>
+
+#if defined(_WIN32)
+#undef _WIN32_WINNT
+#define _WIN32_WINNT 0x0602 /* for GetCurrentThreadStackLimits */
+#include <windows.h>
+#elif defined(__APPLE__)
+#include <pthread.h>
+#elif defined(__linux__)
+#include <pthread.h>
+#include <sys/auxv.h>
+#include <sys/resource.h>
+#endif
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#define THREAD_LOCAL __declspec(thread)
+#define HERE() ((uintptr_t)_AddressOfReturnAddress())
+#else
+#define THREAD_LOCAL _Thread_local
+#define HERE() ((uintptr_t)__builtin_frame_address(0))
+#endif
+
+/* Room for all that Python may do until the next check. A small stack can spare only a share. */
+enum { MOST_RESERVED = 96 * 1024, RESERVED_SHARE = 4 };
+
+/* It grows down to `end`. A size of 0 means that it is not known. */
+typedef struct {
+    uintptr_t end, size;
+} extent;
+
+static extent measure(uintptr_t here) {
+    (void)here;
+    extent stack = {0, 0};
+#if defined(_WIN32)
+    ULONG_PTR low, high;
+    GetCurrentThreadStackLimits(&low, &high);
+    stack = (extent){low, high - low};
+#elif defined(__APPLE__)
+    stack.size = pthread_get_stacksize_np(pthread_self());
+    stack.end = (uintptr_t)pthread_get_stackaddr_np(pthread_self()) - stack.size;
+#elif defined(__linux__) && !defined(__hppa__)
+    /* For the first thread, glibc would open a file, and musl would give only what is in use.
+     * The name of the program lies at the top of that thread's stack. */
+    uintptr_t top = getauxval(AT_EXECFN);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < top &&
+        top - here < limit.rlim_cur) {
+        return (extent){top - (uintptr_t)limit.rlim_cur, (uintptr_t)limit.rlim_cur};
+    }
+    if (top - here < 1024 * 1024) return stack; /* the first thread, with no limit */
+    pthread_attr_t attributes;
+    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        void *end;
+        size_t size;
+        if (pthread_attr_getstack(&attributes, &end, &size) == 0) {
+            stack = (extent){(uintptr_t)end, size};
+        }
+        pthread_attr_destroy(&attributes);
+    }
+#endif
+    return stack;
+}
+
+/* The reserved stretch at the end of this thread's stack. Until it is measured, that is all. */
+static THREAD_LOCAL extent reserved = {0, UINTPTR_MAX};
+
+/* It measures again before it fails, as the first thread's limit may have been raised. */
+static bool measure_and_check(uintptr_t here) {
+    extent stack = measure(here);
+    uintptr_t share = stack.size / RESERVED_SHARE;
+    reserved = (extent){stack.end, share < MOST_RESERVED ? share : MOST_RESERVED};
+    if (here - reserved.end >= reserved.size) return true;
+    PyErr_SetString(PyExc_RecursionError,
+                    "maximum recursion depth exceeded in sharith: the stack is nearly full");
+    return false;
+}
+
+bool sh_check_stack(void) {
+    uintptr_t here = HERE();
+    return here - reserved.end >= reserved.size || measure_and_check(here);
+}
