@@ -10,7 +10,7 @@ step "Build"
 checks="${sanitizers[*]} -shared-libasan"
 coverage="-fprofile-instr-generate -fcoverage-mapping"
 clang -c -fPIC tests/native/failing_malloc.c -o "$scratch/failing_malloc.o"
-SHARITH_BACKEND=python pip install -q -e '.[test]'
+SHARITH_BACKEND=python pip install -q -e '.[test]' pytest-xdist
 # Python's own flags have -fwrapv, which would hide signed overflow.
 SHARITH_BACKEND=c CC=clang LDSHARED="clang -shared" CFLAGS="-O1 -g -fno-wrapv $checks $coverage" \
     LDFLAGS="-Wl,--wrap=malloc $scratch/failing_malloc.o" python setup.py -q build_ext --inplace
@@ -25,8 +25,9 @@ step "Tests"
 mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
-sanitized -m pytest -q -m '' "${c_core_only[@]}" --require-programs --ignore tests/test_build.py \
-    -o faulthandler_timeout=1800
+tests=(-m pytest -q -n auto "${c_core_only[@]}" --require-programs -o faulthandler_timeout=1800)
+sanitized "${tests[@]}" -m '' --ignore tests/test_build.py --ignore tests/test_interrupts.py --durations 15
+sanitized "${tests[@]}" tests/test_interrupts.py # the full set only adds steps in Python
 
 step "Failing allocations"
 # If Python cannot allocate cffi's wrapper for a new program, nothing is left that could free it.

@@ -3,6 +3,8 @@
 
 #include <structmember.h>
 
+#include "stack.h"
+
 /* The vectorcall protocol joined the stable ABI in 3.12, just as it had been since 3.9. */
 #ifndef Py_TPFLAGS_HAVE_VECTORCALL
 #define Py_TPFLAGS_HAVE_VECTORCALL (1UL << 11)
@@ -12,6 +14,7 @@ static PyObject *function_of(PyObject *self) { return ((wrapper *)self)->functio
 
 PyObject *sh_call_wrapped(PyObject *self, PyObject *const *args, size_t count_and_flag,
                           PyObject *names) {
+    if (!sh_check_stack()) return NULL;
     Py_ssize_t count = POSITIONAL_COUNT(count_and_flag);
     PyObject *positional = PyTuple_New(count);
     PyObject *keywords = positional ? PyDict_New() : NULL;

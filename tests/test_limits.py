@@ -52,6 +52,20 @@ def test_what_fitted_the_budget_of_version_0_1_still_fits(sharith, text, work):
     assert sharith.expand(text, variables, max_work=work) == sharith.expand(text, variables)
 
 
+@pytest.mark.full
+def test_long_ordinary_texts_fit_as_they_did(sharith):
+    def defaults(count):
+        return "".join(f"k=${{K{n}:-x}}\n" for n in range(count))
+
+    variables = {"a": [1] * 10_000, "i": 0}
+    assert sharith.expand(defaults(5000), max_work=150_000) == "k=x\n" * 5000
+    assert sharith.envsubst(defaults(50_000)) == "k=x\n" * 50_000
+    assert sharith.evaluate("+".join(["a[i]"] * 200_000), variables) == 200_000
+    assert sharith.evaluate("+".join(["${u:-1}"] * 120_000)) == 120_000
+    elements = "+".join(f"a[{n}]" for n in range(10_000))
+    assert sharith.evaluate(elements, variables, max_work=100_000) == 10_000
+
+
 def assert_costs(sharith, work, text, variables):
     sharith.evaluate(text, variables, max_work=work)
     with pytest.raises(sharith.LimitError, match="max_work"):
@@ -59,10 +73,10 @@ def assert_costs(sharith, work, text, variables):
 
 
 def test_surcharges_count_once_they_pass_the_grace(sharith):
-    count = 20_000
+    count = 70_000
     price = len("$u") * count + count
-    surcharge = (40 + len("$u") * count + 8 * count) + 7 * count + 25
-    assert_costs(sharith, price + surcharge - 200_000, "$u" * count, {})
+    surcharge = (20 + len("$u") * count + 8 * count) + 7 * count + 25
+    assert_costs(sharith, price + surcharge - 1_000_000, "$u" * count, {})
 
 
 def test_a_value_that_no_cache_may_keep_pays_each_time_that_it_is_read(sharith):
@@ -70,7 +84,7 @@ def test_a_value_that_no_cache_may_keep_pays_each_time_that_it_is_read(sharith):
     text = "+".join(["v"] * 100)
     for value, paid_readings in (short, 0), (long, 98):
         price = len(text) + 32 + 100 * (len(value) + 32)
-        surcharge = max(paid_readings * (30 + 4 * len(value)) - 200_000, 0)
+        surcharge = max(paid_readings * (30 + 4 * len(value)) - 1_000_000, 0)
         assert_costs(sharith, price + surcharge, text, {"v": value})
 
 

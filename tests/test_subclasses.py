@@ -23,6 +23,7 @@ def test_a_copy_is_faithful_whatever_is_overridden(programs):
     outcomes = dict(programs.shells())
     assert [case for case, outcome in outcomes.items() if "raised" in outcome] == []
     assert programs.FAITHFUL_COPY["copy"][:2] == [10, (True, True, "1 2 10")]
+    assert outcomes["", "", "diamond"]["value"] == ["top", "right"]
     for (state, _, how), outcome in outcomes.items():
         if how in ("copy", "deepcopy", "pickle") and state != "reduce":
             assert outcome["value"] == programs.FAITHFUL_COPY, (state, how)

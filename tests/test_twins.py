@@ -15,6 +15,17 @@ def test_outcomes_store_calls_and_work_agree(kind, count):
     assert list(twins.disagreements(kind, count, seed=count, names=names)) == []
 
 
+@pytest.mark.parametrize("count", [10, pytest.param(300, marks=pytest.mark.full)])
+@pytest.mark.parametrize("kind", ["Common", "Expansions", "Commands"])
+def test_surcharges_agree(kind, count):
+    works = []
+    for name in backends.NAMES:
+        with backends.backend(name) as sharith:
+            works.append(twins.work_with_surcharges(sharith, kind, count))
+    assert works[0] == works[1]
+    assert len({work for _, work in works[0]}) > count / 3
+
+
 VARIABLES = {
     **{"x": 5, "neg": -3, "e": "", "f": "x + 1", "pad": "007", "long": "0" * 30, "u": "é\udcff"},
     **{"big": 2**63 - 1, "least": -(2**63), "k": "a]+(x=1)+a[1", "w": "k", "all": "@", "op": "+"},

@@ -23,6 +23,7 @@ outcome open_frame(call *c, program *p, const source *from, int64_t length) {
     c->frame = f;
     c->prefix = from->prefix;
     c->in_subscript |= from->kind == FRAME_SUBSCRIPT;
+    if (from->kind == FRAME_SUBSCRIPT) c->grace_left += SUBSCRIPT_SURCHARGE;
     c->depth++;
     if (spend(c, length + EVALUATION_COST)) return OPENED;
     close_frame(c);

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "stack.h"
 #include "wrapper.h"
 
 /* connect(helpers, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ) */
@@ -46,6 +47,10 @@ static PyObject *clear_module_cache(PyObject *module, PyObject *unused) {
 static PyObject *module_cache_size(PyObject *module, PyObject *unused) {
     (void)unused;
     return PyLong_FromSize_t(cache_size(((module_state *)PyModule_GetState(module))->cache));
+}
+
+static PyObject *check_stack(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(unused)) {
+    return sh_check_stack() ? Py_NewRef(Py_None) : NULL;
 }
 
 static int start_module(PyObject *module) {
@@ -97,6 +102,7 @@ static PyMethodDef functions[] = {
     {"accelerate", accelerate, METH_VARARGS, NULL},
     {"evaluate_text", evaluate_text, METH_VARARGS, NULL},
     {"evaluate_in_host", evaluate_in_host, METH_VARARGS, NULL},
+    {"check_stack", check_stack, METH_NOARGS, NULL},
     {"clear_cache", clear_module_cache, METH_NOARGS, NULL},
     {"cache_size", module_cache_size, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},

@@ -8,10 +8,12 @@ typedef PyObject *(*Attempt)(const Walker *walker, PyObject *evaluator, const Ar
 static PyObject *attempt_first(Attempt attempt, PyObject *self, PyObject *const *args, size_t size,
                                PyObject *names) {
     const Walker *walker = (Walker *)((wrapper *)self)->context;
-    if (!sh_check_stack()) return NULL;
     if (POSITIONAL_COUNT(size) > 0) {
+        /* Python's count is for a platform whose stack cannot be measured. */
+        if (!sh_check_stack() || Py_EnterRecursiveCall(" in sharith")) return NULL;
         const Arguments arguments = {args + 1, POSITIONAL_COUNT(size) - 1, names, NULL};
         PyObject *value = attempt(walker, args[0], &arguments);
+        Py_LeaveRecursiveCall();
         if (value != walker->declined) return value;
         Py_DECREF(value);
     }

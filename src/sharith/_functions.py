@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ._context import Context
-from ._evaluator import accelerated, evaluate_text
+from ._evaluator import accelerated, check_stack, evaluate_text
 from ._evaluator.evaluator import Evaluator
 from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK
@@ -85,6 +85,7 @@ def expand(
         strict=False,
         functions=functions,
     )
+    check_stack()
     evaluator = Evaluator(Context(*options), variables)
     return evaluator.finish(evaluator.template(checked_text(text)))
 
@@ -118,6 +119,7 @@ def envsubst(
         functions=functions,
     )
     text, names = checked_text(text), envsubst_templates.checked_names(only)
+    check_stack()
     evaluator = Evaluator(Context(*options), variables)
     return evaluator.finish(envsubst_templates.Envsubst(text, evaluator.expander, names).fill())
 
@@ -148,6 +150,7 @@ def explain(
         strict=strict,
         functions=functions,
     )
+    check_stack()
     return tracer.explain_text(checked_text(text), variables, in_effect(flags), max_work, table)
 
 

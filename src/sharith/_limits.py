@@ -21,7 +21,7 @@ DEFAULT_MAX_WORK = 10_000_000
 ALWAYS_CHECKED_LENGTH = 10_000
 """`compile` and `explain` look at so short a text even if its budget could never pay for it."""
 
-GRACE = 200_000
+GRACE = 1_000_000
 """The surcharges that a call is let off. No price may rise, as what fitted a release's budget has
 to fit for ever. So what proves slower than its price gets a surcharge, which still bounds the time.
 """
@@ -36,7 +36,7 @@ ELEMENT_COST = 1
 EXPANSION_SURCHARGE = 7
 OPERATOR_SURCHARGE = 16  # of an expansion
 ELEMENT_SURCHARGE = 3
-SUBSCRIPT_SURCHARGE = 28
+SUBSCRIPT_SURCHARGE = 28  # given back if it turns out to cost an evaluation
 NAMEREF_SURCHARGE = 10
 FORMULA_SURCHARGE = 25  # for a text that has been expanded
 FORMULA_CHARACTER_SURCHARGE = 2  # as that text may be a new one each time

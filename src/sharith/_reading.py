@@ -6,11 +6,24 @@ before, and again for one that the caches may not have kept.
 
 from __future__ import annotations
 
+from ._lazy import LazyModule
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import re
+else:
+    re = LazyModule("re")
+
 # So much work stands for no more bytes than the caches hold, in one entry and in all.
 _DEAREST_REMEMBERED = 10_000
 _MOST_REMEMBERED = 100_000
 
 _PARSING_SURCHARGES = {"$": 8, "${": 130, "$(": 45, "$[": 45, "[": 35, '"': 12, "'": 12, "\\": 12}
+
+
+# A name on its own or with a default, and then what each such is let off.
+_SIMPLE_BRACES = r"\$\{\w+(?:\}|:?[-=+?])"
+_SIMPLE_DISCOUNT = 95
 
 
 def compiling_surcharge(text: str) -> int:
@@ -19,7 +32,7 @@ def compiling_surcharge(text: str) -> int:
 
 def parsing_surcharge(text: str) -> int:
     marks = sum([work * text.count(mark) for mark, work in _PARSING_SURCHARGES.items()])
-    return 40 + len(text) + marks
+    return 20 + len(text) + marks - _SIMPLE_DISCOUNT * len(re.findall(_SIMPLE_BRACES, text))
 
 
 class TextsRead(set[str]):

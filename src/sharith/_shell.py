@@ -8,13 +8,13 @@ from collections.abc import Awaitable, Callable, Iterable
 
 from ._context import Context
 from ._engine import codes
-from ._evaluator import Host, accelerated, evaluate_in_host
+from ._evaluator import Host, accelerated, check_stack, evaluate_in_host
 from ._evaluator.evaluator import Evaluator
 from ._faults import EXPRESSION_EXPECTED
 from ._lazy import LazyModule
 from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 from ._options import checked_options, checked_text, in_effect
-from ._shell_state import adopt_after_setstate, has_host, host_of, restore_shell, shell_state
+from ._shell_state import HOST, adopt_after_setstate, has_host, host_of, restore_shell, shell_state
 from ._tasks import finish_async, settle
 from ._variables.assignment import assign
 from ._variables.declaration import declare
@@ -64,6 +64,7 @@ def _has_commands(host: Host, text: str) -> bool:
 def evaluator_for(
     host: Host, for_template: bool = False, unawaited: list[Awaitable[object]] | None = None
 ) -> Evaluator:
+    check_stack()
     flags = host.flags & ~codes.STRICT if for_template else in_effect(host.flags)
     context = Context(flags, host.max_work, host.functions, host.on_warning, unawaited)
     return Evaluator(context, host.variables, host)
@@ -75,8 +76,6 @@ class Shell:
     ``variables`` is the caller's own mapping or ``Store``, not a copy. ``run_command(text)`` gives
     the output of a ``$(...)``, and ``on_warning(message)`` takes what bash would print and go on.
     """
-
-    _sharith_host: typing.Any = None  # read it with `host_of`
 
     def __init_subclass__(cls, **keywords: typing.Any) -> None:
         super().__init_subclass__(**keywords)
@@ -130,7 +129,7 @@ class Shell:
     def args(self, args: Iterable[str | int]) -> None:
         # A subclass may assign them before it calls __init__, as a dataclass does.
         host = host_of(self if has_host(self) else Shell())
-        self._sharith_host = Host(
+        vars(self)[HOST] = Host(
             host.variables,
             _checked_args(args),
             host.run_command,

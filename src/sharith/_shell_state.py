@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_HOST = "_sharith_host"
+HOST = "_sharith_host"
 _PARTS = {"variables", "args", "run_command", "on_warning", "options", "declared"}
 _ATTRIBUTES_OF_0_1 = (
     *[f"_{part}" for part in _PARTS],
@@ -47,7 +47,7 @@ def host_from(state: dict[str, Any]) -> Host:
 def shell_state(shell: Any) -> Any:
     """In pickle's usual form, which is a pair if a subclass has filled slots."""
     state = host_state(host_of(shell))
-    attributes = vars(shell) | {_HOST: state}
+    attributes = vars(shell) | {HOST: state}
     slots = {
         name: getattr(shell, name)
         for kind in type(shell).__mro__
@@ -86,23 +86,26 @@ def _adopt_stored_host(shell: Any) -> None:
     elif _is_host_of_0_2(attributes.get("_host")):
         stored, outdated = attributes["_host"], ("_host",)
     else:
-        stored = attributes.get(_HOST)
+        stored = attributes.get(HOST)
     if stored is not None:
-        vars(shell)[_HOST] = stored if type(stored) is Host else host_from(stored)
+        vars(shell)[HOST] = stored if type(stored) is Host else host_from(stored)
     for name in outdated:
         vars(shell).pop(name, None)
 
 
 def has_host(shell: Any) -> bool:
-    if type(shell._sharith_host) is not Host:
+    if type(vars(shell).get(HOST)) is not Host:
         _adopt_stored_host(shell)
-    return type(shell._sharith_host) is Host
+    return type(vars(shell).get(HOST)) is Host
 
 
 def host_of(shell: Any) -> Host:
-    host: Host = shell._sharith_host
-    if type(host) is Host:
-        return host
+    try:
+        host: Host = shell._sharith_host  # which a subclass's __getattr__ may give
+        if type(host) is Host:
+            return host
+    except AttributeError:
+        pass
     if not has_host(shell):
         raise AttributeError(f"this {type(shell).__name__} has not been through Shell.__init__")
     return host_of(shell)
@@ -112,11 +115,12 @@ def adopt_after_setstate(subclass: Any) -> None:
     """Its __setstate__ may call __init__ first, whose empty Host would hide an older state."""
     from functools import wraps  # which would slow down our import
 
-    setstate = subclass.__setstate__
+    own = vars(subclass).get("__setstate__")
 
-    @wraps(setstate)
+    @wraps(subclass.__setstate__)
     def setstate_and_adopt(shell: Any, /, *arguments: Any, **keywords: Any) -> Any:
-        result = setstate(shell, *arguments, **keywords)
+        setstate = own.__get__(shell) if own else super(subclass, shell).__setstate__
+        result = setstate(*arguments, **keywords)
         _adopt_stored_host(shell)
         return result
 

@@ -176,6 +176,9 @@ def shells():
     for methods in METHODS:
         yield ("", methods, "assign"), attempt(_assign, new_shell(("", methods)))
     yield ("", "", "declare in a copy"), attempt(_declare_in_a_copy)
+    yield ("", "", "diamond"), attempt(lambda: copy.copy(_Diamond()).log)
+    yield ("", "", "proxy"), attempt(lambda: _Proxy(sharith.Shell({"x": 4})).expand("$x"))
+    yield ("", "", "sealed"), attempt(_assign_sealed_args)
     yield ("", "", "args before init"), attempt(lambda: _Early().evaluate("$1"))
 
 
@@ -184,6 +187,48 @@ def _declare_in_a_copy():
     copy.copy(shell).declare("n", integer=True)
     shell.assign("n", "1 + 1")
     return shell.variables
+
+
+def _assign_sealed_args():
+    shell = _Sealed()
+    shell.is_sealed = True
+    shell.args = [1]
+    return shell.args
+
+
+class _Sealed(sharith.Shell):
+    is_sealed = False
+
+    def __setattr__(self, name, value):
+        assert name == "args" or not self.is_sealed
+        super().__setattr__(name, value)
+
+
+class _Proxy(sharith.Shell):
+    def __init__(self, inner):
+        self.inner = inner
+
+    def __getattr__(self, name):
+        return getattr(self.inner, name)
+
+
+class _Top(sharith.Shell):
+    def __setstate__(self, state):
+        vars(self).update(state, log=["top"])
+
+
+class _Left(_Top):
+    pass
+
+
+class _Right(_Top):
+    def __setstate__(self, state):
+        super().__setstate__(state)
+        self.log.append("right")
+
+
+class _Diamond(_Left, _Right):
+    pass
 
 
 class _Early(sharith.Shell):

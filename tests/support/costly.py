@@ -14,11 +14,12 @@ import resource
 import signal
 import sys
 import time
+from unittest import mock
 
 from . import backends
 
 MOST_RATIO = 3
-DEFAULT_BUDGET, SMALL_BUDGET = 10_000_000, 1_000_000
+DEFAULT_BUDGET, SMALL_BUDGET = 10_000_000, 500_000
 SAMPLE = 8  # formulas are timed on that share of a budget
 RETIMED = 20
 LONGEST_TEXT = 999_000
@@ -203,7 +204,9 @@ def main(backend, duration, seed="1"):
     with backends.backend(backend) as sharith:
         scale, worst = Scale(sharith, fallback), 0
         print(f"Formulas on the fallback take {scale.formulas(DEFAULT_BUDGET):.1f} s")
-        slowest = search(scale, float(duration), random.Random(int(seed)))
+        context = sys.modules["sharith._context"].Context
+        with mock.patch.object(context, "surcharge", context.spend):  # none is free
+            slowest = search(scale, float(duration), random.Random(int(seed)))
         for shape in dict.fromkeys([*slowest[:RETIMED], *REPORTED]):
             ratio = scale.ratio(shape, DEFAULT_BUDGET)
             if ratio > MOST_RATIO:  # which may be noise

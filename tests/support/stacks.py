@@ -95,6 +95,34 @@ def _through_a_command():
     shell.evaluate("$(start)")
 
 
+def _through_a_template():
+    shell = sharith.Shell(run_command=lambda text: shell.expand("$(again)"))
+    shell.expand("$(start)")
+
+
+def _through_each_way():
+    class Endless(sharith.Store):
+        set = None
+
+        def get(self, name):
+            return way()
+
+    ways = [
+        lambda: sharith.expand("$x", Endless()),
+        lambda: sharith.envsubst("$x", Endless()),
+        lambda: sharith.explain("x", Endless()),
+        lambda: sharith.Shell(Endless()).assign("x", 1, append=True),
+    ]
+    for way in ways:
+        try:
+            way()
+        except RecursionError as error:
+            ERRORS.append(error)
+        else:
+            return
+    raise RecursionError
+
+
 def _through_a_warning():
     shell = sharith.Shell({"a": [1]}, on_warning=lambda message: shell.evaluate("${a[a[-9]]}"))
     shell.evaluate("a[-9]")
@@ -128,6 +156,8 @@ ENDLESS = {
     "function": _through_a_function,
     "store": _through_a_store,
     "command": _through_a_command,
+    "template": _through_a_template,
+    "each way": _through_each_way,
     "warning": _through_a_warning,
     "mapping": _through_a_mapping,
     "drop-in's eval": lambda: _through_the_drop_in("eval"),
@@ -136,10 +166,15 @@ ENDLESS = {
 }
 
 
+ERRORS = []
+
+
 def re_enter(name):
     try:
         ENDLESS[name]()
-    except RecursionError:
+    except RecursionError as error:
+        # Python 3.13 frees a traceback by recursion, so it is left to the main thread.
+        ERRORS.append(error)
         return
     raise AssertionError("there was no RecursionError")
 

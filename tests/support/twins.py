@@ -9,6 +9,7 @@ import sys
 from . import backends, generator
 from .recording import FUNCTIONS, observe
 
+GRACE = 1_000_000
 OPTIONS = [
     *[{}] * 6,
     {"expanded": True},
@@ -20,14 +21,27 @@ OPTIONS = [
 ]
 
 
-def _work(sharith, case, through_store, options):
+def _work(sharith, case, through_store, options, budgets=range(1, 1024)):
     """The least max_work that is enough, up to a point."""
 
     def is_enough(max_work):
         results = observe(sharith, case, through_store, max_work=max_work, **options)[0]
         return "too-much-work" not in str(results[-1])
 
-    return bisect.bisect_left(range(1, 1024), True, key=is_enough) + 1
+    return bisect.bisect_left(budgets, True, key=is_enough) + budgets[0]
+
+
+def work_with_surcharges(sharith, kind, count):
+    """Each text comes after a key that is long enough to use up the surcharges that are free."""
+    source, works = getattr(generator, kind)(count), []
+    for case in source.cases(count):
+        *commands, (_, (text, *_), _) = case.commands
+        case.commands = [*commands, ("evaluate", ["${keyed[$long]:+}" + text], {})]
+        case.variables |= {"keyed": {}, "long": "k" * GRACE}
+        works.append(
+            (text, _work(sharith, case, source.chance(0.5), {}, range(GRACE, GRACE + 4096)))
+        )
+    return works
 
 
 def disagreements(kind, count, seed, names=backends.NAMES):

@@ -3,6 +3,7 @@ from typing import Any
 connect: Any
 evaluate_text: Any
 evaluate_in_host: Any
+check_stack: Any
 clear_cache: Any
 cache_size: Any
 accelerate: Any

@@ -33,6 +33,10 @@ def accelerated(function: Function) -> Function:
     return function
 
 
+def check_stack() -> None:
+    """Only the C evaluator can measure the stack, for a call that does not go through it."""
+
+
 class Prepared:
     """A text with its options, and its program if it has nothing to expand."""
 

@@ -18,6 +18,7 @@ from .._limits import (
     FORMULA_CHARACTER_SURCHARGE,
     FORMULA_SURCHARGE,
     MAX_OPEN_EVALUATIONS,
+    SUBSCRIPT_SURCHARGE,
 )
 from .._programs import program_for
 from .._requests import KeyOf, NumberOf, ResultOf, Subscript
@@ -128,6 +129,8 @@ class Evaluator:
         references, resume, attributes = program.references, program.resume, scope.attributes
         subscripts: dict[int, Subscript] = {}  # from the load of an element to its store
         context.frame = frame
+        if frame.array:
+            context.grace_left += SUBSCRIPT_SURCHARGE
         context.depth += 1
         if context.depth % MOST_LINKS == 0:
             anchor(frame)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _evaluator.connect(helpers.ALL, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ)
 
-Host, Prepared = _evaluator.Host, _evaluator.Prepared
+Host, Prepared, check_stack = _evaluator.Host, _evaluator.Prepared, _evaluator.check_stack
 evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import _operator
 import ast
+import sys
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any, SupportsIndex
 
@@ -86,11 +87,13 @@ def _walk_in_python(evaluator: Evaluator, node: Any) -> Any:
     if not is_stock or type(evaluator)._eval is not _OWN_WALK or "_eval" in attributes:
         return inherited(node)
     # Our frames between its own would cost time, and reach the recursion limit sooner.
+    # Before 3.11 each of those takes C stack, which a wrapper guards without adding a frame.
+    walk = inherited if sys.version_info >= (3, 11) else Wrapper(inherited, MethodType)
     try:
-        attributes["_eval"] = inherited
+        attributes["_eval"] = walk
         return inherited(node)
     finally:
-        if attributes.get("_eval") is inherited:
+        if attributes.get("_eval") is walk:
             attributes.pop("_eval", None)
 
 
