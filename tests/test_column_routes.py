@@ -55,6 +55,14 @@ def test_the_quick_route_minds_the_kind_of_a_column(on_c):
         rule.evaluate_columns({"a": np.array([2**63], "u8")})
 
 
+def test_the_quick_route_takes_a_truth_value_and_misses_no_name(sharith):
+    rule, columns = sharith.compile("a + k", nounset=True), {"a": np.array([1, 2])}
+    for k in 1, True:
+        assert rule.evaluate_columns(columns, variables={"k": k}).tolist() == [2, 3]
+    with pytest.raises(sharith.UnboundVariableError):
+        rule.evaluate_columns(columns, variables={"other": 1})
+
+
 def test_changing_a_constant_plans_nothing_again(sharith):
     rule, a = sharith.compile("a * k / d + rate[a] + n ** k"), np.array([1, 2])
     rule.evaluate_columns({"a": a, "n": 1}, variables={"k": 1, "d": 1, "rate": [1]})
@@ -205,6 +213,21 @@ class TestBinding:
             with pytest.raises(ValueError, match="not valid"):
                 make(steps=tuple(steps))
 
+    def test_it_refuses_a_step_that_means_nothing(self, make):
+        steps = importlib.import_module("sharith._engine.steps")
+        negate = importlib.import_module("sharith._engine.codes").OP_NEGATE
+        for step in [
+            steps.PlanStep(steps.STEP_LOAD + 2 * steps.STEP_NUMBER),
+            steps.PlanStep(steps.STEP_REQUIRE, operand=1, saved=2),
+            steps.PlanStep(steps.STEP_TAKE_IF, operand=1),
+            steps.PlanStep(steps.STEP_CHECK, negate, operand=1),
+            steps.PlanStep(steps.STEP_CHECK, steps.STEP_LOAD, operand=1),
+        ]:
+            with pytest.raises(ValueError, match="not valid"):
+                make(steps=(step, *self.steps))
+        with pytest.raises(ValueError, match="not valid"):
+            make(steps=self.steps[:-1])
+
     @pytest.mark.parametrize(
         "changes",
         [
@@ -213,6 +236,8 @@ class TestBinding:
             {"steps": []},
             {"columns": ()},
             {"columns": (1, 2)},
+            {"columns": (("", "i"),)},
+            {"array_count": -1},
             {"columns": (("", "i", 1), ("a", "i", 0))},
             {"columns": (("", "i", 0), ("a", "i", 1))},
             {"columns": (("", "i", 0), ("a", "i", 7))},
@@ -237,7 +262,13 @@ class TestBinding:
             *[(0, level) for level in (-1, 3, "0")],
             *[(1, each) for each in [(out,), (out, a[:1]), (out, a.astype("i4")), (out, [1, 0])]],
             *[(2, each) for each in [(), (2**63,), (1.0,)]],
+            (2, [10]),
             (3, (None,)),
+            (3, ((None, values),)),
+            (3, ((None, states, states, 2, 2),)),
+            (3, ((None, values, values, 2, 2),)),
+            (3, ((states, values, states, 2, 2),)),
+            (3, ((None, values, states, -1, 2),)),
             (3, ((None, values, states, 3, 2),)),
             (3, ((None, values, states[:3], 2, 2),)),
             (3, ((values, values, states, 0, 2),)),
@@ -245,5 +276,6 @@ class TestBinding:
         ]:
             with pytest.raises((TypeError, ValueError)):
                 make().run(*good[:place], bad, *good[place + 1 :])
-        with pytest.raises(TypeError):
-            make().fill(0)
+        for arguments in (0,), (0, "9", {}, None, None), ("0", -1, {}, None, None):
+            with pytest.raises(TypeError):
+                make().fill(*arguments)

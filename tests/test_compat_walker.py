@@ -115,7 +115,10 @@ def empty_free_lists():
         "1 if 'a'[0] else 2",
         "big and 1 < 2",
         "1j",
+        "big | 1",
+        "1 < big < same(big + 1)",
         "'ab'[same(0):]",
+        "'ab'[same(same(0)) + same(0) : same(1) and same(1) and 1 : same(1) < 2 < 3]",
     ],
 )
 def test_any_allocation_may_fail(compat, text):
@@ -123,7 +126,7 @@ def test_any_allocation_may_fail(compat, text):
     for evaluate in ways_to_evaluate(compat, 10**30):
         for _ in range(4):
             expected = evaluate(text)
-        for number in range(80):
+        for number in range(80 + 3 * len(text)):
             _held = empty_free_lists()
             answers.add(with_failing_allocation(number, evaluate, text))
     assert answers == {expected, MemoryError}
@@ -140,6 +143,21 @@ def test_any_allocation_may_fail_in_a_comprehension(compat):
         _held = empty_free_lists()
         answers.add(with_failing_allocation(number, evaluate))
     assert answers == {2, MemoryError}
+
+
+@pytest.mark.full
+def test_any_allocation_may_fail_as_a_tree_is_copied(compat):
+    class Own(compat.SimpleEval):
+        def _eval_ifexp(self, node):
+            return len(node.body.values)
+
+    answers, evaluator = set(), Own()
+    text = "1 < 2 and (a or b or c or d or -e if 1 else 0)"
+    assert [evaluator.eval(text) for _ in range(5)] == [5] * 5
+    for number in range(250):
+        _held = empty_free_lists()
+        answers.add(with_failing_allocation(number, evaluator.eval, text))
+    assert answers == {5, MemoryError}
 
 
 def test_a_class_that_is_like_no_other(compat):

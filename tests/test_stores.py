@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import gc
+import itertools
 import weakref
 
 import pytest
@@ -12,7 +13,17 @@ VARIABLES = {"x": 1, "f": "a[x] + y", "a": [1, 2], "m": {"k": 1}, "k": "k", "r":
 EVERYTHING = "x += f + a[-1] + ${#a[@]} + ${a[$x]:-0} + m[$k]++ + r + $r + ${#m[k]}, a[2] = $?0"
 
 
-def test_an_exception_passes_through_from_any_call(sharith):
+SCALARS = "x[0] + x[1] + ${#x[0]} + ${#n[0]} + ${m[$x]:-0} + s + a[-1]++ + (m = 1, x[-1] = 2)"
+CALLING = [
+    (EVERYTHING, {"nounset": True}),
+    (EVERYTHING, {}),
+    (SCALARS, {}),
+    ("x + a[$x] + m[$k] + a[-1]", {"strict": True}),
+]
+
+
+@pytest.mark.parametrize(("text", "options"), CALLING)
+def test_an_exception_passes_through_from_any_call(sharith, text, options):
     def shell_failing_at(count):
         class Log(list):
             def append(self, call):
@@ -20,17 +31,86 @@ def test_an_exception_passes_through_from_any_call(sharith):
                     raise error
                 super().append(call)
 
-        store = recording_store(sharith, VARIABLES, {"r": "n"})
+        store = recording_store(sharith, VARIABLES | {"?": 0, "y": 0}, {"r": "n"})
         store.log = Log()
-        return sharith.Shell(store)
+        return sharith.Shell(store, **options)
 
     error, sound = KeyError("the host's own"), shell_failing_at(-1)
-    sound.evaluate(EVERYTHING)
-    assert len(sound.variables.log) > 40
+    sound.evaluate(text)
+    assert len(sound.variables.log) > len(text) / 3
     for count in range(len(sound.variables.log)):
         with pytest.raises(KeyError) as caught:
-            shell_failing_at(count).evaluate(EVERYTHING)
+            shell_failing_at(count).evaluate(text)
         assert caught.value is error
+
+
+@pytest.mark.parametrize(("text", "options"), CALLING)
+@pytest.mark.parametrize("base", [dict, collections.UserDict])
+def test_an_exception_passes_through_from_a_mapping_or_a_value(sharith, base, text, options):
+    def counted(method):
+        def call(*arguments):
+            if next(calls) == failing:
+                raise error
+            return method(*arguments)
+
+        return call
+
+    def watched(kind):
+        names = "__getitem__", "__setitem__", "__contains__"
+        return type("Watched", (kind,), {name: counted(getattr(kind, name)) for name in names})
+
+    class Number:
+        __index__ = counted(lambda self: 1)
+
+    error = OSError("the host's own")
+    for count in itertools.count():
+        failing, calls = -1, itertools.count()
+        values = {"x": Number(), "m": watched(dict)(k=Number()), "a": [1, 2], "?": 0, "y": 0}
+        shell = sharith.Shell(watched(base)(VARIABLES | values), **options)
+        shell.declare("r", "x", nameref=True)
+        failing, calls = count, itertools.count()
+        try:
+            shell.evaluate(text)
+        except OSError as caught:
+            assert caught is error
+        else:
+            break
+    assert next(calls) == count > 8  # so none was swallowed
+
+
+@pytest.mark.parametrize("method", ["attributes", "array_kind", "last_index", "element_count"])
+def test_an_exception_passes_through_from_an_odd_answer(sharith, method):
+    def fail(*_):
+        raise OSError("the host's own")
+
+    class Answer:
+        __bool__ = __contains__ = __index__ = __lt__ = __add__ = __radd__ = __str__ = fail
+
+    for broken in property(fail), lambda self, name: Answer():
+        store = recording_store(sharith, VARIABLES)
+        setattr(type(store), method, broken)
+        with pytest.raises(OSError, match="own"):
+            sharith.evaluate("x = a[-1] + ${#a[@]}", store)
+
+
+@pytest.mark.parametrize("name", ["__getitem__", "__contains__"])
+@pytest.mark.parametrize("base", [dict, collections.UserDict])
+def test_a_class_that_hides_a_method_gives_its_error_or_the_value(sharith, base, name):
+    class Hiding(type(base)):
+        def __getattribute__(cls, wanted):
+            if wanted == name and is_hiding:
+                raise OSError("the host's own")
+            return super().__getattribute__(wanted)
+
+    is_hiding = False
+    kind = Hiding("Hidden", (base,), {})
+    is_hiding = True
+    for variables in kind(m={"k": 3}), {"m": kind(k=3) if base is dict else {"k": 3}}:
+        try:
+            outcome = sharith.evaluate("m[k]", variables)
+        except OSError as error:
+            outcome = str(error)
+        assert outcome in (3, "the host's own")
 
 
 def test_an_arith_error_of_the_host_is_not_touched(sharith):

@@ -1,5 +1,7 @@
 """The two evaluators, and the Python one over the C core, give a caller nothing to tell apart."""
 
+from collections import ChainMap, OrderedDict
+
 import pytest
 from support import backends, twins
 from support.outcomes import Case
@@ -29,6 +31,7 @@ def test_surcharges_agree(kind, count):
 VARIABLES = {
     **{"x": 5, "neg": -3, "e": "", "f": "x + 1", "pad": "007", "long": "0" * 30, "u": "é\udcff"},
     **{"big": 2**63 - 1, "least": -(2**63), "k": "a]+(x=1)+a[1", "w": "k", "all": "@", "op": "+"},
+    "huge": "1" * 5000,
     **{"a": [1, "x", None, 4], "hollow": [1, None], "m": {"k": 2, "é\udcffé\udcff": 3, "7": None}},
 }
 CORNERS = """
@@ -44,14 +47,21 @@ CORNERS = """
     "${n:-"$x"}" | a[${n:-"0"}] | m['k']+$x | m['k']+"1" | m['k']+~1 | m['a]']+$x | a['0'1]+$x
     "m['k']"+$x | ${m['k']} | ${a[m['k']]} | ${a[m['k']-$x]} | $x+'1' | m['k+$x | m[٣]
     ${10} | ${#1} | ${#-} | ${x%\\}} | ${x/5/&&} | ${x | ${x:-( } | $ | a[$x | a]$x | "$x | {$x}
+    ${n:-1)} | ${n:-(1]} | ${1234567890} | "1"+${x#"5"} | ${x#`echo 1`} | ${x#5 | ${#x:1}
+    $((1 | m['k	']+$x | ${a[0]/1/2} | ${m[$x]} | ${#n[0]} | ${#x[1]} | a[*] | a[$e] | a[$x]+m[*]
+    ${n:+$((1) )}
 """
-UNEXPANDED = """a[$x-5] | m[$w]++ | m['k'] | a['0'] | m["k"] | m['k'k] | a[${!w}] | m[] | a[@]=1"""
+UNEXPANDED = (
+    """a[$x-5] | m[$w]++ | m['k'] | a['0'] | m["k"] | m['k'k] | a[${!w}] | m[] | a[@]=1 | --"""
+)
 
 
 def corners():
     texts = [text.strip() for line in CORNERS.splitlines() for text in line.split(" | ") if line]
     texts += ["+".join(["$x"] * count) + end for count in (18, 19, 400) for end in ("", "/0")]
     texts += ["(" * 40 + "f" + ")" * 40, "x+(" * 200 + "$x" + ")" * 200]
+    texts += ["n" * 300 + "+$" + "n" * 300, " " * 3000 + '${x#"5"}1', "${x#\\\n}", "x\0$x", "f+\0"]
+    texts += [" " * 300 + '${x#"5"}1', "${huge##*1}0", "a[]+$x", "$((x+$x))+x"]
     cases = [Case([("evaluate", [text], {})], VARIABLES, ["3"]) for text in texts]
     cases += [Case([("let", [text], {})], VARIABLES) for text in UNEXPANDED.split(" | ")]
     for target in "x", "a", "m", "z", "s", "a[1]", "n":
@@ -82,3 +92,47 @@ def test_the_pairing_gives_the_recorded_answers():
         for quick in True, False:
             test_recorded_cases(sharith, quick, "bash", 632)
             test_recorded_cases(sharith, quick, "bash5.3", 225)
+
+
+def odd_variables(sharith):
+    class Text(str):
+        pass
+
+    class Clashing:
+        def __hash__(self):
+            return hash("n")
+
+        def __eq__(self, other):
+            raise OSError("the host's own")
+
+    in_tuple = ChainMap()
+    in_tuple.maps = ({"x": 1}, {"n": 2})
+    yield from (in_tuple, ChainMap({Clashing(): 1}), OrderedDict({Clashing(): 1}))
+    for held in Text("1" * 2_000_000), {Text("k"): 1, "0": None}, "é", "n" * 2_000_000, 5, None:
+        yield {"n": held, "r": "n"}
+        yield {"r": held, "n": [1]}
+    yield {"n": sharith.IndexedArray.__new__(sharith.IndexedArray)}
+    yield {"r": "n", Clashing(): 1}
+
+
+def outcomes_on_odd_variables(sharith):
+    for text in "n", "n[0]", "${#n[@]}", "n[3] = 1", "r", "$r", "r = 1":
+        for variables in odd_variables(sharith):
+            late = variables.pop("r", None) if type(variables) is dict else None
+            shell = sharith.Shell(variables)
+            try:
+                if "r" in text:
+                    shell.declare("r", "x", nameref=True)
+                    variables["r"] = late  # which `declare` might have refused
+                yield text, shell.evaluate(text)
+            except Exception as error:
+                yield text, type(error).__name__, str(error)[:200]
+
+
+def test_odd_variables_agree():
+    seen = []
+    for name in backends.NAMES:
+        with backends.backend(name) as sharith:
+            seen.append(list(outcomes_on_odd_variables(sharith)))
+    assert seen[0] == seen[1]
+    assert {("n", 2), ("n", "OSError", "the host's own")} <= set(seen[0])

@@ -3,10 +3,14 @@
 The result has to be a MemoryError or the right answer, and the next call has to work.
 """
 
+import _imp
 import _testcapi
 import copy
 import ctypes
+import gc
+import importlib.util
 import itertools
+import pickle
 import sys
 from collections import ChainMap, UserDict
 
@@ -15,7 +19,7 @@ import numpy as np
 import sharith
 
 from . import backends
-from .recording import FUNCTIONS
+from .recording import FUNCTIONS, recording_store
 
 VARIABLES = {
     **{"big": 10**12, "v": "big + 1", "a": [10**10, 2], "m": {"key": 10**9}, "s": "12", "k": "key"},
@@ -34,6 +38,18 @@ TEXTS = [
     *TEXTS_FOR_C,
     "${s%2} + ${u:=1} + ${!k:-0} + a[-1] + m[$s[0]] + min($v, big) + a[a[1] - 1]",
 ]
+
+
+# Python's own code may give any error for want of memory, but has to leave ours in working order.
+TEXTS_WITH_HELPERS = [
+    "${big#1} + ${big:$s} + ${#wide[@]} + ${big:=1} + ${m[$big]:-0} + m['key'] + m[1000]",
+    "m[$wide$big] + formulas[$s - 12] + formulas[$big * 0 + 1]",
+    "a[-1] + $u + ${s/$big/1} + a[-9] + ${r} + r++ + sparse[-1] + (a[9] = big) + min($big, big)",
+    "$u $big + " + " " * 300 + "bad[$big * 0]",
+    "v0, deep0",
+]
+DEEP = {f"deep{n}": f"{' ' * 300}deep{n + 1}" for n in range(35)} | {"deep35": "1 / 0"}
+ARRAYS = {"bad": ["1 / 0"], "formulas": ["a[${big%$s} * 0]", "m[$big$u] / 0"]}
 
 
 def countdowns():
@@ -56,11 +72,19 @@ def failing_at(countdown):
 
 
 def fail_in_python(count, call):
+    gc.collect()  # which empties the lists of spare tuples and dicts
     _testcapi.set_nomemory(count, count + 1)
     try:
-        return call(), count < 400
+        return call(), count < 600
     finally:
         _testcapi.remove_mem_hooks()
+
+
+def fail_in_helpers(count, call):
+    try:
+        return fail_in_python(count, call)
+    except SystemError as error:
+        raise MemoryError from error
 
 
 def check(fail, prepare):
@@ -89,16 +113,68 @@ def evaluation(text, mapping, is_seen):
     return prepare
 
 
+def through_helpers(text, kind):
+    def outcome(shell):
+        try:
+            return shell.evaluate(text)
+        except sharith.ArithError as error:
+            return error.code
+
+    def prepare():
+        variables = pickle.loads(stored) | DEEP | ARRAYS
+        shell = sharith.Shell(kind(variables), functions=FUNCTIONS, on_warning=id)
+        shell.declare("r", "big", nameref=True)
+        return lambda: outcome(shell)
+
+    stored = pickle.dumps(VARIABLES)  # quicker than deepcopy
+    return prepare
+
+
+def making_objects():
+    evaluator = backends.c_evaluator()
+    plan_type = sys.modules["sharith._engine._plan"].Plan
+    finish = (sys.modules["sharith._engine.steps"].STEP_FINISH, 0, 0, 0, 0, 0)
+    plan = (finish,), (("", "i", 0),), ("k",), (), 1, 1, np.ndarray
+    table = None, np.zeros(2, np.int64), np.zeros(2, np.uint8), 0, 0
+    block = 0, (np.zeros(1, np.int64),), (True,), (table,)
+    for call in (
+        lambda: plan_type(*plan).run(*block),
+        lambda: evaluator.Prepared("1 + 999", 0, 100, None).evaluate(None),
+        lambda: evaluator.Host({}, (), None, None, 0, 100, None).declared,
+        lambda: evaluator.Wrapper(dict, None)(VARIABLES, key=1)["key"],
+        lambda: sharith.Shell(VARIABLES, args=["1"] * 30, functions=FUNCTIONS).evaluate("big"),
+    ):
+        yield lambda call=call: call
+
+
+def importing(name):
+    spec = importlib.util.find_spec(f"sharith.{name}")
+
+    def prepare():
+        module = importlib.util.module_from_spec(spec)
+        return lambda: _imp.exec_dynamic(module)
+
+    return prepare
+
+
 def main():
     rule, columns = sharith.compile("a * a + 1"), {"a": list(range(300))}
     rule.evaluate_columns(columns)
     counts = []
+    gc.freeze()  # so that collecting is quick
     for fail in map(failing_at, countdowns()):
         cases = itertools.product(TEXTS, [dict, UserDict, ChainMap], [False, True])
         count = sum(check(fail, evaluation(*case)) for case in cases)
         counts.append(count + check(fail, lambda: lambda: rule.evaluate_columns(columns)))
     for case in itertools.product(TEXTS_FOR_C, [dict], [False, True]):
         counts.append(check(fail_in_python, evaluation(*case)))
+    counts += [check(fail_in_python, prepare) for prepare in making_objects()]
+    for name in "_engine._evaluator", "_engine._plan", "compat._walker":
+        counts.append(check(fail_in_helpers, importing(name)))
+    sys.unraisablehook = id  # closing a generator takes memory too
+    kinds = [dict, ChainMap, lambda variables: recording_store(sharith, variables)]
+    for case in itertools.product(TEXTS_WITH_HELPERS, kinds):
+        counts.append(check(fail_in_helpers, through_helpers(*case)))
     assert all(counts), counts
     print(f"{sum(counts)} failed allocations each gave a MemoryError")
 
