@@ -147,17 +147,34 @@ def test_any_allocation_may_fail_in_a_comprehension(compat):
 
 @pytest.mark.full
 def test_any_allocation_may_fail_as_a_tree_is_copied(compat):
-    class Own(compat.SimpleEval):
-        def _eval_ifexp(self, node):
-            return len(node.body.values)
-
-    answers, evaluator = set(), Own()
+    answers, evaluator = set(), compat.SimpleEval()
+    evaluator.nodes[ast.IfExp] = lambda node: len(node.body.values)
     text = "1 < 2 and (a or b or c or d or -e if 1 else 0)"
     assert [evaluator.eval(text) for _ in range(5)] == [5] * 5
     for number in range(250):
         _held = empty_free_lists()
         answers.add(with_failing_allocation(number, evaluator.eval, text))
     assert answers == {5, MemoryError}
+
+
+def test_rare_turns_end_as_in_simpleeval(compat):
+    class Unsure:
+        def __lt__(self, other):
+            return self
+
+        def __bool__(self):
+            raise OSError("neither")
+
+    def outcome(module, text):
+        evaluator = module.EvalWithCompoundTypes(names={"unsure": Unsure(), "pair": (1, 2)})
+        try:
+            return evaluator.eval(text)
+        except Exception as error:
+            return type(error), str(error)
+
+    original = importlib.import_module("simpleeval")
+    for text in ["unsure < 1 < 2", "[*pair, 3]", "[1, missing]", "int(1, missing)"] * 4:
+        assert outcome(compat, text) == outcome(original, text)
 
 
 def test_a_class_that_is_like_no_other(compat):

@@ -38,6 +38,17 @@ def test_endless_re_entry_under_a_high_recursion_limit(sharith, kilobytes):
     check("re_enter", stacks.ENDLESS, kilobytes, 100_000)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a stack always has a limit")
+def test_a_stack_without_a_limit_is_not_taken_for_full(sharith):
+    code = """if True:
+        import resource, sharith
+        highest = resource.getrlimit(resource.RLIMIT_STACK)[1]
+        resource.setrlimit(resource.RLIMIT_STACK, (highest, highest))
+        print(sharith.evaluate("f + 1", {"f": "1 + 1"}))
+    """
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=60) == b"3\n"
+
+
 def test_a_deep_chain_that_ends_has_its_value(sharith):
     def countdown(number):
         return number and shell.evaluate(f"countdown({number - 1}) + 1")

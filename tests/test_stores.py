@@ -147,6 +147,12 @@ def test_a_method_on_the_instance_counts(sharith):
         sharith.evaluate("x++", store)
 
 
+def test_a_store_may_have_a_number_called_element_count(sharith):
+    store = recording_store(sharith, VARIABLES)
+    store.element_count = 99
+    assert sharith.evaluate("${#a[@]}", store) == 2
+
+
 def test_element_count_spares_the_keys(sharith):
     for has_shortcuts, last_call in (True, "element_count"), (False, "keys"):
         store = recording_store(sharith, VARIABLES, has_shortcuts=has_shortcuts)

@@ -31,7 +31,7 @@ def test_surcharges_agree(kind, count):
 VARIABLES = {
     **{"x": 5, "neg": -3, "e": "", "f": "x + 1", "pad": "007", "long": "0" * 30, "u": "é\udcff"},
     **{"big": 2**63 - 1, "least": -(2**63), "k": "a]+(x=1)+a[1", "w": "k", "all": "@", "op": "+"},
-    "huge": "1" * 5000,
+    "huge": "1" * 70_000,
     **{"a": [1, "x", None, 4], "hollow": [1, None], "m": {"k": 2, "é\udcffé\udcff": 3, "7": None}},
 }
 CORNERS = """
@@ -61,7 +61,15 @@ def corners():
     texts += ["+".join(["$x"] * count) + end for count in (18, 19, 400) for end in ("", "/0")]
     texts += ["(" * 40 + "f" + ")" * 40, "x+(" * 200 + "$x" + ")" * 200]
     texts += ["n" * 300 + "+$" + "n" * 300, " " * 3000 + '${x#"5"}1', "${x#\\\n}", "x\0$x", "f+\0"]
-    texts += [" " * 300 + '${x#"5"}1', "${huge##*1}0", "a[]+$x", "$((x+$x))+x"]
+    texts += [
+        " " * 300 + '${x#"5"}1',
+        "${huge##*1}0",
+        "a[]+$x",
+        "a[$all]+r",
+        "${huge^^}",
+        "${x#1}" + " " * 5000 + '${x#"5"}1',
+        "$((x+$x))+x",
+    ]
     cases = [Case([("evaluate", [text], {})], VARIABLES, ["3"]) for text in texts]
     cases += [Case([("let", [text], {})], VARIABLES) for text in UNEXPANDED.split(" | ")]
     for target in "x", "a", "m", "z", "s", "a[1]", "n":
@@ -108,7 +116,8 @@ def odd_variables(sharith):
     in_tuple = ChainMap()
     in_tuple.maps = ({"x": 1}, {"n": 2})
     yield from (in_tuple, ChainMap({Clashing(): 1}), OrderedDict({Clashing(): 1}))
-    for held in Text("1" * 2_000_000), {Text("k"): 1, "0": None}, "é", "n" * 2_000_000, 5, None:
+    long = "n" * 2_000_000
+    for held in Text("7"), Text(long), long, {Text("k"): 1, "0": None}, "é", "absent", 5, None:
         yield {"n": held, "r": "n"}
         yield {"r": held, "n": [1]}
     yield {"n": sharith.IndexedArray.__new__(sharith.IndexedArray)}
