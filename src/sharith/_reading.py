@@ -18,8 +18,7 @@ else:
 _DEAREST_REMEMBERED = 10_000
 _MOST_REMEMBERED = 100_000
 
-_PARSING_SURCHARGES = {"$": 8, "${": 130, "$(": 45, "$[": 45, "[": 35, '"': 12, "'": 12, "\\": 12}
-
+_PARSING_SURCHARGES = {"$": 20, "${": 118, "$(": 33, "$[": 33, "[": 35, '"': 12, "'": 12, "\\": 12}
 
 # A name on its own or with a default, and then what each such is let off.
 _SIMPLE_BRACES = r"\$\{\w+(?:\}|:?[-=+?])"
@@ -27,7 +26,7 @@ _SIMPLE_DISCOUNT = 95
 
 
 def compiling_surcharge(text: str) -> int:
-    return 30 + 4 * len(text)
+    return 30 + 5 * len(text)
 
 
 def parsing_surcharge(text: str) -> int:

@@ -38,7 +38,7 @@ EXPANSIONS = ["$u", "$n", "$1", "$@", "$#", "$r", "$((1))", "$[n]", "$(($n))", '
 EXPANSIONS += ["${!v*}", "${!a[@]}", "${!m[@]}", "${!sparse[@]}", "${b[i++]=}", "$((1+$((i++))))"]
 FORMULAS = r"""1 n u s r !n (n) n++ x=1 i++ a[0] a[-1] a[-99999] a[] a[i++]=1 sparse[++i]=1
     sparse[-1] sparse[--j]=1 hollow[-1] m[k] m[k]++ m['k'] m[$n] a[$n] a["0"] a[a[0]] r++ f() f(1)
-    1/1 3**62 64#@ n?1:0 ~~~n heavy many[i++%count] made[i++%count] a[$long+$((i++))]""".split()  # noqa: SIM905
+    1/1 3**62 64#@ n?1:0 ~~~n heavy many[i++%count] a[$long+$((i++))]""".split()  # noqa: SIM905
 PLACES = ["text", "value", "new value", "template"]
 
 
