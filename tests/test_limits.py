@@ -75,7 +75,7 @@ def assert_costs(sharith, work, text, variables):
 def test_surcharges_count_once_they_pass_the_grace(sharith):
     count = 70_000
     price = len("$u") * count + count
-    surcharge = (20 + len("$u") * count + 8 * count) + 7 * count + 25
+    surcharge = (20 + len("$u") * count + 20 * count) + 7 * count + 25
     assert_costs(sharith, price + surcharge - 1_000_000, "$u" * count, {})
 
 
@@ -84,7 +84,7 @@ def test_a_value_that_no_cache_may_keep_pays_each_time_that_it_is_read(sharith):
     text = "+".join(["v"] * 100)
     for value, paid_readings in (short, 0), (long, 98):
         price = len(text) + 32 + 100 * (len(value) + 32)
-        surcharge = max(paid_readings * (30 + 4 * len(value)) - 1_000_000, 0)
+        surcharge = max(paid_readings * (30 + 5 * len(value)) - 1_000_000, 0)
         assert_costs(sharith, price + surcharge, text, {"v": value})
 
 

@@ -294,7 +294,8 @@ static int32_t scan(const scanner *s, bool is_operand) {
 }
 
 bool scan_word(module_state *state, program *p, const char *text, bool is_kept) {
-    int32_t scanned = scan(&(scanner){state, p, text, 0, is_kept, p->length > LONGEST_WITH_EDITS}, false);
+    bool is_long = p->length > LONGEST_WITH_EDITS;
+    int32_t scanned = scan(&(scanner){state, p, text, 0, is_kept, is_long}, false);
     p->is_for_python = scanned == UNKNOWN;
     return scanned != FAILURE;
 }
