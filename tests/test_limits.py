@@ -75,7 +75,7 @@ def assert_costs(sharith, work, text, variables):
 def test_surcharges_count_once_they_pass_the_grace(sharith):
     count = 70_000
     price = len("$u") * count + count
-    surcharge = (20 + len("$u") * count + 20 * count) + 7 * count + 25
+    surcharge = (20 + len("$u") * count + 8 * count) + 7 * count + 25
     assert_costs(sharith, price + surcharge - 1_000_000, "$u" * count, {})
 
 

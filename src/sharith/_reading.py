@@ -18,7 +18,7 @@ else:
 _DEAREST_REMEMBERED = 10_000
 _MOST_REMEMBERED = 100_000
 
-_PARSING_SURCHARGES = {"$": 20, "${": 118, "$(": 33, "$[": 33, "[": 35, '"': 12, "'": 12, "\\": 12}
+_PARSING_SURCHARGES = {"$": 8, "${": 130, "$(": 45, "$[": 45, "[": 35, '"': 12, "'": 12, "\\": 12}
 
 # A name on its own or with a default, and then what each such is let off.
 _SIMPLE_BRACES = r"\$\{\w+(?:\}|:?[-=+?])"
