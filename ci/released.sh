@@ -48,6 +48,8 @@ run_tests() {
     cp tests/released/left_out.py "$scratch/$1"
     cd "$scratch/$1"
     rm -r src
+    # An early release has no such option.
+    grep -qse --require-programs tests/conftest.py || unset PYTEST_ADDOPTS
     timeout 1200 python -m pytest -q -rf -p left_out
 }
 side_by_side run_tests "${releases[@]}"
