@@ -87,7 +87,7 @@ def held_bytes():
     import sharith
 
     in_c = backends.c_evaluator()
-    return sharith._cache._held + (in_c.cache_size() if in_c else 0)
+    return sharith._engine.cache._held + (in_c.cache_size() if in_c else 0)
 
 
 @pytest.mark.full

@@ -138,7 +138,7 @@ def is_cached(sharith, text, variables):
         sharith.evaluate(text, dict(variables))
     finally:
         sys.setprofile(None)
-    return sharith._cache.Cache.__missing__.__code__ not in entered
+    return sharith._engine.cache.Cache.__missing__.__code__ not in entered
 
 
 @pytest.mark.parametrize("is_full", [False, True])
@@ -146,7 +146,7 @@ def test_after_an_interrupt_the_next_call_is_right_and_cached(
     sharith, monkeypatch, is_full, each_step
 ):
     text, start = "y = x = ${!p} + ${s#*.}", {"p": "n", "n": 2, "s": "1.5"}
-    cache = importlib.import_module("sharith._cache")
+    cache = importlib.import_module("sharith._engine.cache")
     monkeypatch.setattr(cache, "_ONE_IN", 2)
     monkeypatch.setattr(cache, "_CAPACITY", 60_000)
 

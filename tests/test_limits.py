@@ -39,7 +39,7 @@ def test_a_text_beyond_the_budget_is_not_even_parsed(sharith, strict):
         backends.clear_caches()
         with pytest.raises(sharith.LimitError, match="max_work"):
             evaluate()
-        assert sys.modules["sharith._cache"]._held == 0
+        assert sys.modules["sharith._engine.cache"]._held == 0
 
 
 @pytest.mark.parametrize(
@@ -96,6 +96,6 @@ def test_a_long_text_that_can_never_run_is_refused_at_once(sharith, strict):
         sharith.compile(text, strict=strict, max_work=10_000)
     told = sharith.explain(text, strict=strict, max_work=10_000)
     assert (told.error.code, told.grouping) == ("too-much-work", None)
-    assert sys.modules["sharith._cache"]._held == 0
+    assert sys.modules["sharith._engine.cache"]._held == 0
     assert sharith.compile(text, strict=strict, max_work=len(text)).reads == {"x"}
     assert sharith.compile(text[5:].ljust(10_000), strict=strict, max_work=1).reads == {"x"}

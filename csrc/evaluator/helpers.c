@@ -185,7 +185,7 @@ bool discard(PyObject *answer) {
     return answer != NULL;
 }
 
-/* `fault` is a constant of _faults.py. */
+/* `fault` is a constant of _errors/faults.py. */
 bool refuse(call *c, const char *fault, PyObject *name) {
     discard(ask(c, HELP_REFUSE, "(sOO)", fault, name, name));
     return false;

@@ -5,8 +5,13 @@
 1048
 """
 
+from ._api.expression import Expression, compile
+from ._api.functions import envsubst, evaluate, expand, explain, find_end, parse
+from ._api.pickling import _restore as _restore
+from ._api.pickling import use_public_names as _use_public_names
+from ._api.shell import Shell
 from ._engine import BACKEND
-from ._errors import (
+from ._errors.classes import (
     ArithError,
     ArithOverflowError,
     ArithSyntaxError,
@@ -17,11 +22,6 @@ from ._errors import (
     ReadonlyVariableError,
     UnboundVariableError,
 )
-from ._expression import Expression, compile
-from ._functions import envsubst, evaluate, expand, explain, find_end, parse
-from ._pickling import _restore as _restore
-from ._pickling import use_public_names as _use_public_names
-from ._shell import Shell
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
 
@@ -61,7 +61,7 @@ _use_public_names()
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from . import tree
-    from ._aliases import Dialect, Overflow, Variables
+    from ._api.aliases import Dialect, Overflow, Variables
     from ._explain.explanation import Explanation
 else:
 
@@ -70,7 +70,9 @@ else:
         if name == "tree":
             return __import__("sharith.tree").tree
         if name in ("Dialect", "Overflow", "Variables"):
-            return getattr(__import__("sharith._aliases")._aliases, name)
+            from ._api import aliases
+
+            return getattr(aliases, name)
         if name == "Explanation":
             from ._explain.explanation import Explanation
 

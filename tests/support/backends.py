@@ -37,6 +37,6 @@ def c_evaluator():
 
 
 def clear_caches():
-    sys.modules["sharith._cache"].clear_caches()
+    sys.modules["sharith._engine.cache"].clear_caches()
     if c_evaluator():
         c_evaluator().clear_cache()

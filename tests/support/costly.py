@@ -204,7 +204,7 @@ def main(backend, duration, seed="1"):
     with backends.backend(backend) as sharith:
         scale, worst = Scale(sharith, fallback), 0
         print(f"Formulas on the fallback take {scale.formulas(DEFAULT_BUDGET):.1f} s")
-        context = sys.modules["sharith._context"].Context
+        context = sys.modules["sharith._runtime.context"].Context
         with mock.patch.object(context, "surcharge", context.spend):  # none is free
             slowest = search(scale, float(duration), random.Random(int(seed)))
         for shape in dict.fromkeys([*slowest[:RETIMED], *REPORTED]):

@@ -75,7 +75,7 @@ def use_deep_text(name):
             error.render()
         except TypeError:
             assert "float" in name
-        sys.modules["sharith._cache"].clear_caches()
+        sys.modules["sharith._engine.cache"].clear_caches()
         gc.collect()
 
 

@@ -16,7 +16,7 @@ _RED, _CYAN = "1;31", "36"
 
 
 def _escaped(text: str) -> str:
-    from .._display import escape  # most runs have no message, and start sooner without it
+    from .._errors.display import escape  # most runs have no message, and start sooner without it
 
     return escape(text)
 

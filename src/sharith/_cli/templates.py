@@ -8,11 +8,11 @@ from collections.abc import Callable
 from functools import partial
 
 from .. import ArithError, ExpansionError, Shell, UnboundVariableError
+from .._api.shell import evaluator_for
+from .._api.shell_state import host_of
+from .._errors.faults import TEMPLATE_TOO_LONG
 from .._expansion.words import Expander
-from .._faults import TEMPLATE_TOO_LONG
 from .._limits import MAX_TEMPLATE_LENGTH
-from .._shell import evaluator_for
-from .._shell_state import host_of
 from .._templates.envsubst import Envsubst
 from .._templates.here_document import HereDocument
 from .._templates.template import Template

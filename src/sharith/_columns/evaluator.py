@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._engine.steps import ArrayLayout
-from .._errors import ArithError, ArithWarning
+from .._errors.classes import ArithError, ArithWarning
+from .._evaluator.rule import Rule
 from .._limits import DEFAULT_MAX_WORK
-from .._rule import Rule
 from . import refusals
 from .arguments import check_out, check_threads, clobbers, row_count
 from .paths import Input, Needs, PathFollower

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from .._engine import codes, steps
 from .._engine.interface import Instruction, Program
 from .._engine.python.arithmetic import BINARY
+from .._evaluator.rule import Rule
 from .._limits import CALL_COST, EVALUATION_COST
-from .._rule import Rule
 from . import refusals
 from .graph import Graph, GraphTooLargeError
 

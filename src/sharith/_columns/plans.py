@@ -9,7 +9,7 @@ import numpy as np
 
 from .._engine import BACKEND, codes
 from .._engine.steps import STEP_LOOK_UP, STEP_NUMBER, ArrayLayout, Blueprint, Plan
-from .._rule import Rule
+from .._evaluator.rule import Rule
 from .blocks import most_rows_for_one_thread, run_blocks, thread_count
 from .graph import Graph
 from .paths import Input, PathFollower

@@ -7,9 +7,9 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from typing import Any
 
-from .._errors import ArithError, ExpansionError, LimitError, UnboundVariableError
+from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
+from .._evaluator.rule import Rule
 from .._options import is_name
-from .._rule import Rule
 from . import advice
 
 _UNSUPPORTED = "unsupported"

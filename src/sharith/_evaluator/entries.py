@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from .._context import Context
 from .._engine.codes import EXPANDED, NOUNSET, OP_RETURN, OP_STORE, READONLY, STRICT
+from .._engine.programs import program_for
+from .._errors.frames import Frame
 from .._expansion import needs_expansion
-from .._frames import Frame
 from .._int64 import MAX, MIN, parse_decimal
 from .._lazy import LazyModule
 from .._limits import EVALUATION_COST, MAX_LENGTH
 from .._options import in_effect
-from .._programs import program_for
+from .._runtime.context import Context
 from .evaluator import Evaluator
 
 TYPE_CHECKING = False

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import operator
 
-from .. import _faults as faults
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._engine.codes import OP_CALL, OP_HOLE, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
+from .._engine.programs import program_for
+from .._errors import faults
+from .._errors.frames import Frame
 from .._expansion import needs_expansion
-from .._frames import Frame
 from .._int64 import parse_decimal
 from .._lazy import LazyModule
 from .._limits import (
@@ -20,9 +21,8 @@ from .._limits import (
     MAX_OPEN_EVALUATIONS,
     SUBSCRIPT_SURCHARGE,
 )
-from .._programs import program_for
-from .._requests import KeyOf, NumberOf, ResultOf, Subscript
-from .._tasks import finish
+from .._runtime.requests import KeyOf, NumberOf, ResultOf, Subscript
+from .._runtime.tasks import finish
 from .._variables.mapping_store import as_store
 from .._variables.scope import Scope
 
@@ -31,13 +31,13 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any, Protocol, TypeVar
 
-    from .._context import Context
     from .._engine.interface import Instruction, Program
     from .._expansion import parsed, words
     from .._expansion.nodes import Formula
-    from .._requests import TextOf
+    from .._runtime.context import Context
+    from .._runtime.requests import TextOf
+    from .._runtime.tasks import Task
     from .._syntax import strict
-    from .._tasks import Task
     from .._templates import here_document
     from .._variables.scope import Value
     from .host import Host

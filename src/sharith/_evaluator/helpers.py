@@ -6,12 +6,12 @@ take those, and the Host if there is one. ORDER HELPER: `ALL` follows csrc/evalu
 
 from __future__ import annotations
 
-from .. import _faults as faults
-from .._cache import Cache
-from .._context import Context
-from .._frames import Filling, Frame
+from .._engine.cache import Cache
+from .._errors import faults
+from .._errors.frames import Filling, Frame
 from .._lazy import LazyModule
-from .._requests import Subscript
+from .._runtime.context import Context
+from .._runtime.requests import Subscript
 from .._variables.mapping_store import MappingStore, check_variables
 from .._variables.scope import bad_subscript
 from .evaluator import Evaluator
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from .._errors import ArithError
+    from .._errors.classes import ArithError
     from .._expansion import nodes, parameters, parsed
     from .._syntax import strict
     from .._variables.scope import Value

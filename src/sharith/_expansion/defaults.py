@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .. import _faults as faults
+from .._errors import faults
 from .._options import is_name
-from .._requests import NumberOf, TextOf
+from .._runtime.requests import NumberOf, TextOf
 from .fetching import ALL, Fetched
 from .portability import skip
 
 if TYPE_CHECKING:
-    from .._errors import ArithError
-    from .._tasks import Task
+    from .._errors.classes import ArithError
+    from .._runtime.tasks import Task
 
 
 def value_or_word(parameter: Fetched, quoting: dict[int, str] | None) -> Task[str]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from .._faults import check_length
+from .._errors.faults import check_length
 from . import characters
 from .pattern_items import Budget
 from .patterns import Pattern

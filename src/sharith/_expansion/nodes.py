@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-    from .._errors import ArithError
-    from .._faults import Fault
+    from .._errors.classes import ArithError
+    from .._errors.faults import Fault
 
 DEFAULT_OPERATORS = ("-", "=", "?", "+", ":-", ":=", ":?", ":+")
 TRIMS = ("#", "##", "%", "%%")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .. import _faults as faults
 from .._engine import codes
+from .._errors import faults
 from .._options import is_name
-from .._requests import Subscript, TextOf
+from .._runtime.requests import Subscript, TextOf
 from . import defaults, portability, slices
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, editor
 from .fetching import ALL, Fetched
@@ -16,8 +16,8 @@ from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, UNKNOWN_TRANSFORM, node
 from .transforms import transformed
 
 if TYPE_CHECKING:
-    from .._errors import ArithError
-    from .._tasks import Task
+    from .._errors.classes import ArithError
+    from .._runtime.tasks import Task
 
 _EDIT_SURCHARGE = 8  # for each element
 _ARRAY_LETTERS = {"indexed": "a", "associative": "A", None: ""}

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._cache import Cache
 from .._engine import codes
+from .._engine.cache import Cache
 from .continuations import join_lines
 from .nodes import Malformed, Word
 from .parser import Parser

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from .. import _faults as faults
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
-from .._tasks import finish
+from .._errors import faults
+from .._runtime.tasks import finish
 from . import ansi_c
 from .braces import Braces, read_braces
 from .nodes import (
@@ -34,7 +34,7 @@ from .skeleton import skeleton_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .._tasks import Task
+    from .._runtime.tasks import Task
 
 # How a stretch of text is read.
 QUOTES = 1  # double quotes are removed

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from .. import _faults as faults
-from .._context import Context
 from .._engine import codes
-from .._programs import program_for
+from .._engine.programs import program_for
+from .._errors import faults
+from .._runtime.context import Context
 from .edits import PATTERN_QUOTING
 from .nodes import (
     DEFAULT_OPERATORS,

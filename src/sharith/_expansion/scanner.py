@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 
 from .._engine import codes
-from .._faults import TOO_ENTANGLED
+from .._errors.faults import TOO_ENTANGLED
 from .._limits import MAX_LENGTH
 
 _COMMAND_OPENERS = ("${ ", "${\t", "${\n", "${|")  # of bash 5.3

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 
 from .._engine import codes
-from .._faults import check_length
+from .._errors.faults import check_length
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, Edit, editor, split_at_ampersands
 from .nodes import Parameter, Shortcut, constant_text
 from .pattern_items import ANY, CharacterSet, Prepaid, parse_set

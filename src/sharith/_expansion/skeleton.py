@@ -10,7 +10,7 @@ import re
 from collections.abc import Mapping
 
 from .._engine.codes import FIRST_HOLE, MAX_HOLES
-from .._frames import Filling
+from .._errors.frames import Filling
 from .._int64 import parse_decimal
 from .nodes import Node, Word, leaves
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .. import _faults as faults
-from .._requests import ResultOf
+from .._errors import faults
+from .._runtime.requests import ResultOf
 from .fetching import ALL, Fetched
 
 if TYPE_CHECKING:
-    from .._errors import ArithError
-    from .._tasks import Task
+    from .._errors.classes import ArithError
+    from .._runtime.tasks import Task
 
 
 def sliced(parameter: Fetched) -> Task[str]:

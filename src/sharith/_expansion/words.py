@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from .. import _faults as faults
-from .._frames import SUBSCRIPT_QUOTING, Layout
+from .._errors import faults
+from .._errors.frames import SUBSCRIPT_QUOTING, Layout
 from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
-from .._requests import ResultOf
-from .._tasks import Wait
+from .._runtime.requests import ResultOf
+from .._runtime.tasks import Wait
 from .._variables.scope import Scope
 from .nodes import (
     Arithmetic,
@@ -25,8 +25,8 @@ from .nodes import (
 from .parameters import ParameterExpansion
 
 if TYPE_CHECKING:
-    from .._frames import Part
-    from .._tasks import Task
+    from .._errors.frames import Part
+    from .._runtime.tasks import Task
 
 
 class Trail:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from .._display import escape, safe_repr, shorten
-from .._errors import ArithError
+from .._errors.classes import ArithError
+from .._errors.display import escape, safe_repr, shorten
 
 _SHOWN_LINES = 200  # of each part
 _SHOWN_CHARACTERS = 200  # at each end of a line

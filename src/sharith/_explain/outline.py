@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .._engine import codes
 from .._engine.interface import Program
-from .._frames import Frame
+from .._errors.frames import Frame
 from .._syntax.notes import Note, stream_notes
 from .._syntax.slips import find_slips
 from .grouping import Grouping

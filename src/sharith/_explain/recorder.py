@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 
-from .._display import shorten
 from .._engine import codes
 from .._engine.interface import Instruction, Program
 from .._engine.python.lexer import OPERATORS
+from .._errors.display import shorten
+from .._errors.frames import Frame
+from .._errors.hints.bad_values import unsupplied
 from .._expansion.nodes import Parameter
 from .._expansion.words import Trail
-from .._frames import Frame
-from .._hints.bad_values import unsupplied
 from .._int64 import wrap
 from .._syntax.notes import function_name
 from . import surprises

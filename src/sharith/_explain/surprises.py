@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 
-from .._display import shorten
 from .._engine import codes
 from .._engine.python import compiler
 from .._engine.python.arithmetic import MAY_OVERFLOW, overflows, remainder
 from .._engine.python.lexer import parse_number
-from .._frames import Frame
-from .._hints import rules
-from .._hints.literals import numeral_at
-from .._hints.scene import Scene
+from .._errors.display import shorten
+from .._errors.frames import Frame
+from .._errors.hints import rules
+from .._errors.hints.literals import numeral_at
+from .._errors.hints.scene import Scene
 from .._int64 import MIN
 from .._syntax.notes import Note
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._context import Context
 from .._engine import codes
-from .._errors import ArithError
+from .._engine.programs import program_for
+from .._errors.classes import ArithError
+from .._errors.frames import Frame
 from .._evaluator.evaluator import Evaluator
 from .._expansion import needs_expansion
-from .._frames import Frame
 from .._int64 import wrap
 from .._limits import ALWAYS_CHECKED_LENGTH
-from .._programs import program_for
+from .._runtime.context import Context
 from .._variables.mapping_store import as_store
 from .explanation import Explanation
 from .outline import Outline

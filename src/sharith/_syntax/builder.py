@@ -6,9 +6,9 @@ from collections.abc import Container, Sequence
 
 from .. import tree
 from .._engine import codes
+from .._engine.programs import program_for
 from .._expansion import nodes
 from .._expansion.places import original_places
-from .._programs import program_for
 from .notes import Note, read_notes
 
 

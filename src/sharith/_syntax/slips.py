@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from .. import _faults as faults
 from .._engine import codes
 from .._engine.python import compiler
+from .._errors import faults
 from .names import visible_names
 from .notes import Note
 

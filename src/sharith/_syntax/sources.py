@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from .._engine import codes
+from .._engine.programs import program_for
+from .._errors.faults import check_length, syntax_error
+from .._errors.frames import Layout
 from .._expansion import needs_expansion
-from .._faults import check_length, syntax_error
-from .._frames import Layout
 from .._lazy import LazyModule
-from .._programs import program_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from .. import _faults as faults
-from .._cache import Cache
 from .._engine import codes, compile_program
-from .._errors import ArithError
+from .._engine.cache import Cache
+from .._errors import faults
+from .._errors.classes import ArithError
+from .._errors.frames import Frame
 from .._expansion import nodes
-from .._frames import Frame
 from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
 from .._options import is_name
 from .._variables.scope import Scope

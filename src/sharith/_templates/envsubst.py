@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
-from .. import _faults as faults
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
+from .._errors import faults
 from .._expansion import parsed
 from .._expansion.nodes import Node, Parameter, Word
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._options import is_name
-from .._reading import compiling_surcharge, parsing_surcharge
+from .._runtime.reading import compiling_surcharge, parsing_surcharge
 from .._syntax.names import visible_names
 from .template import NAME, NAME_SURCHARGE, Piece, Template
 

@@ -12,7 +12,7 @@ from .._expansion.parser import Parser
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._limits import MAX_LENGTH
-from .._reading import parsing_surcharge
+from .._runtime.reading import parsing_surcharge
 from .template import NAME, Piece, Template
 
 _ESCAPE_COST = 3  # past MAX_LENGTH characters

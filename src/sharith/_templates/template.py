@@ -7,15 +7,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .. import _faults as faults
 from .._engine import codes
+from .._errors import faults
 from .._expansion.nodes import Parameter, Word
 from .._expansion.words import Expander, Trail
 from .._limits import MAX_FILLED_LENGTH, MAX_TEMPLATE_LENGTH
-from .._reading import parsing_surcharge
+from .._runtime.reading import parsing_surcharge
 
 if TYPE_CHECKING:
-    from .._tasks import Task
+    from .._runtime.tasks import Task
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .. import _faults as faults
+from .._errors import faults
 from .._int64 import MAX
-from .._requests import NumberOf, Subscript
+from .._runtime.requests import NumberOf, Subscript
 from .indexed_array import IndexedArray
 from .mapping_store import kind_of
 from .scope import exact_key, split_reference
@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .._tasks import Task
+    from .._runtime.tasks import Task
     from .scope import Scope, Value
 
 

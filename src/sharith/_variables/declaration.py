@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .. import _faults as faults
+from .._errors import faults
 from .._options import is_name
 from .assignment import checked_reference
 from .scope import MAX_NAMEREF_LINKS, split_reference

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from itertools import repeat
 
-from .._faults import ARRAY_IN_ENVIRON
+from .._errors.faults import ARRAY_IN_ENVIRON
 from .._limits import PLACES_COUNTED_PER_UNIT
 from .indexed_array import IndexedArray, indexes_from
 from .store import Store
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from .._context import Context
+    from .._runtime.context import Context
     from .kinds import ArrayKind
 
 _SCALARS = (int, str, type(None))

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import operator
 
-from .. import _faults as faults
 from .._engine import codes
+from .._errors import faults
 from .._int64 import MAX, MIN, is_decimal, parse_decimal, wrap
 from .._limits import (
     ELEMENT_COST,
@@ -18,7 +18,7 @@ from .._limits import (
     SUBSCRIPT_SURCHARGE,
 )
 from .._options import is_name
-from .._requests import KeyOf, NumberOf, Subscript
+from .._runtime.requests import KeyOf, NumberOf, Subscript
 from .mapping_store import MappingStore
 from .store import element_count_in
 
@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, TypeAlias
 
-    from .._context import Context
-    from .._errors import ArithError
-    from .._tasks import Task
+    from .._errors.classes import ArithError
+    from .._runtime.context import Context
+    from .._runtime.tasks import Task
     from .store import Store
 
     Value: TypeAlias = int | str | None

@@ -5,8 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from .._errors import ArithError
-from .._faults import MISSING_METHOD
+from .._errors.classes import ArithError
+from .._errors.faults import MISSING_METHOD
 from .._lazy import LazyModule
 
 TYPE_CHECKING = False

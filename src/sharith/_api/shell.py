@@ -6,33 +6,32 @@ import operator
 import os
 from collections.abc import Awaitable, Callable, Iterable
 
-from ._context import Context
-from ._engine import codes
-from ._evaluator import Host, accelerated, check_stack, evaluate_in_host
-from ._evaluator.evaluator import Evaluator
-from ._faults import EXPRESSION_EXPECTED
-from ._lazy import LazyModule
-from ._limits import DEFAULT_MAX_WORK, MAX_LENGTH
-from ._options import checked_options, checked_text, in_effect
-from ._shell_state import HOST, adopt_after_setstate, has_host, host_of, restore_shell, shell_state
-from ._tasks import finish_async, settle
-from ._variables.assignment import assign
-from ._variables.declaration import declare
-from ._variables.mapping_store import check_variables
+from .._engine import codes
+from .._errors.faults import EXPRESSION_EXPECTED
+from .._evaluator import Host, accelerated, check_stack, evaluate_in_host
+from .._evaluator.evaluator import Evaluator
+from .._lazy import LazyModule
+from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
+from .._options import checked_options, checked_text, in_effect
+from .._runtime.context import Context
+from .._runtime.tasks import finish_async, settle
+from .._variables.assignment import assign
+from .._variables.declaration import declare
+from .._variables.mapping_store import check_variables
+from .shell_state import HOST, adopt_after_setstate, has_host, host_of, restore_shell, shell_state
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     import copy
     import typing
 
-    from . import _aliases as aliases
-    from . import _overrides as overrides
-    from ._expansion import parsed
+    from .._expansion import parsed
+    from . import aliases, overrides
 else:
     copy = LazyModule("copy")
     typing = LazyModule("typing")
-    aliases = LazyModule("sharith._aliases")
-    overrides = LazyModule("sharith._overrides")
+    aliases = LazyModule("sharith._api.aliases")
+    overrides = LazyModule("sharith._api.overrides")
     parsed = LazyModule("sharith._expansion.parsed")
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._anchors import Link, hold
-from .._display import shorten
-from .._engine import codes, compile_program
-from .._frames import SUBSCRIPT_QUOTING, Frame, Layout, Piece
+from ..._anchors import Link, hold
+from ..._engine import codes, compile_program
+from ..display import shorten
+from ..frames import SUBSCRIPT_QUOTING, Frame, Layout, Piece
 
 if TYPE_CHECKING:
-    from .._frames import Part
+    from ..frames import Part
 
 BLANKS = " \t\n"
 NEARBY = 200  # patterns see so many characters on each side of a place, as they may backtrack

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from ._engine import codes
-from ._evaluator import evaluate_text
-from ._faults import Fault
-from ._lazy import LazyModule
-from ._options import in_effect
-from ._programs import program_for
-from ._syntax.sources import checked_source
+from .._engine import codes
+from .._engine.programs import program_for
+from .._errors.faults import Fault
+from .._lazy import LazyModule
+from .._options import in_effect
+from .._syntax.sources import checked_source
+from . import evaluate_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._engine.interface import Program
-    from ._errors import ArithError
-    from ._options import FunctionTable
-    from ._syntax import names, strict
+    from .._engine.interface import Program
+    from .._errors.classes import ArithError
+    from .._options import FunctionTable
+    from .._syntax import names, strict
 else:
     names = LazyModule("sharith._syntax.names")
     strict = LazyModule("sharith._syntax.strict")

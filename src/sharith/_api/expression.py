@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ._evaluator import Prepared, accelerated
-from ._faults import check_affordable
-from ._lazy import LazyModule
-from ._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
-from ._options import DEFAULT_KEYWORDS, checked_options, checked_text, keywords_of
-from ._rule import Rule
+from .._errors.faults import check_affordable
+from .._evaluator import Prepared, accelerated
+from .._evaluator.rule import Rule
+from .._lazy import LazyModule
+from .._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
+from .._options import DEFAULT_KEYWORDS, checked_options, checked_text, keywords_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
     import numpy as np
     import numpy.typing as npt
 
-    from . import _aliases as aliases
-    from ._columns import evaluator as columns_evaluator
-    from ._options import FunctionTable
+    from .._columns import evaluator as columns_evaluator
+    from .._options import FunctionTable
+    from . import aliases
 else:
     typing = LazyModule("typing")
     np = LazyModule("numpy")
     npt = LazyModule("numpy.typing")
-    aliases = LazyModule("sharith._aliases")
+    aliases = LazyModule("sharith._api.aliases")
     columns_evaluator = LazyModule("sharith._columns.evaluator")
 
 

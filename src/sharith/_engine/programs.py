@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ._cache import Cache
-from ._engine import codes, compile_program
+from . import codes, compile_program
+from .cache import Cache
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container
 
-    from ._engine.interface import Program
+    from .interface import Program
 
 _COMPILER_FLAGS = codes.CHECKED | codes.POSIX | codes.HOLES | codes.TRACED
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from .._display import shorten
-from .._engine import codes
+from ..._engine import codes
+from ..display import shorten
 from . import flaws
 from .comparisons import text_comparison
 from .flaws import Diagnosis, diagnose

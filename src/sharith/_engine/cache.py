@@ -6,7 +6,7 @@ and is taken again from the caches themselves whenever they are full.
 
 from __future__ import annotations
 
-from ._engine import BACKEND
+from . import BACKEND
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

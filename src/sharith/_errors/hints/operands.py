@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._engine.python import compiler, lexer
+from ..._engine.python import compiler, lexer
 from .scene import is_valid
 
 _LONGEST_TEXT = 5000  # a longer one gets its hint without the fix

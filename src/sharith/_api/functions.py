@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ._context import Context
-from ._evaluator import accelerated, check_stack, evaluate_text
-from ._evaluator.evaluator import Evaluator
-from ._lazy import LazyModule
-from ._limits import DEFAULT_MAX_WORK
-from ._options import checked_options, checked_text, in_effect
-from ._rule import Rule
+from .._evaluator import accelerated, check_stack, evaluate_text
+from .._evaluator.evaluator import Evaluator
+from .._evaluator.rule import Rule
+from .._lazy import LazyModule
+from .._limits import DEFAULT_MAX_WORK
+from .._options import checked_options, checked_text, in_effect
+from .._runtime.context import Context
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from . import _aliases as aliases
-    from . import tree
-    from ._expansion import scanner
-    from ._explain import explanation, tracer
-    from ._syntax import builder
-    from ._templates import envsubst as envsubst_templates
+    from .. import tree
+    from .._expansion import scanner
+    from .._explain import explanation, tracer
+    from .._syntax import builder
+    from .._templates import envsubst as envsubst_templates
+    from . import aliases
 else:
-    aliases = LazyModule("sharith._aliases")
+    aliases = LazyModule("sharith._api.aliases")
     tree = LazyModule("sharith.tree")
     scanner = LazyModule("sharith._expansion.scanner")
     explanation = LazyModule("sharith._explain.explanation")

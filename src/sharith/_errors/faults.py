@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ._engine import codes
-from ._errors import (
+from .._engine import codes
+from .._limits import ALWAYS_CHECKED_LENGTH, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from .classes import (
     ArithError,
     ArithOverflowError,
     ArithSyntaxError,
@@ -14,14 +15,13 @@ from ._errors import (
     UnboundVariableError,
     WrongTypeError,
 )
-from ._frames import Frame
-from ._limits import ALWAYS_CHECKED_LENGTH, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from .frames import Frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from ._engine.interface import Instruction
+    from .._engine.interface import Instruction
 
 
 class Fault:

@@ -5,22 +5,22 @@ from __future__ import annotations
 import sys
 from types import CoroutineType
 
-from . import _faults as faults
-from ._engine import codes
-from ._errors import ArithWarning
-from ._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
-from ._reading import TextsRead, compiling_surcharge, parsing_surcharge
-from ._tasks import refuse_to_wait
+from .._engine import codes
+from .._errors import faults
+from .._errors.classes import ArithWarning
+from .._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
+from .reading import TextsRead, compiling_surcharge, parsing_surcharge
+from .tasks import refuse_to_wait
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
     from typing import Any
 
-    from ._engine.interface import Instruction
-    from ._errors import ArithError
-    from ._frames import Frame
-    from ._options import FunctionTable
+    from .._engine.interface import Instruction
+    from .._errors.classes import ArithError
+    from .._errors.frames import Frame
+    from .._options import FunctionTable
 
 _PACKAGE = __name__.partition(".")[0]
 

@@ -3,8 +3,8 @@
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
-from ._variables.indexed_array import IndexedArray
-from ._variables.store import Store
+from .._variables.indexed_array import IndexedArray
+from .._variables.store import Store
 
 Dialect: TypeAlias = Literal["bash", "bash5.3", "posix"]
 Overflow: TypeAlias = Literal["wrap", "raise"]

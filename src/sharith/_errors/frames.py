@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ._anchors import Link
-from ._engine.codes import FIRST_HOLE, MAX_HOLES
+from .._anchors import Link
+from .._engine.codes import FIRST_HOLE, MAX_HOLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from ._frames import Frame
-from ._lazy import LazyModule
+from .._lazy import LazyModule
+from .frames import Frame
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     import typing
 
-    from . import _display
-    from ._hints import hints, scene
+    from . import display
+    from .hints import hints, scene
 else:
     typing = LazyModule("typing")
-    _display = LazyModule("sharith._display")
-    hints = LazyModule("sharith._hints.hints")
-    scene = LazyModule("sharith._hints.scene")
+    display = LazyModule("sharith._errors.display")
+    hints = LazyModule("sharith._errors.hints.hints")
+    scene = LazyModule("sharith._errors.hints.scene")
 
 
 class ArithError(ValueError, ArithmeticError):
@@ -79,7 +79,7 @@ class ArithError(ValueError, ArithmeticError):
     def render(self) -> str:
         """The message, the expression with a caret under the place, and the hint."""
         message = str(self) if self.row is None else f"row {self.row}: {self}"
-        return _display.render_error(message, self.expression, self.position, self.hint)
+        return display.render_error(message, self.expression, self.position, self.hint)
 
 
 _FOR_THE_HINT = {name for name in vars(ArithError) if name.startswith("_sharith_")}

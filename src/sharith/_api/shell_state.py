@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from types import MemberDescriptorType
 
-from ._evaluator import Host
-from ._options import DEFAULT_KEYWORDS, Options, checked_options, keywords_of
+from .._evaluator import Host
+from .._options import DEFAULT_KEYWORDS, Options, checked_options, keywords_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

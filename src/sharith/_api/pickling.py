@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import copyreg
 
-from . import _errors
-from ._evaluator import Host
-from ._expression import Expression
-from ._shell import Shell
-from ._shell_state import host_from, host_state
-from ._variables.indexed_array import IndexedArray
+from .._errors import classes
+from .._evaluator import Host
+from .._variables.indexed_array import IndexedArray
+from .expression import Expression
+from .shell import Shell
+from .shell_state import host_from, host_state
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def _restore(name: str, *arguments: Any) -> Any:
 
 def use_public_names() -> None:
     # The other classes keep their own `__module__`, by which tools find their source.
-    for kind in vars(_errors).values():
+    for kind in vars(classes).values():
         if isinstance(kind, type) and issubclass(kind, Exception):
             kind.__module__ = _PACKAGE
     _restore.__module__ = _PACKAGE

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from .._display import shorten
-from .._frames import Piece
-from .._int64 import is_decimal
+from ..._int64 import is_decimal
+from ..display import shorten
+from ..frames import Piece
 from .scene import BLANKS, REFERENCE, Scene, is_valid
 
 _PARAMETER = rf"\$(\w+)|\$\{{(!?(?:{REFERENCE}|\d+))\}}"

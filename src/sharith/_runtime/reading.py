@@ -6,7 +6,7 @@ before, and again for one that the caches may not have kept.
 
 from __future__ import annotations
 
-from ._lazy import LazyModule
+from .._lazy import LazyModule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

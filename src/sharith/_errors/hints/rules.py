@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from .._display import safe_repr, shorten
-from .._engine import codes
-from .._engine.python import compiler
+from ..._engine import codes
+from ..._engine.python import compiler
+from ..display import safe_repr, shorten
 from .bad_values import kind_of_number, kind_of_text
 from .flaws import PADDED, diagnose
 from .literals import numeral_at

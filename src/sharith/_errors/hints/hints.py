@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import re
 
-from .._display import shorten
-from .._engine import codes
-from .._frames import Frame
-from .._int64 import is_decimal, parse_decimal
+from ..._engine import codes
+from ..._int64 import is_decimal, parse_decimal
+from ..display import shorten
+from ..frames import Frame
 from . import bad_values, foreign, rules, suspects
 from .comparisons import text_comparison
 from .literals import on_literal

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._engine import codes
+from ..._engine import codes
 from .bad_values import foreign_character
 from .comparisons import text_comparison
 from .scene import REFERENCE, Failure, Scene, is_valid

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 
-from .._engine.python import compiler
-from .._int64 import MAX
+from ..._engine.python import compiler
+from ..._int64 import MAX
 from .bad_values import DATE_WITHOUT_NANOSECONDS, TIME_WITHOUT_NANOSECONDS
 from .flaws import HEXADECIMAL
 from .operands import operation_at

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ._frames import SUBSCRIPT_QUOTING, Filling, Layout
+from .._errors.frames import SUBSCRIPT_QUOTING, Filling, Layout
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
