@@ -1,5 +1,5 @@
 /* The programs of the texts that have been seen twice, within a bound on their memory. */
-#include "evaluator.h"
+#include "program.h"
 
 #include <string.h>
 

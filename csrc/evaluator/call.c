@@ -1,5 +1,5 @@
 /* One call, from its start to its end, as in _evaluator/entries.py. */
-#include "evaluator.h"
+#include "objects.h"
 
 #include "plain_server.h"
 #include "stack.h"

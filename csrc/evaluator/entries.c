@@ -1,5 +1,5 @@
 /* The usual calls of the public functions, which their wrappers take without entering Python. */
-#include "evaluator.h"
+#include "objects.h"
 
 #include "wrapper.h"
 

@@ -1,5 +1,5 @@
 /* Calls the functions of _evaluator/helpers.py, and tells them where the call stands. */
-#include "evaluator.h"
+#include "context.h"
 
 #include <stdarg.h>
 
@@ -161,7 +161,7 @@ PyObject *ask(call *c, helper which, const char *format, ...) {
     return NULL;
 }
 
-/* This and the next two take over an answer, which may be NULL. */
+/* This and the next take over an answer, which may be NULL. */
 bool ask_for_number(PyObject *answer, int64_t *number) {
     if (!answer) return false;
     *number = PyLong_AsLongLong(answer);
@@ -180,11 +180,6 @@ bool ask_for_value(PyObject *answer, value *result) {
     return ask_for_number(answer, &result->number);
 }
 
-bool discard(PyObject *answer) {
-    Py_XDECREF(answer);
-    return answer != NULL;
-}
-
 /* `fault` is a constant of _errors/faults.py. */
 bool refuse(call *c, const char *fault, PyObject *name) {
     discard(ask(c, HELP_REFUSE, "(sOO)", fault, name, name));
@@ -196,9 +191,4 @@ bool pause_or_fail(call *c) {
     if (c->work_left < 0) return discard(ask(c, HELP_TOO_MUCH_WORK, "()"));
     c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
     return discard(PyObject_CallNoArgs(c->state->helpers[HELP_BREATHE]));
-}
-
-const char *letters_text(int letters) {
-    static const char *const TEXTS[] = {"", "r", "n", "nr", "i", "ir", "in", "inr"};
-    return TEXTS[letters];
 }

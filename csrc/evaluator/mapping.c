@@ -1,5 +1,5 @@
 /* Variables and arrays in a mapping, as in _variables/mapping_store.py. */
-#include "evaluator.h"
+#include "variables.h"
 
 /* Whether the attribute of the object's class is that one. */
 static bool class_has(PyObject *object, PyObject *name, PyObject *expected, bool *has) {

@@ -1,5 +1,5 @@
 /* The module sharith._engine._evaluator, and its state. */
-#include "evaluator.h"
+#include "objects.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* The types Host and Prepared, as in _evaluator/host.py and entries.py. */
-#include "evaluator.h"
+#include "objects.h"
 
 #include <structmember.h>
 

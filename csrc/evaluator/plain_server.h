@@ -2,7 +2,7 @@
  * code runs. It declines anything else, and looking at the dict again then does no harm. */
 #ifndef SHARITH_PLAIN_SERVER_H
 #define SHARITH_PLAIN_SERVER_H
-#include "evaluator.h"
+#include "program.h"
 
 #include "machine.h"
 

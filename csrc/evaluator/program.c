@@ -1,5 +1,5 @@
 /* Makes a text ready to be evaluated. */
-#include "evaluator.h"
+#include "program.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Recognises a closed list of common expansions, as _expansion/parser.py would read them.
  *
  * A text with anything else, or with any doubt, is marked for the Python evaluator. */
-#include "evaluator.h"
+#include "program.h"
 
 #include <string.h>
 

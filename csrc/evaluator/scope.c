@@ -1,5 +1,5 @@
 /* Bash's rules for variables, as in _variables/scope.py. */
-#include "evaluator.h"
+#include "variables.h"
 
 #include "arithmetic.h"
 

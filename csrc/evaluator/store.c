@@ -1,5 +1,5 @@
 /* The methods of a Store: on the caller's own, or on a mapping. */
-#include "evaluator.h"
+#include "variables.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Between numbers and text. */
-#include "evaluator.h"
+#include "text.h"
 
 #include <string.h>
 

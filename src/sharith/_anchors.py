@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
 MOST_LINKS = 32
-"""Between two anchors. csrc/evaluator/evaluator.h repeats it."""
+"""Between two anchors. csrc/evaluator/state.h repeats it."""
 
 
 class Link:

@@ -1,6 +1,6 @@
 """The limits that make untrusted text safe. Nesting is the engine's: codes.MAX_NESTING.
 
-csrc/evaluator/evaluator.h repeats those that the C evaluator needs.
+csrc/evaluator/state.h repeats those that the C evaluator needs.
 """
 
 MAX_LENGTH = 1_000_000
