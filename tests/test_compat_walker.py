@@ -7,6 +7,7 @@ import gc
 import importlib
 import operator
 import sys
+import traceback
 import warnings
 from types import MethodType
 
@@ -239,17 +240,21 @@ def test_freezing_may_fail(compat):
     assert answers - {MemoryError} == {True}
 
 
-def test_a_handler_that_outlives_its_walk(compat):
+@pytest.mark.parametrize("text", ["keep(value=1)", "keep().real", "[keep() for _ in 'a']"])
+def test_a_profiler_finds_the_evaluator_itself_in_each_frame(compat, text):
+    """It may read `self` at any time, as while the frame's greenlet waits, or after the walk."""
     kept = []
 
-    def keep(value):
-        kept.append(sys._getframe(1).f_locals["self"]._eval)
+    def keep(value=None):
+        frames = [frame for frame, _ in traceback.walk_stack(sys._getframe())]
+        handlers = [frame for frame in frames if frame.f_code.co_name.startswith("_eval_")]
+        kept.extend(frame.f_locals["self"] for frame in handlers)
+        return 1
 
-    compat.simple_eval("keep(value=1)", functions={"keep": keep})
-    with pytest.raises(RuntimeError, match="the evaluation has ended"):
-        kept[0](ast.Constant(1))
-    with pytest.raises(RuntimeError, match="the evaluation has ended"):
-        kept[0].__self__.names = {}
+    evaluator = compat.EvalWithCompoundTypes(functions={"keep": keep})
+    for _ in range(3):
+        evaluator.eval(text)
+    assert len(kept) >= 3 and all(each is evaluator for each in kept)
 
 
 def test_wrong_calls_are_refused(compat):

@@ -49,24 +49,6 @@ static PyObject *hand_over(Walk *walk, PyObject *function, PyObject *self, PyObj
     return value;
 }
 
-static bool is_comprehension(const Walker *walker, PyObject *type) {
-    return type == walker->type.ListComp || type == walker->type.GeneratorExp ||
-           type == walker->type.DictComp;
-}
-
-/* Its handler puts its own in place for names, so one copy spares a copy of each name. */
-static PyObject *call_comprehension(Walk *walk, PyObject *function, PyObject *stand_in,
-                                    PyObject *node) {
-    PyObject *own_node = unshared(walk, node);
-    if (!own_node) return NULL;
-    bool was_shared = walk->is_tree_shared;
-    walk->is_tree_shared = false;
-    PyObject *value = sh_call_out(walk, function, stand_in, own_node);
-    walk->is_tree_shared = was_shared;
-    Py_DECREF(own_node);
-    return value;
-}
-
 static PyObject *call_stock_handler(Walk *walk, PyObject *function, PyObject *node) {
     const Walker *walker = walk->walker;
     if (type_of(node) == walker->type.Constant) return sh_call_out(walk, function, node, NULL);
@@ -74,12 +56,6 @@ static PyObject *call_stock_handler(Walk *walk, PyObject *function, PyObject *no
         PyObject *names = stored(walk, &walk->names, walker->name.names);
         bool may_see_node = !names || PyCallable_Check(names);
         if (!may_see_node) return sh_call_out(walk, function, walk->evaluator, node);
-    } else if (walk->has_own_walk) {
-        PyObject *stand_in = sh_stand_in(walk);
-        if (!stand_in) return NULL;
-        return is_comprehension(walker, type_of(node))
-                   ? call_comprehension(walk, function, stand_in, node)
-                   : sh_call_out(walk, function, stand_in, node);
     }
     return hand_over(walk, function, walk->evaluator, node);
 }

@@ -62,8 +62,7 @@ static bool fill_walker(Walker *walker, PyObject *keywords) {
         return false;
     }
     walker->references = PyList_New(0);
-    walker->stand_in_type = walker->references ? new_type(&sh_stand_in_spec) : NULL;
-    walker->frozen_type = walker->stand_in_type ? new_type(&sh_frozen_spec) : NULL;
+    walker->frozen_type = walker->references ? new_type(&sh_frozen_spec) : NULL;
     if (!walker->frozen_type || !fill(walker, parts, keywords, PyMapping_GetItemString)) {
         return false;
     }
@@ -88,7 +87,6 @@ static PyObject *walker_new(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObj
 static int walker_traverse(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(Py_TYPE(self));
     Py_VISIT(((Walker *)self)->references);
-    Py_VISIT(((Walker *)self)->stand_in_type);
     Py_VISIT(((Walker *)self)->frozen_type);
     return 0;
 }
@@ -98,7 +96,6 @@ static void walker_dealloc(PyObject *self) {
     PyObject *type = type_of(self);
     PyObject_GC_UnTrack(self);
     Py_XDECREF(walker->references);
-    Py_XDECREF(walker->stand_in_type);
     Py_XDECREF(walker->frozen_type);
     PyThread_tss_free(walker->outer_depth);
     PyObject_GC_Del(self);

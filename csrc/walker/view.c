@@ -73,7 +73,6 @@ void sh_resume(Walk *walk) {
 
 void sh_end(Walk *walk) {
     if (walk->added_depth) add_outer_depth(walk->walker, -walk->added_depth);
-    sh_dismiss_stand_in(walk);
     forget(walk);
     Py_XDECREF(walk->attributes);
     Py_XDECREF(walk->evaluator);

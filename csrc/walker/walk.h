@@ -50,8 +50,6 @@ typedef struct {
     int added_depth;      /* what this one has added to the thread's sum */
     unsigned steps;
 
-    PyObject *stand_in, *stand_in_walk; /* stand_in.c */
-
     Py_ssize_t attribute_count; /* when the next two were read */
     bool has_own_walk;          /* a call of `evaluator._eval` would only come back here */
     Check check;
@@ -87,10 +85,6 @@ int sh_ask_truth(Walk *walk, PyObject *value);
 PyObject *sh_check(Walk *walk, PyObject *value);
 PyObject *sh_delegate(Walk *walk, PyObject *node);
 PyObject *sh_descend(Walk *walk, PyObject *node);
-
-/* stand_in.c */
-PyObject *sh_stand_in(Walk *walk);
-void sh_dismiss_stand_in(Walk *walk);
 
 static inline const Frozen *as_frozen(const Walker *walker, PyObject *node) {
     return type_of(node) == walker->frozen_type ? (Frozen *)node : NULL;

@@ -52,7 +52,7 @@
 
 /* The classes that are read from `ast`. */
 #define WALKER_CLASSES(X) \
-    X(AST) X(And) X(Or) X(ListComp) X(DictComp) X(GeneratorExp) \
+    X(AST) X(And) X(Or) \
     X(Name) X(Constant) X(BinOp) X(Compare) X(BoolOp) X(Expr) X(UnaryOp) X(IfExp) X(Subscript) \
     X(Call) X(Attribute) X(Starred) X(Slice) X(Tuple) X(List)
 
@@ -86,7 +86,7 @@ typedef struct {
     struct { WALKER_NAMES(AS_FIELD) } name;
     struct { WALKER_SPECIAL_NAMES(AS_FIELD) } special;
     descrgetfunc read_mro;
-    PyObject *stand_in_type, *frozen_type;
+    PyObject *frozen_type;
     Py_tss_t *outer_depth; /* for each thread, the levels that suspended walks have on its stack */
 } Walker;
 
@@ -150,8 +150,8 @@ PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
 PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node);
 PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text);
 
-/* stand_in.c and freeze.c */
-extern PyType_Spec sh_stand_in_spec, sh_frozen_spec;
+/* freeze.c */
+extern PyType_Spec sh_frozen_spec;
 
 /* copy.c */
 PyObject *sh_copy_tree(const Walker *walker, PyObject *root);
