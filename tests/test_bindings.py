@@ -1,7 +1,7 @@
 """The compiled modules as Python sees them: the collector, wrong arguments and odd calls."""
 
 import gc
-import importlib
+import importlib.util
 import itertools
 import types
 
@@ -33,7 +33,7 @@ def test_the_collector_is_told_of_all_that_an_object_holds(evaluator):
         (vars(rule)["evaluate"], [vars(rule)["_sharith_prepared"]]),
         (plan, [plan_type, names, np.ndarray]),
         (walker, [type(walker)]),
-        (evaluator, [type(host), importlib.import_module("sharith._evaluator.helpers").ALL[0]]),
+        (evaluator, [type(host), importlib.import_module("sharith._evaluator.helpers").Context]),
     ]:
         listed = gc.get_referents(holder)
         assert set(map(id, expected)) <= set(map(id, listed))
@@ -44,7 +44,7 @@ def test_the_collector_is_told_of_all_that_an_object_holds(evaluator):
 def test_wrong_arguments_are_refused(evaluator):
     wrapper = evaluator.Wrapper(len, types.MethodType)
     for function in (
-        *(evaluator.Host, evaluator.Prepared, evaluator.connect, evaluator.accelerate),
+        *(evaluator.Host, evaluator.Prepared, evaluator.accelerate),
         *(evaluator.evaluate_text, evaluator.evaluate_in_host),
     ):
         with pytest.raises(TypeError):
@@ -67,10 +67,28 @@ def test_a_wrapper_passes_on_the_error_of_a_wrong_self(evaluator):
     assert shell.evaluate.__get__(None, shell) is shell.evaluate
 
 
-def test_helpers_of_another_build_are_refused(evaluator):
-    for helpers in (), importlib.import_module("sharith._evaluator.helpers").ALL:
-        with pytest.raises(ImportError, match="build it again"):
-            evaluator.connect(helpers, *[dict] * 5, {})
+def test_a_helper_that_is_missing_fails_the_import(evaluator):
+    helpers = importlib.import_module("sharith._evaluator.helpers")
+    with pytest.raises(ImportError, match="in use"):
+        evaluator.connect(helpers)
+
+    def connect_another(names):
+        module = importlib.util.module_from_spec(evaluator.__spec__)
+        evaluator.__spec__.loader.exec_module(module)
+        module.connect(types.SimpleNamespace(**names))
+
+    missed = set()
+    for name in vars(helpers):
+        try:
+            connect_another({other: each for other, each in vars(helpers).items() if other != name})
+        except AttributeError as error:
+            assert repr(name) in str(error)
+            missed.add(name)
+    functions = {name for name, each in vars(helpers).items() if type(each) is types.FunctionType}
+    assert {name for name in functions - missed if name[0] != "_"} == {"bad_subscript"}
+    assert {"Context", "Store", "ChainMap", "environ"} <= missed
+    with pytest.raises(TypeError, match="Store is no class"):
+        connect_another(vars(helpers) | {"Store": 1})
 
 
 def outcomes_of_odd_calls(sharith):

@@ -83,7 +83,7 @@ typedef struct {
 PyObject *ask(call *c, helper which, const char *format, ...);
 bool ask_for_number(PyObject *answer, int64_t *number);
 bool ask_for_value(PyObject *answer, value *result);
-bool refuse(call *c, const char *fault, PyObject *name);
+bool refuse(call *c, helper fault, PyObject *name);
 bool pause_or_fail(call *c);
 PyObject *python_frame_of(call *c, PyObject *text, const source *from);
 
@@ -101,7 +101,7 @@ static inline bool surcharge(call *c, int64_t work) {
 static inline bool pay_to_read(call *c, PyObject *text, bool is_parsed) {
     if (c->max_work - c->work_left <= FREE_READING) return true;
     if (c->texts_read && PySet_Contains(c->texts_read, text) == 1) return true;
-    return discard(ask(c, HELP_PAY_TO_READ, "(Oi)", text, is_parsed));
+    return discard(ask(c, HELP_pay_to_read, "(Oi)", text, is_parsed));
 }
 
 /* Memory that is given back in the reverse order. */

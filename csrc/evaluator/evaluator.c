@@ -24,7 +24,7 @@ static outcome open_value(call *c, frame *f, value *loaded) {
         result = answered(check_depth(c));
     } else if ((c->flags & SH_STRICT) || (loaded->text && (c->flags & SH_POSIX))) {
         const reference *to = requested(f);
-        PyObject *answer = ask(c, HELP_EVALUATE_VALUE, "(OOO)", to->name, or_none(to->subscript),
+        PyObject *answer = ask(c, HELP_evaluate_value, "(OOO)", to->name, or_none(to->subscript),
                                or_none(loaded->text));
         result = answered(ask_for_number(answer, number));
     } else if (loaded->text && PyUnicode_GetLength(loaded->text)) {
@@ -48,10 +48,10 @@ static outcome serve_element(call *c, frame *f, key *at) {
         *kept_index(f) = at->text ? -1 : at->index;
         done = read_element(c, served_name(f), at, &loaded);
     } else if (done && !is_element(at)) {
-        done = discard(ask(c, HELP_WARN_OF_UNWRITTEN, "(OO)", to->name, to->subscript));
+        done = discard(ask(c, HELP_warn_of_unwritten, "(OO)", to->name, to->subscript));
     } else if (done) {
         done = f->letters & LETTER_READONLY
-                   ? refuse(c, "READONLY", to->name)
+                   ? refuse(c, HELP_readonly, to->name)
                    : store_set_element(c, served_name(f), at, f->machine.accumulator);
     }
     Py_XDECREF(at->text);
@@ -68,7 +68,7 @@ static outcome open_element(call *c, frame *f) {
 static outcome load_in_python(call *c, frame *f) {
     const reference *to = requested(f);
     PyObject *pair =
-        ask(c, HELP_READ, "(OOs)", to->name, or_none(to->subscript), letters_text(f->letters));
+        ask(c, HELP_read, "(OOs)", to->name, or_none(to->subscript), letters_text(f->letters));
     value loaded;
     bool done = pair &&
                 (!to->subscript || ask_for_number(PySequence_GetItem(pair, 1), kept_index(f))) &&
@@ -85,7 +85,7 @@ static outcome serve_variable(call *c, frame *f) {
     }
     Py_CLEAR(f->target);
     bool is_refused = f->request->op == OP_STORE && (c->flags & SH_READONLY);
-    if (is_refused) return answered(refuse(c, "READONLY", to->name));
+    if (is_refused) return answered(refuse(c, HELP_readonly, to->name));
     if (!is_rare && (f->letters & LETTER_NAMEREF)) {
         if (!follow_nameref(c, to->name, &f->target, &f->letters)) return FAILED;
         is_rare = !f->target;
@@ -99,11 +99,11 @@ static outcome serve_variable(call *c, frame *f) {
     }
     if (is_rare) {
         return answered(discard(ask(
-            c, HELP_WRITE, "(OOsLL)", to->name, or_none(to->subscript), letters_text(f->letters),
+            c, HELP_write, "(OOsLL)", to->name, or_none(to->subscript), letters_text(f->letters),
             (long long)(to->subscript ? *kept_index(f) : -1), (long long)f->machine.accumulator)));
     }
     if (to->subscript) return open_element(c, f);
-    if (f->letters & LETTER_READONLY) return answered(refuse(c, "READONLY", to->name));
+    if (f->letters & LETTER_READONLY) return answered(refuse(c, HELP_readonly, to->name));
     return answered(store_set(c, name, f->machine.accumulator));
 }
 
@@ -125,7 +125,7 @@ static bool serve_call(call *c, frame *f) {
     if (PyLong_Check(result))
         f->machine.accumulator = PyLong_AsLongLongAndOverflow(result, &overflow);
     if (!overflow) return discard(result);
-    return ask_for_number(ask(c, HELP_RETURNED_NUMBER, "(ON)", name, result),
+    return ask_for_number(ask(c, HELP_returned_number, "(ON)", name, result),
                           &f->machine.accumulator);
 }
 
@@ -146,7 +146,7 @@ static outcome serve(call *c, frame *f) {
     const sh_instruction *request = f->request;
     if (request->op == OP_LOAD || request->op == OP_STORE) return serve_variable(c, f);
     if (request->op == OP_CALL) return answered(serve_call(c, f));
-    discard(ask(c, HELP_FAILURE, "(iLii)", request->op, (long long)request->arg, request->at,
+    discard(ask(c, HELP_failure, "(iLii)", request->op, (long long)request->arg, request->at,
                 request->detail));
     return FAILED;
 }
@@ -192,7 +192,7 @@ bool resume_given(call *c, program *p, const sh_machine *machine, const int64_t 
 bool evaluate_given(call *c, program *p, int64_t *number) {
     source from = {.kind = FRAME_OTHER, .may_call = c->functions != NULL};
     if (p->is_for_python || (!p->is_word && !has_its_functions(c, p))) {
-        return ask_for_number(ask(c, HELP_EVALUATE_TEXT, "(O)", p->text), number);
+        return ask_for_number(ask(c, HELP_evaluate_text, "(O)", p->text), number);
     }
     if (p->is_word) {
         return spend(c, p->length) && pay_to_read(c, p->text, true) &&

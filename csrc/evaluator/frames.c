@@ -44,7 +44,7 @@ void close_frame(call *c) {
 
 /* In bash even a number opens an evaluation. */
 bool check_depth(call *c) {
-    return c->depth < MAX_OPEN_EVALUATIONS || discard(ask(c, HELP_TOO_DEEP, "()"));
+    return c->depth < MAX_OPEN_EVALUATIONS || discard(ask(c, HELP_too_deep, "()"));
 }
 
 /* ---- Texts ---- */
@@ -64,7 +64,7 @@ bool has_its_functions(const call *c, const program *p) {
 static outcome evaluate_in_python(call *c, PyObject *text, const source *from, int64_t *number) {
     PyObject *made = python_frame_of(c, text, from);
     if (!made) return FAILED;
-    PyObject *answer = ask(c, HELP_EVALUATE_FRAME, "(NO)", made, or_none(from->prefix));
+    PyObject *answer = ask(c, HELP_evaluate_frame, "(NO)", made, or_none(from->prefix));
     return answered(ask_for_number(answer, number));
 }
 

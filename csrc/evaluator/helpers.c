@@ -3,6 +3,9 @@
 
 #include <stdarg.h>
 
+#define HELPER_KIND(name, kind) kind,
+static const helper_kind KINDS[] = {HELPERS(HELPER_KIND)};
+
 static PyObject *python_value(const value *of) {
     return of->kind == NUMBER ? PyLong_FromLongLong(of->number) : Py_NewRef(or_none(of->text));
 }
@@ -19,7 +22,7 @@ static PyObject *python_filling(call *c, const filling *with, bool is_whole) {
         PyObject *written = done ? PyUnicode_Substring(with->word->text, e->start, e->end) : NULL;
         done = written && PyTuple_SetItem(sources, i, written) == 0;
     }
-    PyObject *class = c->state->helpers[CLASS_FILLING];
+    PyObject *class = c->state->helpers[HELP_Filling];
     PyObject *made = done ? PyObject_CallFunction(class, "OOi", results, sources, is_whole) : NULL;
     Py_XDECREF(results);
     Py_XDECREF(sources);
@@ -45,7 +48,7 @@ static PyObject *lone_frame(call *c, PyObject *text, const source *from, const f
     PyObject *made = NULL;
     if (with) {
         made =
-            PyObject_CallFunctionObjArgs(c->state->helpers[CLASS_FRAME], text, Py_None, label,
+            PyObject_CallFunctionObjArgs(c->state->helpers[HELP_Frame], text, Py_None, label,
                                          or_none(from->array), from->may_call ? text : Py_None,
                                          with, from->is_joined ? skeleton_of(from) : Py_None, NULL);
     }
@@ -92,7 +95,7 @@ static PyObject *new_context(call *c, bool may_warn) {
     if (!mirror_frames(c)) return NULL;
     if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
     return PyObject_CallFunction(
-        c->state->helpers[CLASS_CONTEXT], "iLOOOLLiOOOOO", c->flags, (long long)c->max_work,
+        c->state->helpers[HELP_Context], "iLOOOLLiOOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
         (long long)(c->max_work - c->work_left), (long long)c->grace_left, c->depth,
         c->frame ? c->frame->in_python : Py_None,
@@ -122,12 +125,12 @@ static bool take_budget(call *c, PyObject *context) {
 }
 
 static PyObject *ask_with_context(call *c, helper which, PyObject *last) {
-    bool takes_variables = which >= HELP_EVALUATE_TEXT; /* ORDER HELPER */
+    bool takes_variables = KINDS[which] == WITH_VARIABLES;
     PyObject *context = new_context(c, takes_variables);
     PyObject *all =
         context ? with_first_arguments(c, context, takes_variables ? 3 : 1, last) : NULL;
     PyObject *answer = all ? PyObject_CallObject(c->state->helpers[which], all) : NULL;
-    if (answer && which > HELP_NEGATIVE_LENGTH && !take_budget(c, context)) Py_CLEAR(answer);
+    if (answer && KINDS[which] != FOR_ERROR && !take_budget(c, context)) Py_CLEAR(answer);
     Py_XDECREF(context);
     Py_XDECREF(all);
     return answer;
@@ -146,9 +149,9 @@ PyObject *ask(call *c, helper which, const char *format, ...) {
     PyObject *last = Py_VaBuildValue(format, given), *answer;
     va_end(given);
     if (!last) return NULL;
-    bool gives_error = which <= HELP_NEGATIVE_LENGTH; /* ORDER HELPER */
+    bool gives_error = KINDS[which] == FOR_ERROR;
     if (gives_error && is_in_plain_text(c)) {
-        answer = PyObject_CallFunction(c->state->helpers[HELP_REPEATED_ERROR], "OiiOO",
+        answer = PyObject_CallFunction(c->state->helpers[HELP_repeated_error], "OiiOO",
                                        c->frame->program->skeleton, c->frame->request->at, c->flags,
                                        c->state->helpers[which], last);
     } else {
@@ -180,15 +183,14 @@ bool ask_for_value(PyObject *answer, value *result) {
     return ask_for_number(answer, &result->number);
 }
 
-/* `fault` is a constant of _errors/faults.py. */
-bool refuse(call *c, const char *fault, PyObject *name) {
-    discard(ask(c, HELP_REFUSE, "(sOO)", fault, name, name));
+bool refuse(call *c, helper fault, PyObject *name) {
+    discard(ask(c, fault, "(OO)", name, name));
     return false;
 }
 
 /* A loop in C that only checked for signals would starve the other threads. */
 bool pause_or_fail(call *c) {
-    if (c->work_left < 0) return discard(ask(c, HELP_TOO_MUCH_WORK, "()"));
+    if (c->work_left < 0) return discard(ask(c, HELP_too_much_work, "()"));
     c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
-    return discard(PyObject_CallNoArgs(c->state->helpers[HELP_BREATHE]));
+    return discard(PyObject_CallNoArgs(c->state->helpers[HELP_breathe]));
 }

@@ -132,7 +132,7 @@ PyObject *element_of(call *c, PyObject *name, PyObject *array, const key *at) {
     if (item == Py_None) Py_CLEAR(item);
     if (!item && !PyErr_Occurred()) {
         if (elements && (!is_plain || lacks_int_keys(array, at->text))) item = Py_NewRef(Py_None);
-        else item = ask(c, HELP_IN_MAPPING, "(sOOO)", "element_of", name, array, key_object);
+        else item = ask(c, HELP_element_of, "(OOO)", name, array, key_object);
     }
     Py_XDECREF(elements);
     Py_XDECREF(key_object);
@@ -151,9 +151,9 @@ bool set_element_of(call *c, PyObject *name, PyObject *array, const key *at, PyO
     PyObject *key_object = python_key(at);
     if (!key_object) return false;
     PyObject *elements = at->text ? NULL : sparse_elements(c, array);
-    bool done = elements ? PyDict_SetItem(elements, key_object, item) == 0
-                         : discard(ask(c, HELP_IN_MAPPING, "(sOOOO)", "set_element_of", name, array,
-                                       key_object, item));
+    bool done;
+    if (elements) done = PyDict_SetItem(elements, key_object, item) == 0;
+    else done = discard(ask(c, HELP_set_element_of, "(OOOO)", name, array, key_object, item));
     Py_XDECREF(elements);
     Py_DECREF(key_object);
     return done;
@@ -186,7 +186,7 @@ bool element_count_of(call *c, PyObject *name, PyObject *array, int64_t *count) 
         (*count = count_set_items(array)) >= 0) {
         return spend(c, PyObject_Size(array) / PLACES_COUNTED_PER_UNIT);
     }
-    return ask_for_number(ask(c, HELP_IN_MAPPING, "(sOO)", "element_count_of", name, array), count);
+    return ask_for_number(ask(c, HELP_element_count_of, "(OO)", name, array), count);
 }
 
 bool last_index_of(call *c, PyObject *name, PyObject *array, int64_t *last) {
@@ -199,5 +199,5 @@ bool last_index_of(call *c, PyObject *name, PyObject *array, int64_t *last) {
         if (item != Py_None) return discard(item);
         Py_DECREF(item);
     }
-    return ask_for_number(ask(c, HELP_IN_MAPPING, "(sOO)", "last_index_of", name, array), last);
+    return ask_for_number(ask(c, HELP_last_index_of, "(OO)", name, array), last);
 }

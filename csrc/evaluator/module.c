@@ -6,36 +6,37 @@
 #include "stack.h"
 #include "wrapper.h"
 
-/* connect(helpers, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ) */
-static PyObject *connect_to_python(PyObject *module, PyObject *args) {
+static bool find(PyObject *owner, const char *name, PyObject **place) {
+    return (*place = PyObject_GetAttrString(owner, name)) != NULL;
+}
+
+static bool find_class(PyObject *owner, const char *name, PyObject **place) {
+    if (!find(owner, name, place)) return false;
+    if (!PyType_Check(*place)) PyErr_Format(PyExc_TypeError, "%s is no class", name);
+    return PyType_Check(*place);
+}
+
+/* Takes the module _evaluator/helpers.py. */
+static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
+#define HELPER_NAME(name, kind) #name,
+    static const char *const NAMES[] = {HELPERS(HELPER_NAME)};
     module_state *state = PyModule_GetState(module);
-    PyObject *helpers, *given[OS_ENVIRON - TYPE_STORE + 1];
-    if (!PyArg_ParseTuple(args, "O!O!O!O!O!O!O", &PyTuple_Type, &helpers, &PyType_Type, &given[0],
-                          &PyType_Type, &given[1], &PyType_Type, &given[2], &PyType_Type, &given[3],
-                          &PyType_Type, &given[4], &given[5])) {
-        return NULL;
+    if (state->helpers[0]) return PyErr_Format(PyExc_ImportError, "the C evaluator is in use");
+    for (int i = 0; i < HELPER_COUNT; i++) {
+        if (!find(helpers, NAMES[i], &state->helpers[i])) return NULL;
     }
-    if (PyTuple_Size(helpers) != HELPER_COUNT || state->helpers[0]) {
-        return PyErr_Format(PyExc_ImportError, "the C evaluator does not match: build it again");
-    }
-    for (int i = 0; i < HELPER_COUNT; i++)
-        state->helpers[i] = Py_NewRef(PyTuple_GetItem(helpers, i));
     PyObject **objects = state->objects, *dict = (PyObject *)&PyDict_Type;
-    for (int i = TYPE_STORE; i <= OS_ENVIRON; i++) objects[i] = Py_NewRef(given[i - TYPE_STORE]);
-    const struct {
-        int place;
-        PyObject *owner, *name;
-    } inherited[] = {
-        {STORE_ATTRIBUTES, objects[TYPE_STORE], STRING(state, attributes)},
-        {DICT_GETITEM, dict, STRING(state, __getitem__)},
-        {DICT_CONTAINS, dict, STRING(state, __contains__)},
-        {MAPPING_CONTAINS, objects[TYPE_MAPPING], STRING(state, __contains__)},
-    };
-    for (size_t i = 0; i < sizeof inherited / sizeof *inherited; i++) {
-        objects[inherited[i].place] = PyObject_GetAttr(inherited[i].owner, inherited[i].name);
-        if (!objects[inherited[i].place]) return NULL;
-    }
-    return Py_NewRef(Py_None);
+    bool done = find_class(helpers, "Store", &objects[TYPE_STORE]) &&
+                find_class(helpers, "IndexedArray", &objects[TYPE_INDEXED_ARRAY]) &&
+                find_class(helpers, "Mapping", &objects[TYPE_MAPPING]) &&
+                find_class(helpers, "ChainMap", &objects[TYPE_CHAIN_MAP]) &&
+                find_class(helpers, "MethodType", &objects[TYPE_METHOD]) &&
+                find(helpers, "environ", &objects[OS_ENVIRON]) &&
+                find(objects[TYPE_STORE], "attributes", &objects[STORE_ATTRIBUTES]) &&
+                find(objects[TYPE_MAPPING], "__contains__", &objects[MAPPING_CONTAINS]) &&
+                find(dict, "__getitem__", &objects[DICT_GETITEM]) &&
+                find(dict, "__contains__", &objects[DICT_CONTAINS]);
+    return done ? Py_NewRef(Py_None) : NULL;
 }
 
 static PyObject *clear_module_cache(PyObject *module, PyObject *unused) {
@@ -56,15 +57,17 @@ static PyObject *check_stack(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(un
 static int start_module(PyObject *module) {
 #define STRING_TEXT(word) #word,
     static const char *const TEXTS[] = {STRINGS(STRING_TEXT)};
-    PyType_Spec *const specs[] = {&program_spec, &host_spec, &prepared_spec, &sh_wrapper_spec};
+    PyType_Spec *const specs[] = {[TYPE_PROGRAM] = &program_spec, [TYPE_HOST] = &host_spec,
+                                  [TYPE_PREPARED] = &prepared_spec,
+                                  [TYPE_WRAPPER] = &sh_wrapper_spec};
     module_state *state = PyModule_GetState(module);
     for (int i = 0; i < STRING_COUNT; i++) {
         if (!(state->strings[i] = PyUnicode_InternFromString(TEXTS[i]))) return -1;
     }
-    for (int i = TYPE_PROGRAM; i <= TYPE_WRAPPER; i++) {
+    for (size_t i = 0; i < sizeof specs / sizeof *specs; i++) {
         /* The cached programs are not traversed, so their type must not hold the module. */
         PyObject *holder = i == TYPE_PROGRAM ? NULL : module;
-        state->objects[i] = PyType_FromModuleAndSpec(holder, specs[i - TYPE_PROGRAM], NULL);
+        state->objects[i] = PyType_FromModuleAndSpec(holder, specs[i], NULL);
         if (!state->objects[i] || PyModule_AddType(module, (PyTypeObject *)state->objects[i])) {
             return -1;
         }
@@ -98,7 +101,7 @@ static void free_module(void *module) {
 }
 
 static PyMethodDef functions[] = {
-    {"connect", connect_to_python, METH_VARARGS, NULL},
+    {"connect", connect_to_python, METH_O, NULL},
     {"accelerate", accelerate, METH_VARARGS, NULL},
     {"evaluate_text", evaluate_text, METH_VARARGS, NULL},
     {"evaluate_in_host", evaluate_in_host, METH_VARARGS, NULL},

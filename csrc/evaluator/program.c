@@ -158,7 +158,7 @@ static bool prepare_beyond_ascii(module_state *state, program *p, bool is_kept) 
 
 program *build_program(module_state *state, PyObject *text, int flags, bool is_kept) {
     if ((flags & SH_STRICT) &&
-        !discard(PyObject_CallFunction(state->helpers[HELP_CHECK_RULE], "Oi", text, flags))) {
+        !discard(PyObject_CallFunction(state->helpers[HELP_check_rule], "Oi", text, flags))) {
         return NULL;
     }
     program *p = new_program(state, text, flags);

@@ -148,7 +148,7 @@ static int32_t scan_edit(const scanner *s, int32_t at, expansion *e) {
     }
     e->operation = GIVE_EDITED;
     e->detail =
-        PyObject_CallFunction(s->state->helpers[HELP_SHORTCUT], "Ni",
+        PyObject_CallFunction(s->state->helpers[HELP_shortcut], "Ni",
                               PyUnicode_Substring(s->word->text, e->start, at + 1), s->word->flags);
     s->word->size += has_wildcard ? WILDCARD_SHORTCUT_SIZE : SHORTCUT_SIZE;
     return !e->detail ? FAILURE : e->detail == Py_None ? UNKNOWN : at;

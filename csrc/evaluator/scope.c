@@ -50,12 +50,12 @@ static bool exists(call *c, PyObject *name, bool *does) {
 bool require(call *c, PyObject *name) {
     bool is_set;
     if (!(c->flags & SH_NOUNSET)) return true;
-    return exists(c, name, &is_set) && (is_set || refuse(c, "UNBOUND", name));
+    return exists(c, name, &is_set) && (is_set || refuse(c, HELP_unbound, name));
 }
 
 bool refuse_whole_array(call *c, PyObject *name) {
     array_kind kind;
-    return store_array_kind(c, name, &kind) && (!kind || refuse(c, "WHOLE_ARRAY", name));
+    return store_array_kind(c, name, &kind) && (!kind || refuse(c, HELP_whole_array, name));
 }
 
 bool read_scalar(call *c, PyObject *name, value *result) {
@@ -97,5 +97,5 @@ bool element_at(call *c, PyObject *name, const key *at, value *result) {
 bool read_element(call *c, PyObject *name, const key *at, value *result) {
     if (is_element(at)) return element_at(c, name, at, result);
     *result = UNSET_VALUE;
-    return discard(ask(c, HELP_IN_SCOPE, "(sOO)", "warn_of_subscript", name, name));
+    return discard(ask(c, HELP_warn_of_subscript, "(OO)", name, name));
 }

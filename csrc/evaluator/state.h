@@ -44,20 +44,39 @@ enum {
 
 /* clang-format off */
 
-/* ORDER HELPER: as `ALL` in _evaluator/helpers.py. */
+/* How a helper is called. All but the first kind take a Context before their own arguments. */
 typedef enum {
-    CLASS_CONTEXT, CLASS_FRAME, CLASS_FILLING,
-    HELP_BREATHE, HELP_CHECK_VARIABLES, HELP_CHECK_RULE, HELP_SHORTCUT, HELP_REPEATED_ERROR,
-    /* From here on they take a Context first. These give the error to raise. */
-    HELP_FAILURE, HELP_REFUSE, HELP_TOO_DEEP, HELP_NEGATIVE_LENGTH,
-    /* These raise their own. */
-    HELP_TOO_MUCH_WORK, HELP_PAY_TO_READ, HELP_TOO_LONG, HELP_RETURNED_NUMBER,
-    /* These take the variables and the Host next. */
-    HELP_EVALUATE_TEXT, HELP_EVALUATE_FRAME, HELP_EVALUATE_VALUE, HELP_READ, HELP_WRITE,
-    HELP_WARN_OF_UNWRITTEN, HELP_KEY, HELP_IN_SCOPE, HELP_IN_MAPPING, HELP_EXPAND_NAMEREF,
-    HELP_OPERATE,
-    HELPER_COUNT
-} helper;
+    DIRECTLY,
+    FOR_ERROR,     /* it gives the error to raise */
+    WITH_CONTEXT,
+    WITH_VARIABLES /* which, with the Host, follow the Context */
+} helper_kind;
+
+/* Each is found by its name in _evaluator/helpers.py, as that is imported. */
+#define HELPERS(X)                                                                              \
+    X(Context, DIRECTLY) X(Frame, DIRECTLY) X(Filling, DIRECTLY) X(breathe, DIRECTLY)           \
+    X(check_variables, DIRECTLY) X(check_rule, DIRECTLY) X(shortcut, DIRECTLY)                  \
+    X(repeated_error, DIRECTLY)                                                                 \
+                                                                                                \
+    X(failure, FOR_ERROR) X(too_deep, FOR_ERROR) X(negative_length, FOR_ERROR)                  \
+    X(readonly, FOR_ERROR) X(unbound, FOR_ERROR) X(whole_array, FOR_ERROR)                      \
+    X(bad_length_subscript, FOR_ERROR)                                                          \
+                                                                                                \
+    X(too_much_work, WITH_CONTEXT) X(pay_to_read, WITH_CONTEXT) X(too_long, WITH_CONTEXT)       \
+    X(returned_number, WITH_CONTEXT)                                                            \
+                                                                                                \
+    X(evaluate_text, WITH_VARIABLES) X(evaluate_frame, WITH_VARIABLES)                          \
+    X(evaluate_value, WITH_VARIABLES) X(read, WITH_VARIABLES) X(write, WITH_VARIABLES)          \
+    X(warn_of_unwritten, WITH_VARIABLES) X(key, WITH_VARIABLES)                                 \
+    X(expand_nameref, WITH_VARIABLES) X(operate, WITH_VARIABLES)                                \
+    X(warn_of_subscript, WITH_VARIABLES) X(checked, WITH_VARIABLES)                             \
+    X(highest_key, WITH_VARIABLES) X(count_keys, WITH_VARIABLES)                                \
+    X(count_as_array, WITH_VARIABLES) X(element_of, WITH_VARIABLES)                             \
+    X(set_element_of, WITH_VARIABLES) X(element_count_of, WITH_VARIABLES)                       \
+    X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES)
+
+#define HELPER_INDEX(name, kind) HELP_##name,
+typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
 
 /* The strings that are compared or looked up often. */
 #define STRINGS(X)                                                                              \
@@ -73,7 +92,7 @@ typedef enum {
 enum { STRINGS(STRING_INDEX) STRING_COUNT };
 #define STRING(state, word) ((state)->strings[STRING_##word])
 
-/* The module's other references. ORDER OBJECT: module.c fills the first two rows in this order. */
+/* The module's other references. */
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,

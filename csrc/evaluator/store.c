@@ -23,7 +23,7 @@ bool open_store(call *c) {
     if (PyDict_Check(c->variables)) return open_mapping(c);
     int is_mapping = PyObject_IsInstance(c->variables, state->objects[TYPE_MAPPING]);
     if (is_mapping) return is_mapping > 0 && open_mapping(c);
-    PyObject *check = state->helpers[HELP_CHECK_VARIABLES];
+    PyObject *check = state->helpers[HELP_check_variables];
     return discard(PyObject_CallFunctionObjArgs(check, c->variables, NULL)) && open_host_store(c);
 }
 
@@ -60,9 +60,8 @@ bool checked_value(call *c, PyObject *name, PyObject *object, value *result) {
         overflow = 0;
     }
     *result = NUMBER_VALUE(fitting);
-    bool done = !overflow || ask_for_value(ask(c, HELP_IN_SCOPE, "(sOO)", "checked", name,
-                                               number ? number : object),
-                                           result);
+    PyObject *unfit = number ? number : object;
+    bool done = !overflow || ask_for_value(ask(c, HELP_checked, "(OO)", name, unfit), result);
     Py_XDECREF(number);
     Py_DECREF(object);
     return done;
@@ -133,7 +132,7 @@ static bool set_in_mapping(call *c, PyObject *name, PyObject *item) {
     if (kind_of(c, old)) {
         done = set_element_of(c, name, old, &(key){0, NULL}, item);
     } else if (c->variables == c->state->objects[OS_ENVIRON]) {
-        done = discard(ask(c, HELP_IN_MAPPING, "(sOO)", "bind", name, item));
+        done = discard(ask(c, HELP_bind, "(OO)", name, item));
     } else {
         done = PyObject_SetItem(c->variables, name, item) == 0;
     }
@@ -187,17 +186,17 @@ bool store_set_element(call *c, PyObject *name, const key *at, int64_t number) {
     return done;
 }
 
-/* Takes over what an optional method gave. After None, the Scope's `slow_way` goes by the keys. */
-static bool optional_number(call *c, PyObject *name, PyObject *answer, const char *slow_way,
+/* Takes over what an optional method gave. After None, the `slow_way` goes by the keys. */
+static bool optional_number(call *c, PyObject *name, PyObject *answer, helper slow_way,
                             int64_t *number) {
     if (answer != Py_None) return ask_for_number(answer, number);
     Py_DECREF(answer);
-    return ask_for_number(ask(c, HELP_IN_SCOPE, "(sO)", slow_way, name), number);
+    return ask_for_number(ask(c, slow_way, "(O)", name), number);
 }
 
 bool store_last_index(call *c, PyObject *name, int64_t *last) {
     if (c->store == STORE_HOST) {
-        return optional_number(c, name, CALL_STORE(c, last_index, name), "highest_key", last);
+        return optional_number(c, name, CALL_STORE(c, last_index, name), HELP_highest_key, last);
     }
     PyObject *array = fetch(c, name);
     bool done = array && last_index_of(c, name, array, last);
@@ -214,7 +213,7 @@ bool store_element_count(call *c, PyObject *name, int64_t *count) {
                                ? PyObject_CallFunctionObjArgs(method, name, NULL)
                                : Py_NewRef(Py_None);
         Py_DECREF(method);
-        return optional_number(c, name, answer, "count_keys", count);
+        return optional_number(c, name, answer, HELP_count_keys, count);
     }
     PyObject *array = fetch(c, name);
     bool done = array && element_count_of(c, name, array, count);

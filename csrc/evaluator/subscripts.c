@@ -65,7 +65,7 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
                key_of_word(c, word, served_name(f), kind, at);
     } else {
         PyObject *answer =
-            ask(c, HELP_KEY, "(OOOi)", to->name, served_name(f), to->subscript, is_key);
+            ask(c, HELP_key, "(OOOi)", to->name, served_name(f), to->subscript, is_key);
         if (is_key) at->text = answer;
         done = is_key ? answer != NULL : ask_for_number(answer, &at->index);
     }

@@ -58,7 +58,7 @@ static bool element_length(call *c, const expansion *e, int64_t *length) {
     value element = UNSET_VALUE;
     bool done = locate(c, e, &at);
     if (done && !is_element(&at)) {
-        done = discard(ask(c, HELP_REFUSE, "(sNO)", "BAD_LENGTH_SUBSCRIPT",
+        done = discard(ask(c, HELP_bad_length_subscript, "(NO)",
                            PyUnicode_FromFormat("%U]", e->subscript->text), Py_None));
     }
     done = done && element_at(c, e->name, &at, &element);
@@ -74,12 +74,12 @@ static bool length_with_subscript(call *c, const expansion *e, PyObject *shown, 
     bool is_set = true;
     *length = 0;
     if (!store_array_kind(c, e->name, &kind)) return false;
-    if (!kind && (c->flags & SH_NOUNSET)) return refuse(c, "UNBOUND", shown);
+    if (!kind && (c->flags & SH_NOUNSET)) return refuse(c, HELP_unbound, shown);
     if (!kind && !store_has(c, e->name, &is_set)) return false;
     if (!is_set) return true;
     if (e->subscript) return element_length(c, e, length);
     if (kind) return store_element_count(c, e->name, length);
-    return ask_for_number(ask(c, HELP_IN_SCOPE, "(sO)", "count_as_array", e->name), length);
+    return ask_for_number(ask(c, HELP_count_as_array, "(O)", e->name), length);
 }
 
 static void fetch_argument(const call *c, const expansion *e, value *result) {
@@ -95,7 +95,7 @@ static void fetch_argument(const call *c, const expansion *e, value *result) {
 
 static bool operate_in_python(call *c, const program *word, const expansion *e, value *parameter) {
     if (parameter->kind == NUMBER && !make_text(parameter)) return false;
-    return replace(parameter, ask(c, HELP_OPERATE, "(NiO)", written(word, e), may_call(word),
+    return replace(parameter, ask(c, HELP_operate, "(NiO)", written(word, e), may_call(word),
                                   or_none(parameter->text)));
 }
 
@@ -106,7 +106,7 @@ static bool take_substring(call *c, const program *word, const expansion *e, val
     if (start < 0 || start > size) return replace(parameter, Py_NewRef(Py_None));
     if (e->operands[1] && !evaluate_inner(c, e->operands[1], e->detail, &length)) return false;
     int64_t end = length < 0 ? size + length : length < size - start ? start + length : size;
-    if (end < start) return discard(ask(c, HELP_NEGATIVE_LENGTH, "(N)", written(word, e)));
+    if (end < start) return discard(ask(c, HELP_negative_length, "(N)", written(word, e)));
     return make_text(parameter) &&
            replace(parameter,
                    PyUnicode_Substring(parameter->text, (Py_ssize_t)start, (Py_ssize_t)end));
@@ -168,7 +168,7 @@ static bool expand_nameref(call *c, const program *word, const expansion *e, int
     bool may_assign = e->operation == GIVE_VALUE_OR_ACT;
     if (!may_assign && !follow_nameref(c, e->name, &through.name, &letters)) return false;
     if (!through.name) {
-        PyObject *answer = ask(c, HELP_EXPAND_NAMEREF, "(Nis)", written(word, e), may_call(word),
+        PyObject *answer = ask(c, HELP_expand_nameref, "(Nis)", written(word, e), may_call(word),
                                letters_text(letters));
         return ask_for_value(answer, result);
     }
@@ -226,7 +226,7 @@ static Py_ssize_t classify(filling *with, int32_t index) {
 
 static bool check_length(call *c, int64_t length) {
     return length <= MAX_LENGTH ||
-           discard(ask(c, HELP_TOO_LONG, "(Ls)", (long long)length, "the expanded text"));
+           discard(ask(c, HELP_too_long, "(Ls)", (long long)length, "the expanded text"));
 }
 
 static bool pay_for_expansion(call *c, const expansion *e, Py_ssize_t length) {

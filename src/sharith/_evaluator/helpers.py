@@ -1,19 +1,28 @@
 """What the C evaluator leaves to Python. It calls one of these in place, and then goes on.
 
-Each takes a Context that shares the call's budget and depth. Those that reach the variables then
-take those, and the Host if there is one. ORDER HELPER: `ALL` follows csrc/evaluator/evaluator.h.
+`HELPERS` in csrc/evaluator/state.h names them. It says which take a Context, with the call's budget
+and depth, and then the variables and the Host. C also looks for each import here that has an `as`.
 """
 
 from __future__ import annotations
 
+from collections import ChainMap as ChainMap
+from collections.abc import Mapping as Mapping
+from os import environ as environ
+from types import MethodType as MethodType
+
 from .._engine.cache import Cache
 from .._errors import faults
-from .._errors.frames import Filling, Frame
+from .._errors.frames import Filling as Filling
+from .._errors.frames import Frame
 from .._lazy import LazyModule
 from .._runtime.context import Context
 from .._runtime.requests import Subscript
-from .._variables.mapping_store import MappingStore, check_variables
-from .._variables.scope import bad_subscript
+from .._variables.indexed_array import IndexedArray as IndexedArray
+from .._variables.mapping_store import MappingStore
+from .._variables.mapping_store import check_variables as check_variables
+from .._variables.scope import Scope, bad_subscript
+from .._variables.store import Store as Store
 from .evaluator import Evaluator
 
 TYPE_CHECKING = False
@@ -56,9 +65,14 @@ def failure(context: Context, op: int, arg: int, at: int, detail: int) -> ArithE
     return context.failure((op, arg, at, detail))
 
 
-def refuse(context: Context, fault: str, subject: str, name: str | None) -> ArithError:
-    """`fault` is a constant of _faults."""
-    return context.error(getattr(faults, fault), subject, name)
+def _refusal(fault: faults.Fault) -> Callable[[Context, str, str | None], ArithError]:
+    return lambda context, subject, name: context.error(fault, subject, name)
+
+
+readonly = _refusal(faults.READONLY)
+unbound = _refusal(faults.UNBOUND)
+whole_array = _refusal(faults.WHOLE_ARRAY)
+bad_length_subscript = _refusal(faults.BAD_LENGTH_SUBSCRIPT)
 
 
 def too_deep(context: Context) -> ArithError:
@@ -195,12 +209,30 @@ def key(
     return evaluator.finish(evaluator.key(array, subscript, is_associative))
 
 
-def in_scope(context: Context, variables: Any, host: Host | None, method: str, *args: Any) -> Any:
-    return getattr(Evaluator(context, variables, host).scope, method)(*args)
+def _in_scope(method: Callable[..., object]) -> Callable[..., object]:
+    def helper(context: Context, variables: Any, host: Host | None, *arguments: object) -> object:
+        return method(Evaluator(context, variables, host).scope, *arguments)
+
+    return helper
 
 
-def in_mapping(context: Context, variables: Any, host: Host | None, method: str, *args: Any) -> Any:
-    return getattr(MappingStore(variables, context), method)(*args)
+def _in_mapping(method: Callable[..., object]) -> Callable[..., object]:
+    def helper(context: Context, variables: Any, host: Host | None, *arguments: object) -> object:
+        return method(MappingStore(variables, context), *arguments)
+
+    return helper
+
+
+warn_of_subscript = _in_scope(Scope.warn_of_subscript)
+checked = _in_scope(Scope.checked)
+highest_key = _in_scope(Scope.highest_key)
+count_keys = _in_scope(Scope.count_keys)
+count_as_array = _in_scope(Scope.count_as_array)
+element_of = _in_mapping(MappingStore.element_of)
+set_element_of = _in_mapping(MappingStore.set_element_of)
+element_count_of = _in_mapping(MappingStore.element_count_of)
+last_index_of = _in_mapping(MappingStore.last_index_of)
+bind = _in_mapping(MappingStore.bind)
 
 
 # Expansions
@@ -237,34 +269,3 @@ def negative_length(context: Context, source: str) -> ArithError:
 
 def breathe() -> None:
     """Running any Python code lets signal handlers and other threads have their turn."""
-
-
-ALL = (
-    Context,
-    Frame,
-    Filling,
-    breathe,
-    check_variables,
-    check_rule,
-    shortcut,
-    repeated_error,
-    failure,
-    refuse,
-    too_deep,
-    negative_length,
-    too_much_work,
-    pay_to_read,
-    too_long,
-    returned_number,
-    evaluate_text,
-    evaluate_frame,
-    evaluate_value,
-    read,
-    write,
-    warn_of_unwritten,
-    key,
-    in_scope,
-    in_mapping,
-    expand_nameref,
-    operate,
-)

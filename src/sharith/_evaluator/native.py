@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-import os
-from collections import ChainMap
-from collections.abc import Mapping
 from types import MethodType
 
 from .._engine import _evaluator
-from .._variables.indexed_array import IndexedArray
-from .._variables.store import Store
 from . import helpers
 
 TYPE_CHECKING = False
@@ -17,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_evaluator.connect(helpers.ALL, Store, IndexedArray, Mapping, ChainMap, MethodType, os.environ)
+_evaluator.connect(helpers)
 
 Host, Prepared, check_stack = _evaluator.Host, _evaluator.Prepared, _evaluator.check_stack
 evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host
