@@ -39,19 +39,6 @@ class BuildExtensions(build_ext):
         """On 3.15 it would end in `.abi3-x86_64-linux-gnu.so`, which older Pythons don't load."""
         return re.sub(r"\.abi3-[\w-]+\.so$", ".abi3.so", super().get_ext_filename(name))
 
-    def build_extensions(self) -> None:
-        """Compiles each source once. Two modules link the kernels, which take most of the time."""
-        compile_sources = self.compiler.compile
-        objects: dict[str, str] = {}
-
-        def compile_once(sources: list[str], **options: Any) -> list[str]:
-            new = [source for source in sources if source not in objects]
-            objects.update(zip(new, compile_sources(new, **options), strict=True))
-            return [objects[source] for source in sources]
-
-        self.compiler.compile = compile_once
-        super().build_extensions()
-
     def build_extension(self, extension: Extension) -> None:
         """Our flags follow the user's. Columns divide with floats, which fast math gets wrong."""
         if self.compiler.compiler_type == "msvc":

@@ -10,7 +10,6 @@ from cffi import FFI
 from setuptools import Extension
 
 CSRC = Path("csrc")
-HEADERS = ["sharith.h", "columns/columns.h"]
 
 # The modules that use Python.h: the folder of each, and what else it links.
 BINDINGS = {
@@ -59,7 +58,7 @@ def build_options() -> dict[str, Any]:
 
 
 def bindings() -> list[Extension]:
-    """PyPy emulates the C API slowly, so there everything goes through cffi."""
+    """PyPy emulates the C API slowly, so it gets the cffi module alone."""
     if platform.python_implementation() != "CPython":
         return []
     return [
@@ -69,10 +68,10 @@ def bindings() -> list[Extension]:
 
 
 ffi = FFI()
-ffi.cdef("\n".join(map(declarations, HEADERS)))
+ffi.cdef(declarations("sharith.h"))
 ffi.set_source(
     "sharith._engine._core",
-    "".join(f'#include "{header}"\n' for header in HEADERS) + KEEP_GIL,
-    sources=files("lexer.c", "compiler.c", "machine.c", "columns/*.c"),
+    '#include "sharith.h"\n' + KEEP_GIL,
+    sources=files("lexer.c", "compiler.c", "machine.c"),
     **build_options(),
 )

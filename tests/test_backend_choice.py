@@ -1,7 +1,10 @@
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
+import cffi
 import pytest
 
 NO_CFFI = "import sys; sys.modules['_cffi_backend'] = None; "
@@ -44,5 +47,9 @@ def test_the_codes_match_the_c_header():
     formats |= {"INT8": "i1", "UINT8": "u1"}
     ours |= {f"TYPE_{name}": steps.TYPES[format] for name, format in formats.items()}
     constants = {name: getattr(_core.lib, name) for name in dir(_core.lib) if name.isupper()}
-    constants = {name: value for name, value in constants.items() if "LEVEL" not in name}
+    header = (Path(__file__).parents[1] / "csrc/columns/columns.h").read_text(encoding="utf-8")
+    columns = cffi.FFI()
+    columns.cdef(re.sub(r"(?m)^#.*", "", header))
+    for enum in "sh_step_op", "sh_type", "sh_state":
+        constants |= columns.typeof(f"enum {enum}").relements
     assert ours == {name.removeprefix("SH_"): value for name, value in constants.items()}

@@ -107,7 +107,7 @@ def test_no_call_keeps_its_inputs_alive(sharith):
     assert [reference() for reference in references] == [None] * 3
 
 
-def test_without_the_binding_columns_run_through_cffi(on_c):
+def test_without_the_binding_columns_run_on_numpy(on_c):
     code = """if True:
         import sys
         sys.modules["sharith._engine._plan"] = None
@@ -117,7 +117,7 @@ def test_without_the_binding_columns_run_through_cffi(on_c):
         print(sharith.BACKEND, sys.modules["sharith._columns.plans"].compile_plan.__name__)
     """
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert printed.splitlines() == ["[4 2]", "c CffiPlan"]
+    assert printed.splitlines() == ["[4 2]", "c NumpyPlan"]
 
 
 @pytest.mark.parametrize("is_after_start", [False, True])

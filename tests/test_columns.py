@@ -14,16 +14,12 @@ MIN, MAX = -(2**63), 2**63 - 1
 LEVELS = ["portable", "avx2", "avx512"]
 
 
-@pytest.fixture(params=[*LEVELS, "cffi", "python"])
+@pytest.fixture(params=[*LEVELS, "python"])
 def kernel(request, monkeypatch):
-    """The package, with each kernel that this CPU runs, and with the route that PyPy takes."""
+    """The package, with each kernel that this CPU runs."""
     with backends.backend("python" if request.param == "python" else "c") as module:
         if request.param != "python":
             native = importlib.import_module("sharith._engine.native_columns")
-        if request.param == "cffi":
-            plans = importlib.import_module("sharith._columns.plans")
-            monkeypatch.setattr(plans, "compile_plan", native.CffiPlan)
-        elif request.param in LEVELS:
             if LEVELS.index(request.param) > native.level:
                 pytest.skip(f"this CPU lacks {request.param}")
             monkeypatch.setattr(native, "level", LEVELS.index(request.param))

@@ -1,4 +1,4 @@
-/* Runs a plan over many rows. _columns/planner.py makes the plan, and cffi reads this file too.
+/* Runs a plan over many rows. _columns/planner.py makes the plan.
  * Every enum is mirrored in _engine/steps.py. */
 #ifndef SHARITH_COLUMNS_H
 #define SHARITH_COLUMNS_H

@@ -140,15 +140,15 @@ static PyType_Spec plan_spec = {
     .slots = plan_slots,
 };
 
-static int add_plan_type(PyObject *module) {
+static int start_module(PyObject *module) {
     PyObject *type = PyType_FromModuleAndSpec(module, &plan_spec, NULL);
     if (!type) return -1;
     int status = PyModule_AddType(module, (PyTypeObject *)type);
     Py_DECREF(type);
-    return status;
+    return status < 0 ? -1 : PyModule_AddIntConstant(module, "BEST_LEVEL", sh_best_level());
 }
 
-static PyModuleDef_Slot module_slots[] = SH_MODULE_SLOTS(add_plan_type);
+static PyModuleDef_Slot module_slots[] = SH_MODULE_SLOTS(start_module);
 
 static PyModuleDef definition = {
     PyModuleDef_HEAD_INIT,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,19 @@ from .paths import Input, PathFollower
 from .planner import blueprint_of
 from .sources import Column, is_direct
 
-compile_plan: Callable[[Blueprint], Plan]
-if BACKEND == "c":
-    from .._engine.native_columns import compile_plan
-else:
-    from .._engine.python.columns import NumpyPlan as compile_plan
+
+def _best_plan() -> Callable[[Blueprint], Plan]:
+    if BACKEND == "c":
+        with suppress(ImportError):  # PyPy has the C core, but no kernels
+            from .._engine.native_columns import BindingPlan
+
+            return BindingPlan
+    from .._engine.python.columns import NumpyPlan
+
+    return NumpyPlan
+
+
+compile_plan = _best_plan()
 
 INTEGERS = "i8"
 MASK = "b1"

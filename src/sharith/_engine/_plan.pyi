@@ -2,6 +2,8 @@ from typing import Any
 
 from .steps import ArrayLayout, PlanStep
 
+BEST_LEVEL: int
+
 class Plan:
     def __new__(
         cls,
