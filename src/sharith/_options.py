@@ -27,7 +27,10 @@ DEFAULT_KEYWORDS: dict[str, Any] = {
     "functions": None,
 }
 
-_DIALECTS = {"bash": 0, "bash5.3": codes.BASH_5_3, "posix": codes.POSIX}
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+PLAIN_PARAMETER = rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})\}})"
+
+DIALECTS = {"bash": 0, "bash5.3": codes.BASH_5_3, "posix": codes.POSIX}
 _STRICT_IMPLIES = codes.NOUNSET | codes.CHECKED | codes.EXPANDED
 
 
@@ -48,7 +51,7 @@ def checked_options(
     functions: Mapping[str, Callable[..., Any]] | None,
 ) -> tuple[int, int, FunctionTable]:
     """The flags, max_work and the functions. No option has a default, so none can be forgotten."""
-    if not isinstance(dialect, str) or dialect not in _DIALECTS:
+    if not isinstance(dialect, str) or dialect not in DIALECTS:
         raise ValueError(f"dialect must be 'bash', 'bash5.3' or 'posix', not {dialect!r}")
     if overflow not in ("wrap", "raise"):
         raise ValueError(f"overflow must be 'wrap' or 'raise', not {overflow!r}")
@@ -56,7 +59,7 @@ def checked_options(
         max_work = _checked_max_work(max_work)
     table = None if functions is None else _checked_functions(functions)
     flags = (
-        _DIALECTS[dialect]
+        DIALECTS[dialect]
         | (codes.EXPANDED if expanded else 0)
         | (codes.CHECKED if overflow == "raise" else 0)
         | (codes.NOUNSET if nounset else 0)
@@ -94,7 +97,7 @@ def keywords_of(flags: int, max_work: int, functions: FunctionTable) -> dict[str
     """The way back from `checked_options`, without the options that have their default."""
     keywords = {
         "expanded": bool(flags & codes.EXPANDED),
-        "dialect": next((name for name, flag in _DIALECTS.items() if flags & flag), "bash"),
+        "dialect": next((name for name, flag in DIALECTS.items() if flags & flag), "bash"),
         "overflow": "raise" if flags & codes.CHECKED else "wrap",
         "nounset": bool(flags & codes.NOUNSET),
         "readonly": bool(flags & codes.READONLY),
@@ -114,6 +117,7 @@ def in_effect(flags: int) -> int:
 
 
 def is_name(text: str) -> bool:
+    """Whether it matches NAME, without `re`."""
     return text.isascii() and text.isidentifier()
 
 

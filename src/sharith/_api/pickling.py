@@ -33,9 +33,7 @@ def use_public_names() -> None:
         if isinstance(kind, type) and issubclass(kind, Exception):
             kind.__module__ = _PACKAGE
     _restore.__module__ = _PACKAGE
-    copyreg.pickle(
-        IndexedArray, lambda array: (_restore, ("IndexedArray", array._sharith_elements.copy()))
-    )
+    copyreg.pickle(IndexedArray, lambda array: (_restore, ("IndexedArray", *array.__reduce__()[1])))
     copyreg.pickle(Expression, lambda rule: (_restore, ("Expression",), rule.__getstate__()))
     copyreg.pickle(Shell, lambda shell: (_restore, ("Shell",), shell.__getstate__()))
     # For a subclass of Shell whose own __getstate__ copies `__dict__`.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from .._options import is_name
+from .._options import DIALECTS, is_name
 from .._variables.scope import split_reference
 from .formats import BASES, WIDTHS
 
@@ -49,7 +49,6 @@ _LIBRARY_SWITCHES: dict[str, dict[str, Any]] = {
 SWITCHES = (*MODES, *_LIBRARY_SWITCHES, "--keep-going", "--json", "--version", "--help", "-h")
 WITH_VALUE = ("-v", "-f", "--format", "--width", "--overflow", "--dialect")
 _OVERFLOWS = ("wrap", "raise")
-_DIALECTS = ("bash", "bash5.3", "posix")
 
 
 class UsageError(Exception):
@@ -169,7 +168,7 @@ class Arguments:
                 raise UsageError(f"--overflow is wrap or raise, not {value}")
             self.options["overflow"] = value
         elif option == "--dialect":
-            if value not in _DIALECTS:
+            if value not in DIALECTS:
                 raise UsageError(f"--dialect is bash, bash5.3 or posix, not {value}")
             self.options["dialect"] = value
         elif option == "--width":

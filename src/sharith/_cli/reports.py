@@ -45,10 +45,10 @@ def complain(message: str, details: Sequence[str] = (), hint: str | None = None)
 
 def report_error(place: str, error: ArithError, hint: str | None = None) -> None:
     """A `hint` takes the place of the error's own."""
-    message, *details = error.render().split("\n")
     if hint:
-        details = [line for line in details if not line.startswith("hint: ")]
-    complain(place + message, details, hint)
+        error.hint = hint
+    message, *details = error.render().split("\n")
+    complain(place + message, details)
 
 
 def report_note(note: str) -> None:

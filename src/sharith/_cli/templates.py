@@ -13,6 +13,7 @@ from .._api.shell_state import host_of
 from .._errors.faults import TEMPLATE_TOO_LONG
 from .._expansion.words import Expander
 from .._limits import MAX_TEMPLATE_LENGTH
+from .._options import NAME
 from .._templates.envsubst import Envsubst
 from .._templates.here_document import HereDocument
 from .._templates.template import Template
@@ -28,7 +29,7 @@ _CONVERT = "convert it to UTF-8, as iconv does"
 
 # In Shift JIS, Big5 and GBK, a character may end in the byte of a backslash, backtick or brace.
 _UNCLEAR_IN_DOCUMENT = _FOREIGN_BYTE + r"[\\`]"
-_UNCLEAR_IN_DEFAULT = rf"\$\{{\w+:[-=?+][^${{}}\n]*{_FOREIGN_BYTE}\}}[^${{}}\n]*\}}"
+_UNCLEAR_IN_DEFAULT = rf"\$\{{{NAME}:[-=?+][^${{}}\n]*{_FOREIGN_BYTE}\}}[^${{}}\n]*\}}"
 
 
 class _LocatedError(Exception):

@@ -153,5 +153,5 @@ class ColumnEvaluator:
         except (ArithError, TypeError) as error:
             if isinstance(error, ArithError):
                 error.row = row
-            vars(error)["__notes__"] = [f"in row {row}"]
+            error.__notes__ = [f"in row {row}"]
             raise

@@ -16,7 +16,7 @@ _UNSUPPORTED = "unsupported"
 
 
 def _with_hint(error: ArithError, hint: str | None) -> ArithError:
-    vars(error)["hint"] = hint
+    error.hint = hint
     return error
 
 
@@ -47,7 +47,7 @@ def assignment_to_array(rule: Rule, at: int) -> ArithError:
 def subscripted_column(rule: Rule, name: str, at: int) -> ArithError:
     reason = f"{name} is a column, and arrays to look up belong in variables="
     error = rule.error(ArithError, _UNSUPPORTED, reason, at)
-    vars(error)["name"] = name
+    error.name = name
     return error
 
 
@@ -64,7 +64,7 @@ def too_much(rule: Rule, reason: str, at: int) -> ArithError:
 def _unbound(rule: Rule, name: str, at: int, cause: str, hint: str | None) -> ArithError:
     error = rule.error(UnboundVariableError, "unbound-variable", "unbound variable", at)
     error.args = (f"{name}: unbound variable: {cause}",)
-    vars(error)["name"] = name
+    error.name = name
     return _with_hint(error, hint)
 
 

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import re
 
+from .._options import NAME
 from .nodes import DEFAULT_OPERATORS, UNKNOWN_TRANSFORM
 from .scanner import Scanner
 
 Span = tuple[int, int]
 
-_name = re.compile(r"[A-Za-z_]\w*|[0-9]+|[-@*#?$!]", re.ASCII).match
+_name = re.compile(rf"{NAME}|[0-9]+|[-@*#?$!]", re.ASCII).match
 _operator = re.compile(r":?[-=?+]|:|##?|%%?|/[/#%]?|\^\^?|,,?|~~?|@(?:[QEPAKakUuL]\Z)?").match
 
 

@@ -7,6 +7,7 @@ import re
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._errors import faults
+from .._options import NAME
 from .._runtime.tasks import finish
 from . import ansi_c
 from .braces import Braces, read_braces
@@ -47,8 +48,8 @@ UNQUOTED = QUOTES | BARE
 
 _special = re.compile(r"[$`\\\"'[]").search
 _expands = re.compile(r"\$(?!['\"])|[`~]").search
-_short_parameter = re.compile(r"[A-Za-z_]\w*|[-0-9@*#?$!]", re.ASCII).match
-_name_among_quotes = re.compile(r'"*[A-Za-z_][\w"]*', re.ASCII).match
+_short_parameter = re.compile(rf"{NAME}|[-0-9@*#?$!]", re.ASCII).match
+_name_among_quotes = re.compile(rf'"*{NAME}[\w"]*', re.ASCII).match
 _ansi_c_string = re.compile(r"\$'((?:[^'\\]|\\.)*)'", re.DOTALL).match
 _tilde = re.compile(r"(~(?:[-+]?[0-9]*|\w[\w.@-]*))(:[^/'\"\\]*)?(?=/|\Z)").match
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from .._engine import codes
 from .._engine.programs import program_for
 from .._errors.classes import ArithError
+from .._errors.faults import check_affordable
 from .._errors.frames import Frame
 from .._evaluator.evaluator import Evaluator
 from .._expansion import needs_expansion
 from .._int64 import wrap
-from .._limits import ALWAYS_CHECKED_LENGTH
 from .._runtime.context import Context
 from .._variables.mapping_store import as_store
 from .explanation import Explanation
@@ -34,9 +34,7 @@ def explain_text(
     evaluator.observer = recorder
     value = error = None
     try:
-        context.check_length(len(text), "the expression")
-        if len(text) > max(max_work, ALWAYS_CHECKED_LENGTH):
-            context.spend(len(text))  # which fails before the text is looked at
+        check_affordable(text, max_work)
         if flags & codes.EXPANDED or not needs_expansion(text):
             recorder.whole = Frame(text, own_text=text)
         value = evaluator.finish(evaluator.text(text))

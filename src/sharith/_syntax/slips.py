@@ -11,7 +11,6 @@ from .._errors import faults
 from .names import visible_names
 from .notes import Note
 
-_COMPARISONS = (compiler.EQUALITY, compiler.ORDER)
 _BITWISE = (compiler.BIT_AND, compiler.BIT_XOR, compiler.BIT_OR)
 ASSIGNING = (codes.NODE_ASSIGNMENT, codes.NODE_PREFIX_STEP, codes.NODE_POSTFIX_STEP)
 _is_octal = re.compile(r"0[0-7]+").fullmatch
@@ -36,8 +35,8 @@ def find_slips(notes: Iterable[Note], text: str) -> Iterator[tuple[faults.Fault,
             yield faults.OCTAL_LITERAL, note
         elif note.kind == codes.NODE_GROUP and operands[0] in comparisons:
             comparisons.add(note)
-        elif precedence in _COMPARISONS:
-            inner = [each for each in operands if each.precedence in _COMPARISONS]
+        elif precedence in compiler.COMPARISONS:
+            inner = [each for each in operands if each.precedence in compiler.COMPARISONS]
             compares_truths = len(inner) == 2 and inner[0].precedence == compiler.ORDER
             if inner and not compares_truths:
                 yield faults.CHAINED_COMPARISON, note

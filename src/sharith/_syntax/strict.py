@@ -14,7 +14,7 @@ from .._errors.classes import ArithError
 from .._errors.frames import Frame
 from .._expansion import nodes
 from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
-from .._options import is_name
+from .._options import PLAIN_PARAMETER, is_name
 from .._variables.scope import Scope
 from .names import Names, visible_names
 from .notes import read_notes
@@ -25,9 +25,7 @@ if TYPE_CHECKING:
     from .._options import FunctionTable
 
 # Any other expansion, or one that runs into a name, could reach a name that `reads` lacks.
-_PLAIN_EXPANSION = re.compile(
-    r"""(?<![\w"'}])"?\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})"?(?![\w"'$\[])""", re.ASCII
-)
+_PLAIN_EXPANSION = re.compile(rf"""(?<![\w"'}}])"?{PLAIN_PARAMETER}"?(?![\w"'$\[])""", re.ASCII)
 _opaque = re.compile(r"[$`]|\\\n").search
 _QUOTED_KEY = re.compile(r"""\['[^][$'"\\]*'\]""")
 _QUOTED = re.compile(r"""\\.|'[^']*'|"(?:[^"\\]|\\.)*\"""", re.DOTALL)

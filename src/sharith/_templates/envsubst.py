@@ -12,10 +12,10 @@ from .._expansion import parsed
 from .._expansion.nodes import Node, Parameter, Word
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
-from .._options import is_name
+from .._options import NAME, is_name
 from .._runtime.reading import compiling_surcharge, parsing_surcharge
 from .._syntax.names import visible_names
-from .template import NAME, NAME_SURCHARGE, Piece, Template
+from .template import NAME_SURCHARGE, Piece, Template
 
 _START = (
     rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:[-=?+]))"

@@ -12,14 +12,13 @@ from .._expansion.parser import Parser
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._limits import MAX_LENGTH
+from .._options import PLAIN_PARAMETER
 from .._runtime.reading import parsing_surcharge
-from .template import NAME, Piece, Template
+from .template import Piece, Template
 
 _ESCAPE_COST = 3  # past MAX_LENGTH characters
 
-_next_special = re.compile(
-    rf"\$(?:({NAME})|\{{({NAME})\}}|[-0-9@*#?$!({{\[])|\\[$`\\]|`",
-).search
+_next_special = re.compile(rf"{PLAIN_PARAMETER}|\$[-0-9@*#?$!({{\[]|\\[$`\\]|`").search
 
 
 class HereDocument(Template):

@@ -17,8 +17,6 @@ from .._runtime.reading import parsing_surcharge
 if TYPE_CHECKING:
     from .._runtime.tasks import Task
 
-NAME = r"[A-Za-z_][A-Za-z0-9_]*"
-
 Piece = tuple[int, int, str | Word]
 """The start and the end of an expansion, and either a plain name or a word that holds it."""
 

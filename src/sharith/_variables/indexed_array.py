@@ -58,7 +58,7 @@ class IndexedArray(MutableMapping[int, int | str]):
     def __repr__(self) -> str:
         return f"IndexedArray({dict(self)!r})"
 
-    def __reduce__(self) -> tuple[object, ...]:
+    def __reduce__(self) -> tuple[type, tuple[object]]:
         return type(self), (self._sharith_elements.copy(),)
 
     def popitem(self) -> tuple[int, int | str]:

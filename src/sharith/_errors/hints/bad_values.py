@@ -6,12 +6,13 @@ import re
 import unicodedata
 
 from ..._engine import codes
+from ..._options import NAME
 from ..display import shorten
 from . import flaws
 from .comparisons import text_comparison
 from .flaws import Diagnosis, diagnose
 from .repairs import advice_to_write, repaired
-from .scene import BLANKS, is_formula
+from .scene import BLANKS, Failure, is_formula, with_fix
 from .suspects import Suspect
 
 _MADE_BY_BASH = re.compile(
@@ -19,27 +20,28 @@ _MADE_BY_BASH = re.compile(
     r"|BASH_SUBSHELL|BASH_VERSINFO|BASH_LINENO|PIPESTATUS|COLUMNS|LINES|[$?!]"
 )
 _EXTENDED_PATTERN = r"\$\{[^}]*?[#%/^,].*?([?*+@!])\("
-_TEXT = "text, not a number"
 DATE_WITHOUT_NANOSECONDS = (
     "date has no %N, as on macOS and the BSDs: "
     "use GNU date (gdate), or count whole seconds with date +%s"
 )
 TIME_WITHOUT_NANOSECONDS = r"\d{9,20}[.,]?%?\d?N|[\d:T -]{5,20}[.,]%?\d?N"
 
-# Values of which no number can be made.
-_OTHER_KINDS = {
-    r".*(\x1b|\\(e|E|033|x1b)\[).*": (
-        "text with terminal colour codes, not a number: turn them off at its source"
+# Values of which no number can be made: the shape, the kind and a remark.
+_OTHER_KINDS = (
+    (
+        r".*(\x1b|\\(e|E|033|x1b)\[).*",
+        "text with terminal colour codes",
+        "turn them off at its source",
     ),
-    r"\d+:[\d:]+ ?[AaPp][Mm]|(\d[\d.]*[dhms] ?){2,}": "a time, not a number: take it apart",
-    r"[\d\s.-]*\n.*\d": "more than one line, not a number: take one line at a time",
-    r"(\d{1,3}\.){3}\d{1,3}([:/]\d+)?": "an address, not a number: split it at its dots",
-    r"\d{4}-\d\d-\d\d[T ]\d.*|\d+([-/.])\d+\1\d+": "a date, not a number: convert it with date",
-    r"\d+([-/:]\d+)+": "several fields, not a number: take it apart, and write 10# before each",
-    r"\d+(,\s*\d+)+": "a list, not a number: take one item at a time",
-    r"(?i:[-+]?(nan|inf|infinity))": f"{_TEXT}: the calculation that printed it had no result",
-    r"[{\[].*[}\]]": f"{_TEXT}: if it is JSON, pick the number out with jq",
-}
+    (r"\d+:[\d:]+ ?[AaPp][Mm]|(\d[\d.]*[dhms] ?){2,}", "a time", "take it apart"),
+    (r"[\d\s.-]*\n.*\d", "more than one line", "take one line at a time"),
+    (r"(\d{1,3}\.){3}\d{1,3}([:/]\d+)?", "an address", "split it at its dots"),
+    (r"\d{4}-\d\d-\d\d[T ]\d.*|\d+([-/.])\d+\1\d+", "a date", "convert it with date"),
+    (r"\d+([-/:]\d+)+", "several fields", "take it apart, and write 10# before each"),
+    (r"\d+(,\s*\d+)+", "a list", "take one item at a time"),
+    (r"(?i:[-+]?(nan|inf|infinity))", "text", "the calculation that printed it had no result"),
+    (r"[{\[].*[}\]]", "text", "if it is JSON, pick the number out with jq"),
+)
 
 
 def unsupplied(name: str) -> str | None:
@@ -62,41 +64,39 @@ def foreign_character(text: str) -> str | None:
     return None
 
 
-def _listed(found: Diagnosis, more: list[str]) -> str:
-    words = list(dict.fromkeys([flaw.words for flaw in found.flaws] + more))
-    kinds = [each for each in words if not each.startswith("with ")]
-    extras = [each.removeprefix("with ") for each in words if each not in kinds]
-    kind = kinds[0] if kinds else "a number"
+def _on_digits(found: Diagnosis) -> tuple[str | None, str | None]:
+    """What they make of a number: another kind, or else one more thing that it has."""
+    if found.has_good_digits:
+        return None, None
+    if found.is_like(flaws.PADDED):
+        if found.flaws:
+            return None, "a leading 0 that would make it octal"
+        return "octal for its leading 0, and octal has no 8 or 9", None
+    if found.is_like(r"[-+]?\.\d+"):
+        return None, flaws.FRACTION.words
+    return "in scientific notation" if found.is_floating else "hexadecimal", None
+
+
+def kind_of_number(found: Diagnosis) -> str:
+    own_kind, own_extra = _on_digits(found)
+    kind = next((flaw.words for flaw in found.flaws if flaw.is_kind), own_kind or "a number")
+    listed = [*(flaw.words for flaw in found.flaws if not flaw.is_kind), own_extra]
+    extras = [each for each in dict.fromkeys(listed) if each]
     if len(extras) > 2:
         extras = [", ".join(extras[:-1]), extras[-1]]
     return f"{kind} with {' and '.join(extras)}" if extras else kind
 
 
-def kind_of_number(found: Diagnosis) -> str:
-    if found.base not in (0, 10) or found.is_like(flaws.PLAIN):
-        return _listed(found, [])
-    if found.is_like(flaws.PADDED):
-        if found.base:
-            return _listed(found, [])
-        if found.flaws:
-            return _listed(found, ["with a leading 0 that would make it octal"])
-        return "octal for its leading 0, and octal has no 8 or 9"
-    if found.is_like(r"[-+]?\.\d+"):
-        return _listed(found, ["with a fraction"])
-    if found.is_like(flaws.FLOATING):
-        return _listed(found, ["in scientific notation"])
-    return _listed(found, ["hexadecimal"])
-
-
-def kind_of_text(text: str) -> str:
+def kind_of_text(text: str) -> tuple[str, str | None]:
+    """With a remark, unless nothing more can be told of it."""
     text = shorten(text.strip(BLANKS), 100)
-    for shape, kind in _OTHER_KINDS.items():
+    for shape, kind, remark in _OTHER_KINDS:
         if re.fullmatch(shape, text, re.DOTALL | re.ASCII):
-            return kind
+            return f"{kind}, not a number", remark
     if any(char.isalpha() for char in text):
-        return _TEXT
+        return "text, not a number", None
     character = foreign_character(text)
-    return f"not a number: {character} is not ASCII" if character else "not a number"
+    return "not a number", character and f"{character} is not ASCII"
 
 
 def _other_readings(suspect: Suspect, found: Diagnosis) -> list[str]:
@@ -117,7 +117,7 @@ def _other_readings(suspect: Suspect, found: Diagnosis) -> list[str]:
 
 def _on_number(suspect: Suspect, found: Diagnosis, flags: int) -> str:
     kind = kind_of_number(found)
-    if suspect.prefix and kind == "a number":
+    if suspect.prefix and found.has_good_digits and not found.flaws:
         if found.is_like(r"0[xX]\w+"):
             kind = f"hexadecimal already, and takes no {suspect.prefix}"
         elif suspect.text[0] in BLANKS:
@@ -129,7 +129,7 @@ def _on_number(suspect: Suspect, found: Diagnosis, flags: int) -> str:
     if not fix or not fix.isprintable() or len(fix) > 300:
         return f"{suspect}, which is {kind}"
     remarks = [flaw.remark for flaw in found.flaws if flaw.remark]
-    if "printf %.0f" in fix:
+    if found.is_floating:
         remarks.append("Bash has only integers, so that rounds it")
     advice = f"{suspect}, which is {kind}: {advice_to_write(suspect, fix)}"
     return ". ".join([advice, *remarks, *_other_readings(suspect, found)])
@@ -153,9 +153,9 @@ def _lacks_nanoseconds(suspect: Suspect) -> bool:
     return bool(is_expected and re.fullmatch(r"%?\d?N", text))
 
 
-def on_value(suspect: Suspect, flags: int) -> str | None:
+def on_value(suspect: Suspect, error: Failure) -> str | None:
     """None for a formula, of which more can be said from the error in it."""
-    scene, text = suspect.scene, suspect.text
+    scene, text, flags = suspect.scene, suspect.text, error.flags
     pattern = re.search(_EXTENDED_PATTERN, shorten(suspect.origin, 100))
     if pattern and not flags & (codes.EXTGLOB | codes.POSIX):
         return (
@@ -177,7 +177,7 @@ def on_value(suspect: Suspect, flags: int) -> str | None:
     if is_number:
         advice = _on_number(suspect, found, flags)
         return f"{advice}. To compare text, write {comparison}" if comparison else advice
-    if not suspect.is_expansion and re.search(r"\$[A-Za-z_{(]|`.*`", text[:200]):
+    if not suspect.is_expansion and re.search(rf"\$({NAME}|[{{(])|`.*`", text[:200]):
         return (
             f"{suspect}, but the value of {suspect.origin} is not expanded: leave out the $ in it"
         )
@@ -187,10 +187,12 @@ def on_value(suspect: Suspect, flags: int) -> str | None:
         )
     if base not in (0, 10):
         return f"{suspect}, which is not a number in base {base}"
-    kind = kind_of_text(text)
-    if is_formula(text) and kind in (_TEXT, "not a number"):
+    kind, remark = kind_of_text(text)
+    if not remark and is_formula(text):
         return None
-    return f"{suspect}, which is {kind}"
+    if not remark and error.code == "unbound-variable":
+        remark = f"it is read as a formula, in which {error.name} is not set"
+    return f"{suspect}, which is {kind}: {remark}" if remark else f"{suspect}, which is {kind}"
 
 
 def on_empty(suspect: Suspect) -> str:
@@ -212,7 +214,7 @@ def on_empty(suspect: Suspect) -> str:
     else:
         fix = f"{prefix}0{suspect.origin}" if prefix else f"({suspect.origin} + 0)"
         fix += " if that means 0"
-    advice = f"{cause}, {effect}: write {fix}"
+    advice = with_fix(f"{cause}, {effect}", f"write {fix}")
     comparison = text_comparison(suspect.scene, suspect.start)
     is_beside_word = comparison and re.search(r'"[A-Za-z]', comparison)
     return f"{advice}. To compare text, write {comparison}" if is_beside_word else advice

@@ -15,7 +15,7 @@ _FLAGS = re.ASCII | re.DOTALL
 class Flaw(NamedTuple):
     """`command` and `edit`, which goes in `${name }`, each do what removing `removed` does."""
 
-    words: str
+    words: str  # what the value has, as in "a number with ..."
     shape: str  # of the whole value, without the blanks around it
     removed: str
     command: str
@@ -23,6 +23,7 @@ class Flaw(NamedTuple):
     remark: str = ""  # each flaw whose removal takes digits away has one
     base: int = 0  # of the digits that remain
     replacement: str = ""
+    is_kind: bool = False  # the words say what the value is, in the place of "a number"
 
 
 _NUMBER = r"[-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -33,21 +34,21 @@ _MINUS = "\N{MINUS SIGN}"
 # These leave a number that is whole, in any base.
 PACKAGING = (
     Flaw(
-        "with terminal colour codes",
+        "terminal colour codes",
         f".*{_COLOUR}.*",
         _COLOUR,
         r"sed $'s/\e[[(][0-9;?]*[A-Za-z]//g'",
         remark="Better still, turn colour off in the command that printed it",
     ),
     Flaw(
-        "with a carriage return (as from a Windows file)",
+        "a carriage return (as from a Windows file)",
         r".*\r.*",
         r"\r+(?=\n|\Z)",
         r"tr -d '\r'",
         r"//$'\r'/",
     ),
     Flaw(
-        "with a minus sign that is not ASCII",
+        "a minus sign that is not ASCII",
         f"{_MINUS}.*",
         _MINUS,
         f"sed 's/{_MINUS}/-/'",
@@ -55,13 +56,13 @@ PACKAGING = (
         replacement="-",
     ),
     Flaw(
-        "with an invisible character (such as a byte order mark or a no-break space)",
+        "an invisible character (such as a byte order mark or a no-break space)",
         f".*{_INVISIBLE}.*",
         _INVISIBLE,
         r"LC_ALL=C tr -d '\200-\377'",
     ),
     Flaw(
-        "with more than one line",
+        "more than one line",
         r"[^\w\n]*\d[^\n]*\n.*",
         r"\n.*",
         "head -n 1",
@@ -69,25 +70,25 @@ PACKAGING = (
         "That keeps the first line",
     ),
     Flaw(
-        "with more than one line",
+        "more than one line",
         r".*\n[^\w\n]*\d[^\n]*",
         r"\A.*\n",
         "tail -n 1",
         r"##*$'\n'",
         "That keeps the last line",
     ),
-    Flaw("with quotes around it", r"([\"']).*\1", "[\"']", r"tr -d '\42\47'", ":1:-1"),
-    Flaw("with brackets around it", r"\[.*\]", r"[][]", "tr -d '[]'", ":1:-1"),
+    Flaw("quotes around it", r"([\"']).*\1", "[\"']", r"tr -d '\42\47'", ":1:-1"),
+    Flaw("brackets around it", r"\[.*\]", r"[][]", "tr -d '[]'", ":1:-1"),
 )
 
 _PREFIXES = (
-    Flaw("with 0b for binary", "0[bB][01]+", r"\A..", "cut -c 3-", "#0[bB]", base=2),
-    Flaw("with 0o for octal", "0[oO][0-7]+", r"\A..", "cut -c 3-", "#0[oO]", base=8),
-    Flaw("with # for hexadecimal", r"#[\da-fA-F]{6}", r"\A.", "cut -c 2-", "#?", base=16),
+    Flaw("0b for binary", "0[bB][01]+", r"\A..", "cut -c 3-", "#0[bB]", base=2),
+    Flaw("0o for octal", "0[oO][0-7]+", r"\A..", "cut -c 3-", "#0[oO]", base=8),
+    Flaw("# for hexadecimal", r"#[\da-fA-F]{6}", r"\A.", "cut -c 2-", "#?", base=16),
 )
 
 FRACTION = Flaw(
-    "with a fraction",
+    "a fraction",
     r"[-+]?\d+\.\d*",
     r"\..*",
     "cut -d . -f 1",
@@ -95,7 +96,7 @@ FRACTION = Flaw(
     "Bash has only integers, so that keeps the whole part: for decimals, use awk or bc",
 )
 DECIMAL_COMMA = Flaw(
-    "with a decimal comma",
+    "a decimal comma",
     r"[-+]?\d+,\d+",
     ",.*",
     "cut -d , -f 1",
@@ -103,20 +104,29 @@ DECIMAL_COMMA = Flaw(
     "That keeps the whole part",
 )
 UNIT = Flaw(
-    "with a unit suffix",
+    "a unit suffix",
     rf"{_NUMBER} ?(?:[A-Za-z\xb0\xb5\u03bc][A-Za-z/]{{0,4}}|[%\u20ac\xa3$])",
     r"\D+\Z",
     "sed 's/[^0-9]*$//'",
 )
+DATE = Flaw(
+    "a date",
+    r"\d{4}-\d\d(-\d\d)?",
+    "-",
+    "tr -d -",
+    "//-/",
+    "That compares as dates do: to count days, convert it with date",
+    is_kind=True,
+)
 
 _IN_DECIMAL = (
     Flaw(
-        "with a label before it",
+        "a label before it",
         rf"(?!(?i:err|fatal|warn))[A-Za-z\"][^:=\n]*[:=]\s*{_NUMBER}[^:=\n]{{0,6}}",
         r"\A.*[:=]",
         "sed 's/.*[:=]//'",
     ),
-    Flaw("with a prefix", r"[$\u20ac\xa3\xa5#vV]\d.*", r"\A\D+", "sed 's/^[^0-9]*//'"),
+    Flaw("a prefix", r"[$\u20ac\xa3\xa5#vV]\d.*", r"\A\D+", "sed 's/^[^0-9]*//'"),
     Flaw(
         "a time",
         r"\d+(:\d\d)+(\.\d+)?",
@@ -124,24 +134,18 @@ _IN_DECIMAL = (
         "cut -d : -f 1",
         "%%:*",
         "That is its first field: take the others apart likewise",
+        is_kind=True,
     ),
+    DATE,
     Flaw(
-        "a date",
-        r"\d{4}-\d\d(-\d\d)?",
-        "-",
-        "tr -d -",
-        "//-/",
-        "That compares as dates do: to count days, convert it with date",
-    ),
-    Flaw(
-        "with thousands separators",
+        "thousands separators",
         r"[-+]?[1-9]\d{0,2}([ '_]\d{3})+([.,]\d+)?",
         "[ '_]",
         r"tr -d ' _\47'",
     ),
     UNIT,
     Flaw(
-        "with more words after it",
+        "more words after it",
         rf"{_NUMBER}[%A-Za-z]?[ \t]+(?:[\w(]|[-/.~]\S|[-/.]\Z)[^\n]*",
         r"(?<=\S)[ \t].*",
         "awk '{print $1}'",
@@ -149,15 +153,15 @@ _IN_DECIMAL = (
         "That keeps the first word",
     ),
     UNIT,
-    Flaw("with punctuation after it", rf"{_NUMBER}[,;:)]", r"\D+\Z", "sed 's/[^0-9]*$//'"),
+    Flaw("punctuation after it", rf"{_NUMBER}[,;:)]", r"\D+\Z", "sed 's/[^0-9]*$//'"),
     Flaw(
-        "with thousands separators",
+        "thousands separators",
         r"[-+]?[1-9]\d{0,2}((,\d{3}){2,}|(,\d{3})+\.\d+)",
         ",",
         "tr -d ,",
         "//,/",
     ),
-    Flaw("with thousands separators", r"[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+", r"\.", "tr -d ."),
+    Flaw("thousands separators", r"[-+]?[1-9]\d{0,2}(\.\d{3})+,\d+", r"\.", "tr -d ."),
     DECIMAL_COMMA,
     Flaw(
         "a dotted version",
@@ -166,6 +170,7 @@ _IN_DECIMAL = (
         "cut -d . -f 1",
         "%%.*",
         "That is its first part: compare versions part by part",
+        is_kind=True,
     ),
     FRACTION,
 )
@@ -186,6 +191,17 @@ class Diagnosis(NamedTuple):
 
     def is_like(self, shape: str) -> bool:
         return bool(re.fullmatch(shape, self.rest.strip(BLANKS), _FLAGS))
+
+    @property
+    def is_floating(self) -> bool:
+        return self.base in (0, 10) and self.is_like(FLOATING)
+
+    @property
+    def has_good_digits(self) -> bool:
+        """Whether what remains of a number reads as it was meant, after its base if it has one."""
+        if self.base not in (0, 10) or self.is_like(PLAIN):
+            return True
+        return self.base == 10 and self.is_like(PADDED)
 
     @property
     def is_number(self) -> bool:

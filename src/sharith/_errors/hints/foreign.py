@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from ..._engine import codes
+from ..._options import NAME
 from .bad_values import foreign_character
 from .comparisons import text_comparison
-from .scene import REFERENCE, Failure, Scene, is_valid
+from .scene import REFERENCE, Failure, Scene, is_valid, with_fix
 
 _TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _LOOK_ALIKES = {
@@ -75,8 +76,8 @@ def _without_function(name: str, arguments: list[str]) -> str | None:
 
 def on_call(scene: Scene, at: int, error: Failure) -> str | None:
     """If a name ends at that place, and a parenthesis follows."""
-    called = re.search(r"(?<!\w)[A-Za-z_]\w*\s*\Z", scene.before(at), re.ASCII)
-    rest = re.match(r"((?:\.[A-Za-z_]\w*)*)\s*\(", scene.after(at), re.ASCII)
+    called = re.search(rf"(?<!\w){NAME}\s*\Z", scene.before(at), re.ASCII)
+    rest = re.match(rf"((?:\.{NAME})*)\s*\(", scene.after(at), re.ASCII)
     if not (called and rest) or re.fullmatch(r"(?i)(and|or|not|if|in)\s*", called[0]):
         return None
     start, name, names = at - len(called[0]), called[0].strip() + rest[1], error.function_names
@@ -89,7 +90,9 @@ def on_call(scene: Scene, at: int, error: Failure) -> str | None:
     arguments, end = _arguments(scene, at + rest.end() - 1)
     option = "allow it with the option functions="
     if fix := _without_function(name.rpartition(".")[2], arguments):
-        return f"bash has no functions: write {scene.grouped(fix, start, end)}, or {option}"
+        return with_fix(
+            "bash has no functions", f"write {scene.grouped(fix, start, end)}, or {option}"
+        )
     return f"bash has no functions: spell {name} out with operators such as ?:, or {option}"
 
 
@@ -123,13 +126,13 @@ def _on_character(char: str) -> str | None:
     return f"{name} is not ASCII: type it again, as it may have been pasted"
 
 
-def on_text(scene: Scene, word: str, flags: int) -> str:
-    """For a word that is compared as text."""
+def on_text(scene: Scene, flags: int) -> str:
+    """Why a word cannot be compared as text, and what can be done."""
     if flags & codes.STRICT:
-        return f"{word} is text, and a rule compares only numbers: give each such word a number"
+        return "a rule compares only numbers: give each such word a number"
     if comparison := text_comparison(scene, scene.at):
-        return f"{word} is text, and {_ONLY_NUMBERS}: to compare text, write {comparison}"
-    return f"{word} is text, and {_ONLY_NUMBERS}: text is compared in [[ ]]"
+        return f"{_ONLY_NUMBERS}: to compare text, write {comparison}"
+    return f"{_ONLY_NUMBERS}: text is compared in [[ ]]"
 
 
 def _on_quotes(scene: Scene, flags: int) -> str | None:
@@ -143,7 +146,7 @@ def _on_quotes(scene: Scene, flags: int) -> str | None:
     is_compared = re.search(r"[=!]=", scene.before(scene.at)[-5:] + scene.after(scene.at))
     if len(inside) == 1 and not is_compared:
         return f"{whole} is a character, and arithmetic has only numbers: write {ord(inside)}"
-    return on_text(scene, whole, flags)
+    return f"{whole} is text, and {on_text(scene, flags)}"
 
 
 def _on_unexpanded(scene: Scene, flags: int) -> str | None:
@@ -152,7 +155,7 @@ def _on_unexpanded(scene: Scene, flags: int) -> str | None:
         return None
     where = "under strict=True" if flags & codes.STRICT else "by let, or under expanded=True"
     cause = f"nothing is expanded {where}"
-    if name := re.match(rf"\$([A-Za-z_]\w*)|\$\{{({REFERENCE})\}}", after, re.ASCII):
+    if name := re.match(rf"\$({NAME})|\$\{{({REFERENCE})\}}", after, re.ASCII):
         return f"{cause}: write {name[1] or name[2]} without the $"
     if after.startswith("`") and flags & codes.STRICT:
         return "backticks quote no name: rename a variable or column to letters, digits and _"
@@ -164,8 +167,8 @@ def _on_unexpanded(scene: Scene, flags: int) -> str | None:
 
 
 def _on_attribute(scene: Scene) -> str | None:
-    owner = re.search(r"(?<![\w.])[A-Za-z_]\w*\Z", scene.before(scene.at), re.ASCII)
-    field = re.match(r"\.([A-Za-z_]\w*)([.\[]?)", scene.after(scene.at), re.ASCII)
+    owner = re.search(rf"(?<![\w.]){NAME}\Z", scene.before(scene.at), re.ASCII)
+    field = re.match(rf"\.({NAME})([.\[]?)", scene.after(scene.at), re.ASCII)
     if not (owner and field):
         return None
     cause = "a name has only letters, digits and _"

@@ -9,16 +9,16 @@ import re
 
 from ..._engine import codes
 from ..._int64 import is_decimal, parse_decimal
+from ..._options import NAME
 from ..display import shorten
 from ..frames import Frame
 from . import bad_values, foreign, rules, suspects
 from .comparisons import text_comparison
 from .literals import on_literal
 from .operands import operation_at
-from .scene import BLANKS, REFERENCE, Failure, Scene, scenes_of
+from .scene import BLANKS, LONGEST_HINT, REFERENCE, Failure, Scene, scenes_of, with_fix
 from .suspects import ASSIGNS, Suspect
 
-_LONGEST_HINT = 700
 _VALUES_TRIED = 8  # of a chain of names, which may be a thousand long
 
 _BAD_SYNTAX = {
@@ -82,7 +82,7 @@ def _on_zero_divisor(scene: Scene, error: Failure) -> str:
         return f"the divisor {name} is 0" if name else "the divisor is zero"
     start, operator, end, _ = operation
     divisor = scene.written(operator.end, end)
-    if not re.search(r"[$`]|(?<![\w#])[A-Za-z_]", divisor):
+    if not re.search(rf"[$`]|(?<![\w#]){NAME}", divisor):
         return "the divisor is zero"
     cause = f"the divisor {divisor} is 0"
     if re.fullmatch(REFERENCE, divisor, re.ASCII) and not error.flags & codes.STRICT:
@@ -92,7 +92,8 @@ def _on_zero_divisor(scene: Scene, error: Failure) -> str:
     if re.search(r"\+\+|--|[^=!<>]=[^=]", divisor):
         return cause  # a guard would assign twice
     division = scene.written(start, end) if is_plain else f"({scene.written(start, end)})"
-    return f"{cause}: to guard it, write {scene.grouped(f'{divisor} ? {division} : 0', start, end)}"
+    guarded = scene.grouped(f"{divisor} ? {division} : 0", start, end)
+    return with_fix(cause, f"to guard it, write {guarded}")
 
 
 def _on_unbound(scene: Scene, error: Failure) -> str:
@@ -108,7 +109,7 @@ def _on_unbound(scene: Scene, error: Failure) -> str:
     if name.lower() in _CONSTANTS:
         return f"{name} is a name like any other here: write {_CONSTANTS[name.lower()]}"
     if re.search(r"[=!]=\s*\Z", scene.before(scene.at)):
-        return f"{advice}. If {foreign.on_text(scene, name, error.flags).replace(', and', ',', 1)}"
+        return f"{advice}. If {name} is text, {foreign.on_text(scene, error.flags)}"
     return advice
 
 
@@ -118,7 +119,7 @@ def _on_negative_exponent(scene: Scene) -> str:
     if not operation or scene.text.count("**") > 1:
         return advice
     exponent = scene.written(operation.operator.end, operation.end)
-    return f"the exponent {exponent} is negative, and {advice}"
+    return f"the exponent {shorten(exponent, 300)} is negative, and {advice}"
 
 
 def _on_overflow(scene: Scene) -> str:
@@ -213,9 +214,7 @@ def _on_value(suspect: Suspect, error: Failure, inner: str | None) -> str:
     """`inner` is the advice on the place in the value, for the case that it is a formula."""
     if error.code == "overflow" and suspect.text.strip(BLANKS).lstrip("+-").isalnum():
         return f"{suspect}, which is outside {rules.INT64_RANGE}"
-    if advice := bad_values.on_value(suspect, error.flags):
-        if error.code == "unbound-variable" and advice.endswith("not a number"):
-            return f"{advice}: it is read as a formula, in which {error.name} is not set"
+    if advice := bad_values.on_value(suspect, error):
         return advice
     if inner:
         return f"{suspect}, which is evaluated as a formula: {inner}"
@@ -224,7 +223,7 @@ def _on_value(suspect: Suspect, error: Failure, inner: str | None) -> str:
 
 def _on_recursion(suspect: Suspect, error: Failure) -> str:
     is_more_than_a_name = suspect.scene.array or not suspect.text.strip(BLANKS).isidentifier()
-    if is_more_than_a_name and (advice := bad_values.on_value(suspect, error.flags)):
+    if is_more_than_a_name and (advice := bad_values.on_value(suspect, error)):
         return advice
     comparison = text_comparison(suspect.scene, suspect.start, not suspect.is_expansion)
     advice = f"write {comparison}" if comparison else "use [[ ]]"
@@ -257,7 +256,8 @@ def _hint(error: Failure) -> str | None:
     if not malformed and suspect.scene is scene and error.code in _BAD_SYNTAX:
         if not advice:
             return f"{suspect}, which does not fit in this place"
-        return advice if suspect.origin in advice else f"{suspect}: {advice}"
+        is_quoted = suspect.origin in advice
+        return advice if is_quoted else f"{suspect}: {advice}"
     if suspect.scene is scene and suspect.start <= scene.at < suspect.end:
         formula = Scene(Frame(suspect.text))  # a fix has to be for the value, not for its place
         formula.at = scene.at - suspect.start
@@ -270,7 +270,4 @@ def _hint(error: Failure) -> str | None:
 
 def hint_for(error: Failure) -> str | None:
     hint = _hint(error)
-    if hint and len(hint) > _LONGEST_HINT:
-        # A fix with a part left out would not work.
-        return shorten(re.split(r"[:,] write ", hint)[0], _LONGEST_HINT // 2)
-    return hint
+    return _BY_CODE.get(error.code or "") if hint and len(hint) > LONGEST_HINT else hint

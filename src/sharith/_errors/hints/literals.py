@@ -7,10 +7,11 @@ from decimal import Decimal
 
 from ..._engine.python import compiler
 from ..._int64 import MAX
+from ..._options import NAME
 from .bad_values import DATE_WITHOUT_NANOSECONDS, TIME_WITHOUT_NANOSECONDS
 from .flaws import HEXADECIMAL
 from .operands import operation_at
-from .scene import REFERENCE, Scene
+from .scene import REFERENCE, Scene, with_fix
 
 _NUMERAL = re.compile(
     r"(?:&[Hh]|#)?(?:[\w.#@]|(?<=\d),(?=\d)|(?<=\w)'(?=\w)|(?<=\d[eE])[-+](?=\d))+", re.ASCII
@@ -65,7 +66,7 @@ def _scaled(scene: Scene, start: int, end: int, digits: int, scale: int) -> str 
             return f"{operand} * {digits} / {scale}"
         if symbol == "/" and at == reached:
             return f"{operand} * {scale} / {digits}"
-        if operator.precedence in (compiler.EQUALITY, compiler.ORDER):
+        if operator.precedence in compiler.COMPARISONS:
             larger = f"({operand}) * {scale}" if operation.inner else f"{operand} * {scale}"
             return f"{larger} {symbol} {digits}" if at == reached else f"{digits} {symbol} {larger}"
     return None
@@ -80,7 +81,7 @@ def _on_fraction(scene: Scene, start: int, end: int, number: Decimal) -> str:
     if digits > MAX or scale > MAX:
         return cause
     if fix := _scaled(scene, start, end, digits, scale):
-        return f"{cause}: write {fix}"
+        return with_fix(cause, f"write {fix}")
     return f"{cause}: count in a unit {scale:,} times smaller, in which it is {digits}"
 
 
@@ -109,7 +110,7 @@ def _on_base(scene: Scene, start: int, end: int) -> str | None:
         if name == "N":
             return f"if date +%N printed the N, this {DATE_WITHOUT_NANOSECONDS}. Else, {advice}"
         return advice
-    if re.fullmatch(r"[A-Za-z_]\w*#\w+", numeral):
+    if re.fullmatch(rf"{NAME}#\w+", numeral):
         return f"a base has to be digits by the time it is read: write ${numeral}"
     if signed := re.match(r"(\d+#)([-+])(\d\w*)", scene.after(start)):
         return "a sign goes before the base: write {1}{0}{2}".format(*signed.groups())
@@ -125,7 +126,7 @@ def _on_base(scene: Scene, start: int, end: int) -> str | None:
 
 
 def _on_suffix(scene: Scene, start: int, end: int) -> str | None:
-    match = re.fullmatch(r"(\d+)([A-Za-z_]\w*)", scene.text[start:end])
+    match = re.fullmatch(rf"(\d+)({NAME})", scene.text[start:end])
     if not match:
         return None
     written, number = scene.written(start, end), scene.written(start, start + match.end(1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .flaws import FLOATING, HEXADECIMAL, PADDED, PLAIN, Diagnosis
+from .flaws import HEXADECIMAL, PADDED, PLAIN, Diagnosis
 from .scene import BLANKS
 from .suspects import Suspect
 
@@ -69,7 +69,7 @@ def repaired(suspect: Suspect, found: Diagnosis, is_posix: bool) -> str | None:
     cleaned = _cleaned(suspect, found, is_posix)
     if found.is_like(r"0[xX]\w+"):
         return cleaned
-    if found.base in (0, 10) and found.is_like(FLOATING):
+    if found.is_floating:
         return f'$(LC_ALL=C printf %.0f "{cleaned}")'
     base = found.base
     if found.is_like(PADDED):

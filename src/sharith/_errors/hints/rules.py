@@ -9,12 +9,11 @@ from ..._engine import codes
 from ..._engine.python import compiler
 from ..display import safe_repr, shorten
 from .bad_values import kind_of_number, kind_of_text
-from .flaws import PADDED, diagnose
+from .flaws import DATE, PADDED, diagnose
 from .literals import numeral_at
 from .operands import operation_at
-from .scene import BLANKS, Failure, Scene
+from .scene import BLANKS, Failure, Scene, with_fix
 
-_COMPARISONS = (compiler.EQUALITY, compiler.ORDER)
 INT64_RANGE = "-2**63 to 2**63 - 1"
 
 
@@ -34,12 +33,12 @@ def _on_chained_comparison(scene: Scene) -> str:
     if not operation:
         return f"{cause}: join them with &&"
     operators = sorted([operation.operator, *operation.inner])
-    operators = [each for each in operators if each.precedence in _COMPARISONS]
+    operators = [each for each in operators if each.precedence in compiler.COMPARISONS]
     starts = [operation.start, *(each.end for each in operators)]
     ends = [*(each.start for each in operators), operation.end]
     pairs = pairwise(zip(starts, ends, strict=True))
     fix = " && ".join(scene.written(start, end) for (start, _), (_, end) in pairs)
-    return f"{cause}: write {scene.grouped(fix, operation.start, operation.end)}"
+    return with_fix(cause, f"write {scene.grouped(fix, operation.start, operation.end)}")
 
 
 def _on_bare_comparison(scene: Scene) -> str:
@@ -48,7 +47,9 @@ def _on_bare_comparison(scene: Scene) -> str:
     other = "" if symbol == "^" else f", or use {symbol * 2} to join conditions"
     operation = operation_at(scene.text, scene.at)
     inner = (
-        [each for each in operation.inner if each.precedence in _COMPARISONS] if operation else []
+        [each for each in operation.inner if each.precedence in compiler.COMPARISONS]
+        if operation
+        else []
     )
     if not (operation and inner):
         return f"{cause}: add parentheses{other}"
@@ -57,7 +58,7 @@ def _on_bare_comparison(scene: Scene) -> str:
         fix = f"({scene.written(start, later[0].start)}) {scene.written(later[0].start, end)}"
     else:
         fix = f"{scene.written(start, inner[-1].end)} ({scene.written(inner[-1].end, end)})"
-    return f"{cause}: write {fix}{other}"
+    return with_fix(cause, f"write {fix}{other}")
 
 
 def _on_stray_comma(scene: Scene) -> str:
@@ -92,7 +93,7 @@ def on_assignment(scene: Scene, error: Failure) -> str:
         return f"{cause}: == compares"
     left = scene.written(operation.start, operation.operator.start)
     right = scene.written(operation.operator.end, operation.end)
-    return f"{cause}: to compare, write {left} == {right}"
+    return with_fix(cause, f"to compare, write {left} == {right}")
 
 
 def on_unset_element(scene: Scene, error: Failure) -> str:
@@ -112,16 +113,15 @@ def _kind_of_str(value: str) -> str:
         return "empty: pass 0 if that is what it means"
     found = diagnose(value)
     if not found.is_number:
-        kind = kind_of_text(value).partition(":")[0]
+        kind, _ = kind_of_text(value)
         return f"{kind}: a rule has only integers, so give it one that stands for this"
     if not found.flaws and found.is_like(PADDED):
         return "padded with zeros, which bash reads as octal: convert it with int() first"
-    kind = kind_of_number(found)
-    if kind == "a number":
+    if not found.flaws and found.has_good_digits:
         return "not written as bash prints a number: pass it as an int"
-    if kind == "a date":
+    if found.flaws == [DATE] and found.has_good_digits:
         return f"a date: pass it as an integer, such as {found.rest}"
-    return f"{kind}: convert it to an int first"
+    return f"{kind_of_number(found)}: convert it to an int first"
 
 
 def _kind_of_object(value: object) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..._anchors import Link, hold
 from ..._engine import codes, compile_program
+from ..._options import NAME
 from ..display import shorten
 from ..frames import SUBSCRIPT_QUOTING, Frame, Layout, Piece
 
@@ -14,8 +15,9 @@ if TYPE_CHECKING:
     from ..frames import Part
 
 BLANKS = " \t\n"
+LONGEST_HINT = 700
 NEARBY = 200  # patterns see so many characters on each side of a place, as they may backtrack
-REFERENCE = r"[A-Za-z_]\w*(?:\[(?:[^][]|\[[^][]*\])*\])?"
+REFERENCE = rf"{NAME}(?:\[(?:[^][]|\[[^][]*\])*\])?"
 
 
 class Failure(NamedTuple):
@@ -31,6 +33,12 @@ class Failure(NamedTuple):
     refused_value: tuple[str, object] | None
 
 
+def with_fix(cause: str, fix: str) -> str:
+    """A fix that is too long is left out whole, as a part of it would not work."""
+    hint = f"{cause}: {fix}"
+    return hint if len(hint) <= LONGEST_HINT else shorten(cause, 300)
+
+
 def is_valid(text: str, allows_calls: bool = False) -> bool:
     program = compile_program(text, 0, len(text) if allows_calls else 0)
     return program.last[0] != codes.OP_FAIL
@@ -40,7 +48,7 @@ def is_formula(text: str) -> bool:
     """Whether it was meant as arithmetic. `N/A`, `us-east-1` and `4 /tmp` compile too."""
     text = shorten(text.strip(BLANKS), 100)
     if is_valid(text):
-        return not re.fullmatch(r"[A-Za-z_][\w/%-]*|\d+\s+(/[\w-]+)+", text)
+        return not re.fullmatch(rf"{NAME}[\w/%-]*|\d+\s+(/[\w-]+)+", text)
     has_operator = re.search(r"[\w)] ?(\*|\+|[<>] |==|&&|\|\|)|[\w)] [-/%] |\w\[|\w\(", text)
     is_prose = re.search(r"[A-Za-z]:? +[A-Za-z]|[^ -~]|\A[^\w(!~-]", text)
     return bool(has_operator and not is_prose)
