@@ -1,7 +1,10 @@
-"""Imports point one way."""
+"""Imports and includes point one way, and each module that is named in a string is there."""
 
 import ast
 import graphlib
+import importlib.util
+import itertools
+import re
 from pathlib import Path
 
 import sharith
@@ -45,3 +48,37 @@ def test_no_package_is_in_a_circle():
         others = set(map(part, imports_of(module))) - {part(module)}
         graph.setdefault(part(module), set()).update(others)
     graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_the_top_of_the_package_stays_small():
+    assert len(list(ROOT.glob("*.py"))) <= 9
+
+
+def test_each_module_that_a_string_names_loads():
+    """As those of a LazyModule, and those in the hooks for PyInstaller."""
+    sources = [path.read_text(encoding="utf-8") for path in MODULES.values()]
+    names = set(re.findall(r'"(sharith\.[\w.]+)"', "".join(sources)))
+    names |= {path.stem.removeprefix("hook-") for path in ROOT.glob("_pyinstaller/hook-*")}
+    assert len(names) > 20
+    assert importlib.util.find_spec("sharith.__main__")  # which would run the command
+    for name in names - {"sharith.__main__"}:
+        importlib.import_module(name)
+
+
+def test_a_file_of_the_c_evaluator_sees_only_the_layers_below():
+    layers = {
+        "state.h": "",
+        "text.h": "text.c",
+        "program.h": "program.c scanner.c cache.c plain_server.h",
+        "context.h": "helpers.c",
+        "variables.h": "mapping.c store.c scope.c",
+        "evaluator.h": "frames.c subscripts.c evaluator.c words.c",
+        "objects.h": "call.c objects.c entries.c module.c",
+    }
+    expected = {name: [header] for header, names in layers.items() for name in names.split()}
+    expected |= {"state.h": []} | {upper: [lower] for lower, upper in itertools.pairwise(layers)}
+    included = {}
+    for path in (Path(__file__).parents[1] / "csrc" / "evaluator").iterdir():
+        headers = re.findall(r'#include "(.*)"', path.read_text(encoding="utf-8"))
+        included[path.name] = [header for header in headers if header in layers]
+    assert included == expected

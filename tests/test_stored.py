@@ -1,6 +1,8 @@
 """Pickles that released versions wrote, which have to load for ever."""
 
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -112,3 +114,15 @@ def test_the_manual_lists_every_global(sharith):
     pickles = [pickle.dumps(made), *map(Path.read_bytes, DATA.glob("*.pickle"))]
     used = {name for data in pickles for name in globals_in(data) if name.startswith("sharith")}
     assert used == listed_globals()
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [("shell", "Shell"), ("expression", "Expression"), ("functions", "expand")],
+)
+@pytest.mark.parametrize("package", ["sharith._", "sharith._api."])
+def test_a_stored_base_class_or_hook(sharith, package, module, name):
+    """cloudpickle names the base of a subclass so, and pickle a function."""
+    data = f"c{package}{module}\n{name}\n.".encode()
+    code = f"import pickle; print(pickle.loads({data!r}) is __import__('sharith').{name})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"

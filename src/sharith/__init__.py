@@ -9,6 +9,7 @@ from ._api.expression import Expression, compile
 from ._api.functions import envsubst, evaluate, expand, explain, find_end, parse
 from ._api.pickling import _restore as _restore
 from ._api.pickling import use_public_names as _use_public_names
+from ._api.remnants import restore_old_names as _restore_old_names
 from ._api.shell import Shell
 from ._engine import BACKEND
 from ._errors.classes import (
@@ -57,6 +58,7 @@ __all__ = [
 ]
 
 _use_public_names()
+_restore_old_names()
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -34,10 +34,6 @@ DIALECTS = {"bash": 0, "bash5.3": codes.BASH_5_3, "posix": codes.POSIX}
 _STRICT_IMPLIES = codes.NOUNSET | codes.CHECKED | codes.EXPANDED
 
 
-class Options:
-    """Only for the Shells that version 0.1 pickled, which name this class."""
-
-
 def checked_options(
     *,
     expanded: bool,

@@ -1,4 +1,8 @@
-"""sharith.compat.simpleeval against the same call on simpleeval."""
+"""sharith.compat.simpleeval against the same call on simpleeval.
+
+The model-written calls have the mix of strings, functions, attributes and subclasses that was
+counted in nine public projects.
+"""
 
 import ast
 import collections

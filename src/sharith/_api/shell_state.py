@@ -8,7 +8,7 @@ from __future__ import annotations
 from types import MemberDescriptorType
 
 from .._evaluator import Host
-from .._options import DEFAULT_KEYWORDS, Options, checked_options, keywords_of
+from .._options import DEFAULT_KEYWORDS, checked_options, keywords_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +23,10 @@ _ATTRIBUTES_OF_0_1 = (
     "_has_defaults",
     "_is_plain",
 )
+
+
+class OldOptions:
+    """Those of a Shell that version 0.1 pickled."""
 
 
 def host_state(host: Host) -> dict[str, Any]:
@@ -81,7 +85,7 @@ def _adopt_stored_host(shell: Any) -> None:
     attributes = vars(shell).copy()  # another thread may be doing the same
     stored: Any
     outdated: tuple[str, ...] = ()
-    if type(attributes.get("_options")) is Options:
+    if type(attributes.get("_options")) is OldOptions:
         stored, outdated = _state_of_0_1(attributes), _ATTRIBUTES_OF_0_1
     elif _is_host_of_0_2(attributes.get("_host")):
         stored, outdated = attributes["_host"], ("_host",)

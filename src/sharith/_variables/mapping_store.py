@@ -92,8 +92,7 @@ def in_bash_order(keys: list[str]) -> list[str]:
 class MappingStore(Store):
     """The methods that end in `_of` take the value that the mapping has given for the name."""
 
-    # The Shells that version 0.1 pickled name this class, and fill all but `_context`.
-    __slots__ = ("_attributes", "_context", "_fetch", "_mapping")
+    __slots__ = ("_attributes", "_context", "_fetch", "_mapping")  # see _api/remnants.py
 
     def __init__(self, mapping: Mapping[str, Any], context: Context) -> None:
         self._mapping: Any = mapping

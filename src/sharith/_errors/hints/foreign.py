@@ -90,9 +90,8 @@ def on_call(scene: Scene, at: int, error: Failure) -> str | None:
     arguments, end = _arguments(scene, at + rest.end() - 1)
     option = "allow it with the option functions="
     if fix := _without_function(name.rpartition(".")[2], arguments):
-        return with_fix(
-            "bash has no functions", f"write {scene.grouped(fix, start, end)}, or {option}"
-        )
+        fix = scene.grouped(fix, start, end)
+        return with_fix("bash has no functions", f"write {fix}, or {option}")
     return f"bash has no functions: spell {name} out with operators such as ?:, or {option}"
 
 

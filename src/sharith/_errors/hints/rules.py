@@ -46,11 +46,8 @@ def _on_bare_comparison(scene: Scene) -> str:
     cause = f"the comparison binds before {symbol}"
     other = "" if symbol == "^" else f", or use {symbol * 2} to join conditions"
     operation = operation_at(scene.text, scene.at)
-    inner = (
-        [each for each in operation.inner if each.precedence in compiler.COMPARISONS]
-        if operation
-        else []
-    )
+    operators = operation.inner if operation else []
+    inner = [each for each in operators if each.precedence in compiler.COMPARISONS]
     if not (operation and inner):
         return f"{cause}: add parentheses{other}"
     start, end = operation.start, operation.end
