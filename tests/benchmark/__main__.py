@@ -1,11 +1,12 @@
 """python -m tests.benchmark [SECTION ...]"""
 
 import argparse
+import functools
 import json
 import platform
 from pathlib import Path
 
-from . import columns, command, compat, hosts, report, scalar, scaling
+from . import columns, command, compat, hosts, releases, report, scalar, scaling, templates
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
@@ -13,7 +14,8 @@ SECTIONS = {
     for section in [
         *(hosts.common, hosts.rare, hosts.stores, hosts.new_text, hosts.emulator),
         *(scalar.scalar, scalar.mappings, scalar.errors, scalar.many_rules, scalar.busy),
-        *(scalar.native_peer, scalar.fallback),
+        *(hosts.assignments, templates.templates),
+        *(scalar.native_peer, scalar.fallback, hosts.fallback_shapes),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
         *(command.startup, command.command, compat.compat, scaling.scaling),
     ]
@@ -25,6 +27,12 @@ def main():
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--other", action="store_true", help="use the second set of workloads")
     parser.add_argument("--report", metavar="FOLDER", help="update performance.md there")
+    parser.add_argument(
+        "--release",
+        action="append",
+        metavar="COMMIT",
+        help="race that commit, in the place of any section that is not named",
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
@@ -32,8 +40,11 @@ def main():
     workloads = json.loads((DATA / name).read_text())
     print(f"Python {platform.python_version()} on {platform.machine()}; columns: ours, theirs")
     results = []
-    for section in arguments.sections or SECTIONS:
-        for result in SECTIONS[section](workloads):
+    sections = [SECTIONS[name] for name in arguments.sections]
+    if arguments.release:
+        sections.append(functools.partial(releases.against_releases, commits=arguments.release))
+    for section in sections or SECTIONS.values():
+        for result in section(workloads):
             print(result, flush=True)
             results.append(result)
     if arguments.report:

@@ -16,10 +16,10 @@ from unittest import mock
 
 from ..support import backends, bash
 from .scalar import simple_store
-from .timing import Result
+from .timing import Result, median_round
 
 STORE_SHAPES = ("names", "counter", "assign", "$x")
-LOOPS, UNROLLED, NEW_TEXTS = 1000, 20, 5000
+LOOPS, UNROLLED, NEW_TEXTS = 250, 20, 2000
 _serial = itertools.count(1000)
 
 
@@ -31,30 +31,28 @@ def _settings(workload):
     return lines
 
 
-def _run_time(program, workload, word):
-    """In ns of processor time for each use of the word."""
+def _run_time(program, workload, command):
+    """In ns of processor time for each run of the command, with a share of the loop."""
     rounds = " ".join(["."] * LOOPS)
-    loop = f"for __ in {rounds}; do {f'__r={word}; ' * UNROLLED}done"
+    loop = f"for __ in {rounds}; do __r=; {command * UNROLLED}done"
     child = subprocess.Popen([program, "-c", "\n".join([*_settings(workload), loop])], env={})
     _, child.returncode, usage = os.wait4(child.pid, 0)
     assert child.returncode == 0
     return (usage.ru_utime + usage.ru_stime) / LOOPS / UNROLLED * 1e9
 
 
-def _against(program, workload, time_ours):
-    """Our time, and that of `$(( ))` without the process, the loop and the assignment.
+def _against(program, workload, time_ours, command=None):
+    """Our time, and that of the command, or else of `$(( ))` without its assignment."""
+    commands = (f"{command}; ", "") if command else (f"__r=$(({workload['expr']})); ", "__r=0; ")
 
-    The machine's speed drifts, so the three take turns, and the best round of each counts.
-    """
-    words = f"$(({workload['expr']}))", "0"
-    runs = [
-        [time_ours(), *(_run_time(program, workload, word) for word in words)] for _ in range(7)
-    ]
-    ours, with_it, without_it = map(min, zip(*runs, strict=True))
-    return ours, with_it - without_it
+    def time_theirs():
+        with_it, without_it = (_run_time(program, workload, each) for each in commands)
+        return with_it - without_it
+
+    return median_round(time_ours, time_theirs)
 
 
-def _timer(statement, scope, setup="pass", count=20_000, calls=1):
+def _timer(statement, scope, setup="pass", count=5000, calls=1):
     timer = timeit.Timer(statement, setup, time.process_time, scope)
     return lambda: timer.timeit(count) / count / calls * 1e9
 
@@ -64,7 +62,7 @@ def _their_value(workload):
     return int(subprocess.check_output([bash.program(), "-c", script], env={}))
 
 
-def _variables(sharith, workload, convert):
+def variables_of(sharith, workload, convert):
     def converted(value):
         if isinstance(value, dict):
             return {key: convert(item) for key, item in value.items()}
@@ -76,11 +74,16 @@ def _variables(sharith, workload, convert):
     return {name: converted(value) for name, value in workload["vars"].items()}
 
 
-def _times(sharith, workload, convert=str, hold=dict, program="bash"):
-    variables = hold(_variables(sharith, workload, convert))
+def shell_for(sharith, workload, convert=str, hold=dict):
+    variables = hold(variables_of(sharith, workload, convert))
     shell = sharith.Shell(variables, args=workload.get("args", []), **workload.get("options", {}))
     for attribute, (name, value) in workload.get("declare", {}).items():
         shell.declare(name, value, **{attribute: True})
+    return shell
+
+
+def _times(sharith, workload, convert=str, hold=dict, program="bash"):
+    shell = shell_for(sharith, workload, convert, hold)
     assert shell.evaluate(workload["expr"]) == _their_value(workload), workload
     scope = {"shell": shell, "text": workload["expr"]}
     return _against(program, workload, _timer("shell.evaluate(text)", scope))
@@ -91,16 +94,65 @@ def common(workloads):
         shapes, title = workloads["common"], f"Common shapes, on {kind}"
         with backends.backend("c") as sharith:
             figures = {w["name"]: _times(sharith, w, convert) for w in shapes}
-            yield Result(title, "bash in-process", 4, figures, each=2)
+            yield Result(title, "bash in-process", 6, figures, each=2)
             portable = [w for w in shapes if w.get("dash")]
             figures = {w["name"]: _times(sharith, w, convert, program="dash") for w in portable}
-            yield Result(title, "dash in-process", 1.5, figures)
+            yield Result(title, "dash in-process", 2.1, figures)
 
 
 def rare(workloads):
     with backends.backend("c") as sharith:
         figures = {w["name"]: _times(sharith, w) for w in workloads["rare"]}
     yield Result("Rare shapes", "bash in-process", 0.5, figures, each=0.25)
+
+
+def fallback_shapes(workloads):
+    with backends.backend("python") as sharith:
+        figures = {w["name"]: _times(sharith, w) for w in workloads["common"]}
+        yield Result("Fallback, common shapes", "bash in-process", 0.6, figures, each=0.3)
+        figures = {w["name"]: _times(sharith, w) for w in workloads["rare"]}
+        yield Result("Fallback, rare shapes", "bash in-process", None, figures)
+        shapes = [w for w in workloads["common"] if w["name"] in STORE_SHAPES]
+        hold = functools.partial(simple_store, sharith)
+        figures = {w["name"]: _times(sharith, w, hold=hold) for w in shapes}
+        yield Result("Fallback, through a Store", "bash in-process", 0.35, figures, each=0.25)
+
+
+ASSIGN = "shell.assign('n', value, append=append)"
+
+
+def assignment_scope(sharith, workload, hold=dict):
+    shell = shell_for(sharith, workload, hold=hold)
+    shell.declare("n", integer=True)
+    return {"shell": shell, "value": workload["value"], "append": workload.get("append", False)}
+
+
+def _assignment_times(sharith, workload, hold):
+    scope = assignment_scope(sharith, workload, hold)
+    command = f"n{'+' * scope['append']}='{scope['value']}'"
+    workload = workload | {"declare": {"integer": ["n", workload["vars"]["n"]]}}
+    script = "\n".join([*_settings(workload), command, "echo $n"])
+    exec(ASSIGN, scope)
+    assert scope["shell"].evaluate("n") == int(
+        subprocess.check_output([bash.program(), "-c", script])
+    )
+    return _against("bash", workload, _timer(ASSIGN, scope), command)
+
+
+def assignments(workloads):
+    for backend, title, targets in (
+        ("c", "declare -i", (1, 0.7)),
+        ("python", "Fallback, declare -i", ()),
+    ):
+        target, each = targets or (None, None)
+        with backends.backend(backend) as sharith:
+            holders = {"dict": dict, "Store": functools.partial(simple_store, sharith)}
+            figures = {
+                f"{kind}, {w['name']}": _assignment_times(sharith, w, hold)
+                for kind, hold in holders.items()
+                for w in workloads["assignments"]
+            }
+        yield Result(title, "bash's assignment", target, figures, each=each)
 
 
 def _full_store(sharith, values):
@@ -135,7 +187,7 @@ def stores(workloads):
 
         figures = {}
         for w in shapes:
-            store = _full_store(sharith, _variables(sharith, w, str))
+            store = _full_store(sharith, variables_of(sharith, w, str))
             scope = {"Shell": sharith.Shell, "store": store, "text": w["expr"], "args": ["a", "b"]}
             call = "Shell(store, args=args, on_warning=print, nounset=False).evaluate(text)"
             assert eval(call, scope) == _their_value(w)
@@ -149,7 +201,7 @@ def new_text(workloads):
     with backends.backend("c") as sharith:
         for w in workloads["common"]:
             if "$" in w["expr"]:
-                shell = sharith.Shell(_variables(sharith, w, str), args=w.get("args", []))
+                shell = sharith.Shell(variables_of(sharith, w, str), args=w.get("args", []))
                 scope = {"shell": shell, "serial": _serial, "count": NEW_TEXTS, "w": w}
                 setup = "texts = [f\"{w['expr']} + {next(serial)}\" for _ in range(count)]"
                 ours = _timer("for text in texts: shell.evaluate(text)", scope, setup, 1, NEW_TEXTS)

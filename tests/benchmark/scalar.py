@@ -88,8 +88,8 @@ def scalar(workloads):
         ("Compiled", "compiled", "eval(code)", 2.6),
         ("Compiled", "compiled", "a lambda", 2),
         ("Compiled", "compiled", "simpleeval parsed once", None),
-        ("Text seen before", "seen", "eval(code)", 2),
-        ("Text never seen", "unseen", "eval(new text)", 16),
+        ("Text seen before", "seen", "eval(code)", 2.4),
+        ("Text never seen", "unseen", "eval(new text)", 20),
         ("Text never seen", "unseen", "simple_eval(new text)", 12),
         ("Compiled, decimal strings", "strings", "simpleeval parsed once", 10),
         ("Compiled, strict", "strict", "eval(code)", 2.6),
@@ -197,8 +197,8 @@ def native_peer(workloads):
 
 def fallback(workloads):
     comparisons = [
-        ("Fallback, compiled", "compiled", "simpleeval parsed once", 1.5),
-        ("Fallback, text never seen", "unseen", "simple_eval(new text)", 1 / 1.5),
+        ("Fallback, compiled", "compiled", "simpleeval parsed once", 2),
+        ("Fallback, text never seen", "unseen", "simple_eval(new text)", 0.8),
         ("Fallback, through a Store", "store", "simpleeval parsed once", None),
     ]
     return results(_times("python", workloads), comparisons)

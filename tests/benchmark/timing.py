@@ -7,6 +7,7 @@ import timeit
 from collections.abc import Callable
 
 ROUNDS = 7
+PAIRED_ROUNDS = 15
 ROUND_SECONDS = 0.03
 
 
@@ -38,7 +39,7 @@ class Result:
         lines = [f"{self.title}, against {self.peer}: {self.ratio:.2f}x{verdict}"]
         for name, (ours, theirs) in self.figures.items():
             cells = (f"{figure:>12,.{2 if figure < 100 else 0}f}" for figure in (ours, theirs))
-            lines.append(f"    {name:<20}{''.join(cells)} {self.unit}{theirs / ours:>9.2f}x")
+            lines.append(f"    {name:<32}{''.join(cells)} {self.unit}{theirs / ours:>9.2f}x")
         return "\n".join(lines)
 
 
@@ -55,6 +56,15 @@ def race(sides, scope=None, setup="pass", rounds=ROUNDS):
         for name, timer in timers.items():
             best[name] = min(best[name], timer.timeit(counts[name]) / counts[name] * 1e9)
     return best
+
+
+def median_round(time_ours, time_theirs):
+    """The two times of the round whose ratio is the median.
+
+    A shell's time is a difference of two runs, so its best round would be a slow run of the second.
+    """
+    rounds = [(time_ours(), time_theirs()) for _ in range(PAIRED_ROUNDS)]
+    return sorted(rounds, key=lambda times: times[1] / times[0])[PAIRED_ROUNDS // 2]
 
 
 def results(times, comparisons, unit="ns"):

@@ -10,7 +10,7 @@ PAIRING = "pairing"  # what PyPy gets: the Python evaluator over the C core
 _modules = {"c": {}, "python": {}, PAIRING: {"sharith._engine._evaluator": None}}
 
 
-def _take_modules():
+def take_modules():
     names = [name for name in sys.modules if name.partition(".")[0] == "sharith"]
     return {name: sys.modules.pop(name) for name in names}
 
@@ -18,13 +18,13 @@ def _take_modules():
 @contextlib.contextmanager
 def backend(name):
     """Makes `import sharith` give that back end, here and in child processes."""
-    outer_modules, outer_choice = _take_modules(), os.environ.get("SHARITH_BACKEND")
+    outer_modules, outer_choice = take_modules(), os.environ.get("SHARITH_BACKEND")
     sys.modules.update(_modules[name])
     os.environ["SHARITH_BACKEND"] = "c" if name == PAIRING else name
     try:
         yield importlib.import_module("sharith")
     finally:
-        _modules[name] = _take_modules()
+        _modules[name] = take_modules()
         sys.modules.update(outer_modules)
         del os.environ["SHARITH_BACKEND"]
         if outer_choice is not None:
