@@ -85,7 +85,10 @@ def test_a_helper_that_is_missing_fails_the_import(evaluator):
             assert repr(name) in str(error)
             missed.add(name)
     functions = {name for name, each in vars(helpers).items() if type(each) is types.FunctionType}
-    assert {name for name in functions - missed if name[0] != "_"} == {"bad_subscript"}
+    assert {name for name in functions - missed if name[0] != "_"} == {
+        "assign_scalar",
+        "bad_subscript",
+    }
     assert {"Context", "Store", "ChainMap", "environ"} <= missed
     with pytest.raises(TypeError, match="Store is no class"):
         connect_another(vars(helpers) | {"Store": 1})

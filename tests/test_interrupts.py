@@ -120,7 +120,8 @@ def test_a_thread_or_a_signal_handler_may_use_an_array_at_any_step(
 def test_a_dict_may_be_written_at_any_step_of_a_reader(sharith, each_step, text):
     def prepare():
         variables = {"m": {"k": 1, "j": 2}, "x1": 1}
-        return variables, lambda: sharith.expand(text, variables)
+        too_long_to_keep = text + " " * 20_000  # which Python fills in on either back end
+        return variables, lambda: [sharith.expand(t, variables) for t in (text, too_long_to_keep)]
 
     def write(variables):
         variables["m"]["new"] = variables["x2"] = 3

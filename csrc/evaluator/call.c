@@ -13,8 +13,11 @@ int given_text_flags(int flags) {
     return flags & SH_STRICT ? flags : flags & ~(SH_NOUNSET | SH_READONLY);
 }
 
-static inline void start_call(call *c, module_state *state, PyObject *variables, host *h,
+/* Unless it fails, the caller ends the call. */
+static inline bool start_call(call *c, module_state *state, PyObject *variables, host *h,
                               const options *given) {
+    /* Python's count is for a platform whose stack cannot be measured. */
+    if (!sh_check_stack() || Py_EnterRecursiveCall(" in sharith")) return false;
     c->state = state;
     c->variables = variables;
     c->functions = given->functions;
@@ -30,23 +33,29 @@ static inline void start_call(call *c, module_state *state, PyObject *variables,
     c->asks_first = c->is_immutable = c->in_subscript = false;
     c->frame = NULL;
     c->arena_top = c->arena;
+    return true;
+}
+
+static inline void end_call(call *c) {
+    Py_XDECREF(c->attributes);
+    Py_XDECREF(c->warned);
+    Py_XDECREF(c->texts_read);
+    Py_LeaveRecursiveCall();
+}
+
+static inline bool open_variables(call *c) {
+    return PyDict_CheckExact(c->variables) || open_store(c);
 }
 
 /* With a `machine`, it goes on where that has stopped. */
 static bool run_call(module_state *state, program *p, PyObject *variables, host *h,
                      const options *given, const sh_machine *machine, const int64_t *stack,
                      int64_t *number) {
-    /* Python's count is for a platform whose stack cannot be measured. */
-    if (!sh_check_stack() || Py_EnterRecursiveCall(" in sharith")) return false;
     call c;
-    start_call(&c, state, variables, h, given);
-    bool done =
-        machine ? resume_given(&c, p, machine, stack, number)
-                : (PyDict_CheckExact(variables) || open_store(&c)) && evaluate_given(&c, p, number);
-    Py_XDECREF(c.attributes);
-    Py_XDECREF(c.warned);
-    Py_XDECREF(c.texts_read);
-    Py_LeaveRecursiveCall();
+    if (!start_call(&c, state, variables, h, given)) return false;
+    bool done = machine ? resume_given(&c, p, machine, stack, number)
+                        : open_variables(&c) && evaluate_given(&c, p, number);
+    end_call(&c);
     return done;
 }
 
@@ -106,6 +115,51 @@ bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_fla
     bool done = p && evaluate(state, p, h->variables, h, &given, number);
     Py_XDECREF((PyObject *)p);
     return done;
+}
+
+bool assign_on_host(module_state *state, host *h, PyObject *name, PyObject *object, bool append) {
+    options given = {h->flags, h->max_work, unless_none(h->functions), NULL};
+    call c;
+    if (!start_call(&c, state, h->variables, h, &given)) return false;
+    bool done = open_variables(&c) && assign_scalar(&c, name, object, append);
+    end_call(&c);
+    return done;
+}
+
+/* `h` may be NULL. */
+PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject *variables,
+                   host *h, const options *given) {
+    PyObject *held = variables == Py_None ? PyDict_New() : Py_NewRef(variables), *filled = NULL;
+    call c;
+    if (held && start_call(&c, state, held, h, given)) {
+        if (open_variables(&c)) filled = fill_template(&c, text, kind);
+        end_call(&c);
+    }
+    Py_XDECREF(held);
+    return filled;
+}
+
+PyObject *fill_text(PyObject *module, PyObject *args) {
+    module_state *state = PyModule_GetState(module);
+    PyObject *text, *kind, *variables, *functions, *h = NULL;
+    options given = {0, 0, NULL, NULL};
+    if (!PyArg_ParseTuple(args, "UOOiLO|O!", &text, &kind, &variables, &given.flags,
+                          &given.max_work, &functions, TYPE(state, HOST), &h)) {
+        return NULL;
+    }
+    given.functions = unless_none(functions);
+    return fill_str(state, text, kind, variables, (host *)h, &given);
+}
+
+/* prepare_word(text, flags): the program of one expansion, or None if only Python knows it. */
+PyObject *prepare_word(PyObject *module, PyObject *args) {
+    PyObject *text;
+    int flags;
+    if (!PyArg_ParseTuple(args, "Ui", &text, &flags)) return NULL;
+    program *p = build_program(PyModule_GetState(module), text, flags & ~SH_EXPANDED, true);
+    if (!p || (!p->is_for_python && p->skeleton_length == 1)) return (PyObject *)p;
+    Py_DECREF(p);
+    return Py_NewRef(Py_None);
 }
 
 PyObject *evaluate_text(PyObject *module, PyObject *args) {

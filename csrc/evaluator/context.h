@@ -98,6 +98,12 @@ static inline bool surcharge(call *c, int64_t work) {
     return spend(c, owed);
 }
 
+/* `length` is that of its result. */
+static inline bool pay_for_expansion(call *c, Py_ssize_t length, int extra) {
+    Py_ssize_t paid_again = length <= LONGEST_NUMBER ? length : 0;
+    return spend(c, EXPANSION_COST + length - paid_again) && surcharge(c, extra + paid_again);
+}
+
 static inline bool pay_to_read(call *c, PyObject *text, bool is_parsed) {
     if (c->max_work - c->work_left <= FREE_READING) return true;
     if (c->texts_read && PySet_Contains(c->texts_read, text) == 1) return true;

@@ -18,9 +18,8 @@ static bool take_functions(PyObject *given, options *into) {
     bool is_valid = true;
     BEGIN_LOCKED(given)
     PyObject *name, *function;
-    for (Py_ssize_t at = 0, length; is_valid && PyDict_Next(given, &at, &name, &function);) {
-        is_valid = PyUnicode_CheckExact(name) && ascii_of(name, &length) &&
-                   PyUnicode_IsIdentifier(name) && PyCallable_Check(function);
+    for (Py_ssize_t at = 0; is_valid && PyDict_Next(given, &at, &name, &function);) {
+        is_valid = is_name(name) && PyCallable_Check(function);
     }
     END_LOCKED()
     into->flags |= SH_CALLS;
@@ -52,20 +51,55 @@ static bool take_option(const module_state *state, PyObject *name, PyObject *giv
     return true;
 }
 
+/* Whether the arguments are a text, perhaps variables, and options, all in their usual forms. */
+static inline bool take_arguments(const module_state *state, PyObject *const *args, size_t size,
+                                  PyObject *names, PyObject **variables, options *into) {
+    Py_ssize_t count = POSITIONAL_COUNT(size);
+    bool is_usual = (count == 1 || count == 2) && PyUnicode_CheckExact(args[0]);
+    *variables = count == 2 ? args[1] : Py_None;
+    *into = (options){0, DEFAULT_MAX_WORK, NULL, NULL};
+    for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
+        PyObject *name = PyTuple_GetItem(names, i);
+        if (name == STRING(state, variables) && count == 1) *variables = args[count + i];
+        else is_usual = take_option(state, name, args[count + i], into);
+    }
+    return is_usual;
+}
+
 static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t size,
                                PyObject *names) {
     module_state *state = ((wrapper *)self)->state;
-    Py_ssize_t count = POSITIONAL_COUNT(size);
-    bool is_usual = (count == 1 || count == 2) && PyUnicode_CheckExact(args[0]);
-    PyObject *variables = count == 2 ? args[1] : Py_None;
-    options given = {0, DEFAULT_MAX_WORK, NULL, NULL};
+    PyObject *variables;
+    options given;
+    if (!take_arguments(state, args, size, names, &variables, &given)) {
+        return sh_call_wrapped(self, args, size, names);
+    }
+    return evaluate_str(state, args[0], variables, &given);
+}
+
+static PyObject *call_template(PyObject *self, PyObject *const *args, size_t size, PyObject *names,
+                               PyObject *kind) {
+    module_state *state = ((wrapper *)self)->state;
+    PyObject *variables;
+    options given;
+    bool is_usual = take_arguments(state, args, size, names, &variables, &given) && !given.functions;
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i);
-        if (name == STRING(state, variables) && count == 1) variables = args[count + i];
-        else is_usual = take_option(state, name, args[count + i], &given);
+        is_usual = name != STRING(state, expanded) && name != STRING(state, strict);
     }
     if (!is_usual) return sh_call_wrapped(self, args, size, names);
-    return evaluate_str(state, args[0], variables, &given);
+    return fill_str(state, args[0], kind, variables, NULL, &given);
+}
+
+static PyObject *call_expand(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {
+    module_state *state = ((wrapper *)self)->state;
+    return call_template(self, args, size, names, state->objects[HERE_DOCUMENT]);
+}
+
+static PyObject *call_envsubst(PyObject *self, PyObject *const *args, size_t size,
+                               PyObject *names) {
+    module_state *state = ((wrapper *)self)->state;
+    return call_template(self, args, size, names, state->objects[EVERY_NAME]);
 }
 
 /* Takes over `found`, and gives NULL, with no exception, unless it has that type. */
@@ -147,19 +181,25 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
     return done ? Py_NewRef(Py_None) : NULL;
 }
 
+/* NULL, with no exception, where Python has to look for it. */
+static inline host *host_of(const module_state *state, PyObject *shell) {
+    PyObject *found = PyObject_GetAttr(shell, STRING(state, _sharith_host));
+    return (host *)if_of_type(found, TYPE(state, HOST));
+}
+
 static inline PyObject *call_on_shell(PyObject *self, PyObject *const *args, size_t size,
                                       PyObject *names, int more_flags, bool gives_truth) {
     module_state *state = ((wrapper *)self)->state;
     Py_ssize_t count = POSITIONAL_COUNT(size);
-    PyObject *h = NULL;
+    host *h = NULL;
     /* For `let`, "--" only ends the options. */
     if (!names && count == 2 && PyUnicode_CheckExact(args[1]) &&
         !(more_flags && is_text(args[1], "--"))) {
-        h = if_of_type(PyObject_GetAttr(args[0], STRING(state, _sharith_host)), TYPE(state, HOST));
+        h = host_of(state, args[0]);
     }
     if (!h) return sh_call_wrapped(self, args, size, names);
     int64_t number;
-    bool done = evaluate_on_host(state, (host *)h, args[1], more_flags, NULL, &number);
+    bool done = evaluate_on_host(state, h, args[1], more_flags, NULL, &number);
     Py_DECREF(h);
     if (!done) return NULL;
     return gives_truth ? PyBool_FromLong(number != 0) : PyLong_FromLongLong(number);
@@ -180,6 +220,23 @@ static PyObject *call_shell_let(PyObject *self, PyObject *const *args, size_t si
     return call_on_shell(self, args, size, names, SH_EXPANDED, true);
 }
 
+static PyObject *call_shell_assign(PyObject *self, PyObject *const *args, size_t size,
+                                   PyObject *names) {
+    module_state *state = ((wrapper *)self)->state;
+    bool is_usual = POSITIONAL_COUNT(size) == 3 && is_name(args[1]) &&
+                    (PyUnicode_CheckExact(args[2]) || PyLong_CheckExact(args[2]));
+    if (is_usual && names) {
+        is_usual = PyTuple_Size(names) == 1 && PyTuple_GetItem(names, 0) == STRING(state, append) &&
+                   PyBool_Check(args[3]);
+    }
+    host *h = is_usual ? host_of(state, args[0]) : NULL;
+    if (h && (h->flags & (SH_STRICT | SH_READONLY))) Py_CLEAR(h);
+    if (!h) return sh_call_wrapped(self, args, size, names);
+    bool done = assign_on_host(state, h, args[1], args[2], names && args[3] == Py_True);
+    Py_DECREF(h);
+    return done ? Py_NewRef(Py_None) : NULL;
+}
+
 static const struct {
     const char *name;
     vector_function call;
@@ -187,6 +244,8 @@ static const struct {
     {"evaluate", call_evaluate},         {"Expression.evaluate", call_expression_evaluate},
     {"Shell.__init__", call_shell_init}, {"Shell.evaluate", call_shell_evaluate},
     {"Shell.test", call_shell_test},     {"Shell.let", call_shell_let},
+    {"expand", call_expand},             {"Shell.assign", call_shell_assign},
+    {"envsubst", call_envsubst},
 };
 
 /* accelerate(wrapper, name): lets the wrapper of the function with that name take its calls. */

@@ -104,7 +104,7 @@ static outcome serve_variable(call *c, frame *f) {
     }
     if (to->subscript) return open_element(c, f);
     if (f->letters & LETTER_READONLY) return answered(refuse(c, HELP_readonly, to->name));
-    return answered(store_set(c, name, f->machine.accumulator));
+    return answered(store_set(c, name, PyLong_FromLongLong(f->machine.accumulator)));
 }
 
 static bool serve_call(call *c, frame *f) {

@@ -41,8 +41,17 @@ bool resume_given(call *c, program *p, const sh_machine *machine, const int64_t 
                   int64_t *number);
 bool evaluate_given(call *c, program *p, int64_t *number);
 
+static inline bool finish(call *c, outcome started, int64_t *number) {
+    return started == ANSWERED || (started == OPENED && run_frames(c, number));
+}
+
 /* words.c */
+bool expand_word(call *c, const program *word, value *result);
 bool evaluate_word(call *c, program *word, source from, int64_t *number);
 bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *at);
+
+/* assignment.c and templates.c, which none of the above calls */
+bool assign_scalar(call *c, PyObject *name, PyObject *object, bool append);
+PyObject *fill_template(call *c, PyObject *text, PyObject *kind);
 
 #endif

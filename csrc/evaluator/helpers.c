@@ -6,10 +6,6 @@
 #define HELPER_KIND(name, kind) kind,
 static const helper_kind KINDS[] = {HELPERS(HELPER_KIND)};
 
-static PyObject *python_value(const value *of) {
-    return of->kind == NUMBER ? PyLong_FromLongLong(of->number) : Py_NewRef(or_none(of->text));
-}
-
 static PyObject *python_filling(call *c, const filling *with, bool is_whole) {
     PyObject *results = PyTuple_New(with->count);
     PyObject *sources = results ? PyTuple_New(with->count) : NULL;

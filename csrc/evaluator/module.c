@@ -32,6 +32,8 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find_class(helpers, "ChainMap", &objects[TYPE_CHAIN_MAP]) &&
                 find_class(helpers, "MethodType", &objects[TYPE_METHOD]) &&
                 find(helpers, "environ", &objects[OS_ENVIRON]) &&
+                find(helpers, "HERE_DOCUMENT", &objects[HERE_DOCUMENT]) &&
+                find(helpers, "EVERY_NAME", &objects[EVERY_NAME]) &&
                 find(objects[TYPE_STORE], "attributes", &objects[STORE_ATTRIBUTES]) &&
                 find(objects[TYPE_MAPPING], "__contains__", &objects[MAPPING_CONTAINS]) &&
                 find(dict, "__getitem__", &objects[DICT_GETITEM]) &&
@@ -105,6 +107,8 @@ static PyMethodDef functions[] = {
     {"accelerate", accelerate, METH_VARARGS, NULL},
     {"evaluate_text", evaluate_text, METH_VARARGS, NULL},
     {"evaluate_in_host", evaluate_in_host, METH_VARARGS, NULL},
+    {"fill_text", fill_text, METH_VARARGS, NULL},
+    {"prepare_word", prepare_word, METH_VARARGS, NULL},
     {"check_stack", check_stack, METH_NOARGS, NULL},
     {"clear_cache", clear_module_cache, METH_NOARGS, NULL},
     {"cache_size", module_cache_size, METH_NOARGS, NULL},

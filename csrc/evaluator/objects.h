@@ -25,6 +25,11 @@ PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
 PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables, options *given);
 bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags,
                       PyObject *unawaited, int64_t *number);
+bool assign_on_host(module_state *state, host *h, PyObject *name, PyObject *object, bool append);
+PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject *variables,
+                   host *h, const options *given);
+PyObject *fill_text(PyObject *module, PyObject *args);
+PyObject *prepare_word(PyObject *module, PyObject *args);
 PyObject *evaluate_text(PyObject *module, PyObject *args);
 PyObject *evaluate_in_host(PyObject *module, PyObject *args);
 

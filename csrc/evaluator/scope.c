@@ -5,12 +5,6 @@
 
 enum { MAX_NAMEREF_LINKS = 8 };
 
-static bool is_name(PyObject *object) {
-    Py_ssize_t length;
-    return PyUnicode_CheckExact(object) && ascii_of(object, &length) && length <= MAX_LENGTH &&
-           PyUnicode_IsIdentifier(object);
-}
-
 /* Follows a chain of plain names to a writable variable, and gives that with its letters. For any
  * other chain `target` is NULL, and Python follows it from the start, which only a dict allows. */
 bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters) {

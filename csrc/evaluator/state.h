@@ -24,12 +24,14 @@
 /* As in _limits.py and _anchors.py. */
 enum {
     MAX_LENGTH = 1000000,
+    LONGEST_KEPT_TEMPLATE = 20000,
     MAX_OPEN_EVALUATIONS = 1024,
     DEFAULT_MAX_WORK = 10000000,
     EVALUATION_COST = 32,
     CALL_COST = 32,
     EXPANSION_COST = 1,
     EXPANSION_SURCHARGE = 7,
+    NAME_SURCHARGE = 4,
     OPERATOR_SURCHARGE = 16,
     SUBSCRIPT_SURCHARGE = 28,
     NAMEREF_SURCHARGE = 10,
@@ -56,14 +58,14 @@ typedef enum {
 #define HELPERS(X)                                                                              \
     X(Context, DIRECTLY) X(Frame, DIRECTLY) X(Filling, DIRECTLY) X(breathe, DIRECTLY)           \
     X(check_variables, DIRECTLY) X(check_rule, DIRECTLY) X(shortcut, DIRECTLY)                  \
-    X(repeated_error, DIRECTLY)                                                                 \
+    X(repeated_error, DIRECTLY) X(templates, DIRECTLY)                                          \
                                                                                                 \
     X(failure, FOR_ERROR) X(too_deep, FOR_ERROR) X(negative_length, FOR_ERROR)                  \
     X(readonly, FOR_ERROR) X(unbound, FOR_ERROR) X(whole_array, FOR_ERROR)                      \
     X(bad_length_subscript, FOR_ERROR)                                                          \
                                                                                                 \
     X(too_much_work, WITH_CONTEXT) X(pay_to_read, WITH_CONTEXT) X(too_long, WITH_CONTEXT)       \
-    X(returned_number, WITH_CONTEXT)                                                            \
+    X(returned_number, WITH_CONTEXT) X(check_filled, WITH_CONTEXT)                              \
                                                                                                 \
     X(evaluate_text, WITH_VARIABLES) X(evaluate_frame, WITH_VARIABLES)                          \
     X(evaluate_value, WITH_VARIABLES) X(read, WITH_VARIABLES) X(write, WITH_VARIABLES)          \
@@ -73,7 +75,9 @@ typedef enum {
     X(highest_key, WITH_VARIABLES) X(count_keys, WITH_VARIABLES)                                \
     X(count_as_array, WITH_VARIABLES) X(element_of, WITH_VARIABLES)                             \
     X(set_element_of, WITH_VARIABLES) X(element_count_of, WITH_VARIABLES)                       \
-    X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES)
+    X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES) X(assign, WITH_VARIABLES)          \
+    X(fill_template, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
+    X(insert_word, WITH_VARIABLES)
 
 #define HELPER_INDEX(name, kind) HELP_##name,
 typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
@@ -86,7 +90,7 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(texts_read)                                                                               \
     X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
-    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions)
+    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)
 
 #define STRING_INDEX(word) STRING_##word,
 enum { STRINGS(STRING_INDEX) STRING_COUNT };
@@ -96,6 +100,7 @@ enum { STRINGS(STRING_INDEX) STRING_COUNT };
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,
+    HERE_DOCUMENT, EVERY_NAME,                                       /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     OBJECT_COUNT
 };

@@ -140,8 +140,8 @@ static bool set_in_mapping(call *c, PyObject *name, PyObject *item) {
     return done;
 }
 
-bool store_set(call *c, PyObject *name, int64_t number) {
-    PyObject *item = PyLong_FromLongLong(number);
+/* Takes over `item`, which may be NULL. */
+bool store_set(call *c, PyObject *name, PyObject *item) {
     if (!item) return false;
     bool done = c->store == STORE_HOST ? discard(CALL_STORE(c, set, name, item))
                                        : set_in_mapping(c, name, item);

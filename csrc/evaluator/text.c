@@ -16,6 +16,12 @@ const char *ascii_of(PyObject *text, Py_ssize_t *length) {
     return bytes && size == *length ? bytes : NULL;
 }
 
+bool is_name(PyObject *object) {
+    Py_ssize_t length;
+    return PyUnicode_CheckExact(object) && ascii_of(object, &length) && length <= MAX_LENGTH &&
+           PyUnicode_IsIdentifier(object);
+}
+
 /* Whether it is a number as bash prints it, which needs no evaluation. */
 bool parse_decimal(const char *digits, Py_ssize_t length, int64_t *number) {
     bool negative = length > 0 && *digits == '-';

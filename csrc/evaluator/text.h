@@ -16,6 +16,10 @@ typedef struct {
 #define NUMBER_VALUE(number) ((value){NUMBER, (number), NULL})
 #define TEXT_VALUE(text) ((value){TEXT, 0, (text)})
 
+static inline PyObject *python_value(const value *of) {
+    return of->kind == NUMBER ? PyLong_FromLongLong(of->number) : Py_NewRef(or_none(of->text));
+}
+
 /* What the expansions of a word gave. The masks have a bit for each hole. */
 typedef struct {
     const program *word;
@@ -26,6 +30,7 @@ typedef struct {
 } filling;
 
 const char *ascii_of(PyObject *text, Py_ssize_t *length);
+bool is_name(PyObject *object);
 bool parse_decimal(const char *digits, Py_ssize_t length, int64_t *number);
 bool text_is_decimal(PyObject *text, int64_t *number);
 Py_ssize_t value_length(const value *of);

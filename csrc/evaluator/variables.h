@@ -45,7 +45,7 @@ bool checked_value(call *c, PyObject *name, PyObject *object, value *result);
 bool store_attributes(call *c, PyObject *name, int *letters);
 bool store_get(call *c, PyObject *name, value *result);
 bool store_has(call *c, PyObject *name, bool *is_set);
-bool store_set(call *c, PyObject *name, int64_t number);
+bool store_set(call *c, PyObject *name, PyObject *item);
 bool store_array_kind(call *c, PyObject *name, array_kind *kind);
 bool store_get_element(call *c, PyObject *name, const key *at, value *result);
 bool store_set_element(call *c, PyObject *name, const key *at, int64_t number);

@@ -1,8 +1,6 @@
 /* Makes the expansions that scanner.c knows, as _expansion/words.py and parameters.py do. */
 #include "evaluator.h"
 
-static bool expand_word(call *c, const program *word, value *result);
-
 static bool may_call(const program *word) { return word->flags & SH_CALLS; }
 
 static PyObject *written(const program *word, const expansion *e) {
@@ -229,13 +227,6 @@ static bool check_length(call *c, int64_t length) {
            discard(ask(c, HELP_too_long, "(Ls)", (long long)length, "the expanded text"));
 }
 
-static bool pay_for_expansion(call *c, const expansion *e, Py_ssize_t length) {
-    int for_operator = e->operation == GIVE_VALUE ? 0 : OPERATOR_SURCHARGE;
-    Py_ssize_t paid_again = length <= LONGEST_NUMBER ? length : 0;
-    return spend(c, EXPANSION_COST + length - paid_again) &&
-           surcharge(c, EXPANSION_SURCHARGE + for_operator + paid_again);
-}
-
 static void close_filling(call *c, filling *with) {
     for (int32_t i = 0; i < with->count; i++) Py_XDECREF(with->results[i].text);
     if (with->results) release(c, with->results);
@@ -256,7 +247,8 @@ static bool open_filling(call *c, const program *word, filling *with) {
         with->results[with->count++] = UNSET_VALUE;
         if (!(done = expand(c, word, e, &with->results[i]))) break;
         Py_ssize_t length = classify(with, i);
-        done = pay_for_expansion(c, e, length) && check_length(c, e->hole_at + growth + length);
+        int extra = EXPANSION_SURCHARGE + (e->operation == GIVE_VALUE ? 0 : OPERATOR_SURCHARGE);
+        done = pay_for_expansion(c, length, extra) && check_length(c, e->hole_at + growth + length);
         growth += length - 1;
     }
     c->in_subscript = outer;
@@ -264,7 +256,7 @@ static bool open_filling(call *c, const program *word, filling *with) {
     return done && check_length(c, with->length);
 }
 
-static bool expand_word(call *c, const program *word, value *result) {
+bool expand_word(call *c, const program *word, value *result) {
     *result = UNSET_VALUE;
     if (!word->expansion_count) return ask_for_value(Py_NewRef(word->skeleton), result);
     filling with;
@@ -277,10 +269,6 @@ static bool expand_word(call *c, const program *word, value *result) {
     }
     close_filling(c, &with);
     return done;
-}
-
-static bool finish(call *c, outcome started, int64_t *number) {
-    return started == ANSWERED || (started == OPENED && run_frames(c, number));
 }
 
 static bool pay_for_formula(call *c, int64_t length) {

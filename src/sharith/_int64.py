@@ -17,6 +17,8 @@ def is_decimal(text: str) -> bool:
 
 def parse_decimal(text: str) -> int | None:
     """The value of a number as bash prints it, which needs no evaluation."""
+    if len(text) < 19 and text.isdigit() and text.isascii():  # the usual case, with no call
+        return int(text) if text[0] != "0" or text == "0" else None
     if len(text) > 20 or not is_decimal(text):
         return None
     number = int(text)

@@ -12,6 +12,9 @@ MAX_TEMPLATE_LENGTH = 50_000_000
 MAX_FILLED_LENGTH = 60_000_000
 """The longest template, and all that the default budget can add to it."""
 
+LONGEST_KEPT_TEMPLATE = 20_000
+"""So short a template is cut into its pieces once, before that has been paid for."""
+
 MAX_OPEN_EVALUATIONS = 1024
 """Bash's own limit on a variable that names a variable."""
 
@@ -34,6 +37,7 @@ ELEMENT_COST = 1
 
 # A unit may take about 0.3 microseconds on the fallback. tests/support/costly.py checks these.
 EXPANSION_SURCHARGE = 7
+NAME_SURCHARGE = 4  # in its place, for a plain name in a template
 OPERATOR_SURCHARGE = 16  # of an expansion
 ELEMENT_SURCHARGE = 3
 SUBSCRIPT_SURCHARGE = 28  # given back if it turns out to cost an evaluation

@@ -119,6 +119,8 @@ def is_name(text: str) -> bool:
 
 def checked_text(text: object) -> str:
     """The text as exactly a str: a subclass could compare equal to another text in a cache."""
+    if type(text) is str:
+        return text
     if not isinstance(text, str):
         raise TypeError(f"the text must be a str, not {type(text).__name__}")
     return str.__str__(text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from .._errors.faults import check_affordable
-from .._evaluator import Prepared, accelerated
+from .._evaluator import Prepared, accelerated, prepare
 from .._evaluator.rule import Rule
 from .._lazy import LazyModule
 from .._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
@@ -139,7 +139,7 @@ def _prepare(expression: Expression) -> Prepared:
     text, options = expression._sharith_text, expression._sharith_options
     if len(text) > ALWAYS_CHECKED_LENGTH:
         check_affordable(text, options[1])
-    prepared = Prepared(text, *options)
+    prepared = prepare(text, *options)
     if not prepared.is_sound:
         _rule(expression)
     expression._sharith_prepared = prepared

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .._evaluator import accelerated, check_stack, evaluate_text
-from .._evaluator.evaluator import Evaluator
+from .._evaluator import accelerated, check_stack, evaluate_text, fill_text
 from .._evaluator.rule import Rule
 from .._lazy import LazyModule
 from .._limits import DEFAULT_MAX_WORK
 from .._options import checked_options, checked_text, in_effect
-from .._runtime.context import Context
+from .._templates import EVERY_NAME, HERE_DOCUMENT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,6 +60,7 @@ def evaluate(
     return evaluate_text(text, variables, *options)
 
 
+@accelerated
 def expand(
     text: str,
     variables: aliases.Variables = None,
@@ -85,11 +85,10 @@ def expand(
         strict=False,
         functions=functions,
     )
-    check_stack()
-    evaluator = Evaluator(Context(*options), variables)
-    return evaluator.finish(evaluator.template(checked_text(text)))
+    return fill_text(checked_text(text), HERE_DOCUMENT, variables, *options)
 
 
+@accelerated
 def envsubst(
     text: str,
     variables: aliases.Variables = None,
@@ -118,10 +117,9 @@ def envsubst(
         strict=False,
         functions=functions,
     )
-    text, names = checked_text(text), envsubst_templates.checked_names(only)
-    check_stack()
-    evaluator = Evaluator(Context(*options), variables)
-    return evaluator.finish(envsubst_templates.Envsubst(text, evaluator.expander, names).fill())
+    text = checked_text(text)
+    kind = EVERY_NAME if only is None else envsubst_templates.checked_names(only)
+    return fill_text(text, kind, variables, *options)
 
 
 def explain(

@@ -8,13 +8,14 @@ from collections.abc import Awaitable, Callable, Iterable
 
 from .._engine import codes
 from .._errors.faults import EXPRESSION_EXPECTED
-from .._evaluator import Host, accelerated, check_stack, evaluate_in_host
+from .._evaluator import Host, accelerated, check_stack, evaluate_in_host, fill_text
 from .._evaluator.evaluator import Evaluator
 from .._lazy import LazyModule
 from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 from .._options import checked_options, checked_text, in_effect
 from .._runtime.context import Context
 from .._runtime.tasks import finish_async, settle
+from .._templates import HERE_DOCUMENT
 from .._variables.assignment import assign
 from .._variables.declaration import declare
 from .._variables.mapping_store import check_variables
@@ -162,8 +163,9 @@ class Shell:
 
     def expand(self, text: str) -> str:
         """Expands a template as bash does the body of a here-document."""
-        evaluator = evaluator_for(host_of(self), for_template=True)
-        return evaluator.finish(evaluator.template(checked_text(text)))
+        host = host_of(self)
+        options = host.flags & ~codes.STRICT, host.max_work, host.functions
+        return fill_text(checked_text(text), HERE_DOCUMENT, host.variables, *options, host)
 
     async def evaluate_async(self, text: str) -> int:
         """``evaluate``, where a hook may be a coroutine function. It uses no thread."""
@@ -189,13 +191,15 @@ class Shell:
         warnings: list[typing.Any] = []
         try:
             evaluator = evaluator_for(host_of(self), for_template=True, unawaited=warnings)
-            filled = await finish_async(evaluator.template(checked_text(text)), evaluator.serve)
+            task = evaluator.template(checked_text(text), HERE_DOCUMENT)
+            filled = await finish_async(task, evaluator.serve)
         except BaseException as error:
             await settle(warnings, error)
             raise
         await settle(warnings)
         return filled
 
+    @accelerated
     def assign(self, name: str, value: aliases.Assignable, *, append: bool = False) -> None:
         """``name=value``, or with ``append``, ``name+=value``.
 

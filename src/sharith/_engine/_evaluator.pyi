@@ -3,6 +3,8 @@ from typing import Any
 connect: Any
 evaluate_text: Any
 evaluate_in_host: Any
+fill_text: Any
+prepare_word: Any
 check_stack: Any
 clear_cache: Any
 cache_size: Any

@@ -39,6 +39,7 @@ class Program(Protocol):
         """Runs to the next request or failure: gives that, the place after it, and the accumulator.
 
         `known` has the variables that the caller has already fetched: loading one is no request.
+        It has the number of a hole under `~hole`.
         """
 
     def take(self, stack: Any, count: int) -> list[int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ._core import ffi, lib
-from .codes import OP_CALL, OP_LOAD
+from .codes import OP_CALL, OP_HOLE, OP_LOAD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -74,9 +74,10 @@ class Program:
             machine.accumulator = accumulator
             stop = lib.sh_resume(self._program, machine, values)
             op, arg = stop.op, stop.arg
-            if op != OP_LOAD or arg not in known:
+            wanted = arg if op == OP_LOAD else ~arg if op == OP_HOLE else None
+            if wanted is None or wanted not in known:
                 return (op, arg, stop.at, stop.detail), following, machine.accumulator
-            accumulator = known[arg]
+            accumulator = known[wanted]
 
     def take(self, stack: tuple[Any, Any], count: int) -> list[int]:
         machine, values = stack

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from .._int64 import MIN, parse_decimal
 from . import codes, compile_program
 from .cache import Cache
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container
+    from collections.abc import Callable, Container
 
     from .interface import Program
 
@@ -16,6 +17,22 @@ _COMPILER_FLAGS = codes.CHECKED | codes.POSIX | codes.HOLES | codes.TRACED
 _programs: Cache[tuple[str, int, int], Program] = Cache(
     lambda key: compile_program(*key), lambda key, program: program.size
 )
+
+
+def new_program(text: str, flags: int) -> Program:
+    """For a caller that keeps it in a cache of its own."""
+    return compile_program(text, flags & _COMPILER_FLAGS, 0)
+
+
+def _parse_digits(text: str) -> int | None:
+    return int(text) if len(text) <= 18 and text.isascii() and text.isdigit() else None
+
+
+def hole_after(before: str) -> tuple[Callable[[str], int | None], int]:
+    """How a hole's text is read, and the least number that stands alone there."""
+    if before.endswith("10#"):
+        return _parse_digits, 0
+    return parse_decimal, 0 if before.endswith("-") else MIN
 
 
 def program_for(

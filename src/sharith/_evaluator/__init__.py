@@ -15,9 +15,28 @@ def _has_c_evaluator() -> bool:
 
 
 if not TYPE_CHECKING and BACKEND == "c" and _has_c_evaluator():
-    from .native import Host, Prepared, accelerated, check_stack, evaluate_in_host, evaluate_text
+    from .native import (
+        Host,
+        Prepared,
+        accelerated,
+        check_stack,
+        evaluate_in_host,
+        evaluate_text,
+        fill_text,
+        prepare,
+    )
 else:
-    from .entries import Prepared, accelerated, check_stack, evaluate_in_host, evaluate_text
+    from .entries import accelerated, check_stack, evaluate_in_host, evaluate_text, fill_text
     from .host import Host
+    from .prepared import Prepared, prepare
 
-__all__ = ["Host", "Prepared", "accelerated", "check_stack", "evaluate_in_host", "evaluate_text"]
+__all__ = [
+    "Host",
+    "Prepared",
+    "accelerated",
+    "check_stack",
+    "evaluate_in_host",
+    "evaluate_text",
+    "fill_text",
+    "prepare",
+]

@@ -6,7 +6,7 @@ import operator
 
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
-from .._engine.codes import OP_CALL, OP_HOLE, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
+from .._engine.codes import OP_CALL, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
 from .._engine.programs import program_for
 from .._errors import faults
 from .._errors.frames import Frame
@@ -28,7 +28,6 @@ from .._variables.scope import Scope
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import Any, Protocol, TypeVar
 
     from .._engine.interface import Instruction, Program
@@ -38,13 +37,13 @@ if TYPE_CHECKING:
     from .._runtime.requests import TextOf
     from .._runtime.tasks import Task
     from .._syntax import strict
-    from .._templates import here_document
+    from .._templates import Kind, pieces
     from .._variables.scope import Value
     from .host import Host
 
     T = TypeVar("T")
-    Machine = tuple[Program, Any, Instruction, int, int]
-    """A program that has stopped: with its stack, and what `resume` gave."""
+    Machine = tuple[Program, Any, dict[int, int], Instruction, int, int]
+    """A program that has stopped: with its stack, its holes, and what `resume` gave."""
 
     class Observer(Protocol):
         """Watches an evaluation, whose programs then have notes."""
@@ -59,10 +58,8 @@ if TYPE_CHECKING:
 else:
     parsed = LazyModule("sharith._expansion.parsed")
     words = LazyModule("sharith._expansion.words")
-    here_document = LazyModule("sharith._templates.here_document")
+    pieces = LazyModule("sharith._templates.pieces")
     strict = LazyModule("sharith._syntax.strict")
-
-_NOTHING_KNOWN: dict[int, int] = {}
 
 
 class Evaluator:
@@ -107,8 +104,8 @@ class Evaluator:
         context.pay_to_read(text, is_parsed=True)
         return self._arithmetic(parsed.formula(text, context.flags, trusted=True).word, None)
 
-    def template(self, text: str) -> Task[str]:
-        return here_document.HereDocument(text, self.expander).fill()
+    def template(self, text: str, kind: Kind) -> Task[str]:
+        return pieces.template_of(text, kind, self.expander).fill()
 
     # Programs
 
@@ -117,15 +114,18 @@ class Evaluator:
         return program_for(frame.text, context.flags, context.functions, frame.own_text)
 
     def run(
-        self, frame: Frame, machine: Machine | None = None, holes: Sequence[int] = ()
+        self, frame: Frame, machine: Machine | None = None, indexes: dict[int, int] | None = None
     ) -> Task[int]:
-        """Without a `machine` to go on with, it pays for the text and starts one."""
+        """Without a `machine` to go on with, it pays for the text and starts one.
+
+        `indexes` are those of the elements that the machine has loaded so far.
+        """
         context, scope, observer = self.context, self.scope, self.observer
         if machine is None:
             context.frame = frame
             context.spend(len(frame.text) + EVALUATION_COST)
-            machine = _started(self._program(frame))
-        program, stack, instruction, following, number = machine
+            machine = started(self._program(frame), {})
+        program, stack, holes, instruction, following, number = machine
         references, resume, attributes = program.references, program.resume, scope.attributes
         subscripts: dict[int, Subscript] = {}  # from the load of an element to its store
         context.frame = frame
@@ -162,20 +162,20 @@ class Evaluator:
                 letters = attributes(name)
                 if text is not None:
                     subscript = subscripts.pop(arg, None) or self.subscript(frame, name, text)
+                    if indexes and arg in indexes:
+                        subscript.index = indexes[arg]
                     yield from self.store(name, subscript, letters, number)
                 elif "n" in letters or "r" in letters or context.flags & codes.READONLY:
                     yield from self.store(name, None, letters, number)
                 else:
                     scope.store.set(name, number)
-            elif op == OP_HOLE:
-                number = holes[arg]
             elif op == OP_CALL:
                 number = self._call(references[arg][0], program.take(stack, number))
             elif op == OP_NOTE and observer:
                 observer.noted(instruction, number)
             else:
                 raise context.failure(instruction)
-            instruction, following, number = resume(stack, following, number, _NOTHING_KNOWN)
+            instruction, following, number = resume(stack, following, number, holes)
         context.frame = frame.outer
         context.depth -= 1
         if observer:
@@ -324,19 +324,19 @@ class Evaluator:
             self.observer.expanded(frame, trail)
         if context.flags & codes.STRICT:
             strict.check_index(frame, self.scope)
-        if filled := self._filled_skeleton(formula, frame, trail):
+        if machine := self._filled_skeleton(formula, frame, trail):
             self._check_depth()
             outer_prefix, context.prefix = context.prefix, prefix
             context.frame = frame
             context.spend(len(text) + EVALUATION_COST)
-            number: int = yield from self.run(frame, *filled)
+            number: int = yield from self.run(frame, machine)
             context.prefix = outer_prefix
             return number
         return (yield from self.nested(frame, prefix, escape_count))
 
     def _filled_skeleton(
         self, formula: Formula, frame: Frame, trail: words.Trail
-    ) -> tuple[Machine, list[int]] | None:
+    ) -> Machine | None:
         """If the formula's skeleton can stand in for the frame's text, it takes its place."""
         context, skeleton = self.context, formula.skeleton
         # A hole has no note to observe, and a number alone needs no program.
@@ -351,9 +351,9 @@ class Evaluator:
         if program.last[0] != OP_RETURN:
             return None
         frame.text, frame.own_text, frame.filling = skeleton.text, own_text, filled[0]
-        return _started(program), filled[1]
+        return started(program, filled[1])
 
 
-def _started(program: Program) -> Machine:
+def started(program: Program, holes: dict[int, int]) -> Machine:
     stack = program.new_stack()
-    return (program, stack, *program.resume(stack, 0, 0, _NOTHING_KNOWN))
+    return (program, stack, holes, *program.resume(stack, 0, 0, holes))

@@ -11,6 +11,7 @@ from collections.abc import Mapping as Mapping
 from os import environ as environ
 from types import MethodType as MethodType
 
+from .._engine import _evaluator
 from .._engine.cache import Cache
 from .._errors import faults
 from .._errors.frames import Filling as Filling
@@ -18,6 +19,9 @@ from .._errors.frames import Frame
 from .._lazy import LazyModule
 from .._runtime.context import Context
 from .._runtime.requests import Subscript
+from .._templates import EVERY_NAME as EVERY_NAME
+from .._templates import HERE_DOCUMENT as HERE_DOCUMENT
+from .._variables.assignment import assign_scalar
 from .._variables.indexed_array import IndexedArray as IndexedArray
 from .._variables.mapping_store import MappingStore
 from .._variables.mapping_store import check_variables as check_variables
@@ -33,12 +37,15 @@ if TYPE_CHECKING:
     from .._errors.classes import ArithError
     from .._expansion import nodes, parameters, parsed
     from .._syntax import strict
+    from .._templates import Kind, pieces, template
     from .._variables.scope import Value
     from .host import Host
 else:
     nodes = LazyModule("sharith._expansion.nodes")
     parsed = LazyModule("sharith._expansion.parsed")
     strict = LazyModule("sharith._syntax.strict")
+    pieces = LazyModule("sharith._templates.pieces")
+    template = LazyModule("sharith._templates.template")
 
 
 # While a text is being prepared
@@ -209,6 +216,19 @@ def key(
     return evaluator.finish(evaluator.key(array, subscript, is_associative))
 
 
+def assign(
+    context: Context,
+    variables: Any,
+    host: Host | None,
+    name: str,
+    value: int | str,
+    letters: str,
+    append: bool,
+) -> None:
+    evaluator = Evaluator(context, variables, host)
+    evaluator.finish(assign_scalar(evaluator.scope, name, None, letters, value, append))
+
+
 def _in_scope(method: Callable[..., object]) -> Callable[..., object]:
     def helper(context: Context, variables: Any, host: Host | None, *arguments: object) -> object:
         return method(Evaluator(context, variables, host).scope, *arguments)
@@ -265,6 +285,47 @@ def operate(
 
 def negative_length(context: Context, source: str) -> ArithError:
     return _expansion(Evaluator(context, None), source, False).negative_length()
+
+
+# Templates
+
+
+def _pieces_for_c(key: tuple[str, int, Kind]) -> tuple[tuple[str, int, object], ...] | None:
+    found = pieces.cut(*key)
+    if found is None:
+        return None
+    programs = {}
+    for word in {piece.expansion for piece in found}:
+        if isinstance(word, nodes.Word) and pieces.reads_as_in_arithmetic(word):
+            programs[word] = _evaluator.prepare_word(word.source, key[1])
+    return tuple((plain, work, programs.get(each) or each) for plain, work, each in found)
+
+
+# The programs have shortcuts of their own, beside those of the words.
+templates = Cache(_pieces_for_c, lambda key, _: 2 * pieces.weight_of(key))
+
+
+def fill_template(
+    context: Context, variables: Any, host: Host | None, text: str, kind: Kind
+) -> str:
+    evaluator = Evaluator(context, variables, host)
+    return evaluator.finish(evaluator.template(text, kind))
+
+
+def insert_word(context: Context, variables: Any, host: Host | None, word: nodes.Word) -> str:
+    evaluator = Evaluator(context, variables, host)
+    return evaluator.finish(template.word_insertion(evaluator.expander, word))
+
+
+def insert_nameref(
+    context: Context, variables: Any, host: Host | None, name: str, letters: str
+) -> str:
+    evaluator = Evaluator(context, variables, host)
+    return evaluator.finish(template.nameref_insertion(evaluator.expander, name, letters))
+
+
+def check_filled(context: Context, length: int) -> None:
+    template.check_filled_length(length)
 
 
 def breathe() -> None:

@@ -16,6 +16,7 @@ _evaluator.connect(helpers)
 
 Host, Prepared, check_stack = _evaluator.Host, _evaluator.Prepared, _evaluator.check_stack
 evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host
+fill_text, prepare = _evaluator.fill_text, Prepared
 
 
 def accelerated(function: Callable[..., Any]) -> Any:

@@ -15,13 +15,16 @@ if TYPE_CHECKING:
     from .._runtime.tasks import Task
 
 
+def takes_word(operator: str, value: int | str | None) -> bool:
+    is_missing = value is None or (value == "" and operator[0] == ":")
+    return is_missing != (operator[-1] == "+")
+
+
 def value_or_word(parameter: Fetched, quoting: dict[int, str] | None) -> Task[str]:
     operator, (word,) = parameter.node.operator, parameter.node.operands
     value = parameter.whole_value()
-    is_missing = value is None or (not value and operator[0] == ":")
-    if parameter.pointer and parameter.items:
-        is_missing = False
-    if is_missing == (operator[-1] == "+"):
+    is_set_anyway = parameter.pointer and parameter.items
+    if not (operator[-1] == "+" if is_set_anyway else takes_word(operator, value)):
         skip(word, parameter.context)
         return value or ""
     if operator[-1] == "=" and not is_name(parameter.name) and not parameter.node.prefix:

@@ -29,8 +29,8 @@ class Parsed:
         self.has_commands = parser.has_commands
 
 
-def _weigh(key: _Key, parsed: Parsed) -> int:
-    text = key[0]
+def weight_of(text: str) -> int:
+    """The most bytes that it takes once it has been parsed."""
     quotes = sum(map(text.count, "\"'\\[`"))
     operators = text.count("${")  # a shortcut's tables may come to hold all of ASCII
     has_wildcards = any(wildcard in text for wildcard in "[?*")
@@ -38,7 +38,13 @@ def _weigh(key: _Key, parsed: Parsed) -> int:
     return 400 + 8 * len(text) + 500 * text.count("$") + 400 * quotes + per_operator * operators
 
 
-_parsed = Cache(Parsed, _weigh)
+def prepared_weight_of(text: str) -> int:
+    """With the functions or the programs for its expansions, and for the arithmetic in them."""
+    inner_formulas = text.count("[") + 2 * text.count(":")
+    return weight_of(text) + 1200 * (1 + text.count("$") + inner_formulas) + 150 * len(text)
+
+
+_parsed = Cache(Parsed, lambda key, _: weight_of(key[0]))
 
 
 def formula(text: str, flags: int, *, trusted: bool) -> Parsed:

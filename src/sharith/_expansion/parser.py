@@ -131,7 +131,7 @@ class Parser:
             word.parts = [
                 self._fault(start, end, faults.NOT_POSIX.about("a quote"), quotes[0].start)
             ]
-        word.skeleton = skeleton_of(word)
+        word.skeleton = skeleton_of(word) if self.text.find("$", start, end) >= 0 else None
         return word
 
     def _word(self, start: int, end: int, mode: int, kind: type[Word] = Word) -> Task[Word]:

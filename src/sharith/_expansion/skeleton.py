@@ -10,8 +10,8 @@ import re
 from collections.abc import Mapping
 
 from .._engine.codes import FIRST_HOLE, MAX_HOLES
+from .._engine.programs import hole_after
 from .._errors.frames import Filling
-from .._int64 import parse_decimal
 from .nodes import Node, Word, leaves
 
 _MAX_LENGTH = 1000  # in so short a text, the sign of a number cannot pass the limit on nesting
@@ -27,22 +27,17 @@ class Skeleton:
         self.text, self.expansions = text, expansions
         self.sources = [node.source for node, _ in expansions]
 
-    def filling(self, results: Mapping[Node, str]) -> tuple[Filling, list[int]] | None:
-        """None unless each result is a number that stands alone."""
-        texts, numbers = [], []
-        for node, before in self.expansions:
-            text = results[node]
-            if before == "10#":
-                number = (
-                    int(text) if len(text) <= 18 and text.isascii() and text.isdigit() else None
-                )
-            else:
-                number = parse_decimal(text)
-            if number is None or (number < 0 and before.endswith("-")):
+    def filling(self, results: Mapping[Node, str]) -> tuple[Filling, dict[int, int]] | None:
+        """With the numbers for the machine. None unless each result is one that stands alone."""
+        texts, known = [], {}
+        for hole, (node, before) in enumerate(self.expansions):
+            parse, least = hole_after(before)
+            number = parse(results[node])
+            if number is None or number < least:
                 return None
-            texts.append(text)
-            numbers.append(number)
-        return Filling(texts, self.sources), numbers
+            texts.append(results[node])
+            known[~hole] = number
+        return Filling(texts, self.sources), known
 
 
 def skeleton_of(word: Word) -> Skeleton | None:
@@ -58,4 +53,4 @@ def skeleton_of(word: Word) -> Skeleton | None:
             return None
         else:
             text += part
-    return Skeleton(text, expansions) if 0 < len(expansions) <= MAX_HOLES else None
+    return Skeleton(text, expansions) if len(expansions) <= MAX_HOLES else None

@@ -66,16 +66,27 @@ def _slice_count(parameter: Fetched) -> Task[int | None]:
     return count
 
 
-def _substring(parameter: Fetched, text: str, offset: int) -> Task[str]:
+def substring_start(text: str, offset: int) -> int | None:
+    """None if it lies outside the text, and then the length is not evaluated."""
     start = offset + len(text) if offset < 0 else offset
-    if not 0 <= start <= len(text):
-        return ""
-    length = yield from _slice_length(parameter)
+    return start if 0 <= start <= len(text) else None
+
+
+def substring(text: str, start: int, length: int | None) -> str | None:
+    """None if a negative length reaches back past the start."""
     if length is None or length >= 0:
         return text[start : None if length is None else start + length]
-    if len(text) + length < start:
+    return text[start:length] if len(text) + length >= start else None
+
+
+def _substring(parameter: Fetched, text: str, offset: int) -> Task[str]:
+    start = substring_start(text, offset)
+    if start is None:
+        return ""
+    part = substring(text, start, (yield from _slice_length(parameter)))
+    if part is None:
         raise negative_length(parameter)
-    return text[start:length]
+    return part
 
 
 def _slice_length(parameter: Fetched) -> Task[int | None]:

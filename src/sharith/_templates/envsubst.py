@@ -12,10 +12,11 @@ from .._expansion import parsed
 from .._expansion.nodes import Node, Parameter, Word
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
+from .._limits import NAME_SURCHARGE
 from .._options import NAME, is_name
 from .._runtime.reading import compiling_surcharge, parsing_surcharge
 from .._syntax.names import visible_names
-from .template import NAME_SURCHARGE, Piece, Template
+from .template import Found, Template
 
 _START = (
     rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:[-=?+]))"
@@ -25,9 +26,7 @@ _next_start = re.compile(_START).search
 _next_in_word = re.compile(_START + r"|\}").search
 
 
-def checked_names(only: Iterable[str] | None) -> frozenset[str] | None:
-    if only is None:
-        return None
+def checked_names(only: Iterable[str]) -> frozenset[str]:
     if isinstance(only, (str, bytes)) or not isinstance(only, Iterable):
         raise TypeError(f"only must be a list of names, not {type(only).__name__}")
     names = list(only)
@@ -52,7 +51,7 @@ class Envsubst(Template):
         self._scanner = Scanner(text, self.context.flags, self.context.spend)
         self._unclosed: set[int] = set()  # the starts of defaults that have no end
 
-    def pieces(self) -> Iterator[Piece]:
+    def expansions(self) -> Iterator[Found]:
         text, only, end = self.text, self._only, 0
         while match := _next_start(text, end):
             start, end = match.span()

@@ -14,7 +14,7 @@ from .._expansion.words import Expander
 from .._limits import MAX_LENGTH
 from .._options import PLAIN_PARAMETER
 from .._runtime.reading import parsing_surcharge
-from .template import Piece, Template
+from .template import Found, Template
 
 _ESCAPE_COST = 3  # past MAX_LENGTH characters
 
@@ -30,7 +30,7 @@ class HereDocument(Template):
         self._given, self.text = text, join_lines(text)
         self._scanner = Scanner(self.text, self.context.flags, self.context.spend)
 
-    def pieces(self) -> Iterator[Piece]:
+    def expansions(self) -> Iterator[Found]:
         text, end = self.text, 0
         while match := _next_special(text, end):
             self.at, end = match.span()
@@ -42,7 +42,7 @@ class HereDocument(Template):
             elif match[0][0] == "$" and (word := self.word_at(self.at, end)):
                 yield self.at, end, word
 
-    def _enclosed(self, start: int) -> Piece:
+    def _enclosed(self, start: int) -> Found:
         end = self._scanner.arithmetic_end(start) or self._scanner.end(start)
         if not end:
             return start, len(self.text), self._parse_in_place(start)
@@ -58,6 +58,7 @@ class HereDocument(Template):
 
     def _parse_in_place(self, start: int) -> Word:
         """For an expansion that may fail with a message that shows the whole template."""
+        self.may_fail = True
         parser = Parser(self._scanner, trusted=True, flags=self.context.flags)
         node = parser.expansion_in_document(start)
         word = Word(self.text, node.start, node.end)

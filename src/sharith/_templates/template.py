@@ -11,13 +11,13 @@ from .._engine import codes
 from .._errors import faults
 from .._expansion.nodes import Parameter, Word
 from .._expansion.words import Expander, Trail
-from .._limits import MAX_FILLED_LENGTH, MAX_TEMPLATE_LENGTH
+from .._limits import MAX_FILLED_LENGTH, MAX_TEMPLATE_LENGTH, NAME_SURCHARGE
 from .._runtime.reading import parsing_surcharge
 
 if TYPE_CHECKING:
     from .._runtime.tasks import Task
 
-Piece = tuple[int, int, str | Word]
+Found = tuple[int, int, str | Word]
 """The start and the end of an expansion, and either a plain name or a word that holds it."""
 
 # Plain text is only copied, so most of a long template is cheap.
@@ -25,7 +25,6 @@ _FULL_PRICE_LENGTH = 100_000
 _CHEAP_CHARACTERS_PER_UNIT = 8
 
 # That text does not pay for the expansions in it.
-NAME_SURCHARGE = 4
 _WORD_SURCHARGE = 25  # and one for each character
 _NAMEREF_SURCHARGE = 12
 
@@ -37,12 +36,32 @@ def _text_cost(length: int) -> int:
     return full_price + (length - full_price) // _CHEAP_CHARACTERS_PER_UNIT
 
 
+def check_filled_length(length: int) -> None:
+    if length > MAX_FILLED_LENGTH:
+        raise faults.FILLED_TOO_LONG.error()
+
+
+def word_insertion(expander: Expander, word: Word) -> Task[str]:
+    expander.trail = Trail(word)
+    return expander.expand(word)
+
+
+def nameref_insertion(expander: Expander, name: str, letters: str) -> Task[str]:
+    expander.context.surcharge(_NAMEREF_SURCHARGE)
+    node = Parameter(name, 0, len(name), name)
+    node.in_document = True
+    expansion = expander.parameter(node)
+    expansion.letters = letters
+    return expansion.expand(None)
+
+
 class Template(ABC):
     """A kind of template says where its expansions are, and what its plain text stands for."""
 
     def __init__(self, text: str, expander: Expander) -> None:
         self.text, self.expander, self.context = text, expander, expander.context
         self.at = 0  # the start of the latest expansion
+        self.may_fail = False  # by an expansion so far that is malformed, or lacks its hook
         self.insertions_beyond_ascii: set[str] = set()
         self._remembered: dict[str, Word | None] = {}
         self._remembered_size = 0
@@ -51,7 +70,7 @@ class Template(ABC):
         self.context.spend(_text_cost(len(text)))
 
     @abstractmethod
-    def pieces(self) -> Iterator[Piece]:
+    def expansions(self) -> Iterator[Found]:
         """In order. It keeps `at` up to date."""
 
     @abstractmethod
@@ -82,14 +101,13 @@ class Template(ABC):
         text, scope = self.text, self.expander.scope
         output = io.StringIO()
         size = done = 0
-        for start, end, expansion in self.pieces():
+        for start, end, expansion in self.expansions():
             if not isinstance(expansion, str):
-                self.expander.trail = Trail(expansion)
-                insertion = yield from self.expander.expand(expansion)
+                insertion = yield from word_insertion(self.expander, expansion)
             else:
                 letters = scope.attributes(expansion)
                 if "n" in letters:
-                    insertion = yield from self._through_nameref(expansion, letters, start, end)
+                    insertion = yield from nameref_insertion(self.expander, expansion, letters)
                 else:
                     insertion = self._value(expansion)
                 self.context.pay_for_expansion(len(insertion), NAME_SURCHARGE)
@@ -97,11 +115,9 @@ class Template(ABC):
                 self.insertions_beyond_ascii.add(insertion)
             size += output.write(self.plain(text[done:start]) + insertion)
             done = end
-            if size > MAX_FILLED_LENGTH:
-                raise faults.FILLED_TOO_LONG.error()
+            check_filled_length(size)
         rest = self.plain(text[done:])
-        if size + len(rest) > MAX_FILLED_LENGTH:
-            raise faults.FILLED_TOO_LONG.error()
+        check_filled_length(size + len(rest))
         return output.getvalue() + rest
 
     def _value(self, name: str) -> str:
@@ -111,11 +127,3 @@ class Template(ABC):
         if self.context.flags & codes.NOUNSET:
             raise self.expander.scope.unbound(name)
         return ""
-
-    def _through_nameref(self, name: str, letters: str, start: int, end: int) -> Task[str]:
-        self.context.surcharge(_NAMEREF_SURCHARGE)
-        node = Parameter(self.text, start, end, name)
-        node.in_document = True
-        expansion = self.expander.parameter(node)
-        expansion.letters = letters
-        return expansion.expand(None)

@@ -35,7 +35,8 @@ def assign(scope: Scope, reference: str, value: Any, append: bool) -> Task[None]
         raise TypeError(
             f"the value for {reference!r} must be an integer, a str or an array, not None"
         )
-    return _assign_scalar(scope, name, Subscript(subscript) if subscript else None, scalar, append)
+    written = Subscript(subscript) if subscript else None
+    return assign_scalar(scope, name, written, scope.attributes(name), scalar, append)
 
 
 def _appended(scope: Scope, name: str, letters: str, old: Value, new: int | str) -> Task[int | str]:
@@ -48,10 +49,15 @@ def _appended(scope: Scope, name: str, letters: str, old: Value, new: int | str)
     return text
 
 
-def _assign_scalar(
-    scope: Scope, name: str, written: Subscript | None, value: int | str, append: bool
+def assign_scalar(
+    scope: Scope,
+    name: str,
+    written: Subscript | None,
+    own_letters: str,
+    value: int | str,
+    append: bool,
 ) -> Task[None]:
-    context, own_letters = scope.context, scope.attributes(name)
+    context = scope.context
     target, subscript, letters = scope.follow(name, written, own_letters, writing=True)
     if target is None:
         if scope.get(name):

@@ -74,6 +74,23 @@ def kind_of(value: object) -> ArrayKind | None:
     return "indexed" if isinstance(value, (list, IndexedArray)) else None
 
 
+def misleading_key_type(array: dict[Any, Any], missing: str) -> type | None:
+    """Checking every key would make a look-up slow. These two are the ones that mislead."""
+    if not array:
+        return None
+    try:
+        first = next(iter(array), missing)
+    except RuntimeError:  # another thread has just written to it
+        first = missing
+    if not issubclass(type(first), str):
+        return type(first)
+    return int if missing.isdecimal() and len(missing) < 20 and int(missing) in array else None
+
+
+def count_set(values: Iterable[object]) -> int:
+    return sum(map(operator.is_not, values, repeat(None)))
+
+
 def in_bash_order(keys: list[str]) -> list[str]:
     """Bash lists keys by their 32-bit FNV-1 hash, the newest first among equals."""
     buckets = 1024
@@ -102,8 +119,8 @@ class MappingStore(Store):
         )
         self._attributes = "" if hasattr(mapping, "__setitem__") else "r"
 
-    def _check_keys(self, name: str, keys: Iterable[object]) -> None:
-        for kind in dict.fromkeys(map(type, keys)):
+    def _check_key_types(self, name: str, kinds: Iterable[type]) -> None:
+        for kind in dict.fromkeys(kinds):
             if not issubclass(kind, str):
                 message = (
                     f"variable {name!r} is a dict with a key of type {kind.__name__}: an "
@@ -144,15 +161,8 @@ class MappingStore(Store):
             return array.get(key) if isinstance(array, IndexedArray) else None
         key = str(key)
         value = _look_up(array, key)
-        if value is None and array:
-            # Checking every key would make a look-up slow. These two are the ones that mislead.
-            try:
-                first = next(iter(array), key)
-            except RuntimeError:  # another thread has just written to it
-                first = key
-            self._check_keys(name, [first])
-            if key.isdecimal() and len(key) < 20 and int(key) in array:
-                self._check_keys(name, [0])
+        if value is None and (kind := misleading_key_type(array, key)):
+            self._check_key_types(name, [kind])
         return value
 
     def set_element(self, name: str, key: int | str, value: int | str) -> None:
@@ -179,7 +189,7 @@ class MappingStore(Store):
         if isinstance(array, list):
             return [index for index, value in enumerate(array) if value is not None]
         array = _snapshot(array)
-        self._check_keys(name, array)
+        self._check_key_types(name, map(type, array))
         keys = [key for key, value in array.items() if value is not None]
         self._context.spend(sum(map(len, keys)))
         return in_bash_order(keys)
@@ -193,9 +203,9 @@ class MappingStore(Store):
         self._context.spend(len(array) // PLACES_COUNTED_PER_UNIT)
         if isinstance(array, dict):
             array = _snapshot(array)
-            self._check_keys(name, array)
+            self._check_key_types(name, map(type, array))
             array = array.values()
-        return sum(map(operator.is_not, array, repeat(None)))
+        return count_set(array)
 
     def last_index(self, name: str) -> int | None:
         return self.last_index_of(name, self._fetch(name))

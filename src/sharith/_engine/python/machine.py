@@ -86,9 +86,12 @@ class Program:
                     break
                 accumulator = known[arg]
             elif op <= OP_NOTE:
-                if op == OP_HOLE:
-                    stack.append(accumulator)
-                break
+                if op != OP_HOLE:
+                    break
+                stack.append(accumulator)
+                if ~arg not in known:
+                    break
+                accumulator = known[~arg]
             elif op == OP_CONST:
                 stack.append(accumulator)
                 accumulator = arg

@@ -1,0 +1,223 @@
+"""The state of one call, and its way to the variables."""
+
+from __future__ import annotations
+
+from ..._engine.codes import NOUNSET, READONLY, STRICT
+from ..._int64 import MAX, MIN, parse_decimal
+from ..._limits import MAX_LENGTH
+from ..._variables.indexed_array import IndexedArray
+from ..._variables.store import Store
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ..._engine.interface import Reference
+    from ..._variables.scope import Value
+    from ..host import Host
+
+MOST_WORK = 4000
+"""So little work has no surcharge for reading, and cannot come with enough to pass the grace."""
+
+NOTHING_DECLARED: dict[str, str] = {}
+_ARRAYS = (list, dict, IndexedArray)
+
+
+class Unusual(Exception):
+    """The step is left to the evaluator."""
+
+
+def add_plain_numbers(
+    known: dict[int, int],
+    references: Sequence[Reference],
+    variables: dict[str, Any],
+    declared: dict[str, str],
+    flags: int,
+) -> None:
+    """Lets the machine load those without a request."""
+    for which, (name, subscript) in enumerate(references):
+        if subscript is not None or (declared and "n" in declared.get(name, "")):
+            continue
+        value = variables.get(name)
+        if type(value) is int:
+            if -0x3FFF_FFFF <= value <= 0x3FFF_FFFF or MIN <= value <= MAX:  # the first is quicker
+                known[which] = value
+        elif type(value) is str:
+            if (value := parse_decimal(value)) is not None:
+                known[which] = value
+        elif type(value) is bool:
+            known[which] = int(value)
+        elif value is None and not flags & NOUNSET:
+            known[which] = 0
+
+
+def checked(value: Any) -> Value:
+    """What needs nothing of `Scope.checked`."""
+    if type(value) is str:
+        if len(value) <= MAX_LENGTH:
+            return value
+    elif value is None or (type(value) is int and MIN <= value <= MAX):
+        return value
+    raise Unusual
+
+
+class Call:
+    """On a dict."""
+
+    __slots__ = (
+        "declared",
+        "depth",
+        "flags",
+        "host",
+        "limit",
+        "pending",
+        "surcharge",
+        "variables",
+        "work",
+    )
+
+    is_on_dict = True
+
+    def __init__(self, variables: Any, host: Host | None, flags: int, limit: int, work: int):
+        self.variables = variables
+        self.host = host
+        self.declared = host.declared if host else NOTHING_DECLARED
+        self.flags = flags
+        self.limit = limit  # of the work, past which each step is unusual
+        self.work = work
+        self.surcharge = 0
+        self.depth = 0  # the words and the nested texts that are open
+        self.pending: dict[str, int] | None = None  # assigned by a nested text, in this step
+
+    def pay(self, work: int, surcharge: int) -> None:
+        self.work += work
+        self.surcharge += surcharge
+        if self.work > self.limit:
+            raise Unusual
+
+    def special(self, name: str) -> Value:
+        """Such as `$?`, which has no attributes."""
+        return checked(self.variables.get(name))
+
+    def scalar(self, name: str) -> Value:
+        if name in self.declared and "n" in self.declared[name]:
+            raise Unusual
+        value = self.variables.get(name)
+        return value if type(value) is str and len(value) <= MAX_LENGTH else checked(value)
+
+    def array(self, name: str) -> Any:
+        array = self.variables.get(name)
+        if type(array) not in _ARRAYS or (name in self.declared and "n" in self.declared[name]):
+            raise Unusual
+        return array
+
+    def check_writable(self, name: str) -> None:
+        if self.flags & READONLY or (name in self.declared and "r" in self.declared[name]):
+            raise Unusual
+
+    def assign(self, name: str, number: int) -> None:
+        self.scalar(name)
+        self.check_writable(name)
+        if not self.depth:
+            self.variables[name] = number
+        elif self.depth > 1:  # a text between would go on with the old value
+            raise Unusual
+        elif self.pending:
+            self.pending[name] = number
+        else:
+            self.pending = {name: number}
+
+    def end_step(self, known: dict[int, int], references: Sequence[Reference]) -> None:
+        if pending := self.pending:
+            self.pending = None
+            self.variables.update(pending)
+            for which, (name, subscript) in enumerate(references):
+                if name in pending and subscript is None:
+                    known[which] = pending[name]
+
+    def variables_for_evaluator(self) -> Any:
+        return self.variables
+
+
+class StoreCall(Call):
+    """On a Store, of which it serves only the scalars."""
+
+    __slots__ = ("answers",)
+
+    is_on_dict = False
+
+    def __init__(self, variables: Any, host: Host | None, flags: int, limit: int, work: int):
+        Call.__init__(self, variables, host, flags, limit, work)
+        self.answers: list[tuple[str, str, Any]] = []  # in this step, with the method and the name
+
+    def special(self, name: str) -> Value:
+        value = self.variables.get(name)
+        self.answers.append(("get", name, value))
+        return checked(value)
+
+    def scalar(self, name: str) -> Value:
+        letters = self.variables.attributes(name)
+        self.answers.append(("attributes", name, letters))
+        if letters != "" or name in self.declared:
+            self._refuse(name, letters, "n")
+        value = self.variables.get(name)
+        self.answers.append(("get", name, value))
+        return value if type(value) is str and len(value) <= MAX_LENGTH else checked(value)
+
+    def array(self, name: str) -> Any:
+        raise Unusual
+
+    def assign(self, name: str, number: int) -> None:
+        if self.depth or self.flags & READONLY:
+            raise Unusual
+        letters = self.variables.attributes(name)
+        if letters != "" or name in self.declared:
+            self.answers.append(("attributes", name, letters))
+            self._refuse(name, letters, "nr")
+        self.variables.set(name, number)
+
+    def _refuse(self, name: str, letters: object, refused: str) -> None:
+        if type(letters) is not str:
+            raise Unusual
+        for letter in letters + self.declared.get(name, ""):
+            if letter in refused:
+                raise Unusual
+
+    def end_step(self, known: dict[int, int], references: Sequence[Reference]) -> None:
+        self.answers.clear()
+
+    def variables_for_evaluator(self) -> Any:
+        return _Replay(self.variables, self.answers) if self.answers else self.variables
+
+
+def call_on(variables: Any, host: Host | None, flags: int, limit: int, work: int) -> Call | None:
+    if type(variables) is dict:
+        return Call(variables, host, flags, limit, work)
+    # A rule asks whether each name is an array. `isinstance` would take three times as long.
+    if Store in type(variables).__mro__ and not flags & STRICT:
+        return StoreCall(variables, host, flags, limit, work)
+    return None
+
+
+@Store.register
+class _Replay:
+    """A store that is not asked again what it has just answered."""
+
+    def __init__(self, store: Store, answers: list[tuple[str, str, Any]]) -> None:
+        self._store, self._answers = store, answers[::-1]
+
+    def _answer(self, method: str, name: str) -> Any:
+        if self._answers and self._answers[-1][:2] == (method, name):
+            return self._answers.pop()[2]
+        self._answers.clear()  # which the store has outdated, by calling `declare`
+        return getattr(self._store, method)(name)
+
+    def attributes(self, name: str) -> Any:
+        return self._answer("attributes", name)
+
+    def get(self, name: str) -> Any:
+        return self._answer("get", name)
+
+    def __getattr__(self, method: str) -> Any:
+        return getattr(self._store, method)
