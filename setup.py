@@ -16,10 +16,13 @@ from setuptools.errors import BaseError, CCompilerError
 BACKEND = runpy.run_path("csrc/backend.py")
 
 
+def given_flags() -> list[str]:
+    return " ".join(os.environ.get(name, "") for name in ("CC", "CFLAGS", "CPPFLAGS")).split()
+
+
 def optimisation_flags() -> list[str]:
     """CFLAGS replaces Python's own flags, so `CFLAGS=-g` alone would build with no optimisation."""
-    given = " ".join(os.environ.get(name, "") for name in ("CC", "CFLAGS", "CPPFLAGS")).split()
-    levels = [flag for flag in given if flag.startswith("-O")]
+    levels = [flag for flag in given_flags() if flag.startswith("-O")]
     if not levels:
         return ["-O3", "-DNDEBUG"]
     return ["-O3"] if levels[-1] == "-Ofast" else []
@@ -32,6 +35,31 @@ def exact_link_flags() -> list[str]:
     if any("-Ofast" in os.environ.get(name, "") for name in names):
         flags.append("-O3")
     return flags
+
+
+def build_error(*flags: str) -> str | None:
+    """Why the smallest extension cannot be built with those flags."""
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "probe.c")
+        source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return 0; }\n")
+        extension = Extension(
+            "probe", [str(source)], extra_compile_args=[*flags], extra_link_args=[*flags]
+        )
+        probe = Distribution({"ext_modules": [extension]})
+        command: Any = probe.get_command_obj("build_ext")
+        command.build_lib = command.build_temp = folder
+        try:
+            probe.run_command("build_ext")
+        except (BaseError, CCompilerError, OSError) as error:
+            return str(error)
+    return None
+
+
+def inlining_flags() -> list[str]:
+    """The evaluator is made of small functions in many files, and of calls into Python."""
+    if any(flag.startswith(("-O", "-flto", "-fno-lto")) for flag in given_flags()):
+        return []
+    return [flag for flag in ("-flto", "-fno-plt") if not build_error(flag, "-Werror")]
 
 
 class BuildExtensions(build_ext):
@@ -47,6 +75,9 @@ class BuildExtensions(build_ext):
             ours = ["-std=c11", "-fvisibility=hidden", *optimisation_flags(), "-fno-fast-math"]
             extension.extra_compile_args = ours
             extension.extra_link_args = exact_link_flags()
+            if extension.name.endswith("._evaluator") and (inlining := inlining_flags()):
+                extension.extra_compile_args += inlining
+                extension.extra_link_args += [*inlining, "-O3"]
         super().build_extension(extension)
 
 
@@ -67,16 +98,8 @@ def obstacle() -> str | None:
         return "cffi does not support free-threaded Python before 3.14"
     if importlib.util.find_spec("cffi") is None:
         return "cffi is not available"
-    with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder, "probe.c")
-        source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return 0; }\n")
-        probe = Distribution({"ext_modules": [Extension("probe", [str(source)])]})
-        command: Any = probe.get_command_obj("build_ext")
-        command.build_lib = command.build_temp = folder
-        try:
-            probe.run_command("build_ext")
-        except (BaseError, CCompilerError, OSError) as error:
-            return f"no C compiler with Python's headers works ({error})"
+    if error := build_error():
+        return f"no C compiler with Python's headers works ({error})"
     return None
 
 

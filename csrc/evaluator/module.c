@@ -36,9 +36,13 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find(helpers, "EVERY_NAME", &objects[EVERY_NAME]) &&
                 find(objects[TYPE_STORE], "attributes", &objects[STORE_ATTRIBUTES]) &&
                 find(objects[TYPE_MAPPING], "__contains__", &objects[MAPPING_CONTAINS]) &&
+                find(objects[TYPE_METHOD], "__func__", &objects[METHOD_FUNC]) &&
                 find(dict, "__getitem__", &objects[DICT_GETITEM]) &&
                 find(dict, "__contains__", &objects[DICT_CONTAINS]);
-    return done ? Py_NewRef(Py_None) : NULL;
+    if (!done) return NULL;
+    state->read_member =
+        (descrgetfunc)PyType_GetSlot(Py_TYPE(objects[METHOD_FUNC]), Py_tp_descr_get);
+    return Py_NewRef(Py_None);
 }
 
 static PyObject *clear_module_cache(PyObject *module, PyObject *unused) {

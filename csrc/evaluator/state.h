@@ -88,7 +88,7 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(attributes) X(associative) X(_sharith_elements) X(_sharith_last_index) X(_sharith_host)   \
     X(_sharith_prepared) X(_sharith_anchor) X(work_left) X(grace_left)                          \
     X(texts_read)                                                                               \
-    X(outer) X(at) X(maps) X(__func__) X(__getitem__) X(__setitem__) X(__contains__)            \
+    X(outer) X(at) X(maps)             X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)
 
@@ -102,6 +102,7 @@ enum {
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,
     HERE_DOCUMENT, EVERY_NAME,                                       /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
+    METHOD_FUNC, /* the descriptor of `__func__`, which is quicker than its name */
     OBJECT_COUNT
 };
 /* clang-format on */
@@ -112,6 +113,7 @@ typedef struct cache cache;
 
 typedef struct {
     PyObject *helpers[HELPER_COUNT], *strings[STRING_COUNT], *objects[OBJECT_COUNT];
+    descrgetfunc read_member; /* through METHOD_FUNC */
     cache *cache;
     bool interns_names;
 } module_state;

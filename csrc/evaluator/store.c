@@ -11,7 +11,8 @@ static bool open_host_store(call *c) {
         return false;
     }
     if (!Py_IS_TYPE(c->attributes, TYPE(c->state, METHOD))) return true;
-    PyObject *function = PyObject_GetAttr(c->attributes, STRING(c->state, __func__));
+    PyObject *function =
+        c->state->read_member(c->state->objects[METHOD_FUNC], c->attributes, NULL);
     if (function == c->state->objects[STORE_ATTRIBUTES]) Py_CLEAR(c->attributes);
     return discard(function);
 }
