@@ -8,6 +8,7 @@ import threading
 
 import pytest
 from support import backends
+from support.recording import recording_store
 
 
 @pytest.fixture
@@ -99,6 +100,59 @@ def test_the_fallback_needs_no_generator_for_plain_numbers():
         entered = code_entered(sharith.compile("x += y * 2").evaluate, {"x": 1, "y": 2})
     assert [code for code in entered if code.co_flags & inspect.CO_GENERATOR] == []
     assert 1 <= len(entered) <= 4
+
+
+def generators_entered(function, *arguments, **keywords):
+    function(*arguments, **keywords)
+    entered = code_entered(function, *arguments, **keywords)
+    return [code.co_name for code in entered if code.co_flags & inspect.CO_GENERATOR]
+
+
+def test_the_fallback_needs_no_generator_for_common_shapes():
+    edits = ["${t%.*}", "${t//./}", "a[x++ - 5] = a[a[0]]", 'm["$k"]++']
+    with backends.backend("python") as sharith:
+        for text in {*TEXTS, *edits} - {"flag + size", "v0", "m['key']"}:
+            shell = sharith.Shell(variables_for(sharith), args=["6", "7"], max_work=1000)
+            shell.declare("unrelated", 1, readonly=True)
+            assert generators_entered(shell.evaluate, text) == [], text
+        assert generators_entered(sharith.evaluate, "a[i]", shell.variables, strict=True) == []
+        assert len(python_calls(shell.evaluate, "$x + $s")) <= 14
+
+
+def test_the_fallback_needs_no_generator_for_the_scalars_of_a_store():
+    with backends.backend("python") as sharith:
+        shell = sharith.Shell(recording_store(sharith, {"x": 5, "s": "12", "f": "x * s", "?": 0}))
+        for text in "x += s, x++", "$x + ${u:-$s} + ${#s} + $?", "f * 2":
+            assert generators_entered(shell.evaluate, text) == [], text
+
+
+TEMPLATE = "é $s:${x}/${u:-$k} $((x + ${u:-1})) '$t'"
+
+
+def test_a_template_that_has_been_seen_stays_in_c(sharith):
+    variables = variables_for(sharith)
+    assert python_calls(sharith.expand, TEMPLATE, variables) == []
+    assert python_calls(sharith.envsubst, TEMPLATE, variables, nounset=False) == []
+    for calls in (
+        python_calls(sharith.Shell(variables).expand, TEMPLATE),
+        python_calls(sharith.envsubst, TEMPLATE, variables, only=["x", "u"]),
+    ):
+        assert len(calls) <= 8
+
+
+def test_a_template_that_has_been_seen_needs_no_generator_on_the_fallback():
+    with backends.backend("python") as sharith:
+        for fill in sharith.expand, sharith.envsubst:
+            assert generators_entered(fill, TEMPLATE, variables_for(sharith)) == []
+
+
+def test_an_assignment_stays_in_c(sharith):
+    shell = sharith.Shell(variables_for(sharith))
+    shell.declare("n", integer=True)
+    for value in 5, "12", "x * a[i]":
+        assert python_calls(shell.assign, "n", value) == []
+        assert python_calls(shell.assign, "n", value, append=True) == []
+        assert python_calls(shell.assign, "plain", value) == []
 
 
 def test_a_changing_parameter_compiles_no_new_program(sharith):

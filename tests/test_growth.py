@@ -123,7 +123,13 @@ def test_the_caches_stay_bounded_and_do_not_empty(sharith, form):
 
 @pytest.mark.full
 @pytest.mark.parametrize(
-    "form", ["qty * {} + price_{} / 3", "$a + ${{b[{}]:-{}}}", "${{x%[{}]}}+{}"]
+    "form",
+    [
+        "qty * {} + price_{} / 3",
+        "$a + ${{b[{}]:-{}}}",
+        "${{x%[{}]}}+{}",
+        "$((x+{}))+${{x:{}:a}}+$a$a",
+    ],
 )
 def test_the_python_caches_do_not_underrate_their_entries(form):
     with backends.backend("python") as sharith:
@@ -137,3 +143,20 @@ def test_the_python_caches_do_not_underrate_their_entries(form):
         used = tracemalloc.get_traced_memory()[0]
         tracemalloc.stop()
         assert used <= 1.1 * held_bytes()
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    "form", ["é{} $a ${{b}}", "{}$((a*{}+1))${{u:-$a}}${{x:1:2}}", "${{x%[{}]}}"]
+)
+def test_the_caches_do_not_underrate_a_template(sharith, form):
+    variables = {"a": 1, "x": 5}
+    sharith.expand(form.format(0, 0), variables)
+    backends.clear_caches()
+    tracemalloc.start()
+    for n in range(1, 300):
+        sharith.expand(form.format(n, n), variables)
+    gc.collect()
+    used = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert used <= 1.1 * held_bytes()

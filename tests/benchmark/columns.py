@@ -255,6 +255,7 @@ def levels(workloads):
     """What a CPU without AVX2 gets, and the fallback."""
     with _kernel("portable C") as (sharith, kernel):
         times = _times(workloads, ROWS, {"ours": _ours(sharith), "numexpr": _numexpr})
+        yield next(_against_numpy(workloads, sharith, kernel))  # the mask
     yield from results(times, [(f"Columns, {kernel}", "ours", "numexpr", 2.5)])
     with backends.backend("python") as sharith:
         times = _times(workloads, ROWS, {"ours": _ours(sharith), "numexpr": _numexpr})

@@ -7,6 +7,7 @@ import _imp
 import _testcapi
 import copy
 import ctypes
+import functools
 import gc
 import importlib.util
 import itertools
@@ -130,6 +131,26 @@ def through_helpers(text, kind):
     return prepare
 
 
+def statements(kind):
+    template = "$big ${s} $r ${u:-$big} $((big + 1)) ${u:-'x'} $wide"
+
+    def prepare(call):
+        shell = sharith.Shell(kind(pickle.loads(stored)))
+        shell.declare("r", "big", nameref=True)
+        shell.declare("n", "big", integer=True)
+        return lambda: (call(shell), shell.evaluate("n"))
+
+    stored = pickle.dumps(VARIABLES)
+    for call in (
+        lambda shell: shell.expand(template),
+        lambda shell: sharith.envsubst("$((999 + 1)) $u"),
+        lambda shell: shell.assign("n", "big * 2", append=True),
+        lambda shell: shell.assign("r", 1000),
+        lambda shell: shell.assign("n", 1000),
+    ):
+        yield functools.partial(prepare, call)
+
+
 def making_objects():
     evaluator = backends.c_evaluator()
     plan_type = sys.modules["sharith._engine._plan"].Plan
@@ -175,6 +196,7 @@ def main():
     kinds = [dict, ChainMap, lambda variables: recording_store(sharith, variables)]
     for case in itertools.product(TEXTS_WITH_HELPERS, kinds):
         counts.append(check(fail_in_helpers, through_helpers(*case)))
+    counts += [check(fail_in_helpers, each) for kind in kinds for each in statements(kind)]
     assert all(counts), counts
     print(f"{sum(counts)} failed allocations each gave a MemoryError")
 

@@ -1,6 +1,7 @@
 """A Store that writes down every call, and what comes of a case on it."""
 
 import copy
+from warnings import catch_warnings, simplefilter
 
 from .outcomes import echo, flatten
 
@@ -89,7 +90,14 @@ def observe(sharith, case, through_store, **options):
     shell = sharith.Shell(variables, args=case.args, **hooks, **case.options | options)
     try:
         for method, arguments, keywords in case.commands:
-            results.append(getattr(shell, method)(*arguments, **keywords))
+            if method == "envsubst":
+                with catch_warnings(record=True) as caught:
+                    simplefilter("always")
+                    all_keywords = keywords | case.options | options
+                    results.append(sharith.envsubst(*arguments, variables, **all_keywords))
+                warnings += [str(each.message) for each in caught]
+            else:
+                results.append(getattr(shell, method)(*arguments, **keywords))
     except sharith.ArithError as error:
         results.append((type(error).__name__, error.render(), error.expression, error.token))
         results.append([getattr(error, name, None) for name in ("code", "name", "in_subscript")])

@@ -72,7 +72,7 @@ def fill_text(
         try:
             return templates.fill(call, text, kind)
         except Unusual:
-            variables = call.variables_for_evaluator()
+            variables, host = call.for_evaluator()
     context = Context(flags, max_work, functions, host.on_warning if host else None)
     evaluator = Evaluator(context, variables, host)
     return evaluator.finish(evaluator.template(text, kind))

@@ -39,3 +39,7 @@ class Host:
         self.run_command, self.on_warning = run_command, on_warning
         self.flags, self.max_work, self.functions = flags, max_work, functions
         self.declared = {} if declared is None else declared  # what `declare` has given
+
+    def without_declared(self) -> Host:
+        options = self.flags, self.max_work, self.functions
+        return Host(self.variables, self.args, self.run_command, self.on_warning, *options)

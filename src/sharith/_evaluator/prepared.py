@@ -80,7 +80,7 @@ class Prepared:
         else:
             return number
 
-        evaluator = self._evaluator(call.variables_for_evaluator(), call.host, unawaited)
+        evaluator = self._evaluator(*call.for_evaluator(), unawaited)
         evaluator.context.spend(work)
         evaluator.context.surcharge(surcharge)
         holes = {key: each for key, each in known.items() if key < 0}
@@ -178,7 +178,7 @@ class _WithExpansions(Prepared):
                 call.end_step({}, ())
                 return number
         except Unusual:
-            return super().evaluate(call.variables_for_evaluator(), host, unawaited)
+            return super().evaluate(*call.for_evaluator(), unawaited)
 
         program = formula.text.program
         if not call.is_on_dict:

@@ -136,8 +136,9 @@ class Call:
                 if name in pending and subscript is None:
                     known[which] = pending[name]
 
-    def variables_for_evaluator(self) -> Any:
-        return self.variables
+    def for_evaluator(self) -> tuple[Any, Host | None]:
+        """The variables and the host with which it is to take over this step."""
+        return self.variables, self.host
 
 
 class StoreCall(Call):
@@ -149,20 +150,22 @@ class StoreCall(Call):
 
     def __init__(self, variables: Any, host: Host | None, flags: int, limit: int, work: int):
         Call.__init__(self, variables, host, flags, limit, work)
-        self.answers: list[tuple[str, str, Any]] = []  # in this step, with the method and the name
+        self.answers: list[Any] = []  # of `attributes` and `get`, in this step
 
     def special(self, name: str) -> Value:
         value = self.variables.get(name)
-        self.answers.append(("get", name, value))
+        self.answers.append(value)
         return checked(value)
 
     def scalar(self, name: str) -> Value:
         letters = self.variables.attributes(name)
-        self.answers.append(("attributes", name, letters))
-        if letters != "" or name in self.declared:
-            self._refuse(name, letters, "n")
+        if name in self.declared:
+            letters = letters + self.declared[name]
+        self.answers.append(letters)
+        if "n" in letters:
+            raise Unusual
         value = self.variables.get(name)
-        self.answers.append(("get", name, value))
+        self.answers.append(value)
         return value if type(value) is str and len(value) <= MAX_LENGTH else checked(value)
 
     def array(self, name: str) -> Any:
@@ -172,23 +175,22 @@ class StoreCall(Call):
         if self.depth or self.flags & READONLY:
             raise Unusual
         letters = self.variables.attributes(name)
-        if letters != "" or name in self.declared:
-            self.answers.append(("attributes", name, letters))
-            self._refuse(name, letters, "nr")
-        self.variables.set(name, number)
-
-    def _refuse(self, name: str, letters: object, refused: str) -> None:
-        if type(letters) is not str:
+        if name in self.declared:
+            letters = letters + self.declared[name]
+        if "n" in letters or "r" in letters:
+            self.answers.append(letters)
             raise Unusual
-        for letter in letters + self.declared.get(name, ""):
-            if letter in refused:
-                raise Unusual
+        self.variables.set(name, number)
 
     def end_step(self, known: dict[int, int], references: Sequence[Reference]) -> None:
         self.answers.clear()
 
-    def variables_for_evaluator(self) -> Any:
-        return _Replay(self.variables, self.answers) if self.answers else self.variables
+    def for_evaluator(self) -> tuple[Any, Host | None]:
+        if not self.answers:
+            return self.variables, self.host
+        # The answers have what was declared then, which the store may have changed since.
+        host = self.host and self.host.without_declared()
+        return _Replay(self.variables, self.declared, self.answers), host
 
 
 def call_on(variables: Any, host: Host | None, flags: int, limit: int, work: int) -> Call | None:
@@ -204,20 +206,17 @@ def call_on(variables: Any, host: Host | None, flags: int, limit: int, work: int
 class _Replay:
     """A store that is not asked again what it has just answered."""
 
-    def __init__(self, store: Store, answers: list[tuple[str, str, Any]]) -> None:
-        self._store, self._answers = store, answers[::-1]
-
-    def _answer(self, method: str, name: str) -> Any:
-        if self._answers and self._answers[-1][:2] == (method, name):
-            return self._answers.pop()[2]
-        self._answers.clear()  # which the store has outdated, by calling `declare`
-        return getattr(self._store, method)(name)
+    def __init__(self, store: Store, declared: dict[str, str], answers: list[Any]) -> None:
+        self._store, self._declared, self._answers = store, declared, answers[::-1]
 
     def attributes(self, name: str) -> Any:
-        return self._answer("attributes", name)
+        if self._answers:
+            return self._answers.pop()
+        letters = self._store.attributes(name)
+        return letters + self._declared[name] if name in self._declared else letters
 
     def get(self, name: str) -> Any:
-        return self._answer("get", name)
+        return self._answers.pop() if self._answers else self._store.get(name)
 
     def __getattr__(self, method: str) -> Any:
         return getattr(self._store, method)
