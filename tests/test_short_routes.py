@@ -103,3 +103,12 @@ def test_a_store_that_declares_meanwhile_gets_no_stale_answer(sharith):
 
     shell = sharith.Shell(Meddling())
     assert shell.evaluate("${#first} * 10 + $second") == 51
+
+
+@pytest.mark.parametrize("text", ["${u?}", "$x + a[-9]++ / 0", "1 / a[0]"])
+def test_an_error_shows_nothing_of_the_route(sharith, text):
+    shell = sharith.Shell({"x": 1, "a": [0]}, on_warning=len)
+    for call in lambda: shell.evaluate(text), lambda: shell.expand(f"$(({text}))"):
+        with pytest.raises(sharith.ArithError) as caught:
+            call()
+        assert caught.value.__context__ is None

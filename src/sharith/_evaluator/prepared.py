@@ -178,6 +178,8 @@ class _WithExpansions(Prepared):
                 call.end_step({}, ())
                 return number
         except Unusual:
+            known = None
+        if known is None:  # outside the handler, which would become the context of an error
             return super().evaluate(*call.for_evaluator(), unawaited)
 
         program = formula.text.program

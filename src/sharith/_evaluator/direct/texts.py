@@ -67,8 +67,8 @@ class Text:
         ]
         # A number with its sign costs no work, so that has to be seen in the joined text.
         may_be_number = self.constant is not None or len(text) <= (2 if self.holes else 0)
-        self.is_runnable = self.program.last[0] == OP_RETURN and not may_be_number
-        self.is_runnable &= not _has_expansions(text)
+        is_sound = self.program.last[0] == OP_RETURN
+        self.is_runnable = is_sound and not may_be_number and not _has_expansions(text)
 
     def known_holes(self, results: Results) -> dict[int, int] | None:
         """For the machine, if each stands alone, so that the program can stand for the text."""

@@ -51,7 +51,7 @@ class Word:
 
     def __init__(self, word: nodes.Word, flags: int, depth: int = 0) -> None:
         skeleton = skeleton_of(word)
-        if skeleton is None or depth == MOST_OPEN:
+        if skeleton is None or depth >= MOST_OPEN:
             raise Unusual
         self.skeleton, self.sources = skeleton.text, skeleton.sources
         self.fetches: list[Fetch] = []
@@ -182,6 +182,7 @@ def _expansion(node: nodes.Node, flags: int, depth: int) -> Fetch:
 def _parameter(node: nodes.Parameter, flags: int, depth: int) -> Fetch:
     name = node.name
     if node.index and node.key and node.key.source not in ALL:
+        depth += 1  # it is built twice, and so is all that it holds
         return _element(name, Formula(node.index, flags, depth), Word(node.key, flags, depth))
     if node.key:
         raise Unusual
