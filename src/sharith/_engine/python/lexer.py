@@ -67,9 +67,9 @@ _POSIX_FAULTS = {
 }
 
 # A literal takes every character that could be a digit before it is checked: 1e3, 10L.
-_next_token = re.compile(
+_find_tokens = re.compile(
     r"[0-9][\w@#]*|\w+\[?|<<=?|>>=?|\*\*|\+\+|--|&&|\|\||[-+*/%&^|<>=!]=|[^ \t\n]", re.ASCII
-).search
+).finditer
 _name_follows = re.compile(r"[ \t\n]*[A-Za-z_]").match
 _parenthesis_follows = re.compile(r"[ \t\n]*\(").match
 _DIGITS_THAT_FIT = 18
@@ -193,8 +193,8 @@ def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[
     """The tokens up to an end or a fault."""
     operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
-    start, end = len(text), start
-    while match := _next_token(text, end):
+    matches, start = _find_tokens(text, start), len(text)
+    while match := next(matches, None):
         word = match[0]
         start, end = match.span()
         if word in operators:
@@ -220,6 +220,7 @@ def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[
                 tokens.pop()
             return [*tokens, token]
         tokens.append(token)
-        end = token[3]
+        if token[3] != end:
+            matches = _find_tokens(text, token[3])
     tokens.append((END, 0, start, len(text), 0))
     return tokens

@@ -28,11 +28,13 @@ from .compiler import Compiler
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping, Sequence
+    from typing import Any
 
     from ..interface import Instruction
 
 _FIRST_IMMEDIATE = OP_POWER + OP_IMMEDIATE
-_OPERATORS = {**BINARY, **{op + OP_IMMEDIATE: apply for op, apply in BINARY.items()}}
+_BY_OP = {**BINARY, **{op + OP_IMMEDIATE: apply for op, apply in BINARY.items()}}
+_OPERATORS: list[Any] = [_BY_OP.get(op) for op in range(max(_BY_OP) + 1)]  # quicker than a dict
 
 
 class Program:
@@ -78,8 +80,8 @@ class Program:
                 except ArithmeticError:
                     break
                 # Comparing with small numbers first is quicker.
-                if not -0x3FFF_FFFF <= accumulator <= 0x3FFF_FFFF and not MIN <= accumulator <= MAX:
-                    accumulator = wrap(accumulator)
+                if accumulator > 0x3FFF_FFFF or accumulator < -0x3FFF_FFFF:
+                    accumulator = accumulator if MIN <= accumulator <= MAX else wrap(accumulator)
             elif op == OP_LOAD:
                 stack.append(accumulator)
                 if arg not in known:
