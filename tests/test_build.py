@@ -118,3 +118,16 @@ def test_the_kernels_refuse_fast_math(flag):
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode != 0
     assert "would divide wrongly with fast math" in done.stderr
+
+
+@pytest.mark.full
+@needs_posix
+@pytest.mark.parametrize("has_it", [True, False])
+def test_link_time_optimisation_is_used_where_the_compiler_has_it(project, has_it):
+    compiler = project / "cc"
+    refusal = "" if has_it else '\ncase "$*" in *-flto*) exit 1 ;; esac\n'
+    compiler.write_text(RECORDER.replace("\n", refusal or "\n", 1))
+    compiler.chmod(0o755)
+    python(project, "setup.py", "build_ext", CC=str(compiler), LDSHARED=str(compiler))
+    commands = (project / "cc.log").read_text().splitlines()
+    assert {"-flto" in line for line in commands if "csrc/evaluator/" in line} == {has_it}

@@ -84,11 +84,10 @@ def is_right(record):
     return output == (f"{record['value']}\n" if "value" in record else "")
 
 
-def test_the_figures_in_the_docs(sharith, monkeypatch):
+def test_it_mends_every_recorded_case(sharith, monkeypatch):
     # Unaided, just-bash would work out these powers and shifts in full.
     hangs = [r for r in RECORDS if HUGE(r["expr"])]
     before = sum(is_right(record) for record in RECORDS if record not in hangs)
     install(monkeypatch)
     after = sum(map(is_right, RECORDS))
-    figures = f"from {before} to {after} of the {len(RECORDS)}"
-    assert figures in " ".join((ROOT / "docs" / "migrating.md").read_text().split())
+    assert (before, after, len(RECORDS)) == (302, 632, 632)

@@ -112,3 +112,10 @@ def test_an_error_shows_nothing_of_the_route(sharith, text):
         with pytest.raises(sharith.ArithError) as caught:
             call()
         assert caught.value.__context__ is None
+
+
+@pytest.mark.parametrize(("text", "value"), [("f", 5), ("$f", 5), ("n, m[n] = 7, n", 7)])
+def test_variables_that_hold_themselves(sharith, text, value):
+    variables = {"n": 0, "f": "n = 5, m[n]"}
+    variables["m"] = variables
+    assert sharith.evaluate(text, variables) == value

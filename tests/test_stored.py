@@ -126,3 +126,8 @@ def test_a_stored_base_class_or_hook(sharith, package, module, name):
     data = f"c{package}{module}\n{name}\n.".encode()
     code = f"import pickle; print(pickle.loads({data!r}) is __import__('sharith').{name})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
+
+
+@pytest.mark.parametrize("name", ["host_of", "_adopt_stored_host"])
+def test_a_function_that_a_stored_subclass_calls(sharith, name):
+    assert callable(pickle.loads(f"csharith._api.shell_state\n{name}\n.".encode()))

@@ -24,7 +24,6 @@
 /* As in _limits.py and _anchors.py. */
 enum {
     MAX_LENGTH = 1000000,
-    LONGEST_KEPT_TEMPLATE = 20000,
     MAX_OPEN_EVALUATIONS = 1024,
     DEFAULT_MAX_WORK = 10000000,
     EVALUATION_COST = 32,

@@ -1,6 +1,9 @@
 /* Fills in a template that _templates/ has cut into pieces, as `Template.fill` does. */
 #include "evaluator.h"
 
+/* So short a template is cut into its pieces before that has been paid for. */
+enum { LONGEST_KEPT_TEMPLATE = 20000 };
+
 /* ORDER PIECE */
 enum { PIECE_PLAIN, PIECE_SURCHARGE, PIECE_EXPANSION };
 
@@ -49,6 +52,7 @@ static PyObject *join_pieces(call *c, PyObject *pieces) {
         size += PyUnicode_GetLength(plain) + PyUnicode_GetLength(inserted);
         PyTuple_SetItem(texts, 2 * i, Py_NewRef(plain));
         PyTuple_SetItem(texts, 2 * i + 1, inserted);
+        /* Python has the limit, which is far higher. */
         if (size > MAX_LENGTH) done = discard(ask(c, HELP_check_filled, "(L)", (long long)size));
     }
     PyObject *nothing = done ? PyUnicode_FromString("") : NULL;

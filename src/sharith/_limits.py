@@ -12,9 +12,6 @@ MAX_TEMPLATE_LENGTH = 50_000_000
 MAX_FILLED_LENGTH = 60_000_000
 """The longest template, and all that the default budget can add to it."""
 
-LONGEST_KEPT_TEMPLATE = 20_000
-"""So short a template is cut into its pieces once, before that has been paid for."""
-
 MAX_OPEN_EVALUATIONS = 1024
 """Bash's own limit on a variable that names a variable."""
 

@@ -23,6 +23,22 @@ ROWS = {
         "Fallback, compiled",
         "simpleeval parsed once",
     ),
+    "A script's common expressions, without the C core | bash's own `$(( ))`": (
+        "Fallback, common shapes",
+        "bash in-process",
+    ),
+    "Variables in a host's `Store`, without the C core | bash's own `$(( ))`": (
+        "Fallback, through a Store",
+        "bash in-process",
+    ),
+    "`Shell.assign` to an integer variable | bash's own assignment": (
+        "declare -i",
+        "bash's assignment",
+    ),
+    "A short template, from `os.environ` | `os.path.expandvars` on its plain names": (
+        "Templates, from os.environ",
+        "os.path.expandvars",
+    ),
     "Columns, AVX2 kernel | numexpr": (MILLION, "numexpr"),
     "Columns, AVX2 kernel | Numba": (MILLION, "Numba"),
     "Columns, portable kernel | numexpr": ("Columns, portable C", "numexpr"),
@@ -35,7 +51,8 @@ ROWS = {
 
 
 def times(ratio):
-    return f"{ratio:.0f}x" if ratio >= 10 else f"{ratio:.1f}x"
+    digits = 0 if ratio >= 10 else 1 if ratio >= 1 else 2
+    return f"{ratio:.{digits}f}x"
 
 
 def _replace_row(page, start, cells):

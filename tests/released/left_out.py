@@ -12,7 +12,7 @@ PATTERNS = {
     "It pins a private module or attribute": [
         "test_backend_choice.py::test_the_codes_match_the_c_header",
         "test_column_routes.py::test_without_the_binding_columns_run_through_cffi*",
-        "test_columns.py::*[[]cffi*",
+        "test_column*.py::*[[]cffi*",
         "test_compat_simpleeval.py::test_generated_expressions*",
         "test_compat_walker.py::*",
         "test_evaluate.py::test_calls_leak_no_objects*",

@@ -22,7 +22,10 @@ def backend(name):
     sys.modules.update(_modules[name])
     os.environ["SHARITH_BACKEND"] = "c" if name == PAIRING else name
     try:
-        yield importlib.import_module("sharith")
+        sharith = importlib.import_module("sharith")
+        # The tests of the released commits run with this file, and know the cache by this name.
+        sharith._cache = sys.modules["sharith._cache"] = sys.modules["sharith._engine.cache"]
+        yield sharith
     finally:
         _modules[name] = take_modules()
         sys.modules.update(outer_modules)

@@ -5,6 +5,8 @@
   fills the slots of the second, all but `_context`.
 - A subclass that cloudpickle has stored names the module of its base, and a public function that
   was stored as a hook names its own. So the three modules below stay, under their older names too.
+- Such a subclass may hold a wrapper or a property of ours by value, which names `host_of` or
+  `_adopt_stored_host` in `_api.shell_state`.
 """
 
 import sys

@@ -298,7 +298,7 @@ def _pieces_for_c(key: tuple[str, int, Kind]) -> tuple[tuple[str, int, object], 
     for word in {piece.expansion for piece in found}:
         if isinstance(word, nodes.Word) and pieces.reads_as_in_arithmetic(word):
             programs[word] = _evaluator.prepare_word(word.source, key[1])
-    return tuple((plain, work, programs.get(each) or each) for plain, work, each in found)
+    return tuple((plain, extra, programs.get(each) or each) for plain, extra, each in found)
 
 
 # The programs have shortcuts of their own, beside those of the words.

@@ -101,8 +101,9 @@ class _Plain(Prepared):
             program_for(text, flags, functions, text) if functions else new_program(text, flags)
         )
         self.is_sound = self.program.last[0] == OP_RETURN
-        is_short = len(text) <= MOST_WORK  # the C core's `code` is a copy
-        self.last_place = len(self.program.code) - 1 if self.is_sound and is_short else -1
+        # A store just before that place ends the program. The C core's `code` is a slow copy.
+        is_short = len(text) <= 1000
+        self.last_place = len(self.program.code) - 1 if self.is_sound and is_short else None
 
     def weight(self) -> int:
         return 150 + self.program.size
@@ -173,13 +174,13 @@ class _WithExpansions(Prepared):
             return super().evaluate(variables, host, unawaited)
         try:
             results, known = formula.holes(call)
-            if known is None:
+            if known is None:  # the results have to be joined into a text
                 number = formula.text.number(call, results, 0)
                 call.end_step({}, ())
                 return number
         except Unusual:
-            known = None
-        if known is None:  # outside the handler, which would become the context of an error
+            known = None  # not handed over in here, where it would become the context of an error
+        if known is None:
             return super().evaluate(*call.for_evaluator(), unawaited)
 
         program = formula.text.program

@@ -108,7 +108,10 @@ class Call:
 
     def array(self, name: str) -> Any:
         array = self.variables.get(name)
-        if type(array) not in _ARRAYS or (name in self.declared and "n" in self.declared[name]):
+        if name in self.declared and "n" in self.declared[name]:
+            raise Unusual
+        # The variables as their own array would show numbers that are pending, or at hand.
+        if type(array) not in _ARRAYS or array is self.variables:
             raise Unusual
         return array
 
@@ -117,11 +120,12 @@ class Call:
             raise Unusual
 
     def assign(self, name: str, number: int) -> None:
-        self.scalar(name)
+        """The caller's own text assigns at once, and a text that it has opened as the step ends."""
+        self.scalar(name)  # which refuses an array or a nameref
         self.check_writable(name)
         if not self.depth:
             self.variables[name] = number
-        elif self.depth > 1:  # a text between would go on with the old value
+        elif self.depth > 1:  # a word or a text between would go on with the old value
             raise Unusual
         elif self.pending:
             self.pending[name] = number

@@ -31,17 +31,15 @@ def element(array: Any, key: Any) -> Value:
     return checked(value)
 
 
-def set_element(call: Call, array: Any, key: Any, number: int) -> None:
+def set_element(array: Any, key: Any, number: int) -> None:
     if type(array) is list:
         if key > len(array):
             raise Unusual
         array[key : key + 1] = (number,)
     elif type(array) is not dict:
         array._sharith_elements[key] = number
-    elif array is call.variables:  # of which the machine has numbers at hand
-        raise Unusual
     else:
-        element(array, key)
+        element(array, key)  # which refuses int keys
         array[key] = number
 
 

@@ -178,5 +178,5 @@ def serve(
         raise Unusual
     call.check_writable(name)
     key = indexes[which] if which in indexes else _key(call, array, subscript, results)
-    set_element(call, array, key, number)
+    set_element(array, key, number)
     return number

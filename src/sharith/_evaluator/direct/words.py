@@ -122,7 +122,7 @@ class OwnFormula(Formula):
 
     def holes(self, call: Call) -> tuple[list[int | str], dict[int, int] | None]:
         """The results, and what `known_holes` makes of them."""
-        call.depth = 1
+        call.depth += 1
         results: list[Any] = []
         known = {}
         for fetch, key, parse, least in self.steps:
@@ -133,7 +133,7 @@ class OwnFormula(Formula):
             elif not isinstance(result, int):
                 result = _paid_text(call, result)
             results.append(result)
-        call.depth = 0
+        call.depth -= 1
         if len(known) == len(results) and self.text.is_runnable:
             return results, known
         # A long result will cost its length again, as part of the text.
