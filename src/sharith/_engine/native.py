@@ -23,6 +23,12 @@ def _one_byte_a_character(text: str) -> bytes:
     return text.encode("ascii")
 
 
+def _compiled(text: str, flags: int, calls_end: int) -> Any:
+    """`map` makes both calls with no Python code between, where Ctrl-C would lose the program."""
+    programs = map(lib.sh_compile, [_one_byte_a_character(text)], [len(text)], [flags], [calls_end])
+    return next(map(ffi.gc, programs, [lib.sh_free]))
+
+
 def _unpack(instruction: Any) -> Instruction:
     return instruction.op, instruction.arg, instruction.at, instruction.detail
 
@@ -31,10 +37,9 @@ class Program:
     __slots__ = ("_calls", "_program", "references", "size")
 
     def __init__(self, text: str, flags: int, calls_end: int = 0) -> None:
-        program = lib.sh_compile(_one_byte_a_character(text), len(text), flags, calls_end)
+        self._program = program = _compiled(text, flags, calls_end)
         if not program:
             raise MemoryError
-        self._program = ffi.gc(program, lib.sh_free)
         self._calls: list[tuple[str, int]] | None = None
         self.size = 400 + 40 * len(text) + 250 * program.reference_count
         self.references: list[Reference] = []
