@@ -3,6 +3,7 @@
 import collections
 import enum
 import inspect
+import os
 import sys
 import threading
 
@@ -143,7 +144,8 @@ def test_a_template_that_has_been_seen_stays_in_c(sharith):
 def test_a_template_that_has_been_seen_needs_no_generator_on_the_fallback():
     with backends.backend("python") as sharith:
         for fill in sharith.expand, sharith.envsubst:
-            assert generators_entered(fill, TEMPLATE, variables_for(sharith)) == []
+            for variables in variables_for(sharith), collections.OrderedDict(), os.environ:
+                assert generators_entered(fill, TEMPLATE, variables) == []
 
 
 def test_an_assignment_stays_in_c(sharith):

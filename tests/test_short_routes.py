@@ -1,9 +1,12 @@
 """Holds the short routes to the long way: in answers, in the calls to a store, and in work."""
 
 import bisect
+import collections
 import contextlib
+import copy
 import dataclasses
 import importlib
+import os
 from unittest import mock
 
 import pytest
@@ -89,6 +92,34 @@ def test_surcharges_are_handed_over(kind, count):
     runs = list(runs_at_the_limit(cases, range(GRACE, GRACE + 4096)))
     assert_alike(runs)
     assert len({options["max_work"] for _, _, options in runs}) > count / 5
+
+
+@pytest.mark.parametrize("holder", ["OrderedDict", "defaultdict", "environ"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_other_mappings(kind, holder):
+    def outcome(sharith, case):
+        variables = copy.deepcopy(case.variables)
+        if holder == "environ":
+            variables = os.environ
+            variables.update({n: str(v) for n, v in case.variables.items() if n not in "am"})
+        else:
+            variables = getattr(collections, holder)(**variables)
+        shell = sharith.Shell(variables, args=case.args, on_warning=len, **case.options)
+        try:
+            for method, arguments, keywords in case.commands:
+                result = getattr(shell, method)(*arguments, **keywords)
+        except sharith.ArithError as error:
+            result = error.render()
+        return result, dict(variables)
+
+    cases = [case for case in kind(1).cases(150) if case.commands[-1][0] != "envsubst"]
+    seen = {name: [] for name in WAYS}
+    for name, outcomes in seen.items():
+        with way(name) as sharith:
+            for case in cases:
+                with mock.patch.dict(os.environ, clear=True):
+                    outcomes.append(outcome(sharith, case))
+    assert seen["c"] == seen["python"] == seen["long way"]
 
 
 def test_a_store_that_declares_meanwhile_gets_no_stale_answer(sharith):

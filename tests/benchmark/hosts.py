@@ -49,7 +49,12 @@ def _against(program, workload, time_ours, command=None):
         with_it, without_it = (_run_time(program, workload, each) for each in commands)
         return with_it - without_it
 
-    return median_round(time_ours, time_theirs)
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # for the shell too, as cores differ in speed
+    try:
+        return median_round(time_ours, time_theirs)
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def _timer(statement, scope, setup="pass", count=5000, calls=1):

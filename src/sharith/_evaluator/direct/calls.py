@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from collections import OrderedDict, defaultdict
+
 from ..._engine.codes import NOUNSET, READONLY, STRICT
 from ..._int64 import MAX, MIN, parse_decimal
 from ..._limits import MAX_LENGTH
@@ -21,6 +24,7 @@ MOST_WORK = 4000
 """So little work has no surcharge for reading, and cannot come with enough to pass the grace."""
 
 NOTHING_DECLARED: dict[str, str] = {}
+_DICTS = (dict, OrderedDict, defaultdict)  # whose `get` runs none of the caller's code
 _ARRAYS = (list, dict, IndexedArray)
 
 
@@ -63,7 +67,7 @@ def checked(value: Any) -> Value:
 
 
 class Call:
-    """On a dict."""
+    """On a dict, or on a mapping that can be looked at again as harmlessly."""
 
     __slots__ = (
         "declared",
@@ -198,8 +202,10 @@ class StoreCall(Call):
 
 
 def call_on(variables: Any, host: Host | None, flags: int, limit: int, work: int) -> Call | None:
-    if type(variables) is dict:
+    if type(variables) in _DICTS:
         return Call(variables, host, flags, limit, work)
+    if variables is os.environ:  # which takes only text, so the evaluator assigns
+        return Call(variables, host, flags | READONLY, limit, work)
     # A rule asks whether each name is an array. `isinstance` would take three times as long.
     if Store in type(variables).__mro__ and not flags & STRICT:
         return StoreCall(variables, host, flags, limit, work)
