@@ -120,6 +120,13 @@ def test_the_fallback_needs_no_generator_for_common_shapes():
         assert len(python_calls(shell.evaluate, "$x + $s")) <= 14
 
 
+@pytest.mark.parametrize("text", ["$x + 1", "min($x, 1)", "min(x, a[i + 1])"])
+def test_the_fallback_compiles_a_text_with_functions_once(text):
+    with backends.backend("python") as sharith:
+        calls = python_calls(sharith.evaluate, text, variables_for(sharith), functions={"min": min})
+    assert "tokenize" not in calls
+
+
 def test_the_fallback_needs_no_generator_for_the_scalars_of_a_store():
     with backends.backend("python") as sharith:
         shell = sharith.Shell(recording_store(sharith, {"x": 5, "s": "12", "f": "x * s", "?": 0}))

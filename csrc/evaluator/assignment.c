@@ -32,8 +32,8 @@ bool assign_scalar(call *c, PyObject *name, PyObject *object, bool append) {
     int letters;
     bool done = store_attributes(c, name, &letters);
     if (done && letters != LETTER_INTEGER && (letters || append)) {
-        done = discard(
-            ask(c, HELP_assign, "(ONsi)", name, python_value(&given), letters_text(letters), append));
+        const char *own = letters_text(letters);
+        done = discard(ask(c, HELP_assign, "(ONsi)", name, python_value(&given), own, append));
     } else if (done) {
         PyObject *item = append    ? appended(c, name, &given)
                          : letters ? number_of(c, &given)

@@ -82,7 +82,8 @@ static PyObject *call_template(PyObject *self, PyObject *const *args, size_t siz
     module_state *state = ((wrapper *)self)->state;
     PyObject *variables;
     options given;
-    bool is_usual = take_arguments(state, args, size, names, &variables, &given) && !given.functions;
+    bool is_usual = take_arguments(state, args, size, names, &variables, &given);
+    if (given.functions) is_usual = false; /* which Python copies */
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i);
         is_usual = name != STRING(state, expanded) && name != STRING(state, strict);

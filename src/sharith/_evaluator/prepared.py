@@ -202,7 +202,9 @@ def prepare(text: str, flags: int, max_work: int, functions: FunctionTable) -> P
     if len(text) <= MAX_LENGTH and len(text) + EVALUATION_COST <= max_work:
         if flags & EXPANDED or not needs_expansion(text):
             return _Plain(text, flags, max_work, functions)
-        formula = words.formula_of(text, flags) if len(text) <= MOST_WORK else None
+        formula = None
+        if len(text) <= MOST_WORK:
+            formula = words.formulas[text, flags] if functions else words.formula_of(text, flags)
         if formula and len(text) + formula.most_work <= min(max_work, MOST_WORK):
             return _WithExpansions(text, flags, max_work, functions, formula)
     return Prepared(text, flags, max_work, functions)

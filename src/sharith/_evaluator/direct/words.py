@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from ..._engine.cache import Cache
 from ..._engine.codes import HOLES, NOUNSET, POSIX
 from ..._engine.programs import hole_after
 from ..._expansion import nodes, parsed
@@ -156,6 +157,12 @@ def formula_of(text: str, flags: int) -> OwnFormula | None:
         return OwnFormula(parsed.formula(text, flags, trusted=True).word, flags)
     except Unusual:
         return None
+
+
+formulas: Cache[tuple[str, int], OwnFormula | None] = Cache(
+    lambda key: formula_of(*key), lambda key, _: parsed.prepared_weight_of(key[0])
+)
+"""For a call with functions. No cache may hold those, so its Prepared is made anew each time."""
 
 
 def _expansion(node: nodes.Node, flags: int, depth: int) -> Fetch:
