@@ -33,8 +33,8 @@ def weight_of(text: str) -> int:
     """The most bytes that it takes once it has been parsed."""
     quotes = sum(map(text.count, "\"'\\[`"))
     operators = text.count("${")  # a shortcut's tables may come to hold all of ASCII
-    has_wildcards = any(wildcard in text for wildcard in "[?*")
-    per_operator = 14_000 if has_wildcards and any(sign in text for sign in "#%/") else 1500
+    has_wildcards = any(map(text.count, "[?*"))
+    per_operator = 14_000 if has_wildcards and any(map(text.count, "#%/")) else 1500
     return 400 + 8 * len(text) + 500 * text.count("$") + 400 * quotes + per_operator * operators
 
 
