@@ -83,6 +83,20 @@ def test_ordinary_text_fits_a_small_budget(sharith, text, value):
     assert sharith.evaluate(text, variables, max_work=10_000) == value
 
 
+def bytes_kept(call, form, count):
+    """After the call has had so many texts of that form."""
+    variables = {"a": 1, "x": 5}
+    call(form.format(0, 0), variables)
+    backends.clear_caches()
+    tracemalloc.start()
+    for n in range(1, count):
+        call(form.format(n, n), variables)
+    gc.collect()
+    used = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return used
+
+
 def held_bytes():
     import sharith
 
@@ -133,16 +147,7 @@ def test_the_caches_stay_bounded_and_do_not_empty(sharith, form):
 )
 def test_the_python_caches_do_not_underrate_their_entries(form):
     with backends.backend("python") as sharith:
-        variables = {"a": 1, "x": 5}
-        sharith.evaluate(form.format(0, 0), variables)
-        backends.clear_caches()
-        tracemalloc.start()
-        for n in range(1, 500):
-            sharith.evaluate(form.format(n, n), variables)
-        gc.collect()
-        used = tracemalloc.get_traced_memory()[0]
-        tracemalloc.stop()
-        assert used <= 1.1 * held_bytes()
+        assert bytes_kept(sharith.evaluate, form, 500) <= 1.1 * held_bytes()
 
 
 @pytest.mark.full
@@ -150,13 +155,4 @@ def test_the_python_caches_do_not_underrate_their_entries(form):
     "form", ["é{} $a ${{b}}", "{}$((a*{}+1))${{u:-$a}}${{x:1:2}}", "${{x%[{}]}}"]
 )
 def test_the_caches_do_not_underrate_a_template(sharith, form):
-    variables = {"a": 1, "x": 5}
-    sharith.expand(form.format(0, 0), variables)
-    backends.clear_caches()
-    tracemalloc.start()
-    for n in range(1, 300):
-        sharith.expand(form.format(n, n), variables)
-    gc.collect()
-    used = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    assert used <= 1.1 * held_bytes()
+    assert bytes_kept(sharith.expand, form, 300) <= 1.1 * held_bytes()

@@ -145,11 +145,8 @@ def _assignment_times(sharith, workload, hold):
 
 
 def assignments(workloads):
-    for backend, title, targets in (
-        ("c", "declare -i", (1, 0.7)),
-        ("python", "Fallback, declare -i", ()),
-    ):
-        target, each = targets or (None, None)
+    rows = ("c", "declare -i", 1, 0.7), ("python", "Fallback, declare -i", None, None)
+    for backend, title, target, each in rows:
         with backends.backend(backend) as sharith:
             holders = {"dict": dict, "Store": functools.partial(simple_store, sharith)}
             figures = {

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from .._engine.cache import Cache
 from .._lazy import LazyModule
-from .._runtime.context import Context
 from .direct.calls import MOST_WORK, Unusual, call_on
-from .evaluator import Evaluator
 from .prepared import Prepared, prepare
 
 TYPE_CHECKING = False
@@ -73,6 +71,5 @@ def fill_text(
             return templates.fill(call, text, kind)
         except Unusual:
             variables, host = call.for_evaluator()
-    context = Context(flags, max_work, functions, host.on_warning if host else None)
-    evaluator = Evaluator(context, variables, host)
+    evaluator = Prepared(text, flags, max_work, functions).evaluator(variables, host, None)
     return evaluator.finish(evaluator.template(text, kind))

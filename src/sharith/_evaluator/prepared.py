@@ -53,10 +53,10 @@ class Prepared:
     def evaluate(
         self, variables: Any, host: Host | None = None, unawaited: Unawaited = None
     ) -> int:
-        evaluator = self._evaluator(variables, host, unawaited)
+        evaluator = self.evaluator(variables, host, unawaited)
         return evaluator.finish(evaluator.text(self.text))
 
-    def _evaluator(self, variables: object, host: Host | None, unawaited: Unawaited) -> Evaluator:
+    def evaluator(self, variables: object, host: Host | None, unawaited: Unawaited) -> Evaluator:
         on_warning = host.on_warning if host else None
         context = Context(self.flags, self.max_work, self.functions, on_warning, unawaited)
         return Evaluator(context, variables, host)
@@ -80,7 +80,7 @@ class Prepared:
         else:
             return number
 
-        evaluator = self._evaluator(*call.for_evaluator(), unawaited)
+        evaluator = self.evaluator(*call.for_evaluator(), unawaited)
         evaluator.context.spend(work)
         evaluator.context.surcharge(surcharge)
         holes = {key: each for key, each in known.items() if key < 0}
