@@ -40,6 +40,30 @@ cached() {
     echo "$recipe" >"$folder.recipe"
 }
 
+# debian_apt RELEASE ARGUMENT...: apt-get on another release of Debian, which installs nothing here.
+debian_apt() {
+    local mirror apt=$scratch/apt-$1
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+    mkdir -p "$apt"/{lists,archives}/partial
+    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$apt/sources.list"
+    local options=(-qq -o Dir::Etc::sourcelist="$apt/sources.list" -o Dir::Etc::sourceparts=-
+        -o Dir::State::lists="$apt/lists" -o Dir::State::status=/dev/null -o Dir::Cache="$apt")
+    apt-get "${options[@]}" update
+    apt-get "${options[@]}" "${@:2}"
+}
+
+# Makes the folder, with the program bash5.3 in it.
+debian_bash() {
+    mkdir -p "$1" "$scratch/bash"
+    (cd "$scratch/bash" && debian_apt "$2" download bash-static && dpkg -x bash-static*.deb .)
+    mv "$scratch/bash/usr/bin/bash-static" "$1/bash5.3"
+}
+
+add_bash_5_3() {
+    cached bash-5.3 debian_bash forky
+    PATH=$cache/bash-5.3:$PATH
+}
+
 conda_environment() { micromamba create -y -p "$1" -c conda-forge "${@:2}" >/dev/null; }
 
 pip_environment() {

@@ -5,15 +5,9 @@ apt_install dash gcc gettext-base patchelf
 
 # Debian 12's PyPy is too old, so that of a later release is unpacked, with its own C library.
 debian_pypy() {
-    local mirror libraries=$1/usr/lib/x86_64-linux-gnu apt=$scratch/apt
-    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
-    mkdir -p "$apt"/{lists,archives}/partial
-    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $2 main" >"$apt/sources.list"
-    local options=(-qq -o Dir::Etc::sourcelist="$apt/sources.list" -o Dir::Etc::sourceparts=-
-        -o Dir::State::lists="$apt/lists" -o Dir::State::status=/dev/null -o Dir::Cache="$apt")
-    apt-get "${options[@]}" update
-    apt-get "${options[@]}" install -y --download-only --no-install-recommends pypy3-{dev,venv}
-    for package in "$apt"/archives/*.deb; do dpkg -x "$package" "$1"; done
+    local libraries=$1/usr/lib/x86_64-linux-gnu
+    debian_apt "$2" install -y --download-only --no-install-recommends pypy3-{dev,venv}
+    for package in "$scratch/apt-$2"/archives/*.deb; do dpkg -x "$package" "$1"; done
     patchelf --set-interpreter "$libraries/ld-linux-x86-64.so.2" \
         --force-rpath --set-rpath "$libraries" "$(realpath "$1/usr/bin/pypy3")"
     patchelf --remove-rpath "$libraries"/libpypy*.so

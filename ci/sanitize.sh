@@ -25,6 +25,7 @@ step "Tests"
 mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
+add_bash_5_3
 tests=(-m pytest -q -n auto "${c_core_only[@]}" --require-programs -o faulthandler_timeout=1800)
 sanitized "${tests[@]}" -m '' --ignore tests/test_build.py --ignore tests/test_interrupts.py --durations 15
 sanitized "${tests[@]}" tests/test_interrupts.py # the full set only adds steps in Python

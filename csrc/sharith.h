@@ -19,7 +19,8 @@ enum sh_flag {
     SH_EXTGLOB = 128,
     SH_STRICT = 256,
     SH_BASH_5_3 = 512,
-    SH_CALLS = 1024 /* the caller has given functions */
+    SH_CALLS = 1024, /* the caller has given functions */
+    SH_LITERAL_KEYS = 2048
 };
 
 enum sh_constant {

@@ -69,19 +69,21 @@ class Source(NamedTuple):
     expanded: bool
 
 
-def new_shell(context, expanded, nounset, extglob):
+def new_shell(context):
     async def run_command(command):
         return await expansion.expand_part(context, CommandSubstitutionPart(body=parse(command)))
 
-    hooks = {"run_command": run_command, "on_warning": logging.getLogger(__name__).warning}
-    options = {"expanded": expanded, "nounset": nounset, "extglob": extglob}
-    return sharith.Shell(Variables(context), **hooks, **options)
+    on_warning = logging.getLogger(__name__).warning
+    return sharith.Shell(Variables(context), run_command=run_command, on_warning=on_warning)
 
 
 def shell_for(context, text, expanded=False):
-    env, shells = context.state.env, vars(context).setdefault("shells", {})
-    options = expanded, context.state.options.nounset, env.get("__shopt_extglob__") == "1"
-    shell = shells.get(options) or shells.setdefault(options, new_shell(context, *options))
+    env, kept = context.state.env, vars(context)
+    shell = kept.get("shell") or kept.setdefault("shell", new_shell(context))
+    nounset, extglob = context.state.options.nounset, env.get("__shopt_extglob__") == "1"
+    if kept.get("options") != (expanded, nounset, extglob):
+        kept["options"] = expanded, nounset, extglob
+        shell.configure(expanded=expanded, nounset=nounset, extglob=extglob)
     if "$" in text:
         positional = (env.get(str(number)) for number in itertools.count(1))
         shell.args = itertools.takewhile(lambda value: value is not None, positional)
@@ -98,11 +100,10 @@ def evaluate(context, source):
 
 
 def failure(command, error):
-    is_fatal = isinstance(error, (sharith.ExpansionError, sharith.UnboundVariableError))
-    if is_fatal or error.in_subscript:
-        raise ExitError(1, stderr=f"bash: {error}\n")
-    prefix = "" if isinstance(error, sharith.ReadonlyVariableError) else f"{command}: "
-    return ExecResult(stdout="", stderr=f"bash: {prefix}{error}\n", exit_code=1)
+    message = f"bash: {error.prefixed(command)}\n"
+    if error.outcome == "fail":
+        return ExecResult(stdout="", stderr=message, exit_code=1)
+    raise ExitError(1, stderr=message)  # also for "abort", as just-bash cannot drop just a line
 
 
 async def double_parentheses(self, node):

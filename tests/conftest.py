@@ -8,7 +8,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--require-programs",
         action="store_true",
-        help="fail, and do not skip, the tests that lack bash 5.2, dash or GNU envsubst",
+        help="fail, and do not skip, the tests that lack bash 5.2, bash 5.3, dash or GNU envsubst",
     )
 
 

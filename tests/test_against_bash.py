@@ -5,8 +5,8 @@ import functools
 
 import pytest
 from support import generator
-from support.bash import run_bash
-from support.differential import describe, differences
+from support.bash import output_of, run_bash
+from support.differential import describe, differences, in_dialect
 from support.oddities import deliberate_difference
 from support.outcomes import Case, run_sharith
 
@@ -22,15 +22,16 @@ COUNTS = {
 
 
 @functools.cache
-def generated(kind):
-    cases = getattr(generator, kind)(seed=1).cases(COUNTS[kind])
+def generated(kind, dialect):
+    cases = in_dialect(getattr(generator, kind)(seed=1).cases(COUNTS[kind]), dialect)
     return cases, run_bash(cases)
 
 
 @pytest.mark.full
+@pytest.mark.parametrize("dialect", ["bash", "bash5.3"])
 @pytest.mark.parametrize("kind", COUNTS)
-def test_generated_cases(sharith, kind):
-    cases, expectations = generated(kind)
+def test_generated_cases(sharith, kind, dialect):
+    cases, expectations = generated(kind, dialect)
     found = list(differences(sharith, cases, expectations))
     assert [describe(*each) for *each, why in found if why is None] == []
     # Neither excuses nor errors may crowd out the cases that give a value.
@@ -84,6 +85,34 @@ CORNERS = [
     one("expand", "${a[*]#} ${a[*]##}.", a=[1, 2], IFS="+"),
     after(("x", "integer"), "assign", "x[2]", "1+", append=True, x=3),
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
+    Case(
+        [("evaluate", ["n[n = 7, 0] + n[v]"], {})], {"n": 3, "v": "n++, 0"}, [], {"nounset": True}
+    ),
+]
+
+# Where bash 5.3 differs from 5.2.
+CHANGED = [
+    one("expand", "$* ${*:1} ${a[*]#1} ${a[*]@Q} ${!a[*]}.", a=[1, 2], IFS="+"),
+    one("expand", "${!a[*]}.", a=[1, 2], IFS=""),
+    one("evaluate", "${#x[-2]}", x=2),
+    one("evaluate", "${#m[$e]}", m={"k": 1}),
+    *[
+        Case([("evaluate", [text], {})], {"x": 2}, [], {"nounset": True})
+        for text in ("${#x[5]}", "${#x[@]}", "${#n[${!x}]}")
+    ],
+    one("evaluate", "b['1'] ? 1 : ~0", b=[4, 5]),
+    one("evaluate", "m['k'] + ~0 +", m={"k": 1}),
+    *[
+        Case(
+            [
+                ("declare", ["r", "b"], {"nameref": True}),
+                ("declare", ["b", "3"], {"readonly": True}),
+                ("declare", [name], {"integer": integer}),
+            ]
+        )
+        for name in "br"
+        for integer in (True, False)
+    ],
 ]
 
 
@@ -109,10 +138,35 @@ SIMPLE_EXPANSIONS = [
 ]
 
 
-@pytest.mark.parametrize("cases", [CORNERS, SIMPLE_EXPANSIONS], ids=["corners", "expansions"])
-def test_written_cases(sharith, cases):
+@pytest.mark.parametrize("dialect", ["bash", pytest.param("bash5.3", marks=pytest.mark.full)])
+@pytest.mark.parametrize(
+    "cases", [CORNERS, CHANGED, SIMPLE_EXPANSIONS], ids=["corners", "changed", "expansions"]
+)
+def test_written_cases(sharith, cases, dialect):
+    cases = in_dialect(cases, dialect)
     found = differences(sharith, cases, run_bash(cases))
     assert [describe(*each) for *each, _ in found] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "in_bash", "ours"),
+    [
+        ("$((n[n++]+=4))", "4", "5"),
+        ("${s//*!(x)0/<&>}", "<a0>a", "<a0><>a"),
+        ("${x//?+()/_}", "___2", "____"),
+        ("${ones@E}", "\1", "\1\1"),
+    ],
+)
+def test_the_examples_in_the_table_of_differences(sharith, text, in_bash, ours):
+    script = f"shopt -s extglob\ns=a0a x=0122 ones=$'\\1\\1'; printf %s \"{text}\""
+    assert output_of(script) == in_bash
+    assert sharith.expand(text, {"s": "a0a", "x": "0122", "ones": "\1\1"}, extglob=True) == ours
+
+
+def test_a_control_escape_takes_one_byte(sharith):
+    decoded = sharith.expand("${x@E}", {"x": "\\cé\\c€"})
+    quoted = output_of("x='\\cé\\c€'; y=${x@E}; printf %s ${y@Q}")
+    assert sharith.expand("${y@Q}", {"y": decoded}) == quoted
 
 
 DELIBERATE = {

@@ -1,7 +1,12 @@
-"""What a shell emulator uses: Shell, Store, the hooks and find_end."""
+"""What a shell emulator uses: Shell, Store, the hooks, find_end and find_parts."""
+
+import copy
+import random
+import re
 
 import pytest
-from support.bash import run_bash
+from support import generator
+from support.bash import output_of, quote, run_bash
 from support.outcomes import Case, run_sharith
 
 
@@ -144,6 +149,95 @@ def test_elsewhere_such_a_value_is_ordinary_text(sharith):
 )
 def test_find_end(sharith, text, start, end):
     assert sharith.find_end(text, start) == end
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("((i=0; i<3; )) do", (("i=0", " i<3", " "), 14)),
+        ("((;;))", (("", "", ""), 6)),
+        ("(())", (("",), 4)),
+        ("((i<$(a; b);`;`'`;'\\;;(1)))", (("i<$(a; b)", "`;`'`;'\\;", "(1)"), 27)),
+        ("$((1;(2)))b", (("1;(2)",), 10)),
+        ("$[a[1];] ", (("a[1];",), 8)),
+        *[(text, None) for text in ("((a) | b)", "$((a) | b", "((a) )", "$(a)", "(", "$(", "")],
+    ],
+)
+def test_find_parts(sharith, text, found):
+    assert sharith.find_parts(text) == found
+    assert sharith.find_parts("for " + text, 4) == (found and (found[0], found[1] + 4))
+
+
+@pytest.mark.parametrize(("opener", "closer"), [("((", "))"), ("$((", "))"), ("$[", "]")])
+def test_find_parts_tells_what_more_input_could_close(sharith, opener, closer):
+    source = generator.Expansions(seed=4)
+    for inside in (source.text(2) for _ in range(150)):
+        text = opener + inside + closer
+        if opener == "$[" and re.search(r"\[\]1", inside):
+            continue
+        assert sharith.find_parts(text + ") ]") == ((inside,), len(text))
+        assert opener == "((" or sharith.find_end(text) == len(text)
+        for length in range(len(opener), len(text)):
+            with pytest.raises(sharith.ExpansionError) as caught:
+                sharith.find_parts(text[:length])
+            assert caught.value.code == "unclosed"
+    assert "unexpected EOF" in caught.value.render()
+    with pytest.raises(ValueError, match="negative"):
+        sharith.find_parts(text, -1)
+
+
+def test_find_parts_cuts_where_bash_does(sharith):
+    """Bash takes a loop only with three parts, and `declare -f` shows them."""
+    source = random.Random(5)
+    pieces = [*"1;;;", "(1;2)", "a[;]", "';'", '";"', "\\;", "${u:-;}", "$((1;2))", "`:;:`", "$(:)"]
+    headers = [f"(({''.join(source.choices(pieces, k=5))}))" for _ in range(300)]
+    define = "(eval 'f() {{ for '{}' do :; done; }}' && declare -f f) 2>/dev/null; printf '\\0'\n"
+    answers = output_of("".join(define.format(quote(each)) for each in headers)).split("\0")
+    for header, answer in zip(headers, answers[:-1], strict=True):
+        parts, _ = sharith.find_parts(header)
+        assert (len(parts) == 3) == bool(answer), header
+        assert not answer or f"for (({'; '.join(part or '1' for part in parts)}))" in answer
+    assert 50 < sum(map(bool, answers)) < 250
+
+
+def test_configure_keeps_the_rest(sharith):
+    variables, warnings = {"t": "007"}, []
+    shell = sharith.Shell(variables, args=["5"], run_command=lambda text: "2", extglob=True)
+    shell.declare("n", "1 + 1", integer=True)
+    shell.declare("r", 3, readonly=True)
+    twin = copy.copy(shell)
+    shell.configure(nounset=True)
+    shell.configure(on_warning=warnings.append, functions={"min": min})
+    shell.assign("n", "n * r")
+    assert shell.evaluate("min(n, 9) + $1 + $(two) + ${t##*(0)} + t[-1]") == 20
+    assert (shell.variables is variables, warnings) == (True, ["t: bad array subscript"])
+    for text, code in ("u", "unbound-variable"), ("r++", "readonly-variable"):
+        with pytest.raises(sharith.ArithError) as caught:
+            shell.evaluate(text)
+        assert caught.value.code == code
+    assert twin.evaluate("u") == 0
+    shell.configure(nounset=False, run_command=None)
+    with pytest.raises(sharith.ExpansionError, match="run_command"):
+        shell.evaluate("u + $(two)")
+
+
+@pytest.mark.parametrize(
+    ("keywords", "kind"),
+    [({"dialect": "zsh"}, ValueError), ({"nounsat": 1}, TypeError), ({"args": []}, TypeError)],
+)
+def test_a_refused_configure_changes_nothing(sharith, keywords, kind):
+    shell = sharith.Shell()
+    with pytest.raises(kind, match=next(iter(keywords))):
+        shell.configure(nounset=True, **keywords)
+    assert shell.evaluate("u") == 0
+
+
+@pytest.mark.parametrize(("method", "texts"), [("test", ["f(), !u"]), ("let", ["f()", "!u"])])
+def test_a_running_call_keeps_its_options(sharith, method, texts):
+    shell = sharith.Shell(functions={"f": lambda: shell.configure(nounset=True) or 0})
+    assert getattr(shell, method)(*texts) is True
+    with pytest.raises(sharith.UnboundVariableError):
+        getattr(shell, method)(*texts)
 
 
 def test_subscripts_take_no_backslashes(sharith):

@@ -41,6 +41,8 @@ SCRIPTS = {
         ((k++)); echo $? $k $((r += 1)) $n""",
     "extglob": "shopt -s extglob\nt=0070; echo $((${t##*(0)} + 1))",
     "abort": "((1/0)); echo $?; a=(1); ((a[1/0])); echo never",
+    "abort in an expansion": "echo before; (( $((1/0)) )); echo after",
+    "options": "declare -i n; set -u; n=1+2; set +u; ((n += nope)); echo $n",
     "prefixes": """readonly k=5; { ((k = 1)); let k++; ((1/0)); } 2>&1 |
         sed -E 's/^[^ ]*bash: (line 1: )?//'""",
     "unbound": "echo before; set -u; ((nope)); echo never",

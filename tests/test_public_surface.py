@@ -12,6 +12,7 @@ import pytest
 
 OPTIONS = "dialect='bash', overflow='wrap', nounset=False, readonly=False, max_work=10000000"
 ALL_OPTIONS = f"expanded=False, {OPTIONS}, extglob=False, strict=False, functions=None"
+ALL_OPTIONS += ", literal_keys=False"
 TEMPLATE_OPTIONS = f"{OPTIONS}, extglob=False, functions=None"
 SIGNATURES = {
     "evaluate": f"text, variables=None, *, {ALL_OPTIONS}",
@@ -23,10 +24,12 @@ SIGNATURES = {
         "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None"
     ),
     "find_end": "text, start=0",
+    "find_parts": "text, start=0",
     "Expression.evaluate": "self, variables=None",
     "Expression.evaluate_columns": "self, columns, *, out=None, threads=None, variables=None",
     "Expression.mask": "self, columns, *, threads=None, variables=None",
     "Shell": f"variables=None, *, args=(), run_command=None, on_warning=None, {ALL_OPTIONS}",
+    "Shell.configure": "self, **keywords",
     "Shell.evaluate": "self, text",
     "Shell.test": "self, text",
     "Shell.let": "self, *texts",
@@ -48,6 +51,7 @@ SIGNATURES = {
     "Store.names": "self",
     "IndexedArray": "elements=(), /",
     "ArithError": "message, *, reason=None, expression='', token='', position=0",
+    "ArithError.prefixed": "self, command",
     "ArithError.render": "self",
     "Explanation": (
         "*, text, expanded, grouping, steps, skipped, changes, notes, warnings, value, error"
@@ -58,7 +62,7 @@ ATTRIBUTES = {
     "Expression": {"text", "reads", "writes"},
     "Shell": {"variables", "args"},
     "Store": set(),
-    "ArithError": {"hint", "row", "code", "name", "in_subscript"},
+    "ArithError": {"hint", "row", "code", "name", "in_subscript", "outcome"},
 }
 ERRORS = {
     "ArithSyntaxError",
@@ -141,11 +145,11 @@ def test_every_way_to_evaluate_takes_every_option(sharith):
             assert inspect.signature(function).parameters[name].default == default
         given = {name: changed.get(name, True)}
         assert sharith.compile("1", **given).__getstate__() == {"text": "1", **given}
-        for variables in {}, None:  # of which C takes one call, and Python the other
-            assert (
-                sharith.Shell(variables, **given).__getstate__()["_sharith_host"]["options"]
-                == given
-            )
+        configured = sharith.Shell()
+        configured.configure(**given)
+        # C takes the first call, and Python the second.
+        for shell in sharith.Shell({}, **given), sharith.Shell(None, **given), configured:
+            assert shell.__getstate__()["_sharith_host"]["options"] == given
 
 
 @pytest.mark.parametrize("path", SIGNATURES)

@@ -30,6 +30,7 @@ def test_a_stored_error(sharith):
     fields = error.reason, error.expression, error.token, error.position, error.row
     assert fields == ("division by 0", "a / b", "b", 4, 1)
     assert error.hint == "the divisor b is 0, empty or unset: guard it, as in b ? a / b : 0"
+    assert (error.outcome, error.prefixed("((")) == ("fail", f"((: {error}")
 
 
 def test_a_pickle_names_only_public_classes(sharith):

@@ -1,10 +1,13 @@
 """Stores and mappings that do more than hold values."""
 
+import asyncio
 import collections
 import contextlib
 import gc
 import itertools
+import re
 import weakref
+from collections import Counter
 
 import pytest
 from support.recording import recording_store
@@ -134,6 +137,44 @@ def test_each_read_reaches_the_store(sharith):
             return self.count
 
     assert sharith.evaluate("RANDOM * 100 + RANDOM * 10 + $RANDOM", Counter()) == 231
+
+
+@pytest.mark.parametrize(
+    "text", ["r[0]", "r[i]", "r[$i]", "r[i++]", "r[1], r[0]", "to_r", "to_r[i]"]
+)
+def test_nounset_adds_no_read_of_a_variable_that_is_set(sharith, text):
+    store = recording_store(sharith, {"r": 7, "i": 0, "to_r": "r"}, {"to_r": "n"})
+    assert sharith.evaluate(text, store, nounset=True) == 7
+    assert store.log.count(("get", "r")) == max(1, len(re.findall(r"\br\[", text)))
+
+
+USES = [
+    lambda shell: shell.evaluate("x = 5, x + 1"),
+    lambda shell: shell.evaluate("$x + a[-1]++ + ${#a[@]} + x[0]"),
+    lambda shell: shell.evaluate("y = 1, ${#a[*]} + ${a[@]:0:1} + ${!x*}"),
+    lambda shell: shell.expand("$x ${y:=1} ${!a[@]}"),
+    lambda shell: shell.assign("x", "1", append=True),
+    lambda shell: shell.declare("b", [1], integer=True),
+]
+
+
+def test_a_coroutine_from_any_method_is_refused(sharith):
+    """Each call that a use makes gives one in turn. None may be left to warn when it is freed."""
+    refused = set()
+    for use in USES:
+        honest = recording_store(sharith, {"x": 1, "a": [1, 2]})
+        use(sharith.Shell(honest))
+        for method, count in Counter(call[0] for call in honest.log).items():
+            for turn in range(count):
+                store = recording_store(sharith, {"x": 1, "a": [1, 2]})
+                coroutine = asyncio.sleep(0)
+                answers = [getattr(store, method)] * turn + [lambda *_, given=coroutine: given]
+                setattr(store, method, lambda *given, answers=answers: answers.pop(0)(*given))
+                with pytest.raises(TypeError, match=rf"{method}\(\) returned a coroutine"):
+                    use(sharith.Shell(store))
+                assert coroutine.cr_frame is None
+                refused.add(method)
+    assert refused == {name for name in vars(sharith.Store) if name[0] != "_"}
 
 
 def test_a_method_on_the_instance_counts(sharith):

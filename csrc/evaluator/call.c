@@ -30,7 +30,7 @@ static inline bool start_call(call *c, module_state *state, PyObject *variables,
     c->grace_left = GRACE;
     c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
     c->store = STORE_DICT;
-    c->asks_first = c->is_immutable = c->in_subscript = false;
+    c->asks_first = c->is_immutable = c->in_subscript = c->in_expansion = false;
     c->frame = NULL;
     c->arena_top = c->arena;
     return true;

@@ -71,7 +71,7 @@ typedef struct {
     store_kind store;
     bool asks_first;   /* whether a look-up in the mapping starts with `in` */
     bool is_immutable; /* the mapping */
-    bool in_subscript;
+    bool in_subscript, in_expansion;
     int open_words;       /* each takes room on the C stack */
     PyObject *attributes; /* the store's method, unless that is the inherited one */
     PyObject *prefix, *warned, *texts_read, *unawaited;

@@ -34,6 +34,7 @@ static bool take_option(const module_state *state, PyObject *name, PyObject *giv
     if (name == STRING(state, readonly)) return take_switch(given, SH_READONLY, into);
     if (name == STRING(state, extglob)) return take_switch(given, SH_EXTGLOB, into);
     if (name == STRING(state, strict)) return take_switch(given, SH_STRICT, into);
+    if (name == STRING(state, literal_keys)) return take_switch(given, SH_LITERAL_KEYS, into);
     if (name == STRING(state, functions)) return take_functions(given, into);
     if (name == STRING(state, max_work) && PyLong_CheckExact(given)) {
         int overflow;
@@ -86,7 +87,8 @@ static PyObject *call_template(PyObject *self, PyObject *const *args, size_t siz
     if (given.functions) is_usual = false; /* which Python copies */
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i);
-        is_usual = name != STRING(state, expanded) && name != STRING(state, strict);
+        is_usual = name != STRING(state, expanded) && name != STRING(state, strict) &&
+                   name != STRING(state, literal_keys);
     }
     if (!is_usual) return sh_call_wrapped(self, args, size, names);
     return fill_str(state, args[0], kind, variables, NULL, &given);

@@ -65,16 +65,24 @@ static outcome open_element(call *c, frame *f) {
     return result == ANSWERED ? serve_element(c, f, &at) : result;
 }
 
-static outcome load_in_python(call *c, frame *f) {
+/* Takes over what a helper has read, which may be NULL: the value, and the index to keep. */
+static outcome open_pair(call *c, frame *f, PyObject *pair) {
     const reference *to = requested(f);
-    PyObject *pair =
-        ask(c, HELP_read, "(OOs)", to->name, or_none(to->subscript), letters_text(f->letters));
     value loaded;
     bool done = pair &&
                 (!to->subscript || ask_for_number(PySequence_GetItem(pair, 1), kept_index(f))) &&
                 ask_for_value(PySequence_GetItem(pair, 0), &loaded);
     Py_XDECREF(pair);
     return done ? open_value(c, f, &loaded) : FAILED;
+}
+
+static outcome load_element(call *c, frame *f) {
+    const reference *to = requested(f);
+    PyObject *name = served_name(f);
+    array_kind kind = INDEXED;
+    if ((c->flags & SH_NOUNSET) && !store_array_kind(c, name, &kind)) return FAILED;
+    if (kind) return open_element(c, f);
+    return open_pair(c, f, ask(c, HELP_read_in_scalar, "(OOO)", to->name, to->subscript, name));
 }
 
 static outcome serve_variable(call *c, frame *f) {
@@ -93,8 +101,12 @@ static outcome serve_variable(call *c, frame *f) {
     PyObject *name = served_name(f);
     if (f->request->op == OP_LOAD) {
         value loaded;
-        if (is_rare) return load_in_python(c, f);
-        if (to->subscript) return require(c, name) ? open_element(c, f) : FAILED;
+        if (is_rare) {
+            PyObject *text = or_none(to->subscript);
+            const char *letters = letters_text(f->letters);
+            return open_pair(c, f, ask(c, HELP_read, "(OOs)", to->name, text, letters));
+        }
+        if (to->subscript) return load_element(c, f);
         return read_scalar(c, name, &loaded) ? open_value(c, f, &loaded) : FAILED;
     }
     if (is_rare) {

@@ -91,12 +91,12 @@ static PyObject *new_context(call *c, bool may_warn) {
     if (!mirror_frames(c)) return NULL;
     if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
     return PyObject_CallFunction(
-        c->state->helpers[HELP_Context], "iLOOOLLiOOOOO", c->flags, (long long)c->max_work,
+        c->state->helpers[HELP_Context], "iLOOOLLiOOOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
         (long long)(c->max_work - c->work_left), (long long)c->grace_left, c->depth,
-        c->frame ? c->frame->in_python : Py_None,
-        or_none(c->prefix), c->in_subscript ? Py_True : Py_False, or_none(c->warned),
-        or_none(c->texts_read));
+        c->frame ? c->frame->in_python : Py_None, or_none(c->prefix),
+        c->in_subscript ? Py_True : Py_False, c->in_expansion ? Py_True : Py_False,
+        or_none(c->warned), or_none(c->texts_read));
 }
 
 static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t count,
@@ -135,7 +135,8 @@ static PyObject *ask_with_context(call *c, helper which, PyObject *last) {
 /* Whether an error here depends on no more than the text, the place in it, and the flags. */
 static bool is_in_plain_text(const call *c) {
     const frame *f = c->frame;
-    return f && !f->outer && !f->source.filling && !c->functions && !c->in_subscript && !c->prefix;
+    return f && !f->outer && !f->source.filling && !c->functions && !c->in_subscript &&
+           !c->in_expansion;
 }
 
 /* `format` is that of a tuple for Py_BuildValue: the arguments that are this helper's own. */

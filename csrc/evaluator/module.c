@@ -31,6 +31,7 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find_class(helpers, "Mapping", &objects[TYPE_MAPPING]) &&
                 find_class(helpers, "ChainMap", &objects[TYPE_CHAIN_MAP]) &&
                 find_class(helpers, "MethodType", &objects[TYPE_METHOD]) &&
+                find_class(helpers, "CoroutineType", &objects[TYPE_COROUTINE]) &&
                 find(helpers, "environ", &objects[OS_ENVIRON]) &&
                 find(helpers, "HERE_DOCUMENT", &objects[HERE_DOCUMENT]) &&
                 find(helpers, "EVERY_NAME", &objects[EVERY_NAME]) &&

@@ -119,7 +119,7 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     return name_references(state, p, text);
 }
 
-/* As in _expansion/__init__.py. */
+/* This and the next are as in _expansion/__init__.py. */
 static bool needs_expansion(const char *text, int32_t length) {
     bool has_apostrophe = false, has_tilde = false;
     for (int32_t at = 0; at < length; at++) {
@@ -131,8 +131,14 @@ static bool needs_expansion(const char *text, int32_t length) {
     return has_apostrophe && has_tilde;
 }
 
+static bool has_keys_to_escape(const program *p, const char *text) {
+    if (!(p->flags & SH_LITERAL_KEYS) || !(p->flags & SH_EXPANDED)) return false;
+    return needs_expansion(text, p->length) || memchr(text, '\'', (size_t)p->length);
+}
+
 static bool prepare(module_state *state, program *p, const char *text, bool is_ascii,
                     bool is_kept) {
+    if ((p->is_for_python = has_keys_to_escape(p, text))) return true;
     if ((p->flags & SH_EXPANDED) || !needs_expansion(text, p->length)) {
         p->skeleton = Py_NewRef(p->text);
         p->skeleton_length = p->length;

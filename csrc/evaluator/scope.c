@@ -41,7 +41,7 @@ static bool exists(call *c, PyObject *name, bool *does) {
 }
 
 /* Under nounset, only the variable as a whole has to be set. */
-bool require(call *c, PyObject *name) {
+static bool require(call *c, PyObject *name) {
     bool is_set;
     if (!(c->flags & SH_NOUNSET)) return true;
     return exists(c, name, &is_set) && (is_set || refuse(c, HELP_unbound, name));

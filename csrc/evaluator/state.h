@@ -57,11 +57,11 @@ typedef enum {
 #define HELPERS(X)                                                                              \
     X(Context, DIRECTLY) X(Frame, DIRECTLY) X(Filling, DIRECTLY) X(breathe, DIRECTLY)           \
     X(check_variables, DIRECTLY) X(check_rule, DIRECTLY) X(shortcut, DIRECTLY)                  \
-    X(repeated_error, DIRECTLY) X(templates, DIRECTLY)                                          \
+    X(repeated_error, DIRECTLY) X(templates, DIRECTLY) X(refuse_coroutine, DIRECTLY)            \
                                                                                                 \
     X(failure, FOR_ERROR) X(too_deep, FOR_ERROR) X(negative_length, FOR_ERROR)                  \
     X(readonly, FOR_ERROR) X(unbound, FOR_ERROR) X(whole_array, FOR_ERROR)                      \
-    X(bad_length_subscript, FOR_ERROR)                                                          \
+    X(unbound_length, FOR_ERROR) X(bad_length_subscript, FOR_ERROR)                             \
                                                                                                 \
     X(too_much_work, WITH_CONTEXT) X(pay_to_read, WITH_CONTEXT) X(too_long, WITH_CONTEXT)       \
     X(returned_number, WITH_CONTEXT) X(check_filled, WITH_CONTEXT)                              \
@@ -76,7 +76,7 @@ typedef enum {
     X(set_element_of, WITH_VARIABLES) X(element_count_of, WITH_VARIABLES)                       \
     X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES) X(assign, WITH_VARIABLES)          \
     X(fill_template, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
-    X(insert_word, WITH_VARIABLES)
+    X(insert_word, WITH_VARIABLES) X(read_in_scalar, WITH_VARIABLES)
 
 #define HELPER_INDEX(name, kind) HELP_##name,
 typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
@@ -89,7 +89,8 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(texts_read)                                                                               \
     X(outer) X(at) X(maps)             X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
-    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)
+    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)     \
+    X(literal_keys)
 
 #define STRING_INDEX(word) STRING_##word,
 enum { STRINGS(STRING_INDEX) STRING_COUNT };
@@ -98,7 +99,8 @@ enum { STRINGS(STRING_INDEX) STRING_COUNT };
 /* The module's other references. */
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
-    TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, OS_ENVIRON,
+    TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, TYPE_COROUTINE,
+    OS_ENVIRON,
     HERE_DOCUMENT, EVERY_NAME,                                       /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     METHOD_FUNC, /* the descriptor of `__func__`, which is quicker than its name */

@@ -70,8 +70,16 @@ bool checked_value(call *c, PyObject *name, PyObject *object, value *result) {
 
 /* ---- The methods ---- */
 
+/* Takes over what a method gave, which may be NULL. */
+static inline PyObject *unless_coroutine(const call *c, PyObject *method, PyObject *answer) {
+    if (!answer || !Py_IS_TYPE(answer, TYPE(c->state, COROUTINE))) return answer;
+    return PyObject_CallFunction(c->state->helpers[HELP_refuse_coroutine], "ON", method, answer);
+}
+
 #define CALL_STORE(c, method, ...)                                                                 \
-    PyObject_CallMethodObjArgs((c)->variables, STRING((c)->state, method), __VA_ARGS__, NULL)
+    unless_coroutine(c, STRING((c)->state, method),                                                \
+                     PyObject_CallMethodObjArgs((c)->variables, STRING((c)->state, method),        \
+                                                __VA_ARGS__, NULL))
 
 /* Takes over `text`, which may be NULL. */
 static bool add_letters(PyObject *text, int *letters) {
@@ -98,9 +106,10 @@ static bool add_letters(PyObject *text, int *letters) {
 
 bool store_attributes(call *c, PyObject *name, int *letters) {
     *letters = c->is_immutable ? LETTER_READONLY : 0;
-    if (c->attributes &&
-        !add_letters(PyObject_CallFunctionObjArgs(c->attributes, name, NULL), letters)) {
-        return false;
+    if (c->attributes) {
+        PyObject *answer = PyObject_CallFunctionObjArgs(c->attributes, name, NULL);
+        answer = unless_coroutine(c, STRING(c->state, attributes), answer);
+        if (!add_letters(answer, letters)) return false;
     }
     PyObject *declared = declared_in(c->host);
     PyObject *own_letters = declared ? dict_item(declared, name) : NULL;
@@ -214,6 +223,7 @@ bool store_element_count(call *c, PyObject *name, int64_t *count) {
                                ? PyObject_CallFunctionObjArgs(method, name, NULL)
                                : Py_NewRef(Py_None);
         Py_DECREF(method);
+        answer = unless_coroutine(c, STRING(c->state, element_count), answer);
         return optional_number(c, name, answer, HELP_count_keys, count);
     }
     PyObject *array = fetch(c, name);

@@ -54,7 +54,6 @@ bool store_element_count(call *c, PyObject *name, int64_t *count);
 
 /* scope.c */
 bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters);
-bool require(call *c, PyObject *name);
 bool refuse_whole_array(call *c, PyObject *name);
 bool read_scalar(call *c, PyObject *name, value *result);
 bool count_from_end(call *c, PyObject *name, bool writing, key *at);

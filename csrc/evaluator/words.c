@@ -56,8 +56,7 @@ static bool element_length(call *c, const expansion *e, int64_t *length) {
     value element = UNSET_VALUE;
     bool done = locate(c, e, &at);
     if (done && !is_element(&at)) {
-        done = discard(ask(c, HELP_bad_length_subscript, "(NO)",
-                           PyUnicode_FromFormat("%U]", e->subscript->text), Py_None));
+        done = discard(ask(c, HELP_bad_length_subscript, "(O)", e->subscript->text));
     }
     done = done && element_at(c, e->name, &at, &element);
     *length = value_length(&element);
@@ -72,7 +71,10 @@ static bool length_with_subscript(call *c, const expansion *e, PyObject *shown, 
     bool is_set = true;
     *length = 0;
     if (!store_array_kind(c, e->name, &kind)) return false;
-    if (!kind && (c->flags & SH_NOUNSET)) return refuse(c, HELP_unbound, shown);
+    if (!kind && (c->flags & SH_NOUNSET)) {
+        PyObject *subscript = e->subscript ? e->subscript->text : Py_None;
+        return discard(ask(c, HELP_unbound_length, "(OO)", shown, subscript));
+    }
     if (!kind && !store_has(c, e->name, &is_set)) return false;
     if (!is_set) return true;
     if (e->subscript) return element_length(c, e, length);
@@ -239,8 +241,9 @@ static bool open_filling(call *c, const program *word, filling *with) {
         (filling){word, reserve(c, (size_t)word->expansion_count * sizeof(value)), 0, 0, 0, 0, 0};
     c->open_words++;
     if (!with->results) return false;
-    bool outer = c->in_subscript, done = true;
+    bool outer = c->in_subscript, outer_in_expansion = c->in_expansion, done = true;
     int64_t growth = 0;
+    c->in_expansion = true;
     for (int32_t i = 0; done && i < word->expansion_count; i++) {
         const expansion *e = &word->expansions[i];
         c->in_subscript = outer || e->in_subscript;
@@ -252,6 +255,7 @@ static bool open_filling(call *c, const program *word, filling *with) {
         growth += length - 1;
     }
     c->in_subscript = outer;
+    c->in_expansion = outer_in_expansion;
     with->length = word->skeleton_length + growth;
     return done && check_length(c, with->length);
 }

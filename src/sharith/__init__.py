@@ -6,7 +6,7 @@
 """
 
 from ._api.expression import Expression, compile
-from ._api.functions import envsubst, evaluate, expand, explain, find_end, parse
+from ._api.functions import envsubst, evaluate, expand, explain, find_end, find_parts, parse
 from ._api.pickling import _restore as _restore
 from ._api.pickling import use_public_names as _use_public_names
 from ._api.remnants import restore_old_names as _restore_old_names
@@ -53,6 +53,7 @@ __all__ = [
     "expand",
     "explain",
     "find_end",
+    "find_parts",
     "parse",
     "tree",
 ]

@@ -25,6 +25,7 @@ DEFAULT_KEYWORDS: dict[str, Any] = {
     "extglob": False,
     "strict": False,
     "functions": None,
+    "literal_keys": False,
 }
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -45,6 +46,7 @@ def checked_options(
     extglob: bool,
     strict: bool,
     functions: Mapping[str, Callable[..., Any]] | None,
+    literal_keys: bool,
 ) -> tuple[int, int, FunctionTable]:
     """The flags, max_work and the functions. No option has a default, so none can be forgotten."""
     if not isinstance(dialect, str) or dialect not in DIALECTS:
@@ -63,6 +65,7 @@ def checked_options(
         | (codes.EXTGLOB if extglob else 0)
         | (codes.STRICT if strict else 0)
         | (codes.CALLS if table else 0)
+        | (codes.LITERAL_KEYS if literal_keys else 0)
     )
     return flags, max_work, table
 
@@ -101,6 +104,7 @@ def keywords_of(flags: int, max_work: int, functions: FunctionTable) -> dict[str
         "extglob": bool(flags & codes.EXTGLOB),
         "strict": bool(flags & codes.STRICT),
         "functions": functions,
+        "literal_keys": bool(flags & codes.LITERAL_KEYS),
     }
     return {
         name: keywords[name] for name, usual in DEFAULT_KEYWORDS.items() if keywords[name] != usual

@@ -31,6 +31,7 @@ _ELEMENT = re.compile(rf"\[({_QUOTED}|[^]]*)\]=({_QUOTED})")
 # For each program that answers are compared with: what is needed, and how its version starts.
 _NEEDED = {
     "bash": ("bash 5.2", "GNU bash, version 5.2."),
+    "bash5.3": ("bash 5.3, as bash5.3,", "GNU bash, version 5.3."),
     "dash": ("dash", None),
     "envsubst": ("GNU envsubst", "envsubst (GNU"),
 }
@@ -42,7 +43,7 @@ class MissingProgram(Exception):
 
 @functools.cache
 def program(name="bash"):
-    """The path of bash, dash or envsubst."""
+    """The path of bash, bash5.3, dash or envsubst."""
     needed, version_start = _NEEDED[name]
     problem = f"the live comparisons need {needed} on the PATH"
     path = shutil.which(name)
@@ -140,16 +141,31 @@ def _command(method, arguments, keywords, expanded):
     return " ".join(words) + " && __result None"
 
 
-def _script(case):
-    lines = ["trap __dump EXIT", "set -- " + " ".join(map(quote, case.args))]
+def _start(case):
+    lines = ["set -- " + " ".join(map(quote, case.args))]
     lines += [assignment(name, value) for name, value in case.variables.items()]
     if case.options.get("nounset"):
         lines.append("set -u")
     if case.options.get("extglob"):
         lines.append("shopt -s extglob")
+    return lines
+
+
+def setup_of(case):
+    """A script of all but the last command."""
+    earlier = [_command(*command, False) for command in case.commands[:-1]]
+    return "\n".join(["__result() { :; }", *_start(case), *earlier])
+
+
+def _script(case):
+    lines = ["trap __dump EXIT", *_start(case)]
     for command in case.commands:
         lines.append(f"eval {quote(_command(*command, case.options.get('expanded')))} || exit")
     return "(\n" + "\n".join(lines) + "\n); printf '\\0'\n"
+
+
+def messages_in(printed):
+    return [message[:-1] for message in _MESSAGE_START.split(printed)[1:]]
 
 
 def _variables(dump, given):
@@ -167,7 +183,7 @@ def _outcome(case, output):
     printed, _, dump = output.partition("\2")
     pieces = printed.split("\1")
     results = pieces[1::2]
-    messages = [m[:-1] for m in _MESSAGE_START.split("".join(pieces[::2]))[1:]]
+    messages = messages_in("".join(pieces[::2]))
     if any(method != "evaluate" for method, _, _ in case.commands):
         messages = [_COMMAND_PREFIX.sub("", message) for message in messages]
     if case.commands[-1][0] == "expand":  # a here-document's body ends in a newline
@@ -181,17 +197,22 @@ def _outcome(case, output):
     return Outcome(results, error, list(dict.fromkeys(messages)), _variables(dump, case.variables))
 
 
-def run_bash(cases):
-    """Each case's `let` or `test`, if it has one, must be its last command."""
-    script = _PRELUDE + "".join(map(_script, cases))
+def output_of(script, dialect="bash"):
+    """The two dialects of bash have the names of their programs."""
     done = subprocess.run(
         ["bash", "--norc"],
-        executable=program(),
+        executable=program(dialect),
         input=script.encode(),
         stdout=subprocess.PIPE,
         env={"LC_ALL": "C.UTF-8"},
         check=True,
         timeout=600,
     )
-    outputs = done.stdout.decode(errors="replace").split("\0")[:-1]
+    return done.stdout.decode(errors="replace")
+
+
+def run_bash(cases):
+    """The cases share a dialect. A case's `let` or `test` must be its last command."""
+    script = _PRELUDE + "".join(map(_script, cases))
+    outputs = output_of(script, cases[0].options.get("dialect", "bash")).split("\0")[:-1]
     return [_outcome(case, output) for case, output in zip(cases, outputs, strict=True)]

@@ -1,10 +1,11 @@
 """Holds both back ends against the real bash.
 
-For a long run: python -m tests.support.differential Arithmetic 1000000
+For a long run: python -m tests.support.differential Arithmetic 1000000 [SEED [DIALECT]]
 """
 
 import re
 import sys
+from dataclasses import replace
 
 from . import backends, generator
 from .bash import run_bash
@@ -37,10 +38,14 @@ def describe(case, expected, actual):
     return "\n".join(lines)
 
 
-def main(kind, count, first_seed="1000"):
+def in_dialect(cases, dialect):
+    return [replace(case, options=case.options | {"dialect": dialect}) for case in cases]
+
+
+def main(kind, count, first_seed="1000", dialect="bash"):
     tally = {}
     for seed in range(int(first_seed), int(first_seed) + int(count) // 2000):
-        cases = getattr(generator, kind)(seed).cases(2000)
+        cases = in_dialect(getattr(generator, kind)(seed).cases(2000), dialect)
         expectations = run_bash(cases)
         for name in backends.NAMES:
             with backends.backend(name) as sharith:

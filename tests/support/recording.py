@@ -75,6 +75,7 @@ def recording_store(sharith, variables, attributes=(), has_shortcuts=False):
             return dict(attributes).get(name, "")
 
         def names(self):
+            self.log.append(("names",))
             return [*self.scalars, *self.arrays]
 
     return Recording()

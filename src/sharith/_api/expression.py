@@ -169,6 +169,7 @@ def compile(
     extglob: bool = False,
     strict: bool = False,
     functions: aliases.Functions = None,
+    literal_keys: bool = False,
 ) -> Expression:
     """Checks the syntax of ``text`` now, and gives an ``Expression`` to evaluate many times."""
     return Expression(
@@ -182,4 +183,5 @@ def compile(
         extglob=extglob,
         strict=strict,
         functions=functions,
+        literal_keys=literal_keys,
     )

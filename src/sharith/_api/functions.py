@@ -1,4 +1,4 @@
-"""The one-call functions: evaluate, expand, envsubst, explain, parse and find_end."""
+"""The one-call functions: evaluate, expand, envsubst, explain, parse, find_end and find_parts."""
 
 from __future__ import annotations
 
@@ -43,6 +43,7 @@ def evaluate(
     extglob: bool = False,
     strict: bool = False,
     functions: aliases.Functions = None,
+    literal_keys: bool = False,
 ) -> int:
     """What bash's ``$(( text ))`` gives. Assignments are written to ``variables``."""
     text = checked_text(text)
@@ -56,6 +57,7 @@ def evaluate(
         extglob=extglob,
         strict=strict,
         functions=functions,
+        literal_keys=literal_keys,
     )
     return evaluate_text(text, variables, *options)
 
@@ -84,6 +86,7 @@ def expand(
         extglob=extglob,
         strict=False,
         functions=functions,
+        literal_keys=False,
     )
     return fill_text(checked_text(text), HERE_DOCUMENT, variables, *options)
 
@@ -116,6 +119,7 @@ def envsubst(
         extglob=extglob,
         strict=False,
         functions=functions,
+        literal_keys=False,
     )
     text = checked_text(text)
     kind = EVERY_NAME if only is None else envsubst_templates.checked_names(only)
@@ -135,6 +139,7 @@ def explain(
     extglob: bool = False,
     strict: bool = False,
     functions: aliases.Functions = None,
+    literal_keys: bool = False,
 ) -> explanation.Explanation:
     """How ``evaluate`` gets its value or its ``ArithError``. It changes no variable."""
     flags, max_work, table = checked_options(
@@ -147,6 +152,7 @@ def explain(
         extglob=extglob,
         strict=strict,
         functions=functions,
+        literal_keys=literal_keys,
     )
     check_stack()
     return tracer.explain_text(checked_text(text), variables, in_effect(flags), max_work, table)
@@ -172,6 +178,7 @@ def parse(
         extglob=False,
         strict=strict,
         functions=functions,
+        literal_keys=False,
     )
     rule = Rule(checked_text(text), *options)
     return builder.tree_of(checked_text(text), rule.source, rule.flags, rule.functions)
@@ -182,6 +189,20 @@ def find_end(text: str, start: int = 0) -> int | None:
 
     None if it is never closed, or if what begins there is no arithmetic expansion.
     """
+    return scanner.Scanner(checked_text(text)).arithmetic_end(_checked_start(start))
+
+
+def find_parts(text: str, start: int = 0) -> tuple[tuple[str, ...], int] | None:
+    """The text inside the ``$(( ))``, ``$[ ]`` or ``(( ))`` at ``start``, and the index past it.
+
+    That of ``(( ))`` is cut at each ``;`` at which ``for`` cuts it. None if what begins there is no
+    arithmetic. If more input could close it, that is an ``ExpansionError`` whose code is
+    ``unclosed``.
+    """
+    return scanner.Scanner(checked_text(text)).arithmetic_parts(_checked_start(start))
+
+
+def _checked_start(start: int) -> int:
     if start < 0:
         raise ValueError(f"start must not be negative, not {start}")
-    return scanner.Scanner(checked_text(text)).arithmetic_end(start)
+    return start

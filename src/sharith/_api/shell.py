@@ -12,14 +12,21 @@ from .._evaluator import Host, accelerated, check_stack, evaluate_in_host, fill_
 from .._evaluator.evaluator import Evaluator
 from .._lazy import LazyModule
 from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
-from .._options import checked_options, checked_text, in_effect
+from .._options import DEFAULT_KEYWORDS, checked_options, checked_text, in_effect, keywords_of
 from .._runtime.context import Context
 from .._runtime.tasks import finish_async, settle
 from .._templates import HERE_DOCUMENT
 from .._variables.assignment import assign
 from .._variables.declaration import declare
 from .._variables.mapping_store import check_variables
-from .shell_state import HOST, adopt_after_setstate, has_host, host_of, restore_shell, shell_state
+from .shell_state import (
+    adopt_after_setstate,
+    has_host,
+    host_of,
+    replace_host,
+    restore_shell,
+    shell_state,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -99,6 +106,7 @@ class Shell:
         extglob: bool = False,
         strict: bool = False,
         functions: aliases.Functions = None,
+        literal_keys: bool = False,
     ) -> None:
         check_variables(variables)
         options = checked_options(
@@ -111,6 +119,7 @@ class Shell:
             extglob=extglob,
             strict=strict,
             functions=functions,
+            literal_keys=literal_keys,
         )
         variables = {} if variables is None else variables
         self._sharith_host = Host(variables, _checked_args(args), run_command, on_warning, *options)
@@ -129,16 +138,22 @@ class Shell:
     def args(self, args: Iterable[str | int]) -> None:
         # A subclass may assign them before it calls __init__, as a dataclass does.
         host = host_of(self if has_host(self) else Shell())
-        vars(self)[HOST] = Host(
-            host.variables,
-            _checked_args(args),
-            host.run_command,
-            host.on_warning,
-            host.flags,
-            host.max_work,
-            host.functions,
-            host.declared,
-        )
+        options = host.flags, host.max_work, host.functions
+        replace_host(self, host, _checked_args(args), host.run_command, host.on_warning, options)
+
+    def configure(self, **keywords: typing.Any) -> None:
+        """Changes the options and hooks that are given, as ``set -u`` or ``shopt`` would.
+
+        A call that is running keeps those that it started with.
+        """
+        host = host_of(self)
+        run_command = keywords.pop("run_command", host.run_command)
+        on_warning = keywords.pop("on_warning", host.on_warning)
+        if unknown := sorted(keywords.keys() - DEFAULT_KEYWORDS.keys()):
+            raise TypeError(f"configure() takes options and hooks, and {unknown[0]!r} is neither")
+        kept = keywords_of(host.flags, host.max_work, host.functions)
+        options = checked_options(**DEFAULT_KEYWORDS | kept | keywords)
+        replace_host(self, host, host.args, run_command, on_warning, options)
 
     @accelerated
     def evaluate(self, text: str) -> int:
@@ -157,8 +172,9 @@ class Shell:
             texts = texts[1:]
         if not texts:
             raise EXPRESSION_EXPECTED.error()
+        host = host_of(self)
         for text in texts:
-            number = evaluate_in_host(host_of(self), checked_text(text), codes.EXPANDED)
+            number = evaluate_in_host(host, checked_text(text), codes.EXPANDED)
         return number != 0
 
     def expand(self, text: str) -> str:

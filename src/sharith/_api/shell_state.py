@@ -14,6 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .._options import FunctionTable
+
 HOST = "_sharith_host"
 _PARTS = {"variables", "args", "run_command", "on_warning", "options", "declared"}
 _ATTRIBUTES_OF_0_1 = (
@@ -113,6 +115,18 @@ def host_of(shell: Any) -> Host:
     if not has_host(shell):
         raise AttributeError(f"this {type(shell).__name__} has not been through Shell.__init__")
     return host_of(shell)
+
+
+def replace_host(
+    shell: Any,
+    old: Host,
+    args: tuple[str, ...],
+    run_command: Any,
+    on_warning: Any,
+    options: tuple[int, int, FunctionTable],
+) -> None:
+    """A call that is running goes on with the old one."""
+    vars(shell)[HOST] = Host(old.variables, args, run_command, on_warning, *options, old.declared)
 
 
 def adopt_after_setstate(subclass: Any) -> None:

@@ -33,6 +33,7 @@ class ArithError(ValueError, ArithmeticError):
     in_subscript: bool = False
     row: int | None = None
     __notes__: list[str]
+    _sharith_outcome: str | None = None  # where the public fields do not tell it
 
     # What the hint is worked out from. None of it keeps the caller's variables or functions alive.
     _sharith_frame: Frame | None = None
@@ -64,6 +65,27 @@ class ArithError(ValueError, ArithmeticError):
     def hint(self, hint: str | None) -> None:
         vars(self)["hint"] = hint
 
+    @property
+    def outcome(self) -> str:
+        """What bash does after this error in ``(( ))``, ``let`` or ``[[ ]]``.
+
+        ``"fail"``: it goes on with status 1. ``"abort"``: it drops the rest of the line.
+        ``"exit"``: it exits, unless it is interactive.
+        """
+        outcome: str = vars(self).get("outcome", outcome_of(self))
+        return outcome
+
+    @outcome.setter
+    def outcome(self, outcome: str) -> None:
+        vars(self)["outcome"] = outcome
+
+    def prefixed(self, command: str) -> str:
+        """The message as that command prints it: ``"(("``, ``"let"``, ``"declare"`` or another."""
+        # An assignment in arithmetic complains in its own name, and `declare` has no expression.
+        is_assignment = isinstance(self, ReadonlyVariableError) and self.expression
+        has_prefix = outcome_of(self) == "fail" and not is_assignment
+        return f"{command}: {self}" if has_prefix else str(self)
+
     def __reduce__(self) -> tuple[typing.Any, ...]:
         # A subclass's property may add to our hint, and would add to its own result again.
         hint = _own_hint(self) if isinstance(type(self).hint, property) else self.hint
@@ -83,6 +105,27 @@ class ArithError(ValueError, ArithmeticError):
 
 
 _FOR_THE_HINT = {name for name in vars(ArithError) if name.startswith("_sharith_")}
+_FOR_THE_HINT.remove("_sharith_outcome")
+
+# The codes of what sharith refuses, and bash would not.
+_REFUSALS = {
+    *("too-long", "too-deep", "too-much-work", "overflow", "not-posix", "unsupported"),
+    *("no-command-hook", "command-in-value", "missing-store-method"),
+    *("empty-rule", "octal-literal", "chained-comparison", "bare-comparison", "stray-comma"),
+    *("opaque-subscript", "unset-element", "whole-array", "not-decimal", "wrong-type"),
+}
+
+
+def outcome_of(error: ArithError) -> str:
+    """Whatever a subclass has under the name `outcome`."""
+    code = error.code if isinstance(error.code, str) else None
+    if code in _REFUSALS:
+        return "fail"
+    if error._sharith_outcome:
+        return error._sharith_outcome
+    if isinstance(error, UnboundVariableError) or code == "parameter-not-set":
+        return "exit"
+    return "abort" if error.in_subscript or isinstance(error, ExpansionError) else "fail"
 
 
 def _own_hint(error: ArithError) -> str | None:

@@ -10,7 +10,7 @@ from .._engine.codes import OP_CALL, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
 from .._engine.programs import program_for
 from .._errors import faults
 from .._errors.frames import Frame
-from .._expansion import needs_expansion
+from .._expansion import has_keys_to_escape, has_quoting, needs_expansion
 from .._int64 import parse_decimal
 from .._lazy import LazyModule
 from .._limits import (
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from typing import Any, Protocol, TypeVar
 
     from .._engine.interface import Instruction, Program
-    from .._expansion import parsed, words
+    from .._expansion import literal_keys, parsed, words
     from .._expansion.nodes import Formula
     from .._runtime.context import Context
     from .._runtime.requests import TextOf
@@ -56,6 +56,7 @@ if TYPE_CHECKING:
         def expanded(self, frame: Frame, trail: words.Trail) -> None: ...
 
 else:
+    literal_keys = LazyModule("sharith._expansion.literal_keys")
     parsed = LazyModule("sharith._expansion.parsed")
     words = LazyModule("sharith._expansion.words")
     pieces = LazyModule("sharith._templates.pieces")
@@ -63,7 +64,15 @@ else:
 
 
 class Evaluator:
-    __slots__ = ("_expander", "context", "host", "may_call", "observer", "scope")
+    __slots__ = (
+        "_expander",
+        "_has_escaped_keys",
+        "context",
+        "host",
+        "may_call",
+        "observer",
+        "scope",
+    )
 
     def __init__(self, context: Context, variables: object, host: Host | None = None) -> None:
         self.context, self.host = context, host
@@ -71,6 +80,7 @@ class Evaluator:
         self.observer: Observer | None = None
         self.may_call = True  # while it is the caller's own text that is being expanded
         self._expander: words.Expander | None = None
+        self._has_escaped_keys = False
 
     @property
     def expander(self) -> words.Expander:
@@ -98,6 +108,9 @@ class Evaluator:
         context.check_length(len(text), "the expression")
         if context.flags & codes.STRICT and len(text) <= context.work_left:  # else it fails below
             strict.check_rule(text, context.flags, context.functions)
+        if has_keys_to_escape(text, context.flags) and len(text) <= context.work_left:
+            text = literal_keys.with_escaped_keys(text, self.scope.is_associative)
+            self._has_escaped_keys = True
         if context.flags & codes.EXPANDED or not needs_expansion(text):
             return self.run(Frame(text, own_text=text))
         context.spend(len(text))
@@ -128,6 +141,7 @@ class Evaluator:
         program, stack, holes, instruction, following, number = machine
         references, resume, attributes = program.references, program.resume, scope.attributes
         subscripts: dict[int, Subscript] = {}  # from the load of an element to its store
+        has_guarded_writes = context.flags & codes.READONLY or context.in_subscript
         context.frame = frame
         if frame.array:
             context.grace_left += SUBSCRIPT_SURCHARGE
@@ -165,7 +179,7 @@ class Evaluator:
                     if indexes and arg in indexes:
                         subscript.index = indexes[arg]
                     yield from self.store(name, subscript, letters, number)
-                elif "n" in letters or "r" in letters or context.flags & codes.READONLY:
+                elif "n" in letters or "r" in letters or has_guarded_writes:
                     yield from self.store(name, None, letters, number)
                 else:
                     scope.store.set(name, number)
@@ -265,8 +279,11 @@ class Evaluator:
 
     def key(self, array: str, subscript: Subscript, is_associative: bool) -> Task[int | str]:
         context, text, ready = self.context, subscript.text, subscript.ready
-        if ready is None and not (subscript.parameter or needs_expansion(text) or "'" in text):
-            ready = text
+        if ready is None and not subscript.parameter:
+            is_plain = not has_quoting(text) or (
+                not is_associative and self._quotes_only_keys(text)
+            )
+            ready = text if is_plain else None
         if ready is not None and is_associative:
             return ready
         outer = context.in_subscript, self.may_call
@@ -284,6 +301,13 @@ class Evaluator:
             key = yield self._arithmetic(self._parsed(subscript, is_associative), None, array)
         context.in_subscript, self.may_call = outer
         return key
+
+    def _quotes_only_keys(self, index: str) -> bool:
+        """To expand such an index would take away the backslashes that its keys were given."""
+        frame = self.context.frame
+        if not self._has_escaped_keys or not frame or frame.innermost_variable():
+            return False
+        return not has_quoting(literal_keys.without_escaped_keys(index))
 
     def _parsed(self, subscript: Subscript, is_associative: bool) -> Any:
         if node := subscript.parameter:

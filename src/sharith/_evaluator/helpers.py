@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import ChainMap as ChainMap
 from collections.abc import Mapping as Mapping
 from os import environ as environ
+from types import CoroutineType as CoroutineType
 from types import MethodType as MethodType
 
 from .._engine import _evaluator
@@ -27,6 +28,7 @@ from .._variables.mapping_store import MappingStore
 from .._variables.mapping_store import check_variables as check_variables
 from .._variables.scope import Scope, bad_subscript
 from .._variables.store import Store as Store
+from .._variables.store import refuse_coroutine as refuse_coroutine
 from .evaluator import Evaluator
 
 TYPE_CHECKING = False
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from .host import Host
 else:
     nodes = LazyModule("sharith._expansion.nodes")
+    parameters = LazyModule("sharith._expansion.parameters")
     parsed = LazyModule("sharith._expansion.parsed")
     strict = LazyModule("sharith._syntax.strict")
     pieces = LazyModule("sharith._templates.pieces")
@@ -79,7 +82,14 @@ def _refusal(fault: faults.Fault) -> Callable[[Context, str, str | None], ArithE
 readonly = _refusal(faults.READONLY)
 unbound = _refusal(faults.UNBOUND)
 whole_array = _refusal(faults.WHOLE_ARRAY)
-bad_length_subscript = _refusal(faults.BAD_LENGTH_SUBSCRIPT)
+
+
+def unbound_length(context: Context, name: str, subscript: str | None) -> ArithError:
+    return parameters.unbound_length(context, name, subscript or "@")
+
+
+def bad_length_subscript(context: Context, subscript: str) -> ArithError:
+    return parameters.bad_length_subscript(context, subscript)
 
 
 def too_deep(context: Context) -> ArithError:
@@ -173,6 +183,17 @@ def read(
     subscript = _subscript(evaluator, name, text)
     value = evaluator.finish(evaluator.scope.read(name, subscript, letters))
     return value, -1 if subscript is None or subscript.index is None else subscript.index
+
+
+def read_in_scalar(
+    context: Context, variables: Any, host: Host | None, name: str, text: str, target: str
+) -> tuple[Value, int]:
+    """As `read`, under nounset, once the name has led to a target that is no array."""
+    evaluator = Evaluator(context, variables, host)
+    scope, subscript = evaluator.scope, _subscript(evaluator, name, text)
+    assert subscript
+    value = evaluator.finish(scope.read_element(target, subscript, scope.required_scalar(target)))
+    return value, -1 if subscript.index is None else subscript.index
 
 
 def write(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from .._engine.codes import EXPANDED, OP_RETURN, OP_STORE, READONLY, STRICT
 from .._engine.programs import new_program, program_for
 from .._errors.frames import Filling, Frame
-from .._expansion import needs_expansion
+from .._expansion import has_keys_to_escape, needs_expansion
 from .._lazy import LazyModule
 from .._limits import EVALUATION_COST, MAX_LENGTH
 from .._options import in_effect
@@ -199,7 +199,8 @@ class _WithExpansions(Prepared):
 
 def prepare(text: str, flags: int, max_work: int, functions: FunctionTable) -> Prepared:
     flags = in_effect(flags)
-    if len(text) <= MAX_LENGTH and len(text) + EVALUATION_COST <= max_work:
+    is_affordable = len(text) <= MAX_LENGTH and len(text) + EVALUATION_COST <= max_work
+    if is_affordable and not has_keys_to_escape(text, flags):
         if flags & EXPANDED or not needs_expansion(text):
             return _Plain(text, flags, max_work, functions)
         formula = None

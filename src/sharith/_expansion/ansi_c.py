@@ -25,12 +25,18 @@ def _byte(number: int) -> str:
     return bytes([number & 255]).decode("ascii", "surrogateescape")
 
 
+def _bytes_of(char: str) -> bytes:
+    is_raw_byte = "\udc80" <= char <= "\udcff"
+    return char.encode("utf-8", "surrogateescape" if is_raw_byte else "surrogatepass")
+
+
 def _character(match: re.Match[str]) -> str:
     octal, hexadecimal, unicode, control, simple = match.groups()
     if simple:
         return _SIMPLE.get(simple, match[0])
     if control:
-        return "\x7f" if control == "?" else chr(ord(control[0]) & 31)
+        first, *rest = _bytes_of(control[0])
+        return "\x7f" if control == "?" else chr(first & 31) + "".join(map(_byte, rest))
     if unicode:
         code = int(unicode[1:], 16)
         return chr(code) if code <= 0x10FFFF else ""
@@ -51,9 +57,7 @@ def escaped(char: str) -> str:
         return "\\" + _LETTERS[char]
     if is_printable(char):
         return char
-    is_raw_byte = "\udc80" <= char <= "\udcff"
-    data = char.encode("utf-8", "surrogateescape" if is_raw_byte else "surrogatepass")
-    return "".join(f"\\{byte:03o}" for byte in data)
+    return "".join(f"\\{byte:03o}" for byte in _bytes_of(char))
 
 
 def single_quoted(text: str) -> str:

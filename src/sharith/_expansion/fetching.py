@@ -115,18 +115,21 @@ class Fetched:
         self.subscript = Subscript(reference[1]) if reference[1] else None
         yield from self._fetch()
 
+    def may_ignore_ifs(self) -> bool:
+        return self.node.in_document and not self.context.flags & codes.BASH_5_3
+
     def _joins_with_ifs(self) -> bool:
         node = self.node
         if self.sigil != "*":
             return False
-        if not node.in_document:
+        if not self.may_ignore_ifs():
             return True
         if node.prefix == "!" and self.pointer is None and node.operator != "*":
             lists_keys = node.key is not None and not node.operator
             return self.name != "*" and not lists_keys
         if node.operator[:1] in ("/", "^", ",", "~", "*"):
             return True
-        # In a here-document, bash joins these other forms with spaces.
+        # In a here-document, bash 5.2 joins these other forms with spaces.
         trims = node.operator in TRIMS and (node.operands[0].parts or len(node.operator) == 2)
         is_slice_or_transform = node.operator == ":" or node.operator in TRANSFORMS
         return not (self.name == "*" or is_slice_or_transform or trims)

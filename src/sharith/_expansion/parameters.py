@@ -12,16 +12,30 @@ from .._runtime.requests import Subscript, TextOf
 from . import defaults, portability, slices
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, editor
 from .fetching import ALL, Fetched
-from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, UNKNOWN_TRANSFORM, node_error
+from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, UNKNOWN_TRANSFORM, Malformed, node_error
 from .transforms import transformed
 
 if TYPE_CHECKING:
     from .._errors.classes import ArithError
+    from .._runtime.context import Context
     from .._runtime.tasks import Task
 
 _EDIT_SURCHARGE = 8  # for each element
 _ARRAY_LETTERS = {"indexed": "a", "associative": "A", None: ""}
 _LETTER_ORDER = "aAfinrtxclu"  # in which bash lists attributes
+
+
+def unbound_length(context: Context, name: str, subscript: str) -> ArithError:
+    """For `${#name[subscript]}`, where the name is no array."""
+    shows_subscript = context.flags & codes.BASH_5_3 and subscript not in ALL
+    error = context.error(faults.UNBOUND, f"{name}[{subscript}]" if shows_subscript else name, name)
+    error._sharith_outcome = "abort"  # the one unset name that does not end a script
+    return error
+
+
+def bad_length_subscript(context: Context, subscript: str) -> ArithError:
+    bracket = "[" if context.flags & codes.BASH_5_3 else ""
+    return context.error(faults.BAD_LENGTH_SUBSCRIPT, f"{bracket}{subscript}]")
 
 
 class ParameterExpansion(Fetched):
@@ -69,7 +83,7 @@ class ParameterExpansion(Fetched):
         if node.operator in TRANSFORMS:
             return (transformed(text, node.operator, context) for text in texts)
         if node.operator == UNKNOWN_TRANSFORM:
-            yield TextOf(node.operands[0])
+            raise self._unknown_transform()
         if node.shortcut and all(map(node.shortcut.takes, texts)):
             length = sum(map(len, texts))
             context.spend(length * node.shortcut.character_cost)
@@ -83,6 +97,13 @@ class ParameterExpansion(Fetched):
             self._check_portable(pattern)
         extglob = bool(context.flags & codes.EXTGLOB)
         return map(editor(node.operator, pattern, replacement, extglob, context), texts)
+
+    def _unknown_transform(self) -> ArithError:
+        (malformed,) = self.node.operands[0].parts
+        assert isinstance(malformed, Malformed)
+        error = self.context.placed(node_error(malformed, malformed.fault, malformed.at))
+        error._sharith_outcome = "exit"  # unlike any other bad substitution
+        return error
 
     def _check_portable(self, pattern: str) -> None:
         context = self.context
@@ -118,7 +139,7 @@ class ParameterExpansion(Fetched):
             return self.join(sorted(n for n in names if n.startswith(node.name) and is_name(n)))
         if self.subscript and self.subscript.text in ALL and not node.operator:
             target, _ = self.follow(node.name)
-            takes_spaces = scope.get("IFS") == "" and node.in_document
+            takes_spaces = scope.get("IFS") == "" and self.may_ignore_ifs()
             self.sigil = "@" if takes_spaces else self.subscript.text
             return self.join(map(str, scope.keys(target) if target else ()))
         return None
@@ -128,13 +149,13 @@ class ParameterExpansion(Fetched):
         target, _ = self.follow(self.name)
         is_array = bool(target and scope.store.array_kind(target))
         if scope.flags & codes.NOUNSET and not is_array:
-            raise scope.unbound(self.name)
+            raise unbound_length(self.context, self.name, subscript.text)
         if not target or (not is_array and scope.store.get(target) is None):
             return 0
         if subscript.text in ALL:
             return scope.element_count(target) if is_array else scope.count_as_array(target)
         key = yield from scope.locate(target, subscript, writing=False)
         if key is None:
-            raise self.context.error(faults.BAD_LENGTH_SUBSCRIPT, subscript.text + "]")
+            raise bad_length_subscript(self.context, subscript.text)
         value = scope.element(target, key)
         return 0 if value is None else len(str(value))

@@ -47,7 +47,8 @@ DOCUMENT = 32  # a here-document's body
 UNQUOTED = QUOTES | BARE
 
 _special = re.compile(r"[$`\\\"'[]").search
-_expands = re.compile(r"\$(?!['\"])|[`~]").search
+_expands_in_5_2 = re.compile(r"\$(?!['\"])|[`~]").search
+_expands_in_5_3 = re.compile(r"\$(?!['\"])|`").search
 _short_parameter = re.compile(rf"{NAME}|[-0-9@*#?$!]", re.ASCII).match
 _name_among_quotes = re.compile(rf'"*{NAME}[\w"]*', re.ASCII).match
 _ansi_c_string = re.compile(r"\$'((?:[^'\\]|\\.)*)'", re.DOTALL).match
@@ -124,7 +125,8 @@ class Parser:
 
     def _arithmetic(self, start: int, end: int) -> Task[Formula]:
         # With nothing to expand, bash only removes double quotes: a['1'] fails, a['1']+$x works.
-        has_subscripts = not self.posix and _expands(self.text, start, end)
+        expands = _expands_in_5_3 if self.flags & codes.BASH_5_3 else _expands_in_5_2
+        has_subscripts = not self.posix and expands(self.text, start, end)
         mode = QUOTES | (SUBSCRIPTS if has_subscripts else 0)
         word: Formula = yield self._word(start, end, mode, Formula)
         if self.posix and (quotes := [part for part in word.parts if isinstance(part, Quoted)]):

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable
 
 from .._engine import codes
-from .._errors.faults import TOO_ENTANGLED
+from .._errors.classes import ArithError
+from .._errors.faults import TOO_ENTANGLED, UNCLOSED
 from .._limits import MAX_LENGTH
 
 _COMMAND_OPENERS = ("${ ", "${\t", "${\n", "${|")  # of bash 5.3
@@ -110,6 +111,37 @@ class Scanner:
             return None
         inner = self.end(start + 2)
         return inner + 1 if inner and self.text.startswith(")", inner) else None
+
+    def arithmetic_parts(self, start: int) -> tuple[tuple[str, ...], int] | None:
+        """As `find_parts` gives them."""
+        text = self.text
+        if text.startswith("$[", start):
+            close = self._closed_end(start, start, "]") - 1
+            return (text[start + 2 : close],), close + 1
+        is_command = text.startswith("((", start)
+        if not is_command and not text.startswith("$((", start):
+            return None
+        at = start + (2 if is_command else 3)
+        close = self._closed_end(start, at - 1, ")") - 1
+        if close + 1 == len(text):
+            raise self._unclosed(start, ")")
+        if text[close + 1] != ")":
+            return None
+        parts = []
+        while at <= close:
+            cut = self.find(";", at, close) if is_command else close
+            parts.append(text[at:cut])
+            at = cut + 1
+        return tuple(parts), close + 2
+
+    def _closed_end(self, start: int, opener: int, closer: str) -> int:
+        end = self.end(opener)
+        if end is None:
+            raise self._unclosed(start, closer)
+        return end
+
+    def _unclosed(self, start: int, closer: str) -> ArithError:
+        return UNCLOSED.about(closer).error(None, self.text, self.text[start:], start)
 
     def find(self, wanted: str, start: int, end: int) -> int:
         """The first of the wanted characters outside quotes and expansions, or else `end`."""

@@ -67,6 +67,7 @@ class Expander:
 
     def expand(self, word: Word, quoting: dict[int, str] | None = None) -> Task[str]:
         context = self.context
+        outer, context.in_expansion = context.in_expansion, True
         texts, size = [], 0
         for part in word.parts:
             if isinstance(part, str):
@@ -86,6 +87,7 @@ class Expander:
             size += len(text)
             context.check_length(size, "the expanded text")
             texts.append(text)
+        context.in_expansion = outer
         return "".join(texts)
 
     def parameter(self, node: Parameter) -> ParameterExpansion:

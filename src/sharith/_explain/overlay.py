@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._int64 import MAX, MIN
 from .._variables.mapping_store import in_bash_order
-from .._variables.store import Store, element_count_in
+from .._variables.store import Store
 
 if TYPE_CHECKING:
     from .._variables.kinds import ArrayKind, Scalar
@@ -89,4 +89,4 @@ class Overlay(Store):
         return {*self._base.names(), *self._written}
 
     def element_count(self, name: str) -> int | None:
-        return None if name in self._written else element_count_in(self._base, name)
+        return None if name in self._written else self._base.element_count(name)

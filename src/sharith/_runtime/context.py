@@ -7,7 +7,7 @@ from types import CoroutineType
 
 from .._engine import codes
 from .._errors import faults
-from .._errors.classes import ArithWarning
+from .._errors.classes import ArithWarning, outcome_of
 from .._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
 from .reading import TextsRead, compiling_surcharge, parsing_surcharge
 from .tasks import refuse_to_wait
@@ -38,6 +38,7 @@ class Context:
         "frame",
         "functions",
         "grace_left",
+        "in_expansion",
         "in_subscript",
         "max_work",
         "on_warning",
@@ -61,6 +62,7 @@ class Context:
         frame: Frame | None = None,
         prefix: str | None = None,
         in_subscript: bool = False,
+        in_expansion: bool = False,
         warned: set[str] | None = None,
         texts_read: TextsRead | None = None,
     ) -> None:
@@ -74,6 +76,7 @@ class Context:
         self.frame = frame  # the innermost of them
         self.prefix = prefix  # the parameter whose offset or length is being evaluated
         self.in_subscript = in_subscript
+        self.in_expansion = in_expansion
         self.warned = warned
         self.texts_read = texts_read
         self.unawaited = unawaited  # in an asynchronous call, what on_warning has given
@@ -136,6 +139,8 @@ class Context:
             error.name = name
         if self.in_subscript:
             error.in_subscript = True
+        if self.in_expansion and outcome_of(error) == "fail":
+            error._sharith_outcome = "abort"
         return error
 
     def error_here(self, fault: faults.Fault, subject: str | None = None) -> ArithError:

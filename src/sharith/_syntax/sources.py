@@ -6,15 +6,16 @@ from .._engine import codes
 from .._engine.programs import program_for
 from .._errors.faults import check_length, syntax_error
 from .._errors.frames import Layout
-from .._expansion import needs_expansion
+from .._expansion import has_keys_to_escape, needs_expansion
 from .._lazy import LazyModule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .._engine.interface import Program
-    from .._expansion import nodes, parsed
+    from .._expansion import literal_keys, nodes, parsed
     from .._options import FunctionTable
 else:
+    literal_keys = LazyModule("sharith._expansion.literal_keys")
     nodes = LazyModule("sharith._expansion.nodes")
     parsed = LazyModule("sharith._expansion.parsed")
 
@@ -42,5 +43,7 @@ def checked_source(text: str, flags: int, functions: FunctionTable) -> str | nod
                 return formula
             parts.append((part, None, in_subscript))
         text = Layout(parts).text
+    elif has_keys_to_escape(text, flags):
+        text = literal_keys.with_escaped_keys(text, lambda name: True)  # as any array may be
     checked_program(text, flags, functions)
     return text

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .._engine import codes
 from .._errors import faults
 from .._options import is_name
 from .assignment import checked_reference
@@ -76,6 +77,8 @@ def declare(
         variable, letters = (target, target_letters) if target else (variable, letters)
     if (value is not None or readonly is False or nameref) and scope.is_readonly(letters):
         raise scope.context.error(faults.READONLY, written, variable)
+    if scope.flags & codes.BASH_5_3 and integer is not None and "r" in letters:
+        raise scope.context.error(faults.READONLY, variable, variable)
     if nameref:
         _refer(scope, declared, reference, value)
     _mark(declared, variable, "i", integer)

@@ -10,7 +10,7 @@ from itertools import repeat
 from .._errors.faults import ARRAY_IN_ENVIRON
 from .._limits import PLACES_COUNTED_PER_UNIT
 from .indexed_array import IndexedArray, indexes_from
-from .store import Store
+from .store import GuardedStore, Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def check_variables(variables: object) -> None:
 
 def as_store(variables: Any, context: Context) -> Store:
     if type(variables) is not dict and isinstance(variables, Store):
-        return variables
+        return GuardedStore(variables)
     check_variables(variables)
     return MappingStore({} if variables is None else variables, context)
 

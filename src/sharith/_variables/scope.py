@@ -20,7 +20,6 @@ from .._limits import (
 from .._options import is_name
 from .._runtime.requests import KeyOf, NumberOf, Subscript
 from .mapping_store import MappingStore
-from .store import element_count_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,11 +57,12 @@ def bad_subscript(name: str, subscript: Subscript) -> str:
 class Scope:
     """Where a method takes `letters`, they are the attributes of the name, asked for once."""
 
-    __slots__ = ("attributes", "context", "flags", "store")
+    __slots__ = ("attributes", "context", "flags", "store", "write_counts")
 
     def __init__(self, store: Store, context: Context, declared: dict[str, str] | None) -> None:
         """`declared` has a Shell's own attributes, which add to those of the store."""
         self.store, self.context, self.flags = store, context, context.flags
+        self.write_counts: dict[str, int] = {}  # of `put`, which makes each write in a subscript
         self.attributes: Callable[[str], str] = store.attributes
         if declared is not None:
 
@@ -158,7 +158,7 @@ class Scope:
         return len(self._array_keys(name))
 
     def element_count(self, name: str) -> int:
-        count = element_count_in(self.store, name)
+        count = self.store.element_count(name)
         return self.count_keys(name) if count is None else operator.index(count)
 
     def highest_key(self, name: str) -> int:
@@ -225,6 +225,12 @@ class Scope:
             letters = self.attributes(target)
         return seen[-1], subscript, letters
 
+    def is_associative(self, name: str) -> bool:
+        target, subscript, _ = self.follow(name, None, self.attributes(name))
+        if target is None or subscript:
+            return False
+        return self.store.array_kind(target) == "associative"
+
     def locate(self, name: str, subscript: Subscript, writing: bool) -> Task[int | str | None]:
         """The key that a subscript stands for, or None if there can be no such element."""
         kind = self.store.array_kind(name)
@@ -253,19 +259,30 @@ class Scope:
             raise self.context.error(faults.BAD_SUBSCRIPT, label, name)
         self.context.warn(f"{label}: bad array subscript")
 
-    def read_element(self, name: str, subscript: Subscript) -> Task[Value]:
+    def read_element(self, name: str, subscript: Subscript, scalar: Any = None) -> Task[Value]:
+        """`scalar` is what the store has just given for the name, if it has been asked."""
+        write_count = self.write_counts.get(name)
         key = yield from self.locate(name, subscript, writing=False)
         if key is None:
             self.warn_of_subscript(name, name)
             return None
         if isinstance(key, int):
             subscript.index = key
+        if key == 0 and scalar is not None and write_count == self.write_counts.get(name):
+            return self.checked(name, scalar)  # to ask again would draw RANDOM twice
         return self.element(name, key)
 
-    def require(self, name: str) -> None:
-        """Under nounset, only the variable as a whole has to be set."""
-        if self.flags & codes.NOUNSET and not self.exists(name):
+    def require(self, name: str) -> Any:
+        """Under nounset, only the variable as a whole has to be set. It may give its value."""
+        if self.flags & codes.NOUNSET and not self.store.array_kind(name):
+            return self.required_scalar(name)
+        return None
+
+    def required_scalar(self, name: str) -> Any:
+        scalar = self.store.get(name)
+        if scalar is None:
             raise self.unbound(name)
+        return scalar
 
     def refuse_whole_array(self, name: str) -> None:
         if self.store.array_kind(name):
@@ -292,15 +309,13 @@ class Scope:
             if self.flags & codes.NOUNSET:
                 raise self.unbound(name)
             return None
-        self.require(target)
         if subscript is None:
-            if self.flags & codes.STRICT:
-                self.refuse_whole_array(target)
-            return self.get(target)
+            return self.read_scalar(target)
+        scalar = self.require(target)
         if self.means_no_element(target, subscript):
             self.warn_of_subscript(target, f"{name if written else target}[{subscript.text}]")
             return None
-        return (yield from self.read_element(target, subscript))
+        return (yield from self.read_element(target, subscript, scalar))
 
     # Writing
 
@@ -352,6 +367,7 @@ class Scope:
     def put(self, name: str, key: int | str | None, letters: str, value: int | str) -> Task[None]:
         if isinstance(value, str) and "i" in letters:
             value = yield NumberOf(value)
+        self.write_counts[name] = self.write_counts.get(name, 0) + 1
         if key is None:
             self.store.set(name, value)
         else:

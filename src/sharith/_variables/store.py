@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from types import CoroutineType
 
 from .._errors.classes import ArithError
 from .._errors.faults import MISSING_METHOD
@@ -11,6 +12,9 @@ from .._lazy import LazyModule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, NoReturn
+
     from . import kinds
 else:
     kinds = LazyModule("sharith._variables.kinds")
@@ -79,7 +83,39 @@ def _lacks(store: Store, method: str, subject: str) -> ArithError:
     return MISSING_METHOD.about(lack).error(f"{subject}: {lack}")
 
 
-def element_count_in(store: Store, name: str) -> int | None:
-    """A store that is older than the method may have a number of its own under that name."""
-    method = store.element_count
-    return method(name) if callable(method) else None
+def refuse_coroutine(method: str, answer: CoroutineType[Any, Any, Any]) -> NoReturn:
+    answer.close()
+    raise TypeError(
+        f"the Store's {method}() returned a coroutine, which is never awaited: "
+        "the methods of a Store have to be plain functions"
+    )
+
+
+def _guarded(method: str) -> Callable[..., Any]:
+    def call(self: GuardedStore, *arguments: object) -> Any:
+        answer = getattr(self.store, method)(*arguments)
+        if type(answer) is CoroutineType:
+            refuse_coroutine(method, answer)
+        return answer
+
+    return call
+
+
+class GuardedStore(Store):
+    """The caller's store. A coroutine from it would pass for an answer, or lose a write."""
+
+    __slots__ = ("store",)
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    get, set = _guarded("get"), _guarded("set")
+    get_element, set_element = _guarded("get_element"), _guarded("set_element")
+    array_kind, new_array = _guarded("array_kind"), _guarded("new_array")
+    keys, last_index = _guarded("keys"), _guarded("last_index")
+    attributes, names = _guarded("attributes"), _guarded("names")
+    _element_count = _guarded("element_count")
+
+    def element_count(self, name: str) -> Any:
+        # A store that is older than the method may have a number of its own under that name.
+        return self._element_count(name) if callable(self.store.element_count) else None

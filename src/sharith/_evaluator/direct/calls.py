@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections import OrderedDict, defaultdict
+from types import CoroutineType
 
 from ..._engine.codes import NOUNSET, READONLY, STRICT
 from ..._int64 import MAX, MIN, parse_decimal
 from ..._limits import MAX_LENGTH
 from ..._variables.indexed_array import IndexedArray
-from ..._variables.store import Store
+from ..._variables.store import Store, refuse_coroutine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,6 +65,12 @@ def checked(value: Any) -> Value:
     elif value is None or (type(value) is int and MIN <= value <= MAX):
         return value
     raise Unusual
+
+
+def _all_letters(name: str, of_store: Any, declared: dict[str, str]) -> Any:
+    if type(of_store) is CoroutineType:
+        refuse_coroutine("attributes", of_store)
+    return of_store + declared[name] if name in declared else of_store
 
 
 class Call:
@@ -167,8 +174,8 @@ class StoreCall(Call):
 
     def scalar(self, name: str) -> Value:
         letters = self.variables.attributes(name)
-        if name in self.declared:
-            letters = letters + self.declared[name]
+        if letters or name in self.declared:
+            letters = _all_letters(name, letters, self.declared)
         self.answers.append(letters)
         if "n" in letters:
             raise Unusual
@@ -183,12 +190,13 @@ class StoreCall(Call):
         if self.depth or self.flags & READONLY:
             raise Unusual
         letters = self.variables.attributes(name)
-        if name in self.declared:
-            letters = letters + self.declared[name]
+        if letters or name in self.declared:
+            letters = _all_letters(name, letters, self.declared)
         if "n" in letters or "r" in letters:
             self.answers.append(letters)
             raise Unusual
-        self.variables.set(name, number)
+        if type(answer := self.variables.set(name, number)) is CoroutineType:
+            refuse_coroutine("set", answer)
 
     def end_step(self, known: dict[int, int], references: Sequence[Reference]) -> None:
         self.answers.clear()
@@ -222,8 +230,7 @@ class _Replay:
     def attributes(self, name: str) -> Any:
         if self._answers:
             return self._answers.pop()
-        letters = self._store.attributes(name)
-        return letters + self._declared[name] if name in self._declared else letters
+        return _all_letters(name, self._store.attributes(name), self._declared)
 
     def get(self, name: str) -> Any:
         return self._answers.pop() if self._answers else self._store.get(name)

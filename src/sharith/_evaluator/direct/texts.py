@@ -16,7 +16,7 @@ from ..._engine.codes import (
     STRICT,
 )
 from ..._engine.programs import hole_after, new_program
-from ..._expansion import needs_expansion
+from ..._expansion import has_quoting
 from ..._int64 import parse_decimal
 from ..._limits import EVALUATION_COST, SUBSCRIPT_SURCHARGE
 from ..._options import is_name
@@ -44,10 +44,6 @@ def joined(skeleton: str, results: Results) -> int | str:
     return skeleton.translate(dict(enumerate(map(str, results), FIRST_HOLE)))
 
 
-def _has_expansions(subscript: str) -> bool:
-    return needs_expansion(subscript) or "'" in subscript
-
-
 class Text:
     __slots__ = ("constant", "holes", "is_runnable", "name", "operands", "program", "text")
 
@@ -68,7 +64,7 @@ class Text:
         # A number with its sign costs no work, so that has to be seen in the joined text.
         may_be_number = self.constant is not None or len(text) <= (2 if self.holes else 0)
         is_sound = self.program.last[0] == OP_RETURN
-        self.is_runnable = is_sound and not may_be_number and not _has_expansions(text)
+        self.is_runnable = is_sound and not may_be_number and not has_quoting(text)
 
     def known_holes(self, results: Results) -> dict[int, int] | None:
         """For the machine, if each stands alone, so that the program can stand for the text."""
@@ -135,7 +131,7 @@ def number_of(call: Call, value: Value, refund: int) -> int:
 def _key(call: Call, array: Any, subscript: str, results: Results) -> int | str:
     call.pay(0, SUBSCRIPT_SURCHARGE)
     if type(array) is dict:
-        if _has_expansions(subscript):
+        if has_quoting(subscript):
             raise Unusual
         return str(joined(subscript, results)) if results else subscript
     flags = call.flags | HOLES if results else call.flags
