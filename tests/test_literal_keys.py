@@ -4,6 +4,7 @@ import functools
 import pickle
 import random
 import re
+import shlex
 from collections import UserDict
 from dataclasses import replace
 
@@ -57,6 +58,14 @@ def test_a_key_inside_an_index(sharith, around):
         variables = {"m": {text: 1}, "a": [4, 5], "x": 4, "zero": 0}
         assert sharith.evaluate(around % f"m[{text}]", variables, **OPTIONS) == 5, text
         assert variables["x"] == 4
+
+
+def test_assign_takes_a_key_in_quotes(sharith):
+    source = random.Random(3)
+    for text in filter(None, (key(source) + source.choice(["", "]", "["]) for _ in range(200))):
+        shell = sharith.Shell({"m": {}})
+        shell.assign(f"m[{shlex.quote(text)}]", 1)
+        assert shell.variables == {"m": {text: 1}}
 
 
 @pytest.mark.parametrize("mode", [{"expanded": False}, {"strict": True}, {"expanded": True}])
