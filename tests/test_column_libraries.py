@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import importlib
+import io
 import tracemalloc
 
 import numpy as np
@@ -56,6 +57,94 @@ def test_columns(sharith, kind):
 @each_table
 def test_tables(sharith, make):
     check_table_maker(sharith, make)
+
+
+def in_two(values):
+    return pa.chunked_array([values[:9], values[9:]], pa.array(values).type)
+
+
+WITH_NULLS = {
+    "pandas nullable": lambda v: pd.Series(v, dtype=object).convert_dtypes(),
+    "pandas object": lambda v: pd.Series(v, dtype=object),
+    "pandas arrow": lambda v: pd.Series(in_two(v), dtype=pd.ArrowDtype(pa.array(v).type)),
+    "polars": lambda v: pl.Series(v),
+    "polars chunked": lambda v: pl.from_arrow(in_two(v), rechunk=False),
+    "arrow": lambda v: pa.array([v[0], *v])[1:],
+    "arrow chunked": in_two,
+}
+AS_KEYS = WITH_NULLS | {
+    "pandas default": lambda v: pd.Series(v, dtype=None if isinstance(v[1], str) else "Int32"),
+    "pandas category": lambda v: pd.Series(pd.Categorical(pd.Series(v, dtype=object))),
+    "pandas arrow dictionary": lambda v: pd.Series(
+        pd.arrays.ArrowExtensionArray(in_two(v).dictionary_encode())
+    ),
+    "polars categorical": lambda v: pl.Series(v).cast(pl.String).cast(pl.Categorical),
+    "arrow dictionary": lambda v: pa.array(v).dictionary_encode(null_encoding="encode"),
+    "arrow dictionaries": lambda v: pa.chunked_array(
+        [pa.array(part).dictionary_encode() for part in (v[:9], v[9:])]
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", WITH_NULLS)
+def test_nulls(sharith, kind):
+    a = [None if i % 7 == 0 else i - 50 for i in range(ROWS)]
+    b = [None if i % 11 == 0 else i % 3 > 0 for i in range(ROWS)]
+    columns = {
+        name: WITH_NULLS[kind](v) for name, v in {"a": a, "b": b, "c": [None] * ROWS}.items()
+    }
+    rule = sharith.compile("b ? (a == 2 ? c : a * 2) : 1")
+    expected = rule.evaluate_columns({"a": a, "b": b, "c": None}, errors="null").tolist()
+    assert expected[:4] + expected[52:53] == [None, -98, -96, 1, None]
+    assert rule.evaluate_columns(columns, errors="null").tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [[None, "NL", "é", "??", "", "DE"], [None, 5, -3, 4, 0, 10**6]],
+    ids=["text", "integers"],
+)
+@pytest.mark.parametrize("kind", AS_KEYS)
+def test_keys(sharith, kind, keys):
+    rule = sharith.compile("rate[$c] + 1", strict=True)
+    variables = {"rate": {str(keys[1]): 21, str(keys[2]): 6, str(keys[5]): 19}}
+    repeats = 25_000  # more than one slice
+    result = rule.evaluate_columns(
+        {"c": AS_KEYS[kind](keys * repeats)}, variables=variables, errors="null"
+    )
+    assert result.tolist() == [None, 22, 7, None, None, 20] * repeats
+    with pytest.raises(ValueError, match="'c' has nulls"):
+        rule.mask({"c": AS_KEYS[kind](keys * 3)}, variables=variables)
+    with pytest.raises(sharith.UnboundVariableError) as caught:
+        rule.mask({"c": AS_KEYS[kind](keys[1:] * 3)}, variables=variables)
+    assert (caught.value.row, caught.value.code) == (2, "unset-element")
+
+
+@pytest.mark.parametrize("kind", WITH_NULLS)
+def test_keys_that_differ_after_a_nul(sharith, kind):
+    columns, rate = {"c": WITH_NULLS[kind](["a\0b", "a\0c"] * 6)}, {"a\0b": 1, "a\0c": 2}
+    result = sharith.compile("rate[$c]", strict=True).evaluate_columns(
+        columns, variables={"rate": rate}
+    )
+    assert result.tolist() == [1, 2] * 6
+
+
+@pytest.mark.parametrize(
+    "make", [*TABLES.values(), dict, lambda data: {"x": np.array(data["x"], float)}]
+)
+def test_the_advised_call_keeps_the_nulls(sharith, make):
+    table = make({"x": [3.0, float("nan"), None]})
+    assert follow_advice(sharith, table, errors="null", pc=pc) == [3, None, None]
+
+
+def test_integers_with_nulls_from_a_parquet_file(sharith):
+    file = io.BytesIO()
+    importlib.import_module("pyarrow.parquet").write_table(pa.table({"x": [7, None]}), file)
+    frame, rule = pd.read_parquet(file), sharith.compile("x")
+    for errors in "raise", "null":
+        with pytest.raises(TypeError, match=r"convert_dtypes\(\)"):
+            rule.evaluate_columns(frame, errors=errors)
+    assert rule.evaluate_columns(frame.convert_dtypes(), errors="null").tolist() == [7, None]
 
 
 @each_table

@@ -276,6 +276,6 @@ class TestBinding:
         ]:
             with pytest.raises((TypeError, ValueError)):
                 make().run(*good[:place], bad, *good[place + 1 :])
-        for arguments in (0,), (0, "9", {}, None, None), ("0", -1, {}, None, None):
+        for arguments in (0,), (0, "9", {}, None, None, ()), ("0", -1, {}, None, None, ()):
             with pytest.raises(TypeError):
                 make().fill(*arguments)

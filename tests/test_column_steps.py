@@ -24,6 +24,7 @@ def every_step():
     fused = [*steps.MULTIPLICATIONS, *steps.COMPARISONS, steps.STEP_CHECK]
     narrow = [steps.STEP_MULTIPLY_NARROW, steps.STEP_ADD_FIELD]
     details = {steps.STEP_FIELD: [0], steps.STEP_CHECK: [codes.OP_MULTIPLY, codes.OP_DIVIDE]}
+    details[steps.STEP_FITS] = details[steps.STEP_CHECK]
     details |= dict.fromkeys([steps.STEP_ADD_FIELD, steps.STEP_OR_FIELD], (56 * 64, 56 * 64 + 3))
     for op in *range(codes.OP_POWER, codes.OP_OR + 1), *range(steps.STEP_LOAD, steps.STEP_WIDEN):
         thirds = [C] if op in with_third else [0, C] if op in fused else [0]
@@ -32,6 +33,7 @@ def every_step():
             yield steps.PlanStep(op + steps.STEP_NUMBER, detail, A, 0, third), op in narrow
     yield steps.PlanStep(steps.STEP_WIDEN, operand=SHORT), False
     yield steps.PlanStep(steps.STEP_LOOK_UP, loaded=A), False
+    yield steps.PlanStep(steps.STEP_STATE, loaded=A), False
 
 
 def plans_around(step):

@@ -103,7 +103,9 @@ def test_a_rule_that_is_refused(sharith, text, error, message):
         ({"k": "x + 1"}, TypeError, "'k' holds text that is not a decimal integer"),
         ({"k": [1.5]}, TypeError, "holds a float"),
         ({"k": {1: 2}}, TypeError, "IndexedArray"),
-        ({"k": np.array([1, 2])}, TypeError, "pass it as a list"),
+        ({"k": (1, 2)}, TypeError, "pass it as a list"),
+        ({"k": np.array([1.5])}, TypeError, "1 dimensions of float64"),
+        ({"k": np.ones((2, 2), int)}, TypeError, "2 dimensions of int"),
     ],
 )
 @pytest.mark.parametrize("text", ["x + k", "k[x]"])
@@ -112,6 +114,11 @@ def test_bad_variables(sharith, text, variables, error, message):
     rule.evaluate_columns(columns, variables={"k": 1})
     with pytest.raises(error, match=message):
         rule.evaluate_columns(columns, variables=variables)
+
+
+def test_a_numpy_array_with_no_subscript_is_taken_for_a_misplaced_column(sharith):
+    with pytest.raises(TypeError, match="put it in columns"):
+        sharith.compile("x + k").evaluate_columns({"x": [0, 1]}, variables={"k": np.array([1, 2])})
 
 
 def test_variables_may_be_any_mapping(sharith):

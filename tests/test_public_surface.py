@@ -26,8 +26,10 @@ SIGNATURES = {
     "find_end": "text, start=0",
     "find_parts": "text, start=0",
     "Expression.evaluate": "self, variables=None",
-    "Expression.evaluate_columns": "self, columns, *, out=None, threads=None, variables=None",
-    "Expression.mask": "self, columns, *, threads=None, variables=None",
+    "Expression.evaluate_columns": (
+        "self, columns, *, out=None, threads=None, variables=None, errors='raise'"
+    ),
+    "Expression.mask": "self, columns, *, threads=None, variables=None, errors='raise'",
     "Shell": f"variables=None, *, args=(), run_command=None, on_warning=None, {ALL_OPTIONS}",
     "Shell.configure": "self, **keywords",
     "Shell.evaluate": "self, text",
@@ -59,7 +61,7 @@ SIGNATURES = {
     "tree.Node.walk": "self",
 }
 ATTRIBUTES = {
-    "Expression": {"text", "reads", "writes"},
+    "Expression": {"text", "reads", "writes", "notes"},
     "Shell": {"variables", "args"},
     "Store": set(),
     "ArithError": {"hint", "row", "code", "name", "in_subscript", "outcome"},

@@ -11,7 +11,7 @@
  * on, without the highest detail / 64 of the 64.
  *
  * ORDER STEP: the steps follow the operators. Those up to STEP_REQUIRE may have a number as `b`,
- * and those from STEP_TAKE_IF to STEP_OR_FIELD need a `c`. */
+ * those from STEP_TAKE_IF to STEP_OR_FIELD need a `c`, and those from STEP_LOOK_UP on have no `b`. */
 enum sh_step_op {
     STEP_LOAD = 40,        /* a = b */
     STEP_SUBTRACT_FROM,    /* a = b - a */
@@ -25,10 +25,12 @@ enum sh_step_op {
     STEP_SUBTRACT_PRODUCT, /* a -= c * b */
     STEP_ADD_FIELD,        /* a += the field of c * b, where both are narrow */
     STEP_OR_FIELD,         /* a |= the field of c << b */
+    STEP_FITS,             /* a = 0 if the operator `detail` overflows on a and b, and else 1 */
     STEP_CHECK,            /* the row fails if c, and the operator `detail` overflows on a and b */
     STEP_REQUIRE,          /* the row fails if b is 0 */
     STEP_WIDEN,            /* a = b, which is a column of fewer than 64 bits */
     STEP_LOOK_UP,          /* a = element a of the array `detail`, whose state counts if c */
+    STEP_STATE,            /* a = the state of that element */
     STEP_FINISH,           /* the result is a */
     STEP_NUMBER = 64       /* added to a step whose `operand` is the index of a number */
 };
@@ -54,11 +56,13 @@ typedef struct {
     int32_t step_count, column_count, slot_count, number_count, array_count;
 } sh_plan;
 
-/* What reading an element does, besides giving its value. */
-enum sh_state { STATE_PLAIN, STATE_WARNS, STATE_FAILS };
+/* What reading an element does, besides giving its value. Both of the last two fail the row, but a
+ * plan that gives nulls does not read an element with STATE_FAILS. */
+enum sh_state { STATE_PLAIN, STATE_WARNS, STATE_FAILS, STATE_RAISES };
 
-/* `values` and `states` have two more places than `count`: one for an element that is not there,
- * and then one for a negative index that reaches back past the start. */
+/* `states` starts at the place `plain_count`. After those of the elements it has two more: one for
+ * an element that is not there, and then one for a negative index that reaches back past the start.
+ * Either has the value 0. */
 typedef struct {
     const int64_t *indexes; /* ascending, or NULL where they are 0, 1, 2 and so on */
     const int64_t *values;

@@ -90,12 +90,14 @@ INLINED bool apply(const sh_job *job, const sh_step *step, int op, bool has_numb
         WITH_THIRD(a - THIRD * b)
     case STEP_ADD_FIELD: WITH_FIELD(+, multiply_narrow)
     case STEP_OR_FIELD: WITH_FIELD(|, SHIFTED)
+    case STEP_FITS: return surely_fits(step->detail, from, right) && spread(1, to);
     case STEP_CHECK: return surely_fits(step->detail, from, right);
     case STEP_REQUIRE: return has_no_zero(right);
     case STEP_WIDEN:
         widen(to, job->slots[step->operand], job->plan->types[step->operand]);
         return true;
     case STEP_LOOK_UP: return look_up(&job->arrays[step->detail], from, to);
+    case STEP_STATE: return are_plain(&job->arrays[step->detail], from) && spread(STATE_PLAIN, to);
     default: return false;
     }
 }

@@ -34,7 +34,8 @@ INLINED void move_on(const sh_job *job) {
     BOTH(X, STEP_TAKE_IF) BOTH(X, STEP_TAKE_UNLESS)                                          \
     BOTH(X, STEP_ADD_PRODUCT) BOTH(X, STEP_SUBTRACT_PRODUCT)                                 \
     BOTH(X, STEP_ADD_FIELD) BOTH(X, STEP_OR_FIELD) BOTH(X, STEP_CHECK) BOTH(X, STEP_REQUIRE) \
-    X(STEP_WIDEN, STEP_WIDEN, false) X(STEP_LOOK_UP, STEP_LOOK_UP, false)
+    BOTH(X, STEP_FITS) X(STEP_WIDEN, STEP_WIDEN, false)                                      \
+    X(STEP_LOOK_UP, STEP_LOOK_UP, false) X(STEP_STATE, STEP_STATE, false)
 
 #define PLAIN_START(label, op, has_number) [op + has_number * STEP_NUMBER] = &&do_##label,
 #define LOADING_START(label, op, has_number) [op + has_number * STEP_NUMBER] = &&load_for_##label,

@@ -61,14 +61,21 @@ INLINED void widen(lanes *to, const void *column, int type) {
     }
 }
 
-INLINED bool look_up(const sh_array *array, const lanes *from, lanes *to) {
+INLINED bool spread(int64_t number, lanes *to) {
+    EACH to[i] = held(broadcast(number));
+    return true;
+}
+
+INLINED bool are_plain(const sh_array *array, const lanes *indexes) {
     lanes last = broadcast(array->plain_count - 1), signs = broadcast(0);
+    EACH signs = held(signs | held(indexes[i]) | (last - indexes[i]));
+    return !any(signs >> 63);
+}
+
+INLINED bool look_up(const sh_array *array, const lanes *from, lanes *to) {
     lanes indexes[VECTORS]; /* another thread could change a column once it has been checked */
-    EACH {
-        indexes[i] = held(from[i]);
-        signs = held(signs | indexes[i] | (last - indexes[i]));
-    }
-    if (any(signs >> 63)) return false;
+    EACH indexes[i] = held(from[i]);
+    if (!are_plain(array, indexes)) return false;
     const int64_t *values = array->values;
     EACH to[i] = held(gathered(values, indexes[i]));
     return true;

@@ -23,7 +23,7 @@ static bool has_valid_operand(const sh_plan *plan, const sh_step *step) {
         return step->op == op + STEP_NUMBER && is_below(step->operand, plan->number_count);
     }
     if (step->op == STEP_WIDEN) return is_input(plan, step->operand);
-    return (step->op == STEP_LOOK_UP || step->op == STEP_FINISH) && !step->operand;
+    return STEP_LOOK_UP <= step->op && step->op <= STEP_FINISH && !step->operand;
 }
 
 static bool is_valid_step(const sh_plan *plan, const sh_step *step) {
@@ -37,7 +37,9 @@ static bool is_valid_step(const sh_plan *plan, const sh_step *step) {
     case STEP_FIELD: return is_below(step->detail, 64);
     case STEP_ADD_FIELD:
     case STEP_OR_FIELD: return is_below(step->detail, 64 * 64);
+    case STEP_FITS:
     case STEP_CHECK: return step->detail != OP_NEGATE && sh_may_overflow(step->detail);
+    case STEP_STATE:
     case STEP_LOOK_UP: return is_below(step->detail, plan->array_count);
     default: return true;
     }

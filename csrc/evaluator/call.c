@@ -31,6 +31,7 @@ static inline bool start_call(call *c, module_state *state, PyObject *variables,
     c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
     c->store = STORE_DICT;
     c->asks_first = c->is_immutable = c->in_subscript = c->in_expansion = false;
+    c->other_integer_type = NULL;
     c->frame = NULL;
     c->arena_top = c->arena;
     return true;

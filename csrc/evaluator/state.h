@@ -90,7 +90,7 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(outer) X(at) X(maps)             X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)     \
-    X(literal_keys)
+    X(literal_keys) X(__name__)
 
 #define STRING_INDEX(word) STRING_##word,
 enum { STRINGS(STRING_INDEX) STRING_COUNT };

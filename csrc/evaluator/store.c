@@ -30,6 +30,17 @@ bool open_store(call *c) {
 
 /* ---- Values ---- */
 
+/* Before NumPy 2.3, its bool has an __index__ that warns. Python knows a better way to read it. */
+static bool may_be_numpy_bool(call *c, PyObject *object) {
+    if (PyLong_Check(object) || Py_IS_TYPE(object, c->other_integer_type)) return false;
+    PyObject *name = PyObject_GetAttr((PyObject *)Py_TYPE(object), STRING(c->state, __name__));
+    bool is_other = name && PyUnicode_Check(name) && PyUnicode_ReadChar(name, 0) != 'b';
+    Py_XDECREF(name);
+    PyErr_Clear();
+    if (is_other) c->other_integer_type = Py_TYPE(object);
+    return !is_other;
+}
+
 /* Takes over `object`, which may be NULL. */
 bool checked_value(call *c, PyObject *name, PyObject *object, value *result) {
     *result = UNSET_VALUE;
@@ -47,7 +58,7 @@ bool checked_value(call *c, PyObject *name, PyObject *object, value *result) {
             Py_DECREF(object);
             return ask_for_value(text, result);
         }
-    } else if (!(number = PyNumber_Index(object))) {
+    } else if (!may_be_numpy_bool(c, object) && !(number = PyNumber_Index(object))) {
         if (!PyErr_ExceptionMatches(PyExc_TypeError)) {
             Py_DECREF(object);
             return false;

@@ -82,14 +82,19 @@ static bool take_array(call *c, int32_t index, PyObject *description) {
     sh_buffer *of_indexes = &own[0], *of_values = &own[1], *of_states = &own[2];
     if (!sh_take_buffer(of_values, numpy, values, int64)) return false;
     if (!sh_take_buffer(of_states, numpy, states, uint8)) return false;
-    Py_ssize_t count = of_values->length - 2;
+    /* As in ArrayLayout: either both have two places past the elements, or all those are plain. */
+    bool is_plain = of_states->length == 2 && plain_count == of_values->length;
+    Py_ssize_t count = of_values->length - (is_plain ? 0 : 2);
     if (indexes != Py_None) {
         if (!sh_take_buffer(of_indexes, numpy, indexes, int64)) return false;
         if (of_indexes->length != count) return false;
     }
+    if (plain_count < 0 || plain_count > count) return false;
+    if (!is_plain && of_states->length != of_values->length) return false;
+    const uint8_t *later_states = (uint8_t *)of_states->data + (is_plain ? 0 : plain_count);
     c->block.arrays[index] =
-        (sh_array){of_indexes->data, of_values->data, of_states->data, count, plain_count, end, 0};
-    return 0 <= plain_count && plain_count <= count && of_states->length == of_values->length;
+        (sh_array){of_indexes->data, of_values->data, later_states, count, plain_count, end, 0};
+    return true;
 }
 
 static bool take_each(call *c, PyObject *tuple, int32_t count,
@@ -164,7 +169,7 @@ static bool are_plain_variables(PyObject *variables, PyObject *columns) {
 
 static bool take_inputs(call *c, PyObject *columns, PyObject *variables) {
     const sh_plan_object *owner = c->owner;
-    if (!PyDict_CheckExact(columns) || owner->plan.array_count) return false;
+    if (!PyDict_CheckExact(columns)) return false;
     if (variables != Py_None) {
         if (!PyDict_CheckExact(variables) || !are_plain_variables(variables, columns)) return false;
     }
@@ -199,13 +204,14 @@ static PyObject *new_result(const call *c) {
 }
 
 PyObject *sh_plan_fill(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (count != 5) return PyErr_Format(PyExc_TypeError, "fill takes 5 arguments, not %zd", count);
+    if (count != 6) return PyErr_Format(PyExc_TypeError, "fill takes 6 arguments, not %zd", count);
     PyObject *level = args[0], *columns = args[2], *out = args[3], *variables = args[4];
     Py_ssize_t most_rows = PyLong_AsSsize_t(args[1]);
     call c;
     if ((most_rows == -1 && PyErr_Occurred()) || !start_call(&c, self, level)) return NULL;
     PyObject *result = NULL;
-    if (take_inputs(&c, columns, variables) && c.block.rows <= most_rows) {
+    if (take_inputs(&c, columns, variables) && c.block.rows <= most_rows &&
+        take_each(&c, args[5], c.owner->plan.array_count, take_array)) {
         result = out == Py_None ? new_result(&c) : Py_NewRef(out);
     }
     bool is_filled = result && take_column(&c, 0, result) && result_stands_apart(&c) &&

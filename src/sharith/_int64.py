@@ -1,5 +1,7 @@
 """The range and the digits of bash's numbers."""
 
+import operator
+
 MIN = -(2**63)
 MAX = 2**63 - 1
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"  # of base#n
@@ -7,6 +9,14 @@ DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ@_"  # o
 
 def wrap(number: int) -> int:
     return ((number - MIN) & 0xFFFF_FFFF_FFFF_FFFF) + MIN
+
+
+def as_integer(value: object) -> int:
+    """`operator.index`, but a NumPy bool counts as a bool."""
+    kind = type(value)
+    if kind.__module__ == "numpy" and kind.__name__ in ("bool", "bool_"):
+        return int(bool(value))
+    return operator.index(value)  # type: ignore[arg-type]
 
 
 def is_decimal(text: str) -> bool:

@@ -6,7 +6,7 @@ import json
 import platform
 from pathlib import Path
 
-from . import columns, command, compat, hosts, releases, report, scalar, scaling, templates
+from . import columns, command, compat, hosts, releases, report, scalar, scaling, tables, templates
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
@@ -17,6 +17,7 @@ SECTIONS = {
         *(hosts.assignments, templates.templates),
         *(scalar.native_peer, scalar.fallback, hosts.fallback_shapes),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
+        tables.tables,
         *(command.startup, command.command, compat.compat, scaling.scaling),
     ]
 }

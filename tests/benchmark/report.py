@@ -42,6 +42,12 @@ ROWS = {
     "Columns, AVX2 kernel | numexpr": (MILLION, "numexpr"),
     "Columns, AVX2 kernel | Numba": (MILLION, "Numba"),
     "Columns, portable kernel | numexpr": ("Columns, portable C", "numexpr"),
+    "Columns with failing rows as nulls | Polars": ("Failing rows as nulls, C core", "Polars"),
+    "Columns with text keys | Polars' `replace_strict`": ("Text keys, C core", "Polars"),
+    "Look-ups in a NumPy array, 4,096 rows a call | NumPy's indexing": (
+        "Look-ups in batches, C core",
+        "NumPy",
+    ),
     "The drop-in, from text | simpleeval": ("Drop-in, from text", "simpleeval"),
     "The command, on a file of expressions | a `while read` loop in bash": (
         "The command on distinct lines",

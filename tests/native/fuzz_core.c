@@ -52,7 +52,7 @@ static sh_step step_from(const uint8_t *data, int32_t index) {
 /* The first byte picks the narrow column's type. Every level has to give the same rows. */
 static void fuzz_plan(const uint8_t *data, size_t size) {
     enum { STEP_BYTES = 6 + sizeof(int64_t) };
-    static const int64_t INDEXES[] = {1, 70, INT64_MAX}, ELEMENTS[] = {5, -6, INT64_MIN, 0, 0};
+    static const int64_t INDEXES[] = {1, 70, INT64_MAX}, ELEMENTS[] = {5, -6, INT64_MIN};
     static const uint8_t STATES[] = {[2] = STATE_FAILS, [4] = STATE_WARNS};
     if (!size--) return;
     int32_t types[] = {TYPE_INT64, TYPE_INT64, TYPE_INT64, *data++ % (TYPE_UINT8 + 1)};
@@ -74,7 +74,7 @@ static void fuzz_plan(const uint8_t *data, size_t size) {
     int64_t first[ROWS], first_done = 0;
     for (int level = 0; level <= sh_best_level(); level++) {
         void *columns[] = {memory[0], memory[1], memory[2], memory[3]};
-        sh_array arrays[] = {{NULL, ELEMENTS, STATES, 3, 2, 3, 0},
+        sh_array arrays[] = {{NULL, ELEMENTS, STATES + 2, 3, 2, 3, 0},
                              {INDEXES, ELEMENTS, STATES, 3, 0, (uint64_t)INT64_MAX + 1, 0}};
         memset(memory[0], 0, sizeof memory[0]);
         int64_t done = sh_run_plan(&plan, &(sh_block){columns, numbers, arrays, ROWS}, level);

@@ -73,8 +73,8 @@ static sh_array next_array(void) {
     array.plain_count = next();
     array.end = (uint64_t)next();
     array.indexes = next() ? next_numbers(array.count) : NULL;
-    array.values = next_numbers(array.count + 2);
-    array.states = next_column(TYPE_UINT8, array.count + 2);
+    array.values = next_numbers(array.count);
+    array.states = next_column(TYPE_UINT8, array.count - array.plain_count + 2);
     return array;
 }
 

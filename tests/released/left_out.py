@@ -29,6 +29,9 @@ PATTERNS = {
         "test_command.py::test_statuses*-cannot be written]",
         "test_evaluate.py::test_compile_refuses_bad_syntax_at_once*-${x@Q}]",
     ],
+    "The release refused what is now supported": [
+        "test_column_variables.py::test_bad_variables*-k[[]x]-variables7-*",
+    ],
     "Corrected: advice for people has other words": [
         "test_column_inputs.py::test_a_bad_call*-columns4-*'a' has 2 dimensions]",
         "test_hints.py::test_a_bad_value_is_named_with_a_fix_that_works*--08-octal--8]",

@@ -57,7 +57,9 @@ def _plan_numbers(blueprint, types):
 def _array_numbers(array):
     indexes = [0] if array.indexes is None else [1, *array.indexes]
     end = np.array(array.end, np.uint64).view(np.int64)
-    return [len(array.values) - 2, array.plain_count, end, *indexes, *array.values, *array.states]
+    count = array.element_count
+    states = array.states[array.plain_count - count - 2 :]
+    return [count, array.plain_count, end, *indexes, *array.values[:count], *states]
 
 
 def plan_cases(sharith, count):
@@ -88,7 +90,8 @@ def plan_cases(sharith, count):
             warnings.simplefilter("ignore", sharith.ArithWarning)
             rule = sharith.compile(source.text(4), **source.options())
             method = source.pick([rule.evaluate_columns, rule.mask])
-            method(source.table(ROWS), variables=source.constants(sharith))
+            errors = source.pick(["raise", "null"])
+            method(source.table(ROWS), variables=source.constants(sharith), errors=errors)
     return cases
 
 

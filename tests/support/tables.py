@@ -36,12 +36,12 @@ def check_table_maker(sharith, make):
     assert (empty.shape, empty.dtype) == ((0,), np.int64)
 
 
-def follow_advice(sharith, table, **modules):
+def follow_advice(sharith, table, errors="raise", **modules):
     """Runs the call that the error for column x gives, and then reads the column that it makes."""
     rule = sharith.compile("x")
     with pytest.raises((TypeError, ValueError), match=r"^column 'x' .*, as in ") as caught:
-        rule.evaluate_columns(table)
+        rule.evaluate_columns(table, errors=errors)
     names = {"np": np, "columns": table, "frame": table, "table": table, **modules}
     mended = eval(str(caught.value).partition(", as in ")[2], names)
     is_table = type(mended) is type(table)
-    return rule.evaluate_columns(mended if is_table else {"x": mended}).tolist()
+    return rule.evaluate_columns(mended if is_table else {"x": mended}, errors=errors).tolist()

@@ -8,6 +8,7 @@ from .._variables.store import Store
 
 Dialect: TypeAlias = Literal["bash", "bash5.3", "posix"]
 Overflow: TypeAlias = Literal["wrap", "raise"]
+OnErrors: TypeAlias = Literal["raise", "null"]
 Variables: TypeAlias = Mapping[str, Any] | Store | None
 # With a narrower result, pyright would refuse a generic function such as abs.
 Functions: TypeAlias = Mapping[str, Callable[..., Any]] | None

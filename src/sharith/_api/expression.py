@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from .._errors.faults import check_affordable
 from .._evaluator import Prepared, accelerated, prepare
 from .._evaluator.rule import Rule
-from .._lazy import LazyModule
+from .._lazy import LazyModule, assignable_property
 from .._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
 from .._options import DEFAULT_KEYWORDS, checked_options, checked_text, keywords_of
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import numpy.typing as npt
 
     from .._columns import evaluator as columns_evaluator
+    from .._explain import reading
     from .._options import FunctionTable
     from . import aliases
 else:
@@ -26,6 +27,7 @@ else:
     np = LazyModule("numpy")
     npt = LazyModule("numpy.typing")
     aliases = LazyModule("sharith._api.aliases")
+    reading = LazyModule("sharith._explain.reading")
     columns_evaluator = LazyModule("sharith._columns.evaluator")
 
 
@@ -65,15 +67,19 @@ class Expression:
         out: npt.NDArray[np.int64] | None = None,
         threads: int | None = None,
         variables: Mapping[str, typing.Any] | None = None,
+        errors: aliases.OnErrors = "raise",
     ) -> npt.NDArray[np.int64]:
         """What ``evaluate`` gives on each row, as a NumPy array.
 
         ``columns`` is a mapping of arrays, lists and ints, a pandas or Polars DataFrame, or an
         Arrow table. ``threads`` is the most to use, by default one for each core. ``variables``
-        holds what is the same in every row: ints, and indexed arrays to look up.
+        holds what is the same in every row: ints, arrays to look up, and under ``strict``, dicts.
+
+        With ``errors="null"`` it is a masked array. A row is masked if it reads a null, or if its
+        own values make it fail.
         """
         evaluator = self._sharith_columns or _plan_columns(self)
-        return evaluator.evaluate(columns, out, threads, variables)
+        return evaluator.evaluate(columns, out, threads, variables, errors)
 
     def mask(
         self,
@@ -81,10 +87,14 @@ class Expression:
         *,
         threads: int | None = None,
         variables: Mapping[str, typing.Any] | None = None,
+        errors: aliases.OnErrors = "raise",
     ) -> npt.NDArray[np.bool_]:
-        """Whether the value is not 0, for each row, as a NumPy array to filter a table with."""
+        """Whether the value is not 0, for each row, as a NumPy array to filter a table with.
+
+        With ``errors="null"``, it is False where ``evaluate_columns`` gives a null.
+        """
         evaluator = self._sharith_columns or _plan_columns(self)
-        return evaluator.mask(columns, threads, variables)
+        return evaluator.mask(columns, threads, variables, errors)
 
     @property
     def text(self) -> str:
@@ -100,6 +110,11 @@ class Expression:
     def writes(self) -> frozenset[str]:
         """The names that the text visibly assigns. A value can assign more, unless ``strict``."""
         return _visible_names(self)[1]
+
+    @assignable_property
+    def notes(self) -> tuple[str, ...]:
+        """What in the text is legal but seldom meant, each with what to write instead."""
+        return reading.notes_of(_rule(self))
 
     def __getstate__(self) -> dict[str, typing.Any]:
         return {"text": self._sharith_text, **keywords_of(*self._sharith_options)}

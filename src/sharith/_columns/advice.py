@@ -26,8 +26,15 @@ _CAST_WHOLE = {
     "": "np.nan_to_num(columns[{0}]).astype('int64')",
     "list": "[int(n) if n == n else 0 for n in columns[{0}]]",
 }
+_CAST_WITH_NULLS = {
+    "pandas": "frame[{0}].astype('float64').convert_dtypes()",
+    "polars": "frame[{0}].fill_nan(None).cast(int)",
+    "pyarrow": "pc.if_else(pc.is_nan(table[{0}]), None, table[{0}]).cast('int64')",
+    "": "np.ma.fix_invalid(columns[{0}], fill_value=0).astype('int64')",
+    "list": "[None if n is None or n != n else int(n) for n in columns[{0}]]",
+}
 _SCALE = {
-    "pandas": "(frame[{0}].fillna(0) * 100).round().astype('int64')",
+    "pandas": "(frame[{0}].astype('float64').fillna(0) * 100).round().astype('int64')",
     "polars": "(frame[{0}] * 100).round().cast(int)",
     "pyarrow": "pc.round(pc.multiply(table[{0}], 100)).cast('int64')",
     "": "np.rint(np.nan_to_num(columns[{0}]) * 100).astype('int64')",
@@ -41,7 +48,7 @@ _COUNT_SECONDS = {
     "list": "np.array(columns[{0}], 'datetime64[s]').astype('int64')",
 }
 _MEASURE_SECONDS = {
-    "pandas": "frame[{0}].dt.as_unit('s').astype('int64')",
+    "pandas": "frame[{0}].to_numpy().astype('timedelta64[s]').astype('int64')",
     "polars": "frame[{0}].dt.total_seconds()",
     "pyarrow": "table[{0}].cast('duration[s]', safe=False).cast('int64')",
     "": "columns[{0}].astype('timedelta64[s]').astype('int64')",
@@ -57,7 +64,7 @@ _CAST = {
 _RENAME = {
     "pandas": "frame.rename(columns={{{0}: {1}}})",
     "polars": "frame.rename({{{0}: {1}}})",
-    "pyarrow": "table.rename_columns({{{0}: {1}}})",
+    "pyarrow": "table.rename_columns([{1} if n == {0} else n for n in table.schema.names])",
     "": "columns[{1}] = columns[{0}]",
 }
 _DROP_REPEATS = {
@@ -65,9 +72,11 @@ _DROP_REPEATS = {
     "pyarrow": "table.remove_column(table.schema.get_all_field_indices({0})[-1])",
 }
 
+_AS_KEY = "under strict=True they can be keys, like rate[$name]"
+
 # What a type's name may start with, what to do about it, and how. The first that matches counts.
 _REMEDIES = [
-    ("categor|dictionary|enum", "if its values are integers, decode them", _CAST),
+    ("categor|dictionary|enum", f"{_AS_KEY}, and if its values are integers, decode them", _CAST),
     ("timedelta|duration", "turn it into seconds", _MEASURE_SECONDS),
     ("date|timestamp", "turn it into seconds since 1970", _COUNT_SECONDS),
     (
@@ -75,7 +84,7 @@ _REMEDIES = [
         "fill any missing ones (NaN), scale any fractions, and cast it to int64",
         _SCALE,
     ),
-    ("text", "if they are numbers, convert them", _CAST),
+    ("text", f"{_AS_KEY}, and if they are numbers, convert them", _CAST),
 ]
 
 
@@ -105,13 +114,22 @@ def _are_whole_floats(kind: object, values: Any) -> bool:
 
 
 def wrong_type(
-    name: str, kind: object, library: str | None = None, values: Any = None
+    name: str,
+    kind: object,
+    library: str | None = None,
+    values: Any = None,
+    takes_nulls: bool = False,
 ) -> TypeError:
     """Without a library, it is a single value."""
     message = f"column {name!r} holds {kind} values, not integers or bools"
     if library is not None and _are_whole_floats(kind, values):
-        call = _CAST_WHOLE[library].format(repr(name))
-        return TypeError(f"{message}: all are whole, so fill any NaN and cast it, as in {call}")
+        remedy, calls = "fill any NaN and cast it", _CAST_WHOLE
+        if takes_nulls:
+            remedy, calls = "cast it, with a null for any NaN", _CAST_WITH_NULLS
+        elif library == "pandas":
+            remedy = f'use convert_dtypes() and errors="null", or {remedy}'
+        call = calls[library].format(repr(name))
+        return TypeError(f"{message}: all are whole, so {remedy}, as in {call}")
     for pattern, remedy, calls in _REMEDIES:
         if re.match(pattern, str(kind), re.IGNORECASE):
             example = "" if library is None else f", as in {calls[library].format(repr(name))}"
@@ -121,7 +139,8 @@ def wrong_type(
 
 def has_nulls(name: str, library: str | None = None) -> ValueError:
     example = "" if library is None else f", as in {_FILL[library].format(repr(name))}"
-    return ValueError(f"column {name!r} has nulls: fill or drop them first{example}")
+    remedy = 'pass errors="null", or fill or drop them first'
+    return ValueError(f"column {name!r} has nulls: {remedy}{example}")
 
 
 def is_repeated(name: str, library: str) -> ValueError:

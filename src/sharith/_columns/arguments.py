@@ -24,6 +24,14 @@ def check_threads(threads: object) -> None:
         raise ValueError(f"threads must be at least 1, not {threads}")
 
 
+def checked_errors(errors: object, out: object) -> str:
+    if not isinstance(errors, str) or errors not in ("raise", "null"):
+        raise ValueError(f"errors must be 'raise' or 'null', not {errors!r}")
+    if errors == "null" and out is not None:
+        raise ValueError("out has no place for nulls, so it cannot go with errors='null'")
+    return errors
+
+
 def check_out(out: Any) -> None:
     if not isinstance(out, np.ndarray) or out.dtype != INT64:
         kind = f"an array of {out.dtype}" if isinstance(out, np.ndarray) else type(out).__name__

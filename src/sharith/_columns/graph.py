@@ -28,6 +28,8 @@ _IDENTITIES = {
     **dict.fromkeys([codes.OP_MULTIPLY, codes.OP_DIVIDE, codes.OP_POWER], 1),
 }
 
+_STATES = Bounds(steps.STATE_PLAIN, steps.STATE_RAISES)
+
 
 class GraphTooLargeError(Exception):
     pass
@@ -36,10 +38,11 @@ class GraphTooLargeError(Exception):
 class Graph:
     """Terms are known by their index. Equal ones are shared, and constant ones worked out.
 
-    `active` is always a term that is not 0 in the rows that get to the place in question.
+    `active` is always a term that is not 0 in the rows that get to the place in question. With
+    `gives_nulls`, a row that its own values would fail is left out of `valid` instead.
     """
 
-    def __init__(self, text_length: int) -> None:
+    def __init__(self, text_length: int, gives_nulls: bool = False) -> None:
         self.terms: list[Term] = []
         self.columns: list[tuple[str, str]] = []  # the name and the format of each
         self.parameters: list[str] = []
@@ -50,6 +53,8 @@ class Graph:
         # Only assignments inside deep branches can take more, as each level merges them all.
         self._operations_left = 200_000 + 8 * text_length
         self.zero, self.one = self.literal(0), self.literal(1)
+        self.valid = self.one  # 1 in the rows that are not null so far, and else 0
+        self._gives_nulls = gives_nulls
 
     def _add(self, term: Term, known: Bounds = bounds.ANY) -> int:
         index = self._indexes.setdefault(term, len(self.terms))
@@ -89,7 +94,13 @@ class Graph:
         self.arrays.append(name)
         return len(self.arrays) - 1
 
-    def look_up(self, array: int, index: int, active: int) -> int:
+    def look_up(self, array: int, index: int, active: int, may_fail: bool) -> int:
+        if self._gives_nulls and may_fail:
+            state = self._add(Term(steps.STEP_STATE, index, detail=array), _STATES)
+            self.require(
+                self.apply(codes.OP_NOT_EQUAL, state, self.literal(steps.STATE_FAILS)), active
+            )
+        active = self.both(active, self.valid)
         if active == self.zero:
             return self.zero
         return self._add(Term(steps.STEP_LOOK_UP, index, NO_TERM, self._where(active), array))
@@ -146,22 +157,33 @@ class Graph:
         return active if self._bounds[active].has(0) else NO_TERM
 
     def require(self, condition: int, active: int) -> None:
-        """An active row fails where the condition is 0."""
+        """An active row fails, or is null, where the condition is 0."""
+        if not self._gives_nulls:
+            self._fail_unless(condition, active)
+        elif self._bounds[condition].has(0):
+            self.valid = self.both(self.valid, self.choose(active, self.truth(condition), self.one))
+
+    def _fail_unless(self, condition: int, active: int) -> None:
         if self._bounds[condition].has(0):
             holds = self.choose(active, condition, self.one)
             if self._bounds[holds].has(0):
                 self._add(Term(steps.STEP_REQUIRE, right=holds))
 
     def fail(self, active: int) -> None:
-        self.require(self.zero, active)
+        """For a fault of the rule, which no row may pass that is not null already."""
+        self._fail_unless(self.zero, self.both(active, self.valid))
 
     def require_not_negative(self, index: int, active: int) -> None:
         if self._bounds[index].low < 0:
             self.require(self.apply(codes.OP_GREATER_EQUAL, index, self.zero), active)
 
     def check(self, op: int, left: int, right: int, active: int) -> None:
-        """An active row fails where the operator overflows."""
+        """An active row fails, or is null, where the operator overflows."""
         if active != self.zero and bounds.may_overflow(op, self._bounds[left], self._bounds[right]):
             if MIRRORS.get(op) == op and self.number(left) is not None:
                 left, right = right, left
-            self._add(Term(steps.STEP_CHECK, left, right, self._where(active), op))
+            if self._gives_nulls:
+                fits = self._add(Term(steps.STEP_FITS, left, right, detail=op), bounds.TRUTH)
+                self.require(fits, active)
+            else:
+                self._add(Term(steps.STEP_CHECK, left, right, self._where(active), op))

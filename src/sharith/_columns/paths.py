@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial, reduce
 from typing import NamedTuple
@@ -11,11 +12,14 @@ from .._engine.interface import Instruction, Program
 from .._engine.python.arithmetic import BINARY
 from .._evaluator.rule import Rule
 from .._limits import CALL_COST, EVALUATION_COST
+from .._options import PLAIN_PARAMETER
 from . import refusals
 from .graph import Graph, GraphTooLargeError
 
 _MAX_SUBSCRIPT_DEPTH = 50  # Python's stack has to hold three calls for each
 _LOOK_UP_COST = 64  # at most, with a warning, and besides the name and the subscript
+_KEY_COST = 300  # at most, for expanding a subscript, and besides the key itself
+_expanded_name = re.compile(rf'(?P<quote>"?){PLAIN_PARAMETER}(?P=quote)').fullmatch
 
 
 class Input(NamedTuple):
@@ -23,15 +27,28 @@ class Input(NamedTuple):
 
     value: int
     is_readable: int
+    is_refused: bool = False  # reading it is a fault of the rule, and not of a row
+
+
+class KeyedLookUp(NamedTuple):
+    """One whose subscript is no arithmetic: a literal key, or `$key_name`."""
+
+    text: str
+    array: str
+    key_name: str  # empty for a literal key
 
 
 class Needs:
     """What a rule asks of its inputs. Each name comes with its first place in the text."""
 
-    def __init__(self) -> None:
+    def __init__(self, dicts: frozenset[str]) -> None:
+        self.dicts = dicts  # the names that are taken for associative arrays
         self.values: dict[str, int] = {}  # the names that may be read before they are assigned
         self.arrays: dict[str, int] = {}  # those that have a subscript
+        self.keys: dict[str, int] = {}  # those that a subscript expands
         self.assigned: dict[str, int] = {}
+        # The graph's arrays, in order: a name with None, or the text of a look-up by key.
+        self.look_ups: dict[str, KeyedLookUp | None] = {}
         self.look_up_count = 0
         self.most_work = 0  # in one row, if no array has to be searched for its end
         self.work_varies = False  # from row to row
@@ -52,11 +69,20 @@ class _Branch:
 
 
 class PathFollower:
-    """`input_of(graph, name)` is asked once for each name without a subscript."""
+    """`input_of(graph, name)` is asked once for each name without a subscript.
 
-    def __init__(self, rule: Rule, input_of: Callable[[Graph, str], Input]) -> None:
-        self.graph = Graph(len(rule.text))
-        self.needs = Needs()
+    It is also asked for the text of each look-up by key, whose index it gives.
+    """
+
+    def __init__(
+        self,
+        rule: Rule,
+        dicts: frozenset[str],
+        input_of: Callable[[Graph, str], Input],
+        gives_nulls: bool = False,
+    ) -> None:
+        self.graph = Graph(len(rule.text), gives_nulls)
+        self.needs = Needs(dicts)
         self._rule, self._input_of = rule, input_of
         self._inputs: dict[str, Input] = {}
         self._arrays: dict[str, int] = {}
@@ -75,6 +101,8 @@ class PathFollower:
         for name, at in self.needs.assigned.items():
             if name in self.needs.arrays:
                 raise refusals.assignment_to_array(self._rule, at)
+            if name in self.needs.keys:
+                raise refusals.assignment_to_key(self._rule, name, at)
         return result
 
     def _follow_text(self, text: str, start: int, depth: int) -> int:
@@ -135,13 +163,21 @@ class PathFollower:
             self._locals[name] = _Local(self._inputs[name].value, self.graph.one)
         return self._locals[name]
 
-    def _load(self, name: str, at: int) -> None:
+    def _read(self, name: str) -> int:
         graph, local = self.graph, self._local(name)
-        self._stack.append(local.value)
-        if local.is_original != graph.zero:
+        given = self._inputs[name]
+        if local.is_original != graph.zero and given.is_readable != graph.one:
+            reading = graph.both(self._active, local.is_original)
+            if given.is_refused:
+                graph.fail(reading)
+            else:
+                graph.require(given.is_readable, reading)
+        return local.value
+
+    def _load(self, name: str, at: int) -> None:
+        self._stack.append(self._read(name))
+        if self._locals[name].is_original != self.graph.zero:
             self.needs.values.setdefault(name, at)
-            if (is_readable := self._inputs[name].is_readable) != graph.one:
-                graph.require(is_readable, graph.both(self._active, local.is_original))
 
     def _store(self, name: str, subscript: str | None, at: int) -> None:
         if subscript is not None:
@@ -157,19 +193,40 @@ class PathFollower:
             self._branches[-1].before.setdefault(name, old)
         self._locals[name] = local
 
+    def _keyed(self, name: str, subscript: str) -> KeyedLookUp | None:
+        if not self._rule.flags & codes.STRICT:
+            return None
+        if match := _expanded_name(subscript):
+            return KeyedLookUp(f"{name}[{subscript}]", name, match["bare"] or match["braced"])
+        if name in self.needs.dicts and "$" not in subscript:
+            return KeyedLookUp(f"{name}[{subscript}]", name, "")
+        return None
+
     def _look_up(self, name: str, subscript: str, at: int, depth: int) -> None:
-        refusals.check_subscript(self._rule, subscript, at)
+        needs, keyed = self.needs, self._keyed(name, subscript)
+        if not keyed:
+            refusals.check_subscript(self._rule, subscript, at)
         if depth == _MAX_SUBSCRIPT_DEPTH:
             reason = f"subscripts are nested more than {_MAX_SUBSCRIPT_DEPTH} deep for columns"
             raise refusals.too_much(self._rule, reason, at)
-        if name not in self._arrays:
-            self._arrays[name] = self.graph.array(name)
-            self.needs.arrays[name] = at
-        self.needs.look_up_count += 1
-        self.needs.most_work += len(name) + _LOOK_UP_COST
-        self.needs.work_varies = True
-        index = self._follow_text(subscript, at + len(name) + len("["), depth + 1)
-        self._stack.append(self.graph.look_up(self._arrays[name], index, self._active))
+        label = keyed.text if keyed else name
+        if label not in self._arrays:
+            self._arrays[label] = self.graph.array(label)
+            needs.look_ups[label] = keyed
+        needs.arrays.setdefault(name, at)
+        needs.look_up_count += 1
+        needs.most_work += len(name) + _LOOK_UP_COST
+        needs.work_varies = True
+        if keyed or "'" in subscript:
+            needs.most_work += _KEY_COST + 2 * len(subscript)
+        if keyed:
+            if keyed.key_name:
+                needs.keys.setdefault(keyed.key_name, at)
+            index = self._read(label)
+        else:
+            index = self._follow_text(subscript, at + len(name) + len("["), depth + 1)
+        may_fail = bool(self._rule.flags & codes.CHECKED)
+        self._stack.append(self.graph.look_up(self._arrays[label], index, self._active, may_fail))
 
     # Operations
 

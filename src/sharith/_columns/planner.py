@@ -13,12 +13,12 @@ _CHECKS = (steps.STEP_REQUIRE, steps.STEP_CHECK)  # they leave the accumulator a
 _MAY_FAIL = (*_CHECKS, steps.STEP_LOOK_UP)
 
 
-def _count_uses(graph: Graph, result: int) -> Counter[int]:
-    """Of the terms that the result and the failures depend on."""
+def _count_uses(graph: Graph, result: int, finds_failures: bool) -> Counter[int]:
+    """Of the terms that the result, and perhaps the failures, depend on."""
     uses = Counter([result])
     for index in reversed(range(len(graph.terms))):
         term = graph.terms[index]
-        if term.op in _MAY_FAIL:
+        if finds_failures and term.op in _MAY_FAIL:
             uses[index] += 1
         if index in uses:
             for used in term.left, term.right, term.third:
@@ -121,8 +121,8 @@ class _Places:
         return PlanStep(step.op, step.detail, loaded, operand, third, saved)
 
 
-def blueprint_of(graph: Graph, result: int, result_format: str) -> Blueprint:
-    uses = _count_uses(graph, result)
+def blueprint_of(graph: Graph, result: int, result_format: str, finds_failures: bool) -> Blueprint:
+    uses = _count_uses(graph, result, finds_failures)
     schedule = _Schedule(graph, uses)
     for index in sorted(uses):
         if graph.terms[index].op not in (LITERAL, PARAMETER, COLUMN):

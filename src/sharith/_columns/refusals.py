@@ -7,12 +7,15 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from typing import Any
 
+from .._engine import codes
 from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
 from .._evaluator.rule import Rule
 from .._options import is_name
+from .._syntax.strict import QUOTED_KEY
 from . import advice
 
 _UNSUPPORTED = "unsupported"
+_ON_KEYS = "to look up a dict by a column, as in rate[$country], compile the rule with strict=True"
 
 
 def _with_hint(error: ArithError, hint: str | None) -> ArithError:
@@ -24,7 +27,8 @@ def expansion(rule: Rule, table: object) -> ArithError:
     at = min((rule.text.index(char) for char in "$`" if char in rule.text), default=0)
     if rule.text[at] != "`":
         reason = "evaluate_columns takes no expansions: name a column without the $"
-        return rule.error(ExpansionError, _UNSUPPORTED, reason, at)
+        error = rule.error(ExpansionError, _UNSUPPORTED, reason, at)
+        return _with_hint(error, _ON_KEYS) if "[" in rule.text[:at] else error
     quoted = rule.text[at + 1 :].partition("`")[0]
     remedy = "leave them out" if is_name(quoted) else advice.rename(table, quoted)
     reason = f"backticks do not quote the name of a column: {remedy}"
@@ -32,9 +36,16 @@ def expansion(rule: Rule, table: object) -> ArithError:
 
 
 def check_subscript(rule: Rule, subscript: str, at: int) -> None:
-    if re.search(r"""[$`"'\\]""", subscript):
+    # A key in it keeps its quotes, as in rate[order['zone']], unless a ~ takes them away.
+    has_keys = rule.flags & codes.STRICT and "~" not in subscript
+    if re.search(r"""[$`"'\\]""", QUOTED_KEY.sub("", subscript) if has_keys else subscript):
         reason = "evaluate_columns takes no expansions or quotes in a subscript"
-        remedy = "on a table, look up a column of numbers in a list, and leave out the $"
+        remedy = f"an index needs no $, and {_ON_KEYS}"
+        if rule.flags & codes.STRICT:
+            reason = "evaluate_columns takes a $name in a subscript only on its own"
+            remedy = (
+                "leave the $ and any quotes out of an index, and make a key a column of its own"
+            )
         raise _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
     if subscript in ("", "@", "*"):
         raise rule.error(ArithError, "bad-subscript", "bad array subscript", at)
@@ -42,6 +53,12 @@ def check_subscript(rule: Rule, subscript: str, at: int) -> None:
 
 def assignment_to_array(rule: Rule, at: int) -> ArithError:
     return rule.error(ArithError, _UNSUPPORTED, "evaluate_columns cannot assign to arrays", at)
+
+
+def assignment_to_key(rule: Rule, name: str, at: int) -> ArithError:
+    reason = f"evaluate_columns cannot assign to {name}, as a subscript expands it"
+    error = rule.error(ArithError, _UNSUPPORTED, reason, at)
+    return _with_hint(error, "in an index, leave out the $")
 
 
 def subscripted_column(rule: Rule, name: str, at: int) -> ArithError:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -10,10 +9,15 @@ import numpy as np
 
 from .._engine import codes
 from .._engine.steps import STATE_FAILS, STATE_PLAIN, STATE_WARNS, ArrayLayout
-from .._int64 import MAX, MIN, parse_decimal, wrap
+from .._int64 import MAX, MIN, as_integer, parse_decimal, wrap
 from .._variables.indexed_array import IndexedArray
+from .sources import INT64, Unreadable, is_direct
 
 _DENSE_PLACES = 1 << 16  # up to here, gaps are filled in, which spares a search for each row
+
+# The states of an element that is not there, and of an index that reaches back past the start.
+_BEYOND = np.array([STATE_PLAIN, STATE_WARNS], np.uint8)
+_BEYOND_IF_STRICT = np.array([STATE_FAILS, STATE_FAILS], np.uint8)
 
 
 def checked_variables(variables: object, columns: Collection[Any]) -> Mapping[str, Any]:
@@ -28,7 +32,20 @@ def checked_variables(variables: object, columns: Collection[Any]) -> Mapping[st
 
 
 def is_array(value: object) -> bool:
-    return isinstance(value, (list, IndexedArray))
+    return isinstance(value, (list, IndexedArray)) or _is_numpy_array(value)
+
+
+def _is_numpy_array(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "iub"
+
+
+def for_evaluate(value: Any) -> Any:
+    return value.tolist() if _is_numpy_array(value) else value
+
+
+def check_keys(name: str, array: dict[Any, Any]) -> None:
+    if not isinstance(next(iter(array), ""), str):
+        raise _refusal(name, array)
 
 
 def _refusal(name: str, value: object) -> TypeError:
@@ -36,18 +53,22 @@ def _refusal(name: str, value: object) -> TypeError:
     if isinstance(value, str):
         return TypeError(f"variable {name!r} holds text that is not a decimal integer")
     if isinstance(value, Mapping):
-        if any(isinstance(key, str) for key in value):
-            return TypeError(f"{message}: number its keys, and look those numbers up in a list")
+        if isinstance(next(iter(value), None), str):
+            remedy = f"under strict=True, a rule can look up a dict, as in {name}[$column]"
+            return TypeError(f"{message}: {remedy}")
         return TypeError(f"{message}: if its keys are ints, pass sharith.IndexedArray({name})")
+    if isinstance(value, np.ndarray):
+        shape = f"{value.ndim} dimensions of {value.dtype}"
+        return TypeError(f"variable {name!r} holds an array with {shape}, not one of integers")
     if hasattr(value, "__len__"):
-        return TypeError(f"{message}: to look it up, pass it as a list")
+        return TypeError(f"{message}: to look it up, pass it as a list or a NumPy array")
     return TypeError(message)
 
 
 def _integer(name: str, value: Any) -> int:
     """Of any size. Other text would be a formula, which only `evaluate` takes."""
     try:
-        number = parse_decimal(value) if isinstance(value, str) else operator.index(value)
+        number = parse_decimal(value) if isinstance(value, str) else as_integer(value)
     except TypeError:
         number = None
     if number is None:
@@ -59,15 +80,22 @@ def fits(number: int, flags: int) -> bool:
     return MIN <= number <= MAX or not flags & codes.CHECKED
 
 
-def number_of(name: str, value: Any, flags: int) -> int | None:
-    """What the name gives without a subscript, or None if reading it fails."""
+def number_of(name: str, value: Any, flags: int, has_subscript: bool) -> int | Unreadable:
+    """What the name gives without a subscript. `has_subscript` says that it has one elsewhere."""
+    if flags & codes.STRICT and (is_array(value) or isinstance(value, dict)):
+        return Unreadable.REFUSED
+    if _is_numpy_array(value):
+        if not has_subscript:
+            raise TypeError(
+                f"variable {name!r} holds a NumPy array, and has no subscript: put it in columns, "
+                "or for its element 0, pass it as a list"
+            )
+        value = value[:1].tolist()
     if is_array(value):
-        if flags & codes.STRICT:
-            return None
         first = next(iter(value), None) if isinstance(value, list) else value.get(0)
         value = 0 if first is None else first
     number = _integer(name, value)
-    return wrap(number) if fits(number, flags) else None
+    return wrap(number) if fits(number, flags) else Unreadable.NULL
 
 
 def _indexes_and_elements(value: Any) -> tuple[list[int] | None, list[Any]]:
@@ -80,21 +108,46 @@ def _indexes_and_elements(value: Any) -> tuple[list[int] | None, list[Any]]:
     return list(elements), list(elements.values())
 
 
+def dense_layout(values: Any, states: Any, end: int) -> ArrayLayout:
+    not_plain = np.flatnonzero(states[:-2])
+    plain_count = int(not_plain[0]) if len(not_plain) else len(values) - 2
+    return ArrayLayout(None, values, states, plain_count, end)
+
+
+def strict_layout(array: Any) -> ArrayLayout:
+    """For a contiguous array of int64, which it does not copy."""
+    return ArrayLayout(None, array, _BEYOND_IF_STRICT, len(array), len(array))
+
+
+def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
+    """None if it has an element that is unset, or fails."""
+    if not len(array) or np.ma.is_masked(array):
+        return None
+    array = np.asarray(array)
+    if array.dtype.kind == "u" and array.itemsize == 8 and not fits(int(array.max()), flags):
+        return None
+    layout = strict_layout(
+        array if array.dtype == INT64 and is_direct(array) else array.astype(INT64)
+    )
+    return layout if flags & codes.STRICT else layout._replace(states=_BEYOND)
+
+
 def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
     """As in bash, a number is an array of one element, where no index may be negative."""
+    if _is_numpy_array(value):
+        return _layout_of_numpy(value, flags) or layout_of(name, value.tolist(), flags)
     indexes, elements = _indexes_and_elements(value) if is_array(value) else (None, [value])
     while elements and elements[-1] is None:
         elements.pop()
     count = len(elements)
     values, states = np.zeros(count + 2, np.int64), np.zeros(count + 2, np.uint8)
-    when_unset = STATE_FAILS if flags & codes.STRICT else STATE_PLAIN
-    states[count], states[count + 1] = when_unset, when_unset or STATE_WARNS
+    states[count:] = _BEYOND_IF_STRICT if flags & codes.STRICT else _BEYOND
     if set(map(type, elements)) == {int} and min(elements) >= MIN and max(elements) <= MAX:
         values[:count] = elements
     else:
         for place, element in enumerate(elements):
             if element is None:
-                states[place] = when_unset
+                states[place] = states[count]
             else:
                 label = f"{name}[{indexes[place] if indexes else place}]"
                 number = _integer(label if is_array(value) else name, element)
@@ -102,5 +155,4 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
                 states[place] = STATE_PLAIN if fits(number, flags) else STATE_FAILS
     if indexes:
         return ArrayLayout(np.array(indexes, np.int64), values, states, 0, indexes[-1] + 1)
-    plain_count = min(count, int((states != STATE_PLAIN).argmax()))
-    return ArrayLayout(None, values, states, plain_count, count if is_array(value) else 0)
+    return dense_layout(values, states, count if is_array(value) else 0)

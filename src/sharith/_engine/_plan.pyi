@@ -24,5 +24,12 @@ class Plan:
         /,
     ) -> tuple[int, tuple[bool, ...]]: ...
     def fill(
-        self, level: int, most_rows: int, columns: object, out: object, variables: object, /
+        self,
+        level: int,
+        most_rows: int,
+        columns: object,
+        out: object,
+        variables: object,
+        arrays: tuple[ArrayLayout, ...],
+        /,
     ) -> Any: ...

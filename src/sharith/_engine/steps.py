@@ -20,11 +20,13 @@ STEP_ADD_PRODUCT = 48
 STEP_SUBTRACT_PRODUCT = 49
 STEP_ADD_FIELD = 50
 STEP_OR_FIELD = 51
-STEP_CHECK = 52
-STEP_REQUIRE = 53
-STEP_WIDEN = 54
-STEP_LOOK_UP = 55
-STEP_FINISH = 56
+STEP_FITS = 52
+STEP_CHECK = 53
+STEP_REQUIRE = 54
+STEP_WIDEN = 55
+STEP_LOOK_UP = 56
+STEP_STATE = 57
+STEP_FINISH = 58
 STEP_NUMBER = 64
 
 # The steps that can do a second operation, with `third`.
@@ -34,6 +36,7 @@ COMPARISONS = range(codes.OP_LESS, codes.OP_NOT_EQUAL + 1)  # ORDER OP
 STATE_PLAIN = 0
 STATE_WARNS = 1
 STATE_FAILS = 2
+STATE_RAISES = 3
 
 TYPES = {"i8": 0, "u8": 0, "i4": 1, "u4": 2, "i2": 3, "u2": 4, "i1": 5, "u1": 6, "b1": 6}
 """The sh_type of each format, which is NumPy's kind and item size."""
@@ -60,7 +63,11 @@ class Blueprint(NamedTuple):
 
 
 class ArrayLayout(NamedTuple):
-    """An sh_array, in NumPy arrays."""
+    """An sh_array, in NumPy arrays.
+
+    `values` and `states` both have two places past the elements. Or else all the elements are
+    plain, `values` has just those, and `states` has just the two.
+    """
 
     indexes: Any
     values: Any
@@ -68,10 +75,15 @@ class ArrayLayout(NamedTuple):
     plain_count: int
     end: int
 
+    @property
+    def element_count(self) -> int:
+        return self.plain_count if len(self.states) == 2 else len(self.values) - 2
 
-QuickRoute = Callable[[int, Any, Any, Any], Any]
+
+QuickRoute = Callable[[int, Any, Any, Any, tuple[ArrayLayout, ...]], Any]
 """For plain dicts of arrays and ints that suit a plan as they are. It takes the most rows to run,
-`columns`, `out` and `variables`, and gives the result, or None with the inputs intact."""
+`columns`, `out`, the ints of `variables` and its arrays, and gives the result, or None with the
+inputs intact."""
 
 
 class Plan(Protocol):

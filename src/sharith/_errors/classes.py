@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._lazy import LazyModule
+from .._lazy import LazyModule, assignable_property
 from .frames import Frame
 
 TYPE_CHECKING = False
@@ -65,19 +65,14 @@ class ArithError(ValueError, ArithmeticError):
     def hint(self, hint: str | None) -> None:
         vars(self)["hint"] = hint
 
-    @property
+    @assignable_property
     def outcome(self) -> str:
         """What bash does after this error in ``(( ))``, ``let`` or ``[[ ]]``.
 
         ``"fail"``: it goes on with status 1. ``"abort"``: it drops the rest of the line.
         ``"exit"``: it exits, unless it is interactive.
         """
-        outcome: str = vars(self).get("outcome", outcome_of(self))
-        return outcome
-
-    @outcome.setter
-    def outcome(self, outcome: str) -> None:
-        vars(self)["outcome"] = outcome
+        return outcome_of(self)
 
     def prefixed(self, command: str) -> str:
         """The message as that command prints it: ``"(("``, ``"let"``, ``"declare"`` or another."""

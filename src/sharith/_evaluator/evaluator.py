@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import operator
-
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._engine.codes import OP_CALL, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
@@ -11,7 +9,7 @@ from .._engine.programs import program_for
 from .._errors import faults
 from .._errors.frames import Frame
 from .._expansion import has_keys_to_escape, has_quoting, needs_expansion
-from .._int64 import parse_decimal
+from .._int64 import as_integer, parse_decimal
 from .._lazy import LazyModule
 from .._limits import (
     CALL_COST,
@@ -209,7 +207,7 @@ class Evaluator:
 
     def returned_number(self, name: str, result: Any) -> int:
         try:
-            number = operator.index(result)
+            number = as_integer(result)
         except TypeError:
             message = f"function {name!r} returned a {type(result).__name__}, not an integer"
             raise TypeError(message) from None

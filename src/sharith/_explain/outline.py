@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._engine.interface import Program
@@ -10,7 +11,11 @@ from .._errors.frames import Frame
 from .._syntax.notes import Note, stream_notes
 from .._syntax.slips import find_slips
 from .grouping import Grouping
+from .miscalculations import is_truth, ungrouped
 from .surprises import Wording
+
+if TYPE_CHECKING:
+    from .._options import FunctionTable
 
 _TESTS_TRUTH = ("&&", "||", "?", "!")
 
@@ -18,14 +23,24 @@ _TESTS_TRUTH = ("&&", "||", "?", "!")
 class Outline:
     """It keeps no tree, which for a long text would take a thousand times its memory."""
 
-    def __init__(self, frame: Frame, program: Program, is_grouped: bool) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        program: Program,
+        functions: FunctionTable,
+        is_grouped: bool,
+        own_text: str | None = None,
+    ) -> None:
+        """`own_text` is what has been compiled, if names stand there for the frame's expansions."""
         self.remarks: dict[str, None] = {}
         self.arms: dict[int, list[tuple[int, int]]] = {}  # by the place of each &&, || and ?
-        self.tested: set[int] = set()  # the place of each ~ whose result is taken as a truth
-        self._wording = Wording(frame)
+        self.subscripts: list[tuple[int, int]] = []  # the start and the end of each
+        self.last_inversion: int | None = None  # the place of a ~ that gives the whole result
+        self._wording = Wording(frame, functions, own_text)
         is_whole = program.last[0] != codes.OP_FAIL
         self._grouping = Grouping(len(frame.text)) if is_grouped and is_whole else None
-        for fault, note in find_slips(self._notes(program, frame.text), frame.text):
+        text = own_text or frame.text
+        for fault, note in find_slips(self._notes(program, text), text):
             self._remark(self._wording.of_slip(fault.code, note))
         self.grouping = str(self._grouping) if self._grouping else None
         self._grouping = None
@@ -34,29 +49,40 @@ class Outline:
         if remark:
             self.remarks[remark] = None
 
-    def _mark_tested(self, note: Note) -> None:
-        while note.kind == codes.NODE_GROUP and note.operands:
-            note = note.operands[0]
-        if note.token == "~":
-            self.tested.add(note.at)
+    def _remark_on_tests(self, tested: Iterable[Note]) -> None:
+        for operand in map(ungrouped, tested):
+            if operand.token == "~":
+                self._remark(self._wording.of_tested_inversion(operand))
 
     def _notes(self, program: Program, text: str) -> Iterator[Note]:
         grouping, wording = self._grouping, self._wording
+        inverted_truths: set[int] = set()
         note = None
         for note in stream_notes(program, text):
             if grouping:
                 grouping.add(note)
-            if note.token in Wording.OPERATORS or note.end - note.at > Wording.SAFE_LENGTH:
+            is_call, is_long = (
+                note.kind == codes.NODE_CALL,
+                note.end - note.at > Wording.SAFE_LENGTH,
+            )
+            if note.token in Wording.OPERATORS or is_call or is_long:
                 self._remark(wording.of_node(note))
+            if note.token == "~" and is_truth(note.operands[0]):
+                inverted_truths.add(note.at)
+            elif note.token == "|" and any(map(is_truth, note.operands)):
+                self._remark_on_tests(note.operands)
+            elif note.token[-1] == "]":
+                self.subscripts.append((note.at + note.token.index("[") + 1, note.end - 1))
             if note.token in _TESTS_TRUTH:
                 self.arms[note.at] = [(arm.start, arm.end) for arm in note.operands[1:]]
-                for operand in note.operands[:1] if note.token == "?" else note.operands:
-                    self._mark_tested(operand)
+                self._remark_on_tests(note.operands[:1] if note.token == "?" else note.operands)
             yield note
             # Nothing looks further down than the operands of an operand, or through parentheses.
             for operand in note.operands:
                 if operand.kind != codes.NODE_GROUP:
                     for inner in operand.operands:
                         inner.operands = ()
-        if note and grouping:
-            self._mark_tested(note)
+        if note and ungrouped(note).at in inverted_truths:
+            self._remark_on_tests([note])
+        elif note and grouping and ungrouped(note).token == "~":
+            self.last_inversion = ungrouped(note).at

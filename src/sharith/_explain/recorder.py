@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._engine.interface import Instruction, Program
@@ -18,6 +19,9 @@ from . import surprises
 from .explanation import Step
 from .outline import Outline
 from .surprises import excerpt
+
+if TYPE_CHECKING:
+    from .._options import FunctionTable
 
 _name_at = re.compile(r"\w+(\[[^]]{0,40}\])?").match
 _INCREMENTS = (codes.NODE_PREFIX_STEP, codes.NODE_POSTFIX_STEP)
@@ -41,7 +45,8 @@ class _Run:
 class Recorder:
     """An observer of the evaluator."""
 
-    def __init__(self) -> None:
+    def __init__(self, functions: FunctionTable) -> None:
+        self._functions = functions
         self.whole: Frame | None = None  # the caller's text, once it has been expanded
         self.whole_outline: Outline | None = None  # once that has started to run
         self.steps: list[Step] = []
@@ -60,7 +65,7 @@ class Recorder:
         key = frame.text, frame.variable
         outline = None if is_whole else self._outlines.get(key)
         if outline is None:
-            outline = Outline(frame, program, is_whole)
+            outline = Outline(frame, program, self._functions, is_whole)
             self.remarks.update(outline.remarks)
         if is_whole:
             self.whole_outline = outline
@@ -144,7 +149,7 @@ class Recorder:
         operand, start, end = run.operands.pop()
         token = run.text[at]
         if not run.text[start].isdigit():
-            self._remark(surprises.of_unary(token, operand, at in run.outline.tested))
+            self._remark(surprises.of_unary(token, operand, at == run.outline.last_inversion))
         is_literal = token == "-" and excerpt(run.text, at, end) == str(number)
         return None if is_literal else token + _shown(operand), end
 

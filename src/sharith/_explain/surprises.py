@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._engine.python import compiler
@@ -15,6 +16,10 @@ from .._errors.hints.literals import numeral_at
 from .._errors.hints.scene import Scene
 from .._int64 import MIN
 from .._syntax.notes import Note
+from .miscalculations import Miscalculations
+
+if TYPE_CHECKING:
+    from .._options import FunctionTable
 
 WRAPS = "does not fit in 64 bits, and wraps around to"
 _EXCERPT_END = 30
@@ -35,16 +40,17 @@ def excerpt(text: str, start: int, end: int) -> str:
 class Wording:
     """Remarks on how one text is written. They hold for an arm that is skipped, too."""
 
-    OPERATORS = frozenset(["^", "**", "<<", ">>", "="])
-    """Those that `of_node` has a remark for."""
+    OPERATORS = frozenset(["^", "**", "<<", ">>", "=", "/", "*", "+", "-", "%", "||", "&&"])
+    """Those that `of_node` has a remark for, besides calls and long literals."""
 
     SAFE_LENGTH = 12
     """So short a literal fits in any base."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: Frame, functions: FunctionTable, own_text: str | None) -> None:
         self._frame, self._text = frame, frame.text
         # Here expansions look like names: `$a ^ $b` is no power, whatever they give.
-        self._own_text = frame.layout().own_text("x")
+        self._own_text = own_text or frame.layout().own_text("x")
+        self._miscalculations = Miscalculations(self._own_text, self._source, functions or {})
         self._is_about_bits = bool(_works_on_bits(self._own_text))
 
     def _source(self, note: Note) -> str:
@@ -123,8 +129,14 @@ class Wording:
         elif token == "=" and self._assigns_a_condition(note):
             advice = "= assigns all that follows it: == compares"
         else:
-            return None
-        return f"{self._place(self._source(note))}, {advice}"
+            return self._placed(note, self._miscalculations.of_node(note))
+        return self._placed(note, advice)
+
+    def of_tested_inversion(self, note: Note) -> str | None:
+        return self._placed(note, "~ flips every bit, so it is true for 0 and 1: logical not is !")
+
+    def _placed(self, note: Note, advice: str | None) -> str | None:
+        return advice and f"{self._place(self._source(note))}, {advice}"
 
 
 def of_operation(op: int, a: int, b: int, step: str, value: int) -> str | None:
@@ -135,7 +147,8 @@ def of_operation(op: int, a: int, b: int, step: str, value: int) -> str | None:
     if op == codes.OP_DIVIDE and remainder(a, b):
         return f"{step} is truncated toward zero, to {value}, with remainder {remainder(a, b)}"
     if op == codes.OP_REMAINDER and value < 0:
-        return f"{step} is negative, as a remainder takes the sign of the dividend"
+        fix = "for one from 0 up to n, write (x % n + n) % n"
+        return f"{step} is negative, as a remainder takes the sign of the dividend: {fix}"
     return None
 
 

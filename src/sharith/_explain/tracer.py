@@ -29,7 +29,7 @@ def explain_text(
 ) -> Explanation:
     warnings: list[str] = []
     context = Context(flags | codes.TRACED, max_work, functions, warnings.append)
-    overlay, recorder = Overlay(as_store(variables, context)), Recorder()
+    overlay, recorder = Overlay(as_store(variables, context)), Recorder(functions)
     evaluator = Evaluator(context, overlay)
     evaluator.observer = recorder
     value = error = None
@@ -43,7 +43,7 @@ def explain_text(
     whole, outline = recorder.whole, recorder.whole_outline
     if whole and not outline:  # it was refused, or is a number that needed no program
         program = program_for(whole.text, context.flags, functions, whole.own_text)
-        outline = Outline(whole, program, is_grouped=True)
+        outline = Outline(whole, program, functions, is_grouped=True)
     too_large = {} if flags & codes.CHECKED else overlay.too_large
     wraps = [f"the value of {name} {WRAPS} {wrap(number)}" for name, number in too_large.items()]
     return Explanation(

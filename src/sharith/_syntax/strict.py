@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 # Any other expansion, or one that runs into a name, could reach a name that `reads` lacks.
 _PLAIN_EXPANSION = re.compile(rf"""(?<![\w"'}}])"?{PLAIN_PARAMETER}"?(?![\w"'$\[])""", re.ASCII)
 _opaque = re.compile(r"[$`]|\\\n").search
-_QUOTED_KEY = re.compile(r"""\['[^][$'"\\]*'\]""")
+QUOTED_KEY = re.compile(r"""\['[^][$'"\\]*'\]""")
 _QUOTED = re.compile(r"""\\.|'[^']*'|"(?:[^"\\]|\\.)*\"""", re.DOTALL)
 _QUOTES = re.compile(r"""['"\\]""")
 
@@ -96,8 +96,8 @@ def _names_in_index(subscript: str, functions: Container[str]) -> Names:
     """
     text = f"[{subscript}]"
     keeps_nested_quotes = "$" not in subscript and "~" not in subscript
-    if keeps_nested_quotes or _QUOTED_KEY.fullmatch(text):
-        text = _QUOTED_KEY.sub("[]", text)
+    if keeps_nested_quotes or QUOTED_KEY.fullmatch(text):
+        text = QUOTED_KEY.sub("[]", text)
     text = _PLAIN_EXPANSION.sub(" 1 ", text)
     reads, writes = visible_names(_QUOTES.sub("", text), functions)
     if _QUOTES.search(text):  # a quoted bracket may have parted a name from its operator

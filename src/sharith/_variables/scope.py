@@ -9,7 +9,7 @@ import operator
 
 from .._engine import codes
 from .._errors import faults
-from .._int64 import MAX, MIN, is_decimal, parse_decimal, wrap
+from .._int64 import MAX, MIN, as_integer, is_decimal, parse_decimal, wrap
 from .._limits import (
     ELEMENT_COST,
     ELEMENT_SURCHARGE,
@@ -83,7 +83,7 @@ class Scope:
                 self.context.check_length(len(value), f"the value of {name}")
             return str.__str__(value)
         try:
-            number = operator.index(value)
+            number = as_integer(value)
         except TypeError:
             kind = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
             message = f"variable {name!r} holds a {kind}, not an integer or a str"

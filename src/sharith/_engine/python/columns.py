@@ -115,7 +115,7 @@ def _field(values: Any, detail: int) -> Any:
 
 
 def _places(array: ArrayLayout, index: Any) -> Any:
-    count = len(array.values) - 2
+    count = array.element_count
     index = index + (index >> 63 & np.array([wrap(array.end)], np.int64))
     if array.indexes is None or not count:
         places = np.minimum(index, count)
@@ -123,6 +123,13 @@ def _places(array: ArrayLayout, index: Any) -> Any:
         nearest = np.minimum(np.searchsorted(array.indexes, index), count - 1)
         places = np.where(array.indexes[nearest] == index, nearest, count)
     return np.where(index < 0, count + 1, places)
+
+
+def _states(array: ArrayLayout, places: Any) -> Any:
+    if len(array.states) > 2:
+        return array.states[places]
+    beyond = places - array.element_count
+    return np.where(beyond < 0, steps.STATE_PLAIN, array.states.take(beyond, mode="clip"))
 
 
 class _Run:
@@ -143,11 +150,11 @@ class _Run:
         if index.view(np.uint64).max() < array.plain_count:
             return array.values[index]
         places = _places(array, index)
-        states = array.states[places]
+        states = _states(array, places)
         if states.any():
-            self._fail_where((states == steps.STATE_FAILS) & condition)
+            self._fail_where((states >= steps.STATE_FAILS) & condition)
             self.warned[which] |= bool(((states == steps.STATE_WARNS) & condition).any())
-        return array.values[places]
+        return array.values.take(places, mode="clip") * (places < array.element_count)
 
     def apply(self, step: PlanStep, a: Any) -> Any:
         op = step.op % steps.STEP_NUMBER
@@ -162,6 +169,11 @@ class _Run:
             return _OPERATIONS_ON_THREE[op](a, b, _field(c, step.detail))
         if op == steps.STEP_FIELD:
             return _field(a, step.detail) & b
+        if op == steps.STEP_FITS:
+            return _FITS[step.detail](a, b).astype(np.int64)
+        if op == steps.STEP_STATE:
+            array = self.arrays[step.detail]
+            return _states(array, _places(array, a)).astype(np.int64)
         condition = True if c is None else c != 0
         if op == steps.STEP_LOOK_UP:
             return self._look_up(step.detail, a, condition)

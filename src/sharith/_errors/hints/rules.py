@@ -141,7 +141,13 @@ def on_refused_value(error: Failure, label: str, value: object) -> str:
     verb = "gives" if label.endswith(")") else "holds"
     holds = f"{label} {verb} {shorten(safe_repr(value), 25)}"
     if error.code == "overflow":
-        return f"{holds}, which is outside {INT64_RANGE}: count in a larger unit"
+        fix = "count in a larger unit"
+        if isinstance(value, int) and 0 <= value < 2**64:
+            fix = (
+                "if it is a field of bits, subtract 2**64 or view a column as int64, which keeps "
+                f"every bit, and otherwise {fix}"
+            )
+        return f"{holds}, which is outside {INT64_RANGE}: {fix}"
     if error.code == "not-posix":
         return f"{holds}, and in POSIX a value has to be an integer constant"
     kind = _kind_of_str(value) if isinstance(value, str) else _kind_of_object(value)

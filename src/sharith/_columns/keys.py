@@ -1,0 +1,57 @@
+"""Looks up each distinct key once, and makes an array of the results."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._engine.steps import STATE_FAILS, STATE_PLAIN, STATE_RAISES, ArrayLayout
+from .._errors.classes import ArithError
+from .._evaluator import evaluate_text
+from .._evaluator.rule import Rule
+from .._int64 import MAX, MIN
+from .._variables.mapping_store import misleading_key_type
+from .paths import KeyedLookUp
+from .variables import dense_layout
+
+ROW_FAULTS = {"division-by-zero", "negative-exponent", "overflow", "unset-element", "bad-subscript"}
+"""The codes of the errors that make a row null."""
+
+_LONGEST_PLAIN_KEY = 1000
+
+
+def _in_plain_dict(array: Any, key: Any) -> tuple[int, int] | None:
+    """What `evaluate` would find, where that is obvious."""
+    is_plain = type(key) is str or (type(key) is int and MIN <= key <= MAX)
+    if type(array) is not dict or not is_plain or not 0 < len(str(key)) <= _LONGEST_PLAIN_KEY:
+        return None
+    value = array.get(str(key))
+    if type(value) is int and MIN <= value <= MAX:
+        return value, STATE_PLAIN
+    if value is None and not misleading_key_type(array, str(key)):
+        return 0, STATE_FAILS
+    return None
+
+
+def _element(rule: Rule, look_up: KeyedLookUp, array: Any, key: Any) -> tuple[int, int]:
+    """The value and the state. The error itself is raised by the first row that meets it."""
+    if key is None:
+        return 0, STATE_FAILS
+    if look_up.key_name and (found := _in_plain_dict(array, key)):
+        return found
+    record = {look_up.key_name: key, look_up.array: array}
+    try:
+        return evaluate_text(look_up.text, record, rule.flags, rule.max_work, None), STATE_PLAIN
+    except ArithError as error:
+        return 0, STATE_FAILS if error.code in ROW_FAULTS else STATE_RAISES
+
+
+def layout_for_keys(
+    rule: Rule, look_up: KeyedLookUp, array: Any, keys: Sequence[Any]
+) -> ArrayLayout:
+    values, states = np.zeros(len(keys) + 2, np.int64), np.zeros(len(keys) + 2, np.uint8)
+    for place, key in enumerate(keys):
+        values[place], states[place] = _element(rule, look_up, array, key)
+    return dense_layout(values, states, len(keys))

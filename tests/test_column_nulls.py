@@ -1,0 +1,220 @@
+"""`errors="null"`, text keys and NumPy arrays to look up, held against evaluate on each row."""
+
+import itertools
+import re
+import tracemalloc
+from collections import Counter, UserDict
+from functools import partial
+
+import numpy as np
+import pytest
+from support.nulls import Keyed, check_table, with_nulls
+from support.rows import DTYPES, Calls, Fusible, LookUps, Rows
+from test_column_routes import on_c, python_calls  # noqa: F401
+from test_column_variables import INDEXES
+from test_columns import kernel  # noqa: F401
+
+
+def rules(sharith, source, count, **more):
+    while count:
+        try:
+            yield sharith.compile(
+                source.text(source.random.randint(1, 5)), **source.options() | more
+            )
+            count -= 1
+        except sharith.ArithError:
+            continue
+
+
+def kind_of(values):
+    if values is None:
+        return "raises"
+    return "has both" if None in values and set(values) != {None} else "has one kind"
+
+
+@pytest.mark.parametrize("kind", [Rows, LookUps, Calls, Fusible, Keyed])
+@pytest.mark.parametrize("count", [25, pytest.param(300, marks=pytest.mark.full)])
+def test_generated_rules_with_nulls(kernel, kind, count):  # noqa: F811
+    source, seen = kind(seed=count), Counter()
+    for rule in rules(kernel, source, count):
+        table = source.table(source.pick([1, 47, 150, 300]))
+        table = table if source.chance(0.3) else with_nulls(source, table)
+        seen[kind_of(check_table(rule, table, source.constants(kernel) or {}))] += 1
+    assert seen["has both"] > count / 10
+    assert seen["raises"] < count / 2
+
+
+@pytest.mark.parametrize("count", [40, pytest.param(400, marks=pytest.mark.full)])
+def test_generated_keys_that_may_raise(kernel, count):  # noqa: F811
+    source = Keyed(seed=count)
+    seen = {
+        kind_of(
+            check_table(
+                rule, source.table(source.pick([1, 3, 150])), source.constants(kernel), "raise"
+            )
+        )
+        for rule in rules(kernel, source, count)
+    }
+    assert seen == {"raises", "has one kind"}
+
+
+@pytest.mark.parametrize("kind", [Rows, Calls, Keyed])
+def test_the_work_budget_holds_for_each_row(sharith, kind):
+    source, seen = kind(seed=3), set()
+    for max_work in range(40, 640, 10):
+        (rule,) = rules(sharith, source, 1, max_work=max_work)
+        table = with_nulls(source, source.table(8))
+        seen.add(kind_of(check_table(rule, table, source.constants(sharith) or {})))
+    assert len(seen) == 3
+
+
+def test_a_long_key_counts_as_work(sharith):
+    rule, key = sharith.compile("m[$c] + x", strict=True, max_work=5000), "k" * 6000
+    assert check_table(rule, {"x": [0, 0], "c": ["k", key]}, {"m": {"k": 1, key: 2}}) is None
+
+
+def test_only_what_is_read_is_null(kernel):  # noqa: F811
+    table = {"has_coupon": [1, 0, 1, None], "coupon": [5, None, None, 5]}
+    result = kernel.compile("has_coupon ? coupon : 0").evaluate_columns(table, errors="null")
+    assert result.tolist() == [5, 0, None, None]
+
+
+@pytest.mark.parametrize("text", ["a * 3 / b", "a * a * a * a + rate[b - 1]", "fee[$b]"])
+def test_failing_rows_stay_in_the_kernels(sharith, text):
+    rule, rows = sharith.compile(text, strict=True), np.arange(20_000)
+    table, variables = {"a": rows * 10, "b": rows % 10}, {"rate": [1, 2], "fee": {"1": 2}}
+
+    def call():
+        return rule.evaluate_columns(table, variables=variables, errors="null")
+
+    assert call().mask.sum() >= 2000
+    assert len(python_calls(call)) < 500
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"errors": "coerce"}, "errors must be"),
+        ({"errors": "null", "out": np.zeros(1, int)}, "out"),
+    ],
+)
+def test_a_bad_call(sharith, keywords, message):
+    rule, table = sharith.compile("a"), {"a": np.array([1])}
+    rule.evaluate_columns(table)
+    with pytest.raises(ValueError, match=message):
+        rule.evaluate_columns(table, **keywords)
+    with pytest.raises(sharith.UnboundVariableError):
+        rule.mask({"b": [1]}, errors="null")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "error", "message"),
+    [
+        ("rate[$c]", {}, "ExpansionError", "strict=True"),
+        ("rate[$c]", {"expanded": True}, "ExpansionError", "strict=True"),
+        ("rate[x]", {}, "TypeError", "strict=True"),
+        ("rate[$c] + c", {"strict": True}, "TypeError", "'c' holds text values.*keys"),
+        ("c + rate[$c]", {"strict": True}, "TypeError", "'c' holds text values.*keys"),
+        ("x = 1, rate[$x]", {"strict": True}, "ArithError", "cannot assign to x"),
+        ("rate[$x-$x]", {"strict": True}, "ExpansionError", "only on its own"),
+        ("rate[$k]", {"strict": True}, "UnboundVariableError", "^k: unbound"),
+        ("rate[$f]", {"strict": True}, "TypeError", "'f' holds float"),
+        ("rate[$mixed]", {"strict": True}, "TypeError", "'mixed' holds float"),
+        ("rate[$gaps]", {"strict": True}, "ValueError", "'gaps' has nulls"),
+        ("by_int[$x]", {"strict": True}, "TypeError", "IndexedArray"),
+        ("rate[$c] = 1", {"strict": True}, "ArithError", "cannot assign to arrays"),
+    ],
+)
+def test_a_key_that_is_refused(sharith, text, options, error, message):
+    table = {
+        "x": [1, 1],
+        "c": ["NL"] * 2,
+        "f": [1.5] * 2,
+        "mixed": ["1", 1.0],
+        "gaps": ["NL", None],
+    }
+    variables = {"rate": {"NL": 21, "1": 5}, "by_int": {1: 2}}
+    with pytest.raises(Exception) as caught:
+        sharith.compile(text, **options).evaluate_columns(table, variables=variables)
+    assert type(caught.value).__name__ == error
+    assert re.search(message, f"{caught.value} {getattr(caught.value, 'hint', '')}")
+
+
+def test_one_rule_takes_a_dict_and_then_a_list(sharith):
+    rule = sharith.compile("rate[x] + rate[$c]", strict=True)
+    for rate, expected in ({"x": 10, "0": 1}, 11), ([1, 20], 21), (np.array([2, 30]), 32):
+        assert check_table(rule, {"x": [1], "c": ["0"]}, {"rate": rate}, "raise") == [expected]
+    assert rule.mask({"x": [1], "c": "0"}, variables={"rate": [1, -1]}).tolist() == [False]
+
+
+def test_each_distinct_key_is_looked_up_once(sharith):
+    class Watched(dict):
+        def __getitem__(self, key):
+            asked.append(key)
+            return super().__getitem__(key)
+
+    asked, rule = [], sharith.compile("fee[$c] * fee[$c]", strict=True)
+    result = rule.evaluate_columns(
+        {"c": ["a", "b"] * 150_000}, variables={"fee": Watched(a=2, b=3)}
+    )
+    assert (result.sum(), asked) == (13 * 150_000, ["a", "b"])
+
+
+@pytest.mark.parametrize("options", [{}, {"overflow": "raise"}, {"strict": True}], ids=str)
+def test_a_numpy_array_is_looked_up_as_a_list_is(kernel, options):  # noqa: F811
+    rates = np.array([7, -8, 9, 0, 1, 2])
+    arrays = [rates[:count] for count in (0, 1, 2, 3)] + [rates.astype(each) for each in DTYPES]
+    arrays += [rates[::2], rates.astype(">i8"), np.ma.array(rates, mask=rates < 1)]
+    for text in "rate[x]", "x == 2 ? rate : rate[x]":
+        rule = kernel.compile(text, **options)
+        for rate, errors in itertools.product(arrays, ["raise", "null"]):
+            for indexes in [0] * 200, [0, 1] * 100, INDEXES:
+                check_table(rule, {"x": np.array(indexes)}, {"rate": rate}, errors)
+
+
+def test_a_batch_with_a_numpy_array_takes_the_quick_route(on_c):  # noqa: F811
+    rule, columns = on_c.compile("rate[x] + k"), {"x": np.array([1, -1])}
+    variables = {"rate": np.arange(5), "k": 1}
+    rule.evaluate_columns(columns, variables=variables)
+    assert len(python_calls(lambda: rule.evaluate_columns(columns, variables=variables))) < 8
+    variables["rate"][1] = 9
+    assert rule.evaluate_columns(columns, variables=variables).tolist() == [10, 5]
+    with pytest.raises(ValueError, match="'rate' is both"):
+        rule.evaluate_columns(columns | {"rate": np.ones(2, int)}, variables=variables)
+
+
+def extra_memory(call):
+    tracemalloc.start()
+    result = call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak - result.nbytes
+
+
+def test_a_numpy_array_is_not_copied(sharith):
+    rule, variables = sharith.compile("rate[x]", strict=True), {"rate": np.arange(3_000_000)}
+    rule.evaluate_columns({"x": [0]}, variables=variables, errors="null")
+    for errors in "raise", "null":
+        call = partial(rule.evaluate_columns, {"x": [5, -1]}, variables=variables, errors=errors)
+        assert extra_memory(call) < 100_000
+
+
+@pytest.mark.full
+def test_memory_stays_at_a_few_bytes_a_row(sharith):
+    rows = np.arange(4_000_000)
+    table = {
+        "a": np.ma.array(rows, mask=rows % 7 == 0),
+        "b": rows % 10,
+        "c": ["x", "y"] * 2_000_000,
+    }
+    rule = sharith.compile("a / b + fee[$c]", strict=True)
+    call = partial(rule.evaluate_columns, table, variables={"fee": {"x": 1}}, errors="null")
+    assert extra_memory(call) < 7 * len(rows)
+
+
+@pytest.mark.parametrize("mapping", [dict, UserDict])
+def test_a_numpy_bool_counts_as_a_bool(sharith, mapping):
+    record = mapping(vip=np.True_, flags=[np.False_, np.True_])
+    functions = {"f": np.bool_}
+    assert sharith.evaluate("vip + flags[1] + f(5)", record, strict=True, functions=functions) == 3
+    assert sharith.evaluate("$vip + ${flags[0]}", record) == 1
