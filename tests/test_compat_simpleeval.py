@@ -5,11 +5,13 @@ import copy
 import gc
 import importlib
 import inspect
+import itertools
 import operator
 import pickle
 import signal
 import sys
 import threading
+import traceback
 import weakref
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
@@ -559,6 +561,62 @@ def test_a_deep_or_circular_tree(compat, kind):
         for tree in chain(WRAPPERS[kind], 3000), circle:
             assert outcome(evaluator.eval, "", tree)[0] is RecursionError
         assert "_eval" not in vars(evaluator)
+
+
+def overriding(module, name):
+    class Overriding(getattr(module, name)):
+        def _eval(self, node):
+            return super()._eval(node)
+
+    def frames():
+        return [(frame.filename, frame.name) for frame in traceback.extract_stack()]
+
+    return Overriding(functions={"frames": frames})
+
+
+@pytest.mark.parametrize("name", ["SimpleEval", "EvalWithCompoundTypes"])
+@pytest.mark.parametrize("is_parsed", [False, True])
+def test_an_override_of_eval_has_simpleevals_own_path(compat, name, is_parsed):
+    def run(evaluator, text):
+        return outcome(evaluator.eval, text, evaluator.parse(text) if is_parsed else None)
+
+    def walk_and_most_terms(module):
+        evaluator = overriding(module, name)
+        frames = [evaluator.eval("0 or frames()") for _ in range(4)][-1]
+        walk = list(itertools.dropwhile(lambda frame: frame[1] != "_eval", frames))
+        sums = ("+".join("1" * terms) for terms in itertools.count(200))
+        return walk, next(
+            n for n, text in enumerate(sums) if run(evaluator, text)[0] is RecursionError
+        )
+
+    (walk, terms), (their_walk, their_terms) = map(walk_and_most_terms, (compat, simpleeval))
+    assert (walk, terms >= their_terms > 0) == (their_walk, True)
+
+
+def test_an_override_of_eval_meets_a_later_patch(compat):
+    evaluator, node = overriding(compat, "EvalWithCompoundTypes"), ast.Constant(1)
+    assert evaluator._eval(node) == 1
+    for owner in simpleeval.SimpleEval, compat.SimpleEval, compat.EvalWithCompoundTypes:
+        with mock.patch.object(owner, "_eval", lambda self, node: "patched"):
+            assert (evaluator._eval(node), evaluator.eval("1")) == ("patched", "patched")
+    assert compat.SimpleEval()._eval(node) == compat.SimpleEval._eval(evaluator, node=node) == 1
+
+
+def test_vars_has_nodes_behind_a_mixin(compat):
+    mixin = type("Mixin", (), {})
+    ours, theirs = (type("A", (mixin, module.SimpleEval), {})() for module in (compat, simpleeval))
+    assert vars(ours).keys() == vars(theirs).keys()
+
+
+@pytest.mark.skipif(not hasattr(sys, "set_int_max_str_digits"), reason="this Python has no limit")
+def test_a_later_limit_on_digits_holds(compat):
+    text, limit = "1 + " + "1" * 641, sys.get_int_max_str_digits()
+    assert repeatedly(compat.simple_eval, text) == simpleeval.simple_eval(text)
+    sys.set_int_max_str_digits(640)
+    try:
+        assert repeatedly(compat.simple_eval, text) is SyntaxError
+    finally:
+        sys.set_int_max_str_digits(limit)
 
 
 @pytest.mark.parametrize("terms", [400, 700])

@@ -17,14 +17,19 @@ static bool has_plain_attributes(PyObject *evaluator) {
            PyType_GetSlot(type, Py_tp_setattro) == (void *)PyObject_GenericSetAttr;
 }
 
-static bool has_stock_handlers(PyObject *evaluator, PyObject *attributes,
-                               PyObject *plan[BLUEPRINT_SIZE]) {
-    bool is_blank = PyDict_Size(attributes) == 0;
+static bool has_stock_handlers(PyObject *evaluator, PyObject *plan[BLUEPRINT_SIZE]) {
     for (Py_ssize_t i = PyTuple_Size(plan[NAMES_IN_CLASS]) - 1; i >= 0; i--) {
         PyObject *name = PyTuple_GetItem(plan[NAMES_IN_CLASS], i);
         PyObject *expected = PyTuple_GetItem(plan[VALUES_IN_CLASS], i);
         if (!attribute_is(type_of(evaluator), name, expected)) return false;
-        if (!is_blank && PyDict_Contains(attributes, name) != 0) return false;
+    }
+    return true;
+}
+
+static bool hides_no_handler(PyObject *attributes, PyObject *plan[BLUEPRINT_SIZE]) {
+    if (PyDict_Size(attributes) == 0) return true;
+    for (Py_ssize_t i = PyTuple_Size(plan[NAMES_IN_CLASS]) - 1; i >= 0; i--) {
+        if (PyDict_Contains(attributes, PyTuple_GetItem(plan[NAMES_IN_CLASS], i)) != 0) return false;
     }
     return true;
 }
@@ -110,7 +115,9 @@ static PyObject *construct(const Walker *walker, PyObject *evaluator, const Argu
     PyObject *plan[BLUEPRINT_SIZE];
     for (int i = 0; i < BLUEPRINT_SIZE; i++) plan[i] = PyTuple_GetItem(blueprint, i);
 
-    if (!has_plain_attributes(evaluator) ||
+    /* These come before the dict, as Python reads attributes more slowly once that is asked for. */
+    if (!has_plain_attributes(evaluator) || overrides_walk(walker, evaluator) ||
+        !has_stock_handlers(evaluator, plan) ||
         !sh_inherits_only(walker, evaluator, plan[OWNER], walker->special.init,
                           plan[CONSTRUCTORS])) {
         return Py_NewRef(walker->declined);
@@ -119,7 +126,7 @@ static PyObject *construct(const Walker *walker, PyObject *evaluator, const Argu
     if (!attributes) return NULL;
 
     PyObject *values[MAX_PARAMETERS] = {NULL};
-    bool is_ready = has_stock_handlers(evaluator, attributes, plan) &&
+    bool is_ready = hides_no_handler(attributes, plan) &&
                     read_call(walker, arguments, true, values) &&
                     set_attributes(walker, evaluator, attributes, values, plan[UNBOUND_NODES]) &&
                     PyDict_Update(values[FUNCTIONS], plan[ADDED_FUNCTIONS]) == 0;

@@ -15,14 +15,22 @@ static bool inherits_stock_walk(const Walker *walker, PyObject *evaluator) {
                             walker->stock_walk);
 }
 
+/* Borrows the function that `_eval` stands for where our class has it. With an override above it,
+ * each node comes here alone, and then simpleeval's own is the quicker. */
+PyObject *sh_walk_for(const Walker *walker, PyObject *evaluator) {
+    bool is_stock = overrides_walk(walker, evaluator) && inherits_stock_walk(walker, evaluator);
+    return is_stock ? walker->stock_walk : walker->own_walk;
+}
+
 /* An override may have called this, so only the children go through `evaluator._eval`. */
-PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node) {
-    if (outer_depth(walker) >= MAX_DEPTH || !inherits_stock_walk(walker, evaluator)) {
+PyObject *sh_walk(const Walker *walker, PyObject *evaluator, const Arguments *arguments) {
+    if (arguments->count != 1 || arguments->names || outer_depth(walker) >= MAX_DEPTH ||
+        !inherits_stock_walk(walker, evaluator)) {
         return Py_NewRef(walker->declined);
     }
     Walk walk;
     if (!begin(&walk, walker, evaluator)) return NULL;
-    PyObject *value = sh_visit(&walk, node);
+    PyObject *value = sh_visit(&walk, arguments->values[0]);
     sh_end(&walk);
     return value;
 }
@@ -71,6 +79,12 @@ static PyObject *evaluate_text(const Walker *walker, PyObject *evaluator, PyObje
     return value;
 }
 
+/* The stock `eval`, for an evaluator whose override leaves us nothing to do with a given tree. */
+static PyObject *pass_on(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree) {
+    if (PyObject_SetAttr(evaluator, walker->name.expr, text) < 0) return NULL;
+    return PyObject_CallMethodObjArgs(evaluator, walker->name._eval, tree, NULL);
+}
+
 /* ORDER eval_parameters */
 enum { TEXT, TREE, EVAL_PARAMETER_COUNT };
 
@@ -81,13 +95,16 @@ static PyObject *evaluate(const Walker *walker, PyObject *evaluator, const Argum
     PyObject *evals = is_compound ? walker->compound_evals : walker->stock_eval;
     PyObject *values[EVAL_PARAMETER_COUNT];
     PyObject *value = NULL;
-    if (!sh_read_arguments(arguments, walker->eval_parameters, values) || values[TEXT] == Py_None ||
-        !sh_inherits_only(walker, evaluator, owner, walker->name.eval, evals) ||
-        !inherits_stock_walk(walker, evaluator)) {
+    bool is_usual = sh_read_arguments(arguments, walker->eval_parameters, values) &&
+                    values[TEXT] != Py_None &&
+                    sh_inherits_only(walker, evaluator, owner, walker->name.eval, evals);
+    bool passes_on = is_usual && sh_kind_of(walker, values[TREE]) != NOT_PLAIN &&
+                     overrides_walk(walker, evaluator);
+    if (!passes_on && !(is_usual && inherits_stock_walk(walker, evaluator))) {
         value = Py_NewRef(walker->declined);
     } else if (!is_compound ||
                PyObject_SetAttr(evaluator, walker->name._max_count, walker->zero) == 0) {
-        value = evaluate_text(walker, evaluator, values[TEXT], values[TREE]);
+        value = (passes_on ? pass_on : evaluate_text)(walker, evaluator, values[TEXT], values[TREE]);
     }
     Py_DECREF(values[TEXT]);
     Py_DECREF(values[TREE]);

@@ -12,9 +12,11 @@ static PyObject *evaluate_once(PyObject *self, PyObject *const *args, Py_ssize_t
     return sh_evaluate_once((Walker *)self, &constructor, args[3]);
 }
 
-static PyObject *walk(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 2) || !sh_check_stack()) return NULL;
-    return sh_walk((Walker *)self, args[0], args[1]);
+/* The walker is the descriptor for `_eval`, so an override's super() gets simpleeval's own. */
+static PyObject *bind_walk(PyObject *self, PyObject *evaluator, PyObject *owner) {
+    const Walker *walker = (Walker *)self;
+    if (!evaluator) return Py_NewRef(walker->own_walk);
+    return walker->bind_function(sh_walk_for(walker, evaluator), evaluator, owner);
 }
 
 /* A field of the walker, and the name by which its object is found. */
@@ -68,6 +70,9 @@ static bool fill_walker(Walker *walker, PyObject *keywords) {
     }
     PyTypeObject *descriptor_type = Py_TYPE(walker->mro_descriptor);
     walker->read_mro = (descrgetfunc)PyType_GetSlot(descriptor_type, Py_tp_descr_get);
+    if (PyType_Check(walker->function_type)) {
+        walker->bind_function = (descrgetfunc)PyType_GetSlot((PyTypeObject *)walker->function_type, Py_tp_descr_get);
+    }
     return fill(walker, classes, walker->ast, PyObject_GetAttrString) &&
            fill(walker, operators, walker->operator_module, PyObject_GetAttrString) &&
            fill(walker, names, NULL, interned);
@@ -104,7 +109,6 @@ static void walker_dealloc(PyObject *self) {
 
 static PyMethodDef walker_methods[] = {
     SH_FASTCALL("evaluate_once", evaluate_once),
-    SH_FASTCALL("walk", walk),
     {NULL, NULL, 0, NULL},
 };
 
@@ -112,6 +116,7 @@ static PyType_Slot walker_slots[] = {
     {Py_tp_new, (void *)walker_new},
     {Py_tp_traverse, (void *)walker_traverse},
     {Py_tp_dealloc, (void *)walker_dealloc},
+    {Py_tp_descr_get, (void *)bind_walk},
     {Py_tp_methods, walker_methods},
     {0, NULL},
 };

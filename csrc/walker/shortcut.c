@@ -27,6 +27,7 @@ static PyObject *attempt_first(Attempt attempt, PyObject *self, PyObject *const 
 
 SHORTCUT(call_init, sh_construct)
 SHORTCUT(call_compound_init, sh_construct_compound)
+SHORTCUT(call_walk, sh_walk)
 SHORTCUT(call_eval, sh_evaluate)
 SHORTCUT(call_compound_eval, sh_evaluate_compound)
 
@@ -44,6 +45,7 @@ static bool attach(Walker *walker, PyObject *part, vector_function call) {
 bool sh_attach_shortcuts(Walker *walker) {
     return attach(walker, walker->own_init, call_init) &&
            attach(walker, walker->own_compound_init, call_compound_init) &&
+           attach(walker, walker->own_walk, call_walk) &&
            attach(walker, walker->own_eval, call_eval) &&
            attach(walker, walker->own_compound_eval, call_compound_eval);
 }

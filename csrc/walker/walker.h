@@ -85,7 +85,7 @@ typedef struct {
     struct { WALKER_OPERATORS(AS_FIELD) } builtin;
     struct { WALKER_NAMES(AS_FIELD) } name;
     struct { WALKER_SPECIAL_NAMES(AS_FIELD) } special;
-    descrgetfunc read_mro;
+    descrgetfunc read_mro, bind_function;
     PyObject *frozen_type;
     Py_tss_t *outer_depth; /* for each thread, the levels that suspended walks have on its stack */
 } Walker;
@@ -132,6 +132,10 @@ static inline bool attribute_is(PyObject *object, PyObject *name, PyObject *expe
     return value == expected;
 }
 
+static inline bool overrides_walk(const Walker *walker, PyObject *evaluator) {
+    return !attribute_is(type_of(evaluator), walker->name._eval, walker->own_walk);
+}
+
 /* inheritance.c */
 bool sh_inherits_only(const Walker *walker, PyObject *evaluator, PyObject *owner, PyObject *name,
                       PyObject *functions);
@@ -147,7 +151,8 @@ bool sh_read_arguments(const Arguments *arguments, PyObject *parameters, PyObjec
 PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
 PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
                                const Arguments *arguments);
-PyObject *sh_walk(const Walker *walker, PyObject *evaluator, PyObject *node);
+PyObject *sh_walk(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
+PyObject *sh_walk_for(const Walker *walker, PyObject *evaluator);
 PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text);
 
 /* freeze.c */

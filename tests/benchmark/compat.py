@@ -23,7 +23,7 @@ from .timing import Result, race
 
 WORKLOAD = json.loads((Path(__file__).parent.parent / "data/simpleeval_calls.json").read_text())
 REPEATS = 100
-NEVER_SLOWER = 0.9
+NEVER_SLOWER = 0.95
 
 FUNCTIONS = {
     **{function.__name__: function for function in (abs, int, len, max, min, round, str, sum)},
@@ -149,7 +149,7 @@ def _worst(title, rows):
 
 
 def _mix(title, drop_in, targets):
-    """Each way of calling, on the mix of real calls. A way that has no target is still shown."""
+    """Each way of calling, on the mix of real calls."""
     ways = {
         "from text": (FROM_TEXT, _same_text),
         "a new evaluator": (NEW_EVALUATOR, _same_text),
@@ -161,10 +161,12 @@ def _mix(title, drop_in, targets):
     rows = {}
     for way, (statement, texts_for) in ways.items():
         rows[way] = _figures(drop_in, _real_calls(), statement, texts_for)
-        yield Result(f"{title}, {way}", "simpleeval", targets.get(way), rows[way])
+        yield Result(f"{title}, {way}", "simpleeval", targets.get(way, NEVER_SLOWER), rows[way])
     overriding = [(call | {"evaluator": "overriding"}, values) for call, values in _real_calls()]
     rows["an overridden _eval"] = _figures(drop_in, overriding[::4], GIVEN_TREE)
-    yield Result(f"{title}, an overridden _eval", "simpleeval", None, rows["an overridden _eval"])
+    yield Result(
+        f"{title}, an overridden _eval", "simpleeval", NEVER_SLOWER, rows["an overridden _eval"]
+    )
     rows["in turn"] = _many_rules(drop_in)
     yield _worst(f"{title}, the slowest call", rows)
 

@@ -87,8 +87,8 @@ def blueprint(owner: type, original: Any, constructors: tuple[Any, ...]) -> Blue
     return Blueprint(
         owner=owner,
         constructors=constructors,
-        names_in_class=("nodes", *handlers),
-        values_in_class=(LAZY_NODES, *handlers.values()),
+        names_in_class=("nodes", "_sharith_has_our_dict", *handlers),
+        values_in_class=(LAZY_NODES, True, *handlers.values()),
         unbound_nodes={kind: methods[name] for kind, name in names.items()},
         added_functions=sample.functions,
     )

@@ -26,7 +26,7 @@ def _is_stock(evaluator: Any, methods: tuple[Any, ...]) -> bool:
     if hasattr(type(evaluator), "names") or callable(evaluator.names):
         return False
     functions = [getattr(method, "__func__", method) for method in methods]
-    if functions != [STOCK_EVAL, STOCK_PARSE, STOCK_WALK] or type(evaluator.nodes) is not dict:
+    if functions != [STOCK_PARSE, STOCK_WALK] or type(evaluator.nodes) is not dict:
         return False
     for handler in evaluator.nodes.values():
         if type(handler) is MethodType and handler.__self__ is evaluator:
@@ -55,19 +55,20 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
     def eval(self, expr: str, previously_parsed: Any = None) -> Any:
         """Evaluates the text, or else the tree that `parse` made of it."""
         inherited_eval = super().eval
-        if previously_parsed is not None or type(expr) is not str:
+        if getattr(inherited_eval, "__func__", None) is not STOCK_EVAL:
             return inherited_eval(expr, previously_parsed)
-        tree = cache.trees.get(expr)
-        if tree is None and not cache.wants(expr):
-            return inherited_eval(expr, None)
-
-        methods = (inherited_eval, self.parse, self._eval)
-        last = self._sharith_inspection
-        if last.methods != methods or last.nodes != self.nodes:
-            last = _Inspection(methods, self.nodes, _is_stock(self, methods))
-            object.__setattr__(self, "_sharith_inspection", last)
-        if not last.is_stock or callable(self.names):
-            return inherited_eval(expr, None)
-
+        # This does the work of that method, so that it takes the place of its frame.
         self.expr = expr
-        return self._eval(tree or cache.parse_and_keep(expr))
+        if previously_parsed is None and type(expr) is str and type(self)._eval is STOCK_WALK:
+            tree = cache.trees.get(expr)
+            if (tree or cache.wants(expr)) and _may_share_trees(self):
+                return self._eval(tree or cache.parse_and_keep(expr))
+        return self._eval(previously_parsed or self.parse(expr))
+
+
+def _may_share_trees(evaluator: Evaluator) -> bool:
+    methods, last = (evaluator.parse, evaluator._eval), evaluator._sharith_inspection
+    if last.methods != methods or last.nodes != evaluator.nodes:
+        last = _Inspection(methods, evaluator.nodes, _is_stock(evaluator, methods))
+        object.__setattr__(evaluator, "_sharith_inspection", last)
+    return last.is_stock and not callable(evaluator.names)

@@ -21,6 +21,16 @@ def _shortcut(function: Any) -> Any:
 
 class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
     nodes = _construction.LAZY_NODES
+    _sharith_has_our_dict = True
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if next(base for base in type.mro(cls) if "__dict__" in vars(base)) is not Evaluator:
+            cls._sharith_has_our_dict = False  # so `nodes` cannot be put off
+        if cls._eval is not _OWN_WALK:
+            # As a descriptor it passes an override's super() on to simpleeval. That costs every
+            # other call of `_eval` a little, so it waits until there is an override.
+            Evaluator._eval = _walker
 
     @_shortcut
     def __init__(self, /, *args: Any, **kwargs: Any) -> None:
@@ -31,11 +41,9 @@ class Evaluator(simpleeval.SimpleEval):  # type: ignore[misc]
         """Evaluates the text, or else the tree that `parse` made of it."""
         return super().eval(expr, previously_parsed)
 
+    @_shortcut
     def _eval(self, node: Any) -> Any:
-        value = _walker.walk(self, node)
-        if value is DECLINED:
-            return _walk_in_python(self, node)
-        return value
+        return _walk_in_python(self, node)
 
     # vars(), copy and pickle have to find `nodes` too.
     __dict__ = property(_construction.bind_nodes, _construction.instance_dict.__set__)

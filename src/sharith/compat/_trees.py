@@ -20,6 +20,9 @@ _SIGHTS_TO_MAKE_ROOM = 30
 _KEYWORD_AFTER_NUMBER = re.compile(r"[0-9](?<!\w\w)\w*(?:\.\w*)?(?:and|or|not|i[fns]|else)")
 _LETTER_AFTER_DIGIT = re.compile(r"[0-9]\.?[a-zA-Z]")  # much quicker, and seldom matches
 _DOUBTFUL_ESCAPE = re.compile(r"""\\[^'"abfnrtvx\n]""")
+_LONG_NUMBER = re.compile(
+    r"(?<![\d_])[\d_]{640}"
+)  # which sys.set_int_max_str_digits may refuse later
 
 
 def _is_one_statement(text: str, tree: ast.stmt) -> bool:
@@ -30,8 +33,8 @@ def _is_one_statement(text: str, tree: ast.stmt) -> bool:
 
 
 def _parses_silently(text: str, tree: ast.stmt) -> bool:
-    """Whether parsing gave no warning, which a later call would otherwise miss."""
-    if type(tree) is not ast.Expr:
+    """Whether parsing again would give no warning or error, which a later call would miss."""
+    if type(tree) is not ast.Expr or (len(text) >= 640 and _LONG_NUMBER.search(text)):
         return False
     if _LETTER_AFTER_DIGIT.search(text) and _KEYWORD_AFTER_NUMBER.search(text):
         return False

@@ -10,10 +10,19 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 from warnings import warn
 
+if __name__ == "__main__":  # before the rest, which then runs under the module's own name
+    from ._launcher import main
+
+    main()
+    raise SystemExit
+
 from . import _bases, _original
 from ._original import simpleeval as _real
 
-_OWN_NAMES = ("SimpleEval", "EvalWithCompoundTypes", "simple_eval", "install")
+BACKEND = _bases.BACKEND
+"""``"c"`` with the walker, ``"python"`` with only a cache, None if simpleeval runs unchanged."""
+
+_OWN_NAMES = ("SimpleEval", "EvalWithCompoundTypes", "simple_eval", "install", "BACKEND")
 _STOCK_CLASS = _real.SimpleEval
 _STOCK_SIMPLE_EVAL = _original.stock(_real, "simple_eval")
 
@@ -88,7 +97,7 @@ class _ForwardingModule(ModuleType):
         return {**vars(_real), **globals()}
 
     def __dir__(self) -> list[str]:
-        return [*self.__all__, "install"]
+        return [*self.__all__, "install", "BACKEND"]
 
 
 def _is_ours(name: str) -> bool:
