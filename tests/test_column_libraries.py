@@ -137,6 +137,31 @@ def test_the_advised_call_keeps_the_nulls(sharith, make):
     assert follow_advice(sharith, table, errors="null", pc=pc) == [3, None, None]
 
 
+@pytest.mark.parametrize("missing", [lambda: float("nan"), lambda: pd.NA], ids=["NaN", "NA"])
+@pytest.mark.parametrize("make", [list, lambda v: np.array(v, object), WITH_NULLS["pandas object"]])
+def test_a_missing_text_is_a_null_in_any_batch(sharith, make, missing):
+    rule = sharith.compile("rate[$c]", strict=True)
+    for keys, expected in (["NL", missing()], [21, None]), ([missing()], [None]):
+        result = rule.evaluate_columns(
+            {"c": make(keys)}, variables={"rate": {"NL": 21}}, errors="null"
+        )
+        assert result.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "make", [lambda v: pd.Categorical(v), lambda v: pa.array(v).dictionary_encode()]
+)
+def test_only_the_categories_in_use_are_looked_up(sharith, make):
+    class Watched(dict):
+        def __getitem__(self, key):
+            asked.append(key)
+            return 1
+
+    asked, column = [], make([f"k{number}" for number in range(1000)])[5:7]
+    sharith.compile("m[$c]", strict=True).mask({"c": column}, variables={"m": Watched()})
+    assert asked == ["k5", "k6"]
+
+
 def test_integers_with_nulls_from_a_parquet_file(sharith):
     file = io.BytesIO()
     importlib.import_module("pyarrow.parquet").write_table(pa.table({"x": [7, None]}), file)

@@ -183,6 +183,15 @@ def test_a_batch_with_a_numpy_array_takes_the_quick_route(on_c):  # noqa: F811
         rule.evaluate_columns(columns | {"rate": np.ones(2, int)}, variables=variables)
 
 
+@pytest.mark.parametrize("rows", [1000, 200_000])
+def test_out_may_be_an_array_to_look_up(sharith, rows):
+    rule, index = sharith.compile("parent[i]"), np.arange(rows)[::-1].copy()
+    for _ in range(2):  # the second call may take the quick route
+        parent = np.arange(rows)
+        rule.evaluate_columns({"i": index}, variables={"parent": parent}, out=parent)
+        assert (parent == index).all()
+
+
 def extra_memory(call):
     tracemalloc.start()
     result = call()
@@ -192,10 +201,11 @@ def extra_memory(call):
 
 
 def test_a_numpy_array_is_not_copied(sharith):
-    rule, variables = sharith.compile("rate[x]", strict=True), {"rate": np.arange(3_000_000)}
-    rule.evaluate_columns({"x": [0]}, variables=variables, errors="null")
+    rule = sharith.compile("rate[x] + rate[$k] + rate[$c]", strict=True)
+    table, variables = {"x": [5, -1], "c": ["1", "-2"]}, {"rate": np.arange(3_000_000), "k": 7}
     for errors in "raise", "null":
-        call = partial(rule.evaluate_columns, {"x": [5, -1]}, variables=variables, errors=errors)
+        call = partial(rule.evaluate_columns, table, variables=variables, errors=errors)
+        call()
         assert extra_memory(call) < 100_000
 
 

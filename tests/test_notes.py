@@ -8,13 +8,33 @@ import pytest
 from support import generator
 from test_recorded_cases import DATA
 
-FUNCTIONS = {"min": min, "max": max, "abs": abs, "sum": sum, "clamp": lambda x, low, high: x}
+FUNCTIONS = {
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "sum": sum,
+    "pow": pow,
+    "clamp": lambda x, low, high: x,
+}
 RECORD = {"price": 250, "years": 3, "tier": 1, "date": 20240301, "vat": 21, "a": [1, 2]}
 SLIPS = {
     "price * (1 + 21/100)": "as in x * 21 / 100",
     "15/100 * price": "as in x * 15 / 100",
     "price / 100 * 21": "write price * 21 / 100",
-    "price * (vat / 100)": "write vat * price / 100",
+    "price * (vat / 100)": "write price * vat / 100",
+    "price % 7 * (vat % 9 / 100)": "write price % 7 * (vat % 9) / 100",
+    "price *= vat/100": "write price = price * vat / 100",
+    "(vat + 100)/100 * price": "write (vat + 100) * price / 100",
+    "price/100*21 + tier % 100": "write price * 21 / 100",
+    "(" + "price + " * 20 + "1) / 100 * 21": "write a * 21 / 100",
+    "price * (vat/100 + 1)": "as in x * (100 + rate) / 100",
+    "price * vat% - 5": "write x * vat / 100",
+    "2 == tier || 3": "write 2 == tier || 3 == tier",
+    "tier != 2 || 3": "write tier != 2 && tier != 3",
+    "vat && tier == 2 || -1": "write tier == 2 || tier == -1",
+    "tier == 2 || 3 && vat": "write tier == 2 || tier == 3",
+    "min(price, -1,500,200 * tier)": "write 1500200",
+    "min(price,1,500)": "write 1500",
     "price / years * 100": "write price * 100 / years",
     "price / 3 * 2": "write price * 2 / 3",
     "3/2 * price": "write 3 * price / 2",
@@ -43,11 +63,12 @@ BAD_CALLS = {
     "min(price)": "write min(a, b)",
     "abs(price, 1)": "write abs(x)",
     "clamp(price)": "write clamp(x, low, high)",
+    "pow(price)": "write pow(base, exp)",
     "sum(price, 1)": "add with +",
 }
 WORKING = """size / 8 * 8; n % 10; a ^ b; flags & ~mask; (n + 2) / 3 * 4; t / 100 * 60 + t % 100
     price * 21 / 100; i / width * height; 100 / 4 * x; (x + step - 1) / step * step; n / 2 * (n + 1)
-    weight / 500 * fee
+    weight / 500 * fee; min(x*2,100); (grams + 999) / 1000 * fee
     year / 100 + 1; 1 + year / 100; x > 1 && 1; a || b; max(0, 100); clamp(x,1,500); 1920 - 20 - 40
     min(x, 1, 500); ~mask; a & ~(b > 1); x%-1; 7 / 2; x - 1 - 2; n%10; price * (100 + vat) / 100"""
 

@@ -84,6 +84,7 @@ _REMEDIES = [
         "fill any missing ones (NaN), scale any fractions, and cast it to int64",
         _SCALE,
     ),
+    ("bytes", "decode them, or if they are numbers, convert them", _CAST),
     ("text", f"{_AS_KEY}, and if they are numbers, convert them", _CAST),
 ]
 

@@ -52,7 +52,7 @@ def row_count(table: Any, columns: dict[str, Column], out: Any) -> int:
     return rows
 
 
-def _may_overlap(first: Any, second: Any) -> bool:
+def may_overlap(first: Any, second: Any) -> bool:
     work: Any = 1000  # enough for NumPy to tell that two columns of a matrix are apart
     return bool(np.may_share_memory(first, second, work))
 
@@ -61,7 +61,7 @@ def clobbers(out: Any, column: Column) -> bool:
     """Whether writing one row could change another row of the column."""
     row = 0
     for piece in column.pieces:
-        if piece is not out and _may_overlap(out, piece):
+        if piece is not out and may_overlap(out, piece):
             place = out[row:].ctypes.data, out.strides
             if place != (piece.ctypes.data, piece.strides):
                 return True

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import count, repeat
+from itertools import count, filterfalse, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .advice import has_nulls, library_of, wrong_type
-from .sources import Column
+from .sources import Column, is_null_type
 
 _SLICE_ROWS = 1 << 17  # a library's own codes take up to 8 bytes a row
 _SAMPLE_ROWS = 4096
@@ -38,8 +39,13 @@ def holds_text(value: Any) -> bool:
     if not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
         return False
     if isinstance(value, (list, tuple)) or str(dtype) == "object":
-        return any(map(isinstance, value, repeat(str)))
+        return any(map(isinstance, value, repeat(str))) or all(map(_is_missing, value))
     return dtype.kind in "UT" if isinstance(dtype, np.dtype) else bool(_names_text(str(dtype)))
+
+
+def _is_missing(key: object) -> bool:
+    """Among texts, pandas has NaN for that."""
+    return is_null_type(type(key)) or (isinstance(key, float) and math.isnan(key))
 
 
 def _spans(rows: int) -> Iterator[slice]:
@@ -58,44 +64,56 @@ def _numbered(items: Sequence[Any]) -> tuple[Any, list[Any]]:
     return np.fromiter(map(codes.__getitem__, items), np.int32, len(items)), list(codes)
 
 
-def _of_objects(name: str, column: Any, is_pandas: bool = False) -> _Slices:
+def _of_objects(name: str, column: Any) -> _Slices:
     for span in _spans(len(column)):
         items = column[span].tolist() if isinstance(column, np.ndarray) else column[span]
         try:
             codes, keys = _numbered(items)
-        except TypeError:  # one has no hash
-            _check_types(name, items)
-            raise
-        if is_pandas:  # which has several values for a null
-            keys = [None if sys.modules["pandas"].isna(key) else key for key in keys]
+        except TypeError:
+            raise wrong_type(name, "unhashable") from None
+        keys = [None if type(key) is not str and _is_missing(key) else key for key in keys]
         if any(map(isinstance, keys, repeat(int))):  # which a float may have passed for
-            pairs = zip(items, codes.tolist(), strict=True)
-            _check_types(name, [item for item, code in pairs if keys[code] is not None])
+            _check_types(name, list(filterfalse(_is_missing, items)))
         yield codes, keys
+
+
+def _distinct(numbers: Any) -> tuple[Any, Any]:
+    """The place of each number among the distinct ones, and those in order."""
+    if numbers.dtype == object or not 0 <= int(numbers.min()) <= int(numbers.max()) < len(numbers):
+        distinct, places = np.unique(numbers, return_inverse=True)
+        return places, distinct
+    numbers = numbers.astype(np.intp, copy=False)
+    distinct = np.flatnonzero(np.bincount(numbers))  # far quicker than sorting
+    places = np.empty(distinct[-1] + 1, np.int32)
+    places[distinct] = np.arange(len(distinct))
+    return places[numbers], distinct
 
 
 def _of_integers(column: Column) -> _Slices:
     for span in _spans(column.rows):
-        numbers = column.fetch(span.start, span.stop)
-        if numbers.dtype != object and 0 <= int(numbers.min()) <= int(numbers.max()) < len(numbers):
-            numbers = numbers.astype(np.intp)
-            keys = np.flatnonzero(np.bincount(numbers))  # far quicker than sorting
-            places = np.empty(keys[-1] + 1, np.int32)
-            places[keys] = np.arange(len(keys))
-            codes = places[numbers]
-        else:
-            keys, codes = np.unique(numbers, return_inverse=True)
+        codes, keys = _distinct(column.fetch(span.start, span.stop))
         if column.is_valid:
             codes[~column.is_valid(span.start, span.stop)] = -1
         yield codes, keys.tolist()
 
 
+def _in_use(codes: Any, categories: Any) -> tuple[Any, Sequence[Any]]:
+    """Only the categories that these rows have, as there may be far more than rows."""
+    places, used = _distinct(codes.astype(np.intp) + 1)
+    keys = categories.take(used[used > 0] - 1).tolist()
+    return places, keys if used[0] else [None, *keys]
+
+
 def _of_arrow(array: Any) -> _Slices:
     for chunk in getattr(array, "chunks", [array]):
+        is_encoded = hasattr(chunk, "dictionary")
         for span in _spans(len(chunk)):
-            part = chunk[span] if hasattr(chunk, "dictionary") else chunk[span].dictionary_encode()
-            codes = part.indices.cast("int32").fill_null(-1).to_numpy()
-            yield codes, part.dictionary.to_pylist()
+            part = chunk[span] if is_encoded else chunk[span].dictionary_encode()
+            codes = part.indices.cast("int64").fill_null(-1).to_numpy()
+            if is_encoded:
+                yield _in_use(codes, part.dictionary)
+            else:
+                yield codes, part.dictionary.tolist()
 
 
 def _of_polars_categories(series: Any) -> _Slices:
@@ -123,13 +141,12 @@ def _of_polars_text(series: Any) -> _Slices:
 def _of_pandas(name: str, series: Any) -> _Slices:
     array = getattr(series, "array", series)
     if hasattr(array, "categories"):
-        categories = array.categories.tolist()
         for span in _spans(len(array)):
-            yield array.codes[span], categories
+            yield _in_use(array.codes[span], array.categories)
     elif getattr(array.dtype, "storage", "").startswith("pyarrow"):
         yield from _of_arrow(array.__arrow_array__())
     else:  # pandas 2.0's factorize takes texts that differ after a NUL for the same
-        yield from _of_objects(name, np.asarray(array), is_pandas=True)
+        yield from _of_objects(name, np.asarray(array))
 
 
 def _slices(name: str, value: Any) -> _Slices:

@@ -13,7 +13,7 @@ from .._errors.classes import ArithError, ArithWarning
 from .._evaluator.rule import Rule
 from .._limits import DEFAULT_MAX_WORK
 from . import refusals
-from .arguments import check_out, check_threads, checked_errors, clobbers, row_count
+from .arguments import check_out, check_threads, checked_errors, row_count
 from .given import Given, NullRead
 from .keys import ROW_FAULTS
 from .paths import Input, Needs, PathFollower
@@ -75,9 +75,7 @@ class ColumnEvaluator:
             self._rule, self._needs_for(variables), table, present, variables, gives_nulls
         )
         rows = row_count(table, given.columns, out)
-        is_safe = out is not None and not any(
-            clobbers(out, each) for each in given.columns.values()
-        )
+        is_safe = out is not None and not given.is_clobbered_by(out)
         outs = [np.asarray(out) if is_safe else np.empty(rows, result_format)]
         if gives_nulls and result_format == INTEGERS:
             outs.append(np.empty(rows, MASK))

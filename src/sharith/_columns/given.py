@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._engine.steps import ArrayLayout
 from .._evaluator.rule import Rule
 from . import refusals
+from .arguments import clobbers, may_overlap
 from .encoding import Keys, encode, holds_text
 from .keys import layout_for_keys
 from .paths import KeyedLookUp, Needs
@@ -120,7 +123,12 @@ class Given:
         if isinstance(key, Column):
             key = self._keys[key_name] = encode(key_name, key, self.takes_nulls)
         index, keys = (key.codes, key.distinct) if isinstance(key, Keys) else (0, [key])
-        return index, layout_for_keys(self._rule, look_up, for_evaluate(array), keys)
+        return index, layout_for_keys(self._rule, look_up, array, keys)
+
+    def is_clobbered_by(self, out: Any) -> bool:
+        arrays = [each for each in self._constants.values() if isinstance(each, np.ndarray)]
+        overlaps = [may_overlap(out, array) for array in arrays]
+        return any(overlaps + [clobbers(out, column) for column in self.columns.values()])
 
     def most_work(self) -> int:
         """In one row. A negative index has to search a list that ends in None."""

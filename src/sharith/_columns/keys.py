@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._engine.python.columns import elements_at
 from .._engine.steps import STATE_FAILS, STATE_PLAIN, STATE_RAISES, ArrayLayout
 from .._errors.classes import ArithError
 from .._evaluator import evaluate_text
 from .._evaluator.rule import Rule
-from .._int64 import MAX, MIN
+from .._int64 import MAX, MIN, as_integer, parse_decimal
 from .._variables.mapping_store import misleading_key_type
 from .paths import KeyedLookUp
-from .variables import dense_layout
+from .variables import dense_layout, layout_of
 
 ROW_FAULTS = {"division-by-zero", "negative-exponent", "overflow", "unset-element", "bad-subscript"}
 """The codes of the errors that make a row null."""
@@ -41,17 +42,36 @@ def _element(rule: Rule, look_up: KeyedLookUp, array: Any, key: Any) -> tuple[in
         return 0, STATE_FAILS
     if look_up.key_name and (found := _in_plain_dict(array, key)):
         return found
-    record = {look_up.key_name: key, look_up.array: array}
+    record = {look_up.array: array, look_up.key_name: key}
     try:
         return evaluate_text(look_up.text, record, rule.flags, rule.max_work, None), STATE_PLAIN
     except ArithError as error:
         return 0, STATE_FAILS if error.code in ROW_FAULTS else STATE_RAISES
 
 
+def _index_of(key: Any) -> int | None:
+    """None for a key that fails, whatever the array holds."""
+    if isinstance(key, str):
+        return parse_decimal(str.__str__(key))
+    try:
+        index = as_integer(key)
+    except TypeError:
+        return None
+    return index if MIN <= index <= MAX else None
+
+
 def layout_for_keys(
     rule: Rule, look_up: KeyedLookUp, array: Any, keys: Sequence[Any]
 ) -> ArrayLayout:
     values, states = np.zeros(len(keys) + 2, np.int64), np.zeros(len(keys) + 2, np.uint8)
-    for place, key in enumerate(keys):
-        values[place], states[place] = _element(rule, look_up, array, key)
+    places: Iterable[int] = range(len(keys))
+    if not isinstance(array, dict):
+        indexes = list(map(_index_of, keys))
+        layout = layout_of(look_up.array, array, rule.flags)
+        values[:-2], states[:-2] = elements_at(
+            layout, np.array([i or 0 for i in indexes], np.int64)
+        )
+        places, array = [place for place in places if indexes[place] is None], []
+    for place in places:
+        values[place], states[place] = _element(rule, look_up, array, keys[place])
     return dense_layout(values, states, len(keys))

@@ -146,6 +146,8 @@ class TypedPlan:
             array = numbers.pop(name, None)
             if type(array) is not np.ndarray or array.ndim != 1 or name in columns:
                 return None
+            if isinstance(out, np.ndarray) and np.may_share_memory(out, array):
+                return None
             layouts.append(strict_layout(array))  # so any other index is left to the general route
         return self._quick_route(most_rows, columns, out, numbers, tuple(layouts))
 

@@ -44,7 +44,8 @@ def check_subscript(rule: Rule, subscript: str, at: int) -> None:
         if rule.flags & codes.STRICT:
             reason = "evaluate_columns takes a $name in a subscript only on its own"
             remedy = (
-                "leave the $ and any quotes out of an index, and make a key a column of its own"
+                "a key is just $name, with no blanks, and an index needs no $ or quotes. "
+                "For rate[zone[$city]], write z = zone[$city], rate[z]"
             )
         raise _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
     if subscript in ("", "@", "*"):

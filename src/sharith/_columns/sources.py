@@ -110,14 +110,14 @@ def _check_dimensions(name: str, count: int) -> None:
         raise ValueError(f"column {name!r} has {count} dimensions, not 1")
 
 
-def _is_null_type(kind: type) -> bool:
+def is_null_type(kind: type) -> bool:
     return kind is type(None) or kind.__name__ == "NAType"
 
 
 def _from_objects(name: str, items: Any, takes_nulls: bool, library: str) -> Column:
     null_types = set()
     for kind in dict.fromkeys(map(type, items)):
-        if _is_null_type(kind):
+        if is_null_type(kind):
             if not takes_nulls:
                 raise has_nulls(name, library)
             null_types.add(kind)
@@ -169,7 +169,11 @@ def _from_numpy(name: str, array: Any, takes_nulls: bool, library: str = "") -> 
         return _from_objects(name, array, takes_nulls, library or "list")
     if kind not in "iub":
         raise wrong_type(
-            name, "text" if kind in "UST" else array.dtype, library, array, takes_nulls
+            name,
+            "text" if kind in "UT" else "bytes" if kind == "S" else array.dtype,
+            library,
+            array,
+            takes_nulls,
         )
     is_valid = None if mask is None else lambda start, stop: ~mask[start:stop]
     return Column(len(array), lambda start, stop: array[start:stop], array.dtype, [array], is_valid)
@@ -285,7 +289,7 @@ def read_column(name: str, value: Any, takes_nulls: bool) -> Column | int | None
     if isinstance(value, np.ndarray) and value.ndim:
         return _from_numpy(name, value, takes_nulls)
     is_masked = isinstance(value, np.ndarray) and np.ma.is_masked(value)
-    if _is_null_type(type(value)) or is_masked or getattr(value, "is_valid", None) is False:
+    if is_null_type(type(value)) or is_masked or getattr(value, "is_valid", None) is False:
         if takes_nulls:
             return None
         raise has_nulls(name)

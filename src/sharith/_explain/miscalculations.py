@@ -17,8 +17,9 @@ _is_date = re.compile(
     rf"{_YEAR}([-/]){_MONTH}\1{_DAY}|{_DAY}([-/]){_DAY}\2{_YEAR}", re.ASCII
 ).fullmatch
 _LONGEST_DATE = 10
-_rounds_up = re.compile(r"(?:\+\s*\d+|-\s*1)\s*\)\Z").search
-_is_thousands = re.compile(r"[1-9]\d{0,2},\d{3}").fullmatch
+_last_addend = re.compile(r"\+\s*(\w+(?:\s*-\s*1)?)\s*\)\Z").search
+_first_digits = re.compile(r"(?<![\w#])[1-9]\d{0,2}\Z").search
+_thousands = re.compile(r"(?:,\d{3}){1,6}(?![\w#])").match
 _PER_CENT_OR_MILLE = (100, 1000, 10_000)
 _DROPS_THE_FRACTION = "division drops the fraction"
 
@@ -47,7 +48,11 @@ def _fix_for_call(name: str, function: Callable[..., Any], count: int) -> str | 
     try:
         signature.bind(*[0] * count)
     except TypeError:
-        return f"write {name}({', '.join(signature.parameters)})"
+        required = [each for each in signature.parameters.values() if each.default is each.empty]
+        if any(each.kind == each.KEYWORD_ONLY for each in required):
+            return "it needs a keyword, which no rule can give"
+        names = [each.name for each in required if each.kind < each.VAR_POSITIONAL]
+        return f"write {name}({', '.join(names)})"
     return None
 
 
@@ -58,12 +63,13 @@ class Miscalculations:
         self, text: str, source: Callable[[Note], str], functions: dict[str, Callable[..., Any]]
     ) -> None:
         self._text, self._source, self._functions = text, source, functions
-        self._moduli: set[str] | None = None
+        self._remainders: set[tuple[str, str]] | None = None  # the two sides of each %
         self._markups: dict[int, int] = {}  # the 100 of each `1 + rate / 100`, by its sign's place
         self._fixes: dict[tuple[str, int], str | None] = {}  # by a name and its argument count
         self._checks: dict[str, Callable[[Note], str | None]] = {
             "/": self._of_division,
             "*": self._of_product,
+            "*=": self._of_product,
             "+": self._of_sum,
             "-": self._of_sum,
             "%": self._of_remainder,
@@ -74,7 +80,7 @@ class Miscalculations:
     def of_node(self, note: Note) -> str | None:
         if note.kind == codes.NODE_CALL:
             return self._of_call(note)
-        check = self._checks.get(note.token) if note.kind == codes.NODE_BINARY else None
+        check = self._checks.get(note.token) if len(note.operands) == 2 else None
         return check(note) if check else None
 
     def _literal(self, note: Note) -> int | None:
@@ -82,6 +88,11 @@ class Miscalculations:
         note = ungrouped(note)
         is_literal = note.kind == codes.NODE_NUMBER and self._text[note.at].isdigit()
         return note.number if is_literal else None
+
+    def _whole(self, note: Note, stand_in: str) -> str:
+        """For a text to write, in which nothing may be left out."""
+        source = self._source(note)
+        return stand_in if "..." in source else source
 
     def _of_date(self, note: Note) -> str | None:
         if note.end - note.start <= _LONGEST_DATE and _is_date(self._text, note.start, note.end):
@@ -102,37 +113,44 @@ class Miscalculations:
         return None
 
     def _of_sum(self, note: Note) -> str | None:
-        first, second = note.operands[0], ungrouped(note.operands[1])
-        is_rate = (
-            second.token == "/" and second.operands and self._literal(second.operands[0]) is None
-        )
-        if (
-            is_rate
-            and self._literal(first) == 1
-            and self._literal(second.operands[1]) in _PER_CENT_OR_MILLE
-        ):
-            self._markups[note.at] = ungrouped(second.operands[1]).number
+        orders = [note.operands, note.operands[::-1]] if note.token == "+" else [note.operands]
+        for one, other in orders:
+            share = ungrouped(other)
+            if self._literal(one) == 1 and share.token == "/" and share.operands:
+                rate, whole = map(self._literal, share.operands)
+                if whole in _PER_CENT_OR_MILLE and (rate is None or rate > whole):
+                    self._markups[note.at] = whole
         return self._of_date(note) if note.token == "-" else None
 
     def _counts_whole_units(self, dividend: Note, divisor: Note, factor: Note) -> bool:
         """As in `size / 8 * 8`, `t / 100 * 60 + t % 100`, `(n + 2) / 3 * 4` and `g / 50 * f`."""
         number, shown = self._literal(divisor), self._source(divisor)
-        if self._moduli is None:
-            self._moduli = set(re.findall(r"%\s*(\w+)", self._text))
-        if shown == self._source(factor) or shown in self._moduli:
+        if self._remainders is None:
+            self._remainders = set(re.findall(r"(?<!\w)(\w+)\s*%\s*(\w+)", self._text))
+        if shown == self._source(factor) or (self._source(dividend), shown) in self._remainders:
             return True
-        if _rounds_up(self._source(dividend)):
+        addend = _last_addend(self._source(dividend))
+        if addend and addend[1].replace(" ", "") in (f"{shown}-1", str((number or 0) - 1)):
             return True
         if number in _PER_CENT_OR_MILLE or self._literal(factor) in _PER_CENT_OR_MILLE:
             return False
         return number is None or self._literal(factor) is None or number.bit_count() == 1
 
+    def _divided_last(self, product: Note, division: Note) -> str:
+        (left, right), (dividend, divisor) = product.operands, division.operands
+        share, whole = self._whole(dividend, "a"), self._whole(divisor, "b")
+        if ungrouped(left) is division:
+            return f"{share} * {self._whole(right, 'x')} / {whole}"
+        factor = self._whole(left, "x")
+        fix = f"{factor} * {f'({share})' if dividend.precedence else share} / {whole}"
+        return f"{factor} = {fix}" if product.token == "*=" else fix
+
     def _of_product(self, note: Note) -> str | None:
+        cause = f"{_DROPS_THE_FRACTION} before the product"
         for operand, factor in note.operands, note.operands[::-1]:
             inner = ungrouped(operand)
             if whole := self._markups.get(inner.at):
-                fix = f"x * ({whole} {inner.token} rate) / {whole}"
-                return f"{_DROPS_THE_FRACTION} before the product: divide last, as in {fix}"
+                return f"{cause}: divide last, as in x * ({whole} {inner.token} rate) / {whole}"
             if inner.token != "/" or not inner.operands:
                 continue
             dividend, divisor = inner.operands
@@ -140,8 +158,7 @@ class Miscalculations:
             if a is not None and b and (a < b or a % b == 0):
                 continue  # it is exact, or has a note of its own
             if (a is not None and b) or not self._counts_whole_units(dividend, divisor, factor):
-                fix = "{} * {} / {}".format(*map(self._source, (dividend, factor, divisor)))
-                return f"{_DROPS_THE_FRACTION} before the product: write {fix}"
+                return f"{cause}: write {self._divided_last(note, inner)}"
         return None
 
     def _of_remainder(self, note: Note) -> str | None:
@@ -150,24 +167,33 @@ class Miscalculations:
             left = left.operands[-1]
         is_signed = right.kind == codes.NODE_UNARY and right.token in "+-"
         is_suffix = left.end == note.at and right.start > note.at + 1
-        if left.kind == codes.NODE_NUMBER and self._literal(left) and (is_signed or is_suffix):
-            return f"% is the remainder: for a percentage, write x * {left.token} / 100"
+        is_number = left.kind == codes.NODE_NUMBER and self._literal(left)
+        if (is_number and (is_signed or is_suffix)) or (is_signed and is_suffix):
+            return f"% is the remainder: for a percentage, write x * {self._whole(left, 'n')} / 100"
         return None
 
     def _of_choice(self, note: Note) -> str | None:
         left, right = note.operands
-        number = self._literal(right)
+        if note.token == "||" and right.token == "&&" and right.operands:
+            right = right.operands[0]
+        is_negated = right.kind == codes.NODE_UNARY and right.token == "-" and right.operands
+        number = self._literal(right.operands[0] if is_negated else right)
         if number is None or (note.token == "&&" and number in (0, 1)):
             return None
-        if left.token == note.token and left.operands:
+        if left.token in ("&&", note.token) and left.operands:
             left = left.operands[1]
-        left = ungrouped(left)
-        cause = f"{number} is a condition of its own"
+        left, shown = ungrouped(left), self._source(right)
+        cause = f"{shown} is a condition of its own"
         if left.precedence in compiler.COMPARISONS and left.operands:
-            second = f"{self._source(left.operands[0])} {left.token} {number}"
-            return f"{cause}: write {self._source(left)} {note.token} {second}"
+            first, second = (self._whole(each, "x") for each in left.operands)
+            is_reversed = self._literal(left.operands[0]) is not None
+            other = (
+                f"{shown} {left.token} {second}" if is_reversed else f"{first} {left.token} {shown}"
+            )
+            joiner = {"==": "||", "!=": "&&"}.get(left.token, note.token)
+            return f"{cause}: write {first} {left.token} {second} {joiner} {other}"
         if self._literal(left) and left is ungrouped(note.operands[0]) and number > 1:
-            return f"{cause}: compare with each, as in x == {left.token} || x == {number}"
+            return f"{cause}: compare with each, as in x == {left.token} || x == {shown}"
         return None
 
     def _of_call(self, note: Note) -> str | None:
@@ -177,9 +203,16 @@ class Miscalculations:
         if fix := self._fixes.get((note.token, count)):
             return f"{note.token} cannot take these arguments: {fix}"
         pairs = list(pairwise(note.operands))
-        # Without blanks after any comma, clamp(x,1,500) is likely to mean what it says.
-        if function is min or function is max or any(b.start > a.end + 1 for a, b in pairs):
-            for a, b in pairs:
-                if b.end - a.start <= 7 and _is_thousands(self._text, a.start, b.end):
-                    return f"each comma starts an argument: for thousands, write {a.token}{b.token}"
+        has_blanks = any(b.start > a.end + 1 for a, b in pairs)
+        for a, b in pairs:
+            # With no blank after any comma, clamp(x,1,500) is likely to mean what it says.
+            is_idle = (
+                (function is min or function is max)
+                and self._literal(a)
+                and self._literal(b) is not None
+            )
+            first = _first_digits(self._text, max(a.end - 3, 0), a.end)
+            if (has_blanks or is_idle) and first and (rest := _thousands(self._text, a.end)):
+                number = first[0] + rest[0].replace(",", "")
+                return f"each comma starts an argument: for thousands, write {number}"
         return None

@@ -40,7 +40,7 @@ def excerpt(text: str, start: int, end: int) -> str:
 class Wording:
     """Remarks on how one text is written. They hold for an arm that is skipped, too."""
 
-    OPERATORS = frozenset(["^", "**", "<<", ">>", "=", "/", "*", "+", "-", "%", "||", "&&"])
+    OPERATORS = frozenset(["^", "**", "<<", ">>", "=", "/", "*", "*=", "+", "-", "%", "||", "&&"])
     """Those that `of_node` has a remark for, besides calls and long literals."""
 
     SAFE_LENGTH = 12

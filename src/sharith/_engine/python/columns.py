@@ -125,11 +125,14 @@ def _places(array: ArrayLayout, index: Any) -> Any:
     return np.where(index < 0, count + 1, places)
 
 
-def _states(array: ArrayLayout, places: Any) -> Any:
+def elements_at(array: ArrayLayout, index: Any) -> tuple[Any, Any]:
+    """Their values and their states."""
+    places, count = _places(array, index), array.element_count
+    values = array.values.take(places, mode="clip") * (places < count)
     if len(array.states) > 2:
-        return array.states[places]
-    beyond = places - array.element_count
-    return np.where(beyond < 0, steps.STATE_PLAIN, array.states.take(beyond, mode="clip"))
+        return values, array.states[places]
+    beyond = array.states.take(places - count, mode="clip")
+    return values, np.where(places < count, steps.STATE_PLAIN, beyond)
 
 
 class _Run:
@@ -149,12 +152,11 @@ class _Run:
         array = self.arrays[which]
         if index.view(np.uint64).max() < array.plain_count:
             return array.values[index]
-        places = _places(array, index)
-        states = _states(array, places)
+        values, states = elements_at(array, index)
         if states.any():
             self._fail_where((states >= steps.STATE_FAILS) & condition)
             self.warned[which] |= bool(((states == steps.STATE_WARNS) & condition).any())
-        return array.values.take(places, mode="clip") * (places < array.element_count)
+        return values
 
     def apply(self, step: PlanStep, a: Any) -> Any:
         op = step.op % steps.STEP_NUMBER
@@ -172,8 +174,7 @@ class _Run:
         if op == steps.STEP_FITS:
             return _FITS[step.detail](a, b).astype(np.int64)
         if op == steps.STEP_STATE:
-            array = self.arrays[step.detail]
-            return _states(array, _places(array, a)).astype(np.int64)
+            return elements_at(self.arrays[step.detail], a)[1].astype(np.int64)
         condition = True if c is None else c != 0
         if op == steps.STEP_LOOK_UP:
             return self._look_up(step.detail, a, condition)
