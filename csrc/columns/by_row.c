@@ -36,7 +36,9 @@ static size_t look_up(sh_array *array, const int64_t *a, const int64_t *c, int64
 }
 
 static size_t look_up_states(sh_array array, const int64_t *a, int64_t *result, size_t rows) {
-    for (size_t row = 0; row < rows; row++) result[row] = state_at(&array, place_of(&array, a[row]));
+    for (size_t row = 0; row < rows; row++) {
+        result[row] = state_at(&array, place_of(&array, a[row]));
+    }
     return rows;
 }
 
@@ -62,7 +64,9 @@ size_t sh_step_by_row(const sh_job *job, const sh_step *step, const int64_t *a, 
         for (; row < rows; row++) result[row] = power(a[row], b[row * stride]);
         break;
     case STEP_FITS:
-        for (; row < rows; row++) result[row] = !sh_overflows(step->detail, a[row], b[row * stride]);
+        for (; row < rows; row++) {
+            result[row] = !sh_overflows(step->detail, a[row], b[row * stride]);
+        }
         break;
     case STEP_CHECK:
         for (; row < rows; row++) {

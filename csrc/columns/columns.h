@@ -11,7 +11,7 @@
  * on, without the highest detail / 64 of the 64.
  *
  * ORDER STEP: the steps follow the operators. Those up to STEP_REQUIRE may have a number as `b`,
- * those from STEP_TAKE_IF to STEP_OR_FIELD need a `c`, and those from STEP_LOOK_UP on have no `b`. */
+ * those from STEP_TAKE_IF to STEP_OR_FIELD need a `c`, and those from STEP_LOOK_UP on no `b`. */
 enum sh_step_op {
     STEP_LOAD = 40,        /* a = b */
     STEP_SUBTRACT_FROM,    /* a = b - a */

@@ -75,7 +75,7 @@ typedef struct {
     int open_words;       /* each takes room on the C stack */
     PyObject *attributes; /* the store's method, unless that is the inherited one */
     PyObject *prefix, *warned, *texts_read, *unawaited;
-    PyTypeObject *other_integer_type; /* the last that was seen to be no bool. It is only compared */
+    PyTypeObject *other_integer_type; /* the last that was no bool; it is only compared */
     frame *frame;
     int64_t *arena_top;
     int64_t arena[ARENA_WORDS];

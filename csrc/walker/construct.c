@@ -29,7 +29,8 @@ static bool has_stock_handlers(PyObject *evaluator, PyObject *plan[BLUEPRINT_SIZ
 static bool hides_no_handler(PyObject *attributes, PyObject *plan[BLUEPRINT_SIZE]) {
     if (PyDict_Size(attributes) == 0) return true;
     for (Py_ssize_t i = PyTuple_Size(plan[NAMES_IN_CLASS]) - 1; i >= 0; i--) {
-        if (PyDict_Contains(attributes, PyTuple_GetItem(plan[NAMES_IN_CLASS], i)) != 0) return false;
+        PyObject *name = PyTuple_GetItem(plan[NAMES_IN_CLASS], i);
+        if (PyDict_Contains(attributes, name) != 0) return false;
     }
     return true;
 }

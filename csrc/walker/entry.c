@@ -80,7 +80,8 @@ static PyObject *evaluate_text(const Walker *walker, PyObject *evaluator, PyObje
 }
 
 /* The stock `eval`, for an evaluator whose override leaves us nothing to do with a given tree. */
-static PyObject *pass_on(const Walker *walker, PyObject *evaluator, PyObject *text, PyObject *tree) {
+static PyObject *pass_on(const Walker *walker, PyObject *evaluator, PyObject *text,
+                         PyObject *tree) {
     if (PyObject_SetAttr(evaluator, walker->name.expr, text) < 0) return NULL;
     return PyObject_CallMethodObjArgs(evaluator, walker->name._eval, tree, NULL);
 }
@@ -104,7 +105,8 @@ static PyObject *evaluate(const Walker *walker, PyObject *evaluator, const Argum
         value = Py_NewRef(walker->declined);
     } else if (!is_compound ||
                PyObject_SetAttr(evaluator, walker->name._max_count, walker->zero) == 0) {
-        value = (passes_on ? pass_on : evaluate_text)(walker, evaluator, values[TEXT], values[TREE]);
+        value = passes_on ? pass_on(walker, evaluator, values[TEXT], values[TREE])
+                          : evaluate_text(walker, evaluator, values[TEXT], values[TREE]);
     }
     Py_DECREF(values[TEXT]);
     Py_DECREF(values[TREE]);

@@ -71,7 +71,8 @@ static bool fill_walker(Walker *walker, PyObject *keywords) {
     PyTypeObject *descriptor_type = Py_TYPE(walker->mro_descriptor);
     walker->read_mro = (descrgetfunc)PyType_GetSlot(descriptor_type, Py_tp_descr_get);
     if (PyType_Check(walker->function_type)) {
-        walker->bind_function = (descrgetfunc)PyType_GetSlot((PyTypeObject *)walker->function_type, Py_tp_descr_get);
+        PyTypeObject *function_type = (PyTypeObject *)walker->function_type;
+        walker->bind_function = (descrgetfunc)PyType_GetSlot(function_type, Py_tp_descr_get);
     }
     return fill(walker, classes, walker->ast, PyObject_GetAttrString) &&
            fill(walker, operators, walker->operator_module, PyObject_GetAttrString) &&

@@ -49,6 +49,10 @@ ROWS = {
         "NumPy",
     ),
     "The drop-in, from text | simpleeval": ("Drop-in, from text", "simpleeval"),
+    "The drop-in, in a whole program (casbin) | simpleeval": (
+        "Drop-in, casbin's enforce",
+        "simpleeval",
+    ),
     "The command, on a file of expressions | a `while read` loop in bash": (
         "The command on distinct lines",
         "bash's while read",

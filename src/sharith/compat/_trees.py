@@ -20,9 +20,8 @@ _SIGHTS_TO_MAKE_ROOM = 30
 _KEYWORD_AFTER_NUMBER = re.compile(r"[0-9](?<!\w\w)\w*(?:\.\w*)?(?:and|or|not|i[fns]|else)")
 _LETTER_AFTER_DIGIT = re.compile(r"[0-9]\.?[a-zA-Z]")  # much quicker, and seldom matches
 _DOUBTFUL_ESCAPE = re.compile(r"""\\[^'"abfnrtvx\n]""")
-_LONG_NUMBER = re.compile(
-    r"(?<![\d_])[\d_]{640}"
-)  # which sys.set_int_max_str_digits may refuse later
+_LEAST_DIGIT_LIMIT = 640  # sys.set_int_max_str_digits may later refuse a number so long
+_LONG_NUMBER = re.compile(rf"(?<![\d_])[\d_]{{{_LEAST_DIGIT_LIMIT}}}")
 
 
 def _is_one_statement(text: str, tree: ast.stmt) -> bool:
@@ -34,7 +33,9 @@ def _is_one_statement(text: str, tree: ast.stmt) -> bool:
 
 def _parses_silently(text: str, tree: ast.stmt) -> bool:
     """Whether parsing again would give no warning or error, which a later call would miss."""
-    if type(tree) is not ast.Expr or (len(text) >= 640 and _LONG_NUMBER.search(text)):
+    if type(tree) is not ast.Expr or (
+        len(text) >= _LEAST_DIGIT_LIMIT and _LONG_NUMBER.search(text)
+    ):
         return False
     if _LETTER_AFTER_DIGIT.search(text) and _KEYWORD_AFTER_NUMBER.search(text):
         return False
