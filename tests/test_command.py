@@ -1,6 +1,7 @@
 """The command's options, statuses and forms of output."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -106,8 +107,12 @@ def test_every_width_reads_back_as_the_low_bits(sharith):
         (["--strict", "--envsubst"], 2, "does not go with --envsubst"),
         (["--envsubst", "--expand"], 2, "not allowed"),
         (["--envsubst", "PORT"], 2, "in single quotes"),
-        (["--envsubst", "listen $PORT"], 2, "-f FILE or standard input"),
-        (["--envsubst", "${A:-1}"], 2, "in single quotes"),
+        (["--envsubst", "site.conf"], 2, "-f FILE or standard input"),
+        (["--envsubst", "-v", "$A $B"], 2, "GNU envsubst is --variables"),
+        (["--envsubst", "--variables"], 2, "takes a list"),
+        (["--envsubst", "$A", "--variables", "-f", __file__], 2, "and no file"),
+        (["--variables", "$A"], 2, "only with --envsubst"),
+        (["--expand", "--extended"], 2, "only with --envsubst"),
         (["--envsubst", "$A", "$B"], 2, "in one argument"),
         (["--expand", __file__], 2, "write -f"),
         (["-f", "absent\x1b"], 2, "absent\\x1b: "),
@@ -119,6 +124,27 @@ def test_statuses(arguments, status, words):
     outcome = run(*arguments)
     assert outcome[:2] == (status, b"")
     assert words in outcome[2] if words else not outcome[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["min(3, 4)"], "write 3 < 4 ? 3 : 4"),
+        (["sqrt(4)"], "spell sqrt out"),
+        (["-v", "k=a.b", "seen[$k]"], "declare -A seen"),
+        (["seen[a.b]"], "declare -A seen"),
+        (["-v", "t=089", "${t##+(0)}"], "pass --extglob"),
+        (["--strict", "-v", "n=1", "$n"], "under --strict"),
+        (["--strict", "-v", "n=08", "n"], "leave them out"),
+        (["--expand", "$((min(3, 4)))"], "write 3 < 4 ? 3 : 4"),
+    ],
+)
+def test_a_hint_names_only_what_the_command_has(arguments, words):
+    for mode in [[]] if "--expand" in arguments else [[], ["--json"], ["--explain"]]:
+        _, output, messages = run(*mode, *arguments)
+        shown = output.decode() + messages
+        assert words in shown
+        assert not re.search(r"functions=|=True|dict|int\(", shown)
 
 
 def test_help_and_version(sharith):

@@ -55,6 +55,41 @@ def test_a_value_at_fault_is_named_and_shown(sharith, value, words):
         assert words in advice
 
 
+EDITING_KEYS = ["\x08", "\x7f", "\x1b[3~", "\x1b[D", "\x1bOA", "\x1b[1;5C", "\x1b[H", "\x1b[200~"]
+
+
+@pytest.mark.parametrize("key", EDITING_KEYS)
+def test_an_editing_key(sharith, key):
+    for value in f"{key}12", f"1{key}{key}2", f"12{key}", f"{key}12\x1b[201~":
+        for text in "n * 2", "$n * 2", "10#$n", "t[0]", f"{value} * 2":
+            advice = hint(sharith, text, n=value, t=[value])
+            assert "an editing key got into" in advice and "read -e" in advice, advice
+        with pytest.raises(sharith.ArithError) as caught:
+            sharith.evaluate("n * 2", {"n": value}, strict=True)
+        assert "read -e" in caught.value.hint
+    assert "read -e" in hint(sharith, "n * 2", n=f"08{key}")
+
+
+@pytest.mark.parametrize("text", ["${s:0:${#s}-1}", "${s:0:-2} + 1", "${t:1:-3}"])
+def test_a_value_too_short_for_a_length(sharith, text):
+    assert "the value is too short for that length" in hint(sharith, text, s="", t="12")
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "repeated"),
+    [
+        ("$t >= 0 && $t <= 2359", "0830", "$t"),
+        ("t >= 0 && ${t} <= 2359", "0830", "t"),
+        ("$t * $t", "1.5", "$t"),
+        ("$t * 2 + $t", "", "$t"),
+        ("$t >= 0 && $tt + 10#$t + t[1]", "0830", None),
+    ],
+)
+def test_a_fix_for_each_use(sharith, text, value, repeated):
+    advice = hint(sharith, text, t=value)
+    assert f"Each use of {repeated} needs that" in advice if repeated else "Each use" not in advice
+
+
 def test_whatever_a_value_is_the_hint_names_it(sharith):
     source, failures = random.Random(5), 0
     bits = [*"0189aefxN#.,:-+*/%()[]?'\"$ \n\r=<!", "\x1b[m", "\xe9", "10#", "0x", "**"]

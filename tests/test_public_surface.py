@@ -18,7 +18,7 @@ SIGNATURES = {
     "evaluate": f"text, variables=None, *, {ALL_OPTIONS}",
     "explain": f"text, variables=None, *, {ALL_OPTIONS}",
     "expand": f"text, variables=None, *, {TEMPLATE_OPTIONS}",
-    "envsubst": f"text, variables=None, *, only=None, {TEMPLATE_OPTIONS}",
+    "envsubst": f"text, variables=None, *, only=None, extended=False, {TEMPLATE_OPTIONS}",
     "compile": f"text, *, {ALL_OPTIONS}",
     "parse": (
         "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None"
@@ -93,7 +93,7 @@ NODES = {
     "Word": ("parts",),
 }
 FLAGS = """-h --help -v -f --format --overflow --keep-going --json --posix --nounset --test --expand
-    --explain --version --width --envsubst --extglob --strict --dialect"""
+    --explain --version --width --envsubst --extglob --strict --dialect --extended --variables"""
 
 
 def find(sharith, path):

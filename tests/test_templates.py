@@ -1,12 +1,6 @@
 """envsubst, and long templates of both kinds."""
 
-import random
-import re
-import subprocess
-
 import pytest
-from support.bash import program
-from support.command import posix_only, run
 
 VARIABLES = {"PORT": "80", "APP": "shop", "EMPTY": "", "N": "2", "TRICKY": "$APP \\ `a` }"}
 
@@ -87,26 +81,6 @@ def test_errors(sharith, template, options, code):
 def test_options_reach_the_arithmetic(sharith):
     options = {"extglob": True, "functions": {"max": max}, "only": ["t"]}
     assert sharith.envsubst("$((max(${t##+(0)}, 1)))", {"t": "09"}, **options) == "9"
-
-
-def generated_text(seed, encoding):
-    pieces = [*"$$$$${{}}}\\`\"'():-=?+#[]1_ \0é", "\n", "\r\n", "\r", "${", "APP", "N", "UNSET"]
-    text = "".join(random.Random(seed).choices([*pieces, "$TRICKY", "${PORT}"], k=30_000))
-    # Takes out what GNU envsubst lacks, and what looks like UTF-16.
-    return re.sub(r"\$(?=\(\(|\{\w+:[-=?+]|\0)", "$ ", text).encode(encoding)
-
-
-@posix_only
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1"])
-@pytest.mark.parametrize("names", [[], ["$APP ${PORT},$UNSET"]])
-def test_against_gnu_envsubst(sharith, encoding, names):
-    text = generated_text(encoding, encoding)
-    variables = VARIABLES | {"_": "u"}
-    expected = subprocess.run(
-        [program("envsubst"), *names], input=text, env=variables, capture_output=True, check=True
-    ).stdout
-    assert expected != text
-    assert run("--envsubst", *names, stdin=text, **variables) == (0, expected, "")
 
 
 @pytest.fixture(params=["expand", "envsubst"])

@@ -102,7 +102,7 @@ static PyObject *call_expand(PyObject *self, PyObject *const *args, size_t size,
 static PyObject *call_envsubst(PyObject *self, PyObject *const *args, size_t size,
                                PyObject *names) {
     module_state *state = ((wrapper *)self)->state;
-    return call_template(self, args, size, names, state->objects[EVERY_NAME]);
+    return call_template(self, args, size, names, state->objects[ENVSUBST]);
 }
 
 /* Takes over `found`, and gives NULL, with no exception, unless it has that type. */

@@ -34,7 +34,7 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find_class(helpers, "CoroutineType", &objects[TYPE_COROUTINE]) &&
                 find(helpers, "environ", &objects[OS_ENVIRON]) &&
                 find(helpers, "HERE_DOCUMENT", &objects[HERE_DOCUMENT]) &&
-                find(helpers, "EVERY_NAME", &objects[EVERY_NAME]) &&
+                find(helpers, "ENVSUBST", &objects[ENVSUBST]) &&
                 find(objects[TYPE_STORE], "attributes", &objects[STORE_ATTRIBUTES]) &&
                 find(objects[TYPE_MAPPING], "__contains__", &objects[MAPPING_CONTAINS]) &&
                 find(objects[TYPE_METHOD], "__func__", &objects[METHOD_FUNC]) &&

@@ -101,7 +101,7 @@ enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, TYPE_COROUTINE,
     OS_ENVIRON,
-    HERE_DOCUMENT, EVERY_NAME,                                       /* kinds of template */
+    HERE_DOCUMENT, ENVSUBST,                                         /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     METHOD_FUNC, /* the descriptor of `__func__`, which is quicker than its name */
     OBJECT_COUNT

@@ -31,6 +31,11 @@ PATTERNS = {
     ],
     "The release refused what is now supported": [
         "test_column_variables.py::test_bad_variables*-k[[]x]-variables7-*",
+        "test_command.py::test_statuses*-2--f FILE or standard input]",
+        "test_command.py::test_statuses*-arguments37-2-in single quotes]",
+    ],
+    "The output is the same, and has a warning now": [
+        "test_templates.py::test_against_gnu_envsubst*",
     ],
     "Corrected: advice for people has other words": [
         "test_column_inputs.py::test_a_bad_call*-columns4-*'a' has 2 dimensions]",

@@ -26,6 +26,7 @@ DEEP = {
     "subscripts": ("a[" * DEPTH + "1/0" + "]" * DEPTH, {"a": [0]}),
     "few subscripts": ("a[" * 49 + "0" + "]" * 49, {"a": [0]}),
     "defaults": ("${u:-" * DEPTH + "1" + "}" * DEPTH, {}),
+    "defaults in braces": ("${u:-{" * DEPTH + "1" + "}}" * DEPTH, {}),
     "quoted defaults": ('"${u:-' * DEPTH + "1" + '}"' * DEPTH, {}),
     "arithmetic": ("$((" * DEPTH + "1/0" + "))" * DEPTH, {}),
     "elements": ("${a[" * DEPTH + "0" + "]}" * DEPTH, {"a": [0]}),
@@ -60,6 +61,7 @@ WAYS = [
     lambda text, variables, **options: str(sharith.explain(text, variables, **options)),
     lambda text, variables, **options: sharith.expand(f"{text} $(({text}))", variables, **options),
     lambda text, variables, **options: sharith.envsubst(text, variables, **options),
+    lambda text, variables, **options: sharith.envsubst(text, variables, extended=True, **options),
     lambda text, variables, **options: sharith.compile(text, **options).evaluate_columns(
         {"x": [0]}, variables={"a": [0]}
     ),

@@ -89,6 +89,8 @@ class Templates(Usual):
     def piece(self):
         if self.chance(0.3):
             return self.pick(["a ", "\n", "é", "'", '"', "\\$", "\\\n", "$ ", "}", "\r\n", "$path"])
+        if self.chance(0.05):
+            return self.pick(["$$", "$${x}", "${u-$$x}", "${path#$$}", "${k/e/$1}", '${u-{"a"}}'])
         if self.chance(0.2):
             word = self.pick(["a b", "'a'", '"$x"', "\\}", "~", "é", "$1", "[$k]", "{}", "(", "$ "])
             return f"${{{self.pick(['u', 'x'])}{self.pick([':-', ':+', '-', '#'])}{word}}}"
@@ -98,4 +100,5 @@ class Templates(Usual):
         text = "".join(self.piece() for _ in range(self.pick([1, 2, 3, 4])))
         if self.chance(0.5):
             return [("expand", [text], {})]
-        return [("envsubst", [text], self.pick([{}, {}, {"only": [*"xyi", "u", "path"]}]))]
+        keywords = self.pick([{}, {}, {"only": [*"xyi", "u", "path"]}])
+        return [("envsubst", [text], keywords | self.pick([{}, {"extended": True}]))]

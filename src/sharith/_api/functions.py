@@ -9,7 +9,7 @@ from .._evaluator.rule import Rule
 from .._lazy import LazyModule
 from .._limits import DEFAULT_MAX_WORK
 from .._options import checked_options, checked_text, in_effect
-from .._templates import EVERY_NAME, HERE_DOCUMENT
+from .._templates import ENVSUBST, EXTENDED, HERE_DOCUMENT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -97,6 +97,7 @@ def envsubst(
     variables: aliases.Variables = None,
     *,
     only: Iterable[str] | None = None,
+    extended: bool = False,
     dialect: aliases.Dialect = "bash",
     overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
@@ -108,6 +109,7 @@ def envsubst(
     """Replaces ``$name``, ``${name}``, ``${name:-word}`` and its kin, and ``$(( ))``.
 
     Nothing else is special. With ``only``, an expansion that shows any other name stays whole.
+    ``extended`` adds bash's other operators, ``$$`` for a dollar and nested braces in a default.
     """
     options = checked_options(
         expanded=False,
@@ -122,7 +124,8 @@ def envsubst(
         literal_keys=False,
     )
     text = checked_text(text)
-    kind = EVERY_NAME if only is None else envsubst_templates.checked_names(only)
+    syntax = EXTENDED if extended else ENVSUBST
+    kind = syntax if only is None else (syntax, envsubst_templates.checked_names(only))
     return fill_text(text, kind, variables, *options)
 
 

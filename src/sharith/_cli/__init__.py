@@ -22,6 +22,9 @@ def _run(words: list[str]) -> int:
         print(HELP, end="")
     elif "--version" in arguments.switches:
         print(f"sharith {__version__} ({BACKEND} back end)")
+    elif "--variables" in arguments.switches:
+        for name in arguments.names or ():
+            print(name)
     else:
         return Session(arguments).run()
     return statuses.SUCCESS

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 
-from .._options import DIALECTS, is_name
+from .._options import DIALECTS, PLAIN_PARAMETER, is_name
 from .._variables.scope import split_reference
 from .formats import BASES, WIDTHS
 
@@ -13,9 +14,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 HELP = """\
-usage: sharith [OPTION]... [EXPRESSION]...
+usage: sharith [OPTION]... [EXPRESSION]...    or: sharith -h | --version
 Evaluates bash's arithmetic. With no expression or file, reads standard input.
-
   sharith -v month=09 '10#$month + 1' '6 * 7'        prints 10 and 42
   sharith --envsubst '$PORT $APP' < app.conf.in > app.conf
 
@@ -24,6 +24,8 @@ Evaluates bash's arithmetic. With no expression or file, reads standard input.
   --keep-going        go on after an error
   --test              print nothing; status 0 if the last value is not 0, else 1
   --envsubst [NAMES]  fill in $name, ${name:-word} and $(( )), or only NAMES
+    --extended        also ${name-word}, ${name?word}, $$ and more, for Compose
+    --variables       print the names in NAMES instead
   --expand            fill in a template as bash does a here-document
   --explain           show the grouping, each step, and any surprises
   --format FORM       hex, octal, binary, decimal, or a base from 2 to 64
@@ -34,7 +36,6 @@ Evaluates bash's arithmetic. With no expression or file, reads standard input.
   --overflow[=wrap]   make overflow an error, instead of wrapping around
   --nounset           make an unset variable an error
   --strict            refuse what a rule's author never means, such as 0 < x < 9
-  --version, -h       print the version and back end, or this help
 Status: 1 after an error (2 with --test), 2 for bad usage or file trouble.
 """
 
@@ -46,7 +47,9 @@ _LIBRARY_SWITCHES: dict[str, dict[str, Any]] = {
     "--extglob": {"extglob": True},
     "--strict": {"strict": True},
 }
-SWITCHES = (*MODES, *_LIBRARY_SWITCHES, "--keep-going", "--json", "--version", "--help", "-h")
+_OF_ENVSUBST = ("--extended", "--variables")
+_OTHER_SWITCHES = ("--keep-going", "--json", "--version", "--help", "-h")
+SWITCHES = (*MODES, *_LIBRARY_SWITCHES, *_OF_ENVSUBST, *_OTHER_SWITCHES)
 WITH_VALUE = ("-v", "-f", "--format", "--width", "--overflow", "--dialect")
 _OVERFLOWS = ("wrap", "raise")
 
@@ -85,19 +88,14 @@ def _split_option(word: str) -> tuple[str, str | None] | None:
     return None
 
 
-def _listed_names(text: str) -> frozenset[str]:
-    """The names in a text such as `$PORT, ${APP}`."""
-    names = []
-    for word in text.replace(",", " ").replace("$", " $").split():
-        is_braced = word.startswith("${") and word.endswith("}")
-        name = word[2:-1] if is_braced else word[1:]
-        if not word.startswith("$") or not is_name(name):
-            raise UsageError(
-                f"--envsubst takes names in single quotes, such as '$PORT $APP', not {text}: "
-                "the template comes from -f FILE or standard input"
-            )
-        names.append(name)
-    return frozenset(names)
+def _listed_names(text: str) -> list[str]:
+    """Each `$NAME` and `${NAME}`. Like GNU envsubst, it passes over all else."""
+    if "$" not in text and text.replace(",", " ").strip():
+        raise UsageError(
+            f"--envsubst takes names in single quotes, such as '$PORT $APP', not {text}: "
+            "the template comes from -f FILE or standard input"
+        )
+    return [bare or braced for bare, braced in re.findall(PLAIN_PARAMETER, text)]
 
 
 class Arguments:
@@ -116,7 +114,9 @@ class Arguments:
         self.is_formatted = self.base != 10 or self.width is not None
         self.json = "--json" in self.switches
         self._check_mode()
-        self.only = self._take_names() if self.mode == "--envsubst" else None
+        self.names = self._take_names() if self.mode == "--envsubst" else None
+        if "--variables" in self.switches and (self.names is None or self.inputs):
+            raise UsageError("--variables takes a list such as '$PORT $APP', and no file")
 
     def _read(self, words: list[str]) -> None:
         position = 0
@@ -161,7 +161,8 @@ class Arguments:
         elif option == "-v":
             name, equals, text = value.partition("=")
             if not equals or not split_reference(name):
-                raise UsageError(f"-v {value} is not NAME=VALUE")
+                remark = ": the -v of GNU envsubst is --variables" if "$" in name else ""
+                raise UsageError(f"-v {value} is not NAME=VALUE{remark}")
             self.variables.append((name, text))
         elif option == "--overflow":
             if value not in _OVERFLOWS:
@@ -204,13 +205,16 @@ class Arguments:
             raise UsageError(f"--json, --format and --width do not go with {self.mode}")
         if self.is_template and "--strict" in self.switches:
             raise UsageError(f"--strict is for rules, and does not go with {self.mode}")
+        for switch in _OF_ENVSUBST:
+            if switch in self.switches and self.mode != "--envsubst":
+                raise UsageError(f"{switch} goes only with --envsubst")
         if self.mode == "--expand":
             for text in self.inputs:
                 if not isinstance(text, File) and os.path.isfile(text):
                     message = f"{text} would be taken as the template's text: write -f {text}"
                     raise UsageError(message)
 
-    def _take_names(self) -> frozenset[str] | None:
+    def _take_names(self) -> list[str] | None:
         """Takes the argument of --envsubst out of the inputs."""
         texts = [each for each in self.inputs if not isinstance(each, File)]
         self.inputs = [each for each in self.inputs if isinstance(each, File)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from .. import ArithError
 from .arguments import Arguments
 from .formats import formatter
-from .reports import complain, report_error
+from .reports import complain, fit_hint, report_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class Printer:
         self._format = formatter(arguments.base, arguments.width)
         self.pending: list[int] = []  # values, which are quicker to print together
         self.last_value: int | None = None  # of those that were pending
+        self._advice_given: set[str] = set()
 
         # Where a message belongs.
         self.file_name: str | None = None
@@ -45,8 +46,10 @@ class Printer:
         hint: str | None = None,
     ) -> None:
         """Standard output's share of an evaluation."""
+        if isinstance(outcome, ArithError):
+            fit_hint(outcome, hint)
         if self._arguments.json:
-            self._print_json(text, outcome, explanation, hint)
+            self._print_json(text, outcome, explanation)
         elif explanation:
             from .._explain.explanation import lines_of
 
@@ -58,11 +61,7 @@ class Printer:
             self.print_pending()
 
     def _print_json(
-        self,
-        text: str,
-        outcome: int | ArithError,
-        explanation: Explanation | None,
-        hint: str | None,
+        self, text: str, outcome: int | ArithError, explanation: Explanation | None
     ) -> None:
         import json
 
@@ -71,8 +70,6 @@ class Printer:
             record["error"] = {"message": str(outcome)}
             for field in _ERROR_FIELDS:
                 record["error"][field] = getattr(outcome, field)
-            if hint:
-                record["error"]["hint"] = hint
         else:
             record["value"] = outcome
             if self._arguments.is_formatted:
@@ -93,6 +90,11 @@ class Printer:
     def complain(self, message: str) -> None:
         self.print_pending()
         complain(self._place() + message)
+
+    def warn_once(self, cause: str, advice: str) -> None:
+        if advice not in self._advice_given:
+            self._advice_given.add(advice)
+            self.complain(f"warning: {cause}: {advice}")
 
     def report_error(self, error: ArithError, hint: str | None = None) -> None:
         self.print_pending()

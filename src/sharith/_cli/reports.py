@@ -43,10 +43,15 @@ def complain(message: str, details: Sequence[str] = (), hint: str | None = None)
     _tell([f"{_painted('sharith:', _RED)} {_escaped(message)}", *map(_painted_detail, details)])
 
 
-def report_error(place: str, error: ArithError, hint: str | None = None) -> None:
-    """A `hint` takes the place of the error's own."""
+def fit_hint(error: ArithError, hint: str | None) -> None:
+    """A `hint` takes the place of the error's own, which names only what the command has."""
+    error._sharith_in_command = True
     if hint:
         error.hint = hint
+
+
+def report_error(place: str, error: ArithError, hint: str | None = None) -> None:
+    fit_hint(error, hint)
     message, *details = error.render().split("\n")
     complain(place + message, details)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 
 from .. import ArithError, ExpansionError, Shell, UnboundVariableError
@@ -15,6 +15,7 @@ from .._expansion.words import Expander
 from .._limits import MAX_TEMPLATE_LENGTH
 from .._options import NAME
 from .._templates.envsubst import Envsubst
+from .._templates.extended import Extended, forms_left
 from .._templates.here_document import HereDocument
 from .._templates.template import Template
 from .arguments import Arguments, File
@@ -29,7 +30,13 @@ _CONVERT = "convert it to UTF-8, as iconv does"
 
 # In Shift JIS, Big5 and GBK, a character may end in the byte of a backslash, backtick or brace.
 _UNCLEAR_IN_DOCUMENT = _FOREIGN_BYTE + r"[\\`]"
-_UNCLEAR_IN_DEFAULT = rf"\$\{{{NAME}:[-=?+][^${{}}\n]*{_FOREIGN_BYTE}\}}[^${{}}\n]*\}}"
+_UP_TO_FOREIGN_BYTE = r"[^${}\n]*" + _FOREIGN_BYTE
+_TWO_ENDS = r"\}[^${}\n]*\}"
+_UNCLEAR_IN_DEFAULT = rf"\$\{{{NAME}:[-=?+]{_UP_TO_FOREIGN_BYTE}{_TWO_ENDS}"
+_UNCLEAR_IF_EXTENDED = (
+    rf"\$\{{{NAME}(?::?[-=?+]{_UP_TO_FOREIGN_BYTE}(?:\{{|{_TWO_ENDS})"
+    rf"|[#%/^,~]{_UP_TO_FOREIGN_BYTE}(?:[\\`[]|{_TWO_ENDS}))"
+)
 
 
 class _LocatedError(Exception):
@@ -61,7 +68,7 @@ def _here_document_hint(error: ArithError) -> str | None:
 
 
 def _envsubst_hint(error: ArithError, arguments: Arguments) -> str | None:
-    if isinstance(error, UnboundVariableError) and arguments.only is None:
+    if isinstance(error, UnboundVariableError) and arguments.names is None:
         return "set it, or if it is to stay, give --envsubst a list of the names to replace"
     return None
 
@@ -116,14 +123,30 @@ def _expand_file(file: TextFile, text: str, shell: Shell) -> bytes:
     return _encoded(file, text, filled)
 
 
+def _form_left(
+    text: str, filled: str, only: frozenset[str] | None, variables: Container[str]
+) -> str | None:
+    """The first that --extended would fill in, and that does not look like the file's own."""
+    for start, name in forms_left(text, filled):
+        is_wanted = (name in variables or start.endswith("?")) if only is None else name in only
+        if is_wanted:
+            return start if start.endswith("}") else start + "...}"
+    return None
+
+
 def _substitute_file(
-    file: TextFile, text: str, shell: Shell, only: frozenset[str] | None, printer: Printer
+    file: TextFile, text: str, arguments: Arguments, calculator: Calculator, printer: Printer
 ) -> bytes:
     """Gives the bytes that GNU envsubst gives, unless that would quietly replace nothing."""
     if "$\0" in text and not file.mark:
         raise _refuse_nuls(file)
-    _check_second_bytes(file, text, _UNCLEAR_IN_DEFAULT)
-    filled, has_utf8_value = _filled(shell, text, partial(Envsubst, only=only))
+    is_extended = "--extended" in arguments.switches
+    only = None if arguments.names is None else frozenset(arguments.names)
+    _check_second_bytes(file, text, _UNCLEAR_IF_EXTENDED if is_extended else _UNCLEAR_IN_DEFAULT)
+    kind = partial(Extended if is_extended else Envsubst, only=only)
+    filled, has_utf8_value = _filled(calculator.shell, text, kind)
+    if not is_extended and (form := _form_left(text, filled, only, calculator.variables)):
+        printer.warn_once(f"{form} stays as it is", "add --extended to fill it in")
     if has_utf8_value and re.search(_FOREIGN_BYTE, text):
         printer.complain(f"warning: it is not UTF-8, but a value for it is: {_CONVERT}")
     return _encoded(file, text, filled)
@@ -142,7 +165,7 @@ def fill(
         text = _read_template(file)
         calculator.watch_for_dynamic_names(text)
         if is_envsubst:
-            return _substitute_file(file, text, calculator.shell, arguments.only, printer)
+            return _substitute_file(file, text, arguments, calculator, printer)
         return _expand_file(file, text, calculator.shell)
     except _LocatedError as located:
         cause, printer.line_number = located.error, located.line

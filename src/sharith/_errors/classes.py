@@ -39,6 +39,7 @@ class ArithError(ValueError, ArithmeticError):
     _sharith_frame: Frame | None = None
     _sharith_flags: int = 0
     _sharith_function_names: tuple[str, ...] = ()
+    _sharith_in_command: bool = False
     _sharith_refused_value: tuple[str, object] | None = None  # with the variable that held it
 
     def __init__(
@@ -135,6 +136,7 @@ def _own_hint(error: ArithError) -> str | None:
             frame=error._sharith_frame,
             flags=error._sharith_flags,
             function_names=error._sharith_function_names,
+            in_command=error._sharith_in_command,
             refused_value=error._sharith_refused_value,
         )
         attributes["hint"] = hints.hint_for(failure)

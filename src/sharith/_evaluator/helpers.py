@@ -20,7 +20,7 @@ from .._errors.frames import Frame
 from .._lazy import LazyModule
 from .._runtime.context import Context
 from .._runtime.requests import Subscript
-from .._templates import EVERY_NAME as EVERY_NAME
+from .._templates import ENVSUBST as ENVSUBST
 from .._templates import HERE_DOCUMENT as HERE_DOCUMENT
 from .._variables.assignment import assign_scalar
 from .._variables.indexed_array import IndexedArray as IndexedArray

@@ -1,7 +1,8 @@
-"""Fills in templates of two kinds: here-documents, and those of envsubst."""
+"""Fills in templates of three kinds: here-documents, and those of envsubst, plain or extended."""
 
-Kind = str | frozenset[str]
-"""One of the two below, or for envsubst the only names to replace."""
+Kind = str | tuple[str, frozenset[str]]
+"""One of those below, or a kind of envsubst with the only names to replace."""
 
 HERE_DOCUMENT = "here-document"
-EVERY_NAME = "envsubst"
+ENVSUBST = "envsubst"
+EXTENDED = "extended"

@@ -22,8 +22,6 @@ _START = (
     rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:[-=?+]))"
     r"|(?P<arithmetic>\(\())"
 )
-_next_start = re.compile(_START).search
-_next_in_word = re.compile(_START + r"|\}").search
 
 
 def checked_names(only: Iterable[str]) -> frozenset[str]:
@@ -45,6 +43,11 @@ def _empty_word(text: str, start: int, end: int) -> Word:
 
 
 class Envsubst(Template):
+    """It also knows the tokens that only `Extended` finds: `$$`, a `{` and an edit."""
+
+    _starts = re.compile(_START)
+    _in_word = re.compile(_START + r"|\}")
+
     def __init__(self, text: str, expander: Expander, only: frozenset[str] | None) -> None:
         super().__init__(text, expander)
         self._only = only
@@ -53,7 +56,8 @@ class Envsubst(Template):
 
     def expansions(self) -> Iterator[Found]:
         text, only, end = self.text, self._only, 0
-        while match := _next_start(text, end):
+        next_start = self._starts.search
+        while match := next_start(text, end):
             start, end = match.span()
             self.at = start
             if match.lastgroup in ("bare", "braced"):
@@ -62,29 +66,31 @@ class Envsubst(Template):
                     yield start, end, name
                 else:
                     self.context.surcharge(NAME_SURCHARGE)
-            elif not (close := self._end_of(match)):
+            elif not (close := self._end_in_bash(match) or self._end_of_default(match)):
                 self.context.surcharge(NAME_SURCHARGE)
             else:
                 end = close
                 if word := self.word_at(start, end):
                     yield start, end, word
 
-    def _end_of(self, match: re.Match[str]) -> int | None:
-        """Of the arithmetic or the default that the match starts, if that is ever closed."""
-        if match["arithmetic"]:
+    def _end_in_bash(self, match: re.Match[str]) -> int | None:
+        """If the match starts arithmetic or an edit, and that is ever closed."""
+        if match.lastgroup == "arithmetic":
             return self._scanner.arithmetic_end(match.start())
-        if match.start() in self._unclosed:
+        return self._scanner.end(match.start()) if match.lastgroup == "edited" else None
+
+    def _end_of_default(self, match: re.Match[str]) -> int | None:
+        """If the match starts one, and that is ever closed."""
+        if not match["operator"] or match.start() in self._unclosed:
             return None
         starts, at = [match.start()], match.end()
-        while starts and (inner := _next_in_word(self.text, at)):
+        while starts and (inner := self._in_word.search(self.text, at)):
             self._scanner.count_token(at, inner.end())
-            at = inner.end()
+            at = self._end_in_bash(inner) or inner.end()
             if inner[0] == "}":
                 starts.pop()
-            elif inner["operator"]:
+            elif inner["operator"] or inner[0] == "{":
                 starts.append(inner.start())
-            elif inner["arithmetic"]:
-                at = self._scanner.arithmetic_end(inner.start()) or at
         if starts:
             self._scanner.count_token(at, len(self.text))
             self._unclosed.update(starts)
@@ -96,25 +102,34 @@ class Envsubst(Template):
         text, at = self.text, start
         whole = _empty_word(text, start, end)
         open_words = [whole]
+        is_plain_brace: list[bool] = []  # for each that is open
         names: set[str] = set()
-        while match := _next_in_word(text, at, end):
+        while match := self._in_word.search(text, at, end):
             parts = open_words[-1].parts
             parts += filter(None, [text[at : match.start()]])
             at = match.end()
-            if match[0] == "}":
-                open_words.pop().end = match.start()
-            elif not match["arithmetic"]:
+            if match[0] == "{":
+                is_plain_brace.append(True)
+                parts.append("{")
+            elif match[0] == "}":
+                if is_plain_brace.pop():
+                    parts.append("}")
+                else:
+                    open_words.pop().end = match.start()
+            elif match["bare"] or match["braced"]:
                 node = self._parameter(match, end)
                 parts.append(node)
                 names.add(node.name)
-                open_words += node.operands
+                if node.operands:
+                    open_words += node.operands
+                    is_plain_brace.append(False)
                 if len(open_words) % MOST_LINKS == 0:
                     anchor(node)
-            elif close := self._scanner.arithmetic_end(match.start()):
-                parts += self._arithmetic(text[match.start() : close], names)
+            elif close := self._end_in_bash(match):
+                parts += self._as_in_bash(match, close, names)
                 at = close
             else:
-                parts.append(match[0])
+                parts.append(self.plain(match[0]))
             if len(open_words) > codes.MAX_NESTING + 1:
                 raise faults.TOO_DEEP.about("expansions are").error()
         return whole if self._only is None or names <= self._only else None
@@ -127,12 +142,16 @@ class Envsubst(Template):
             node.operands = (_empty_word(self.text, match.end(), limit),)
         return node
 
-    def _arithmetic(self, source: str, names: set[str]) -> list[str | Node]:
-        """Adds those that it shows to `names`."""
+    def _as_in_bash(self, match: re.Match[str], end: int, names: set[str]) -> list[str | Node]:
+        """Parses what the match starts, and adds those that it shows to `names`."""
+        source = self.text[match.start() : end]
         # To arithmetic, the carriage return of a line's end would be an illegal character.
         word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
         if self._only is not None:
-            self.context.surcharge(parsing_surcharge(source) + compiling_surcharge(source))
+            self._pay_for_names(source)
             names.update(*visible_names(word, self.context.functions or ()))
         parts: list[str | Node] = word.parts
         return parts
+
+    def _pay_for_names(self, source: str) -> None:
+        self.context.surcharge(parsing_surcharge(source) + compiling_surcharge(source))

@@ -13,8 +13,9 @@ from .._expansion.words import Expander
 from .._runtime.context import Context
 from .._variables.mapping_store import MappingStore
 from .._variables.scope import Scope
-from . import HERE_DOCUMENT, Kind
+from . import EXTENDED, HERE_DOCUMENT, Kind
 from .envsubst import Envsubst
+from .extended import Extended
 from .here_document import HereDocument
 from .template import Template
 
@@ -32,12 +33,13 @@ class Piece(NamedTuple):
 def template_of(text: str, kind: Kind, expander: Expander) -> Template:
     if kind == HERE_DOCUMENT:
         return HereDocument(text, expander)
-    return Envsubst(text, expander, kind if isinstance(kind, frozenset) else None)
+    syntax, only = kind if isinstance(kind, tuple) else (kind, None)
+    return (Extended if syntax == EXTENDED else Envsubst)(text, expander, only)
 
 
 def cut(text: str, flags: int, kind: Kind) -> list[Piece] | None:
     """None if it has a fault, or if its pieces depend on the caller's hook or functions."""
-    if flags & codes.CALLS and isinstance(kind, frozenset):
+    if flags & codes.CALLS and isinstance(kind, tuple):
         return None
     context = Context(flags, len(text))
     scope = Scope(MappingStore({}, context), context, None)
@@ -57,7 +59,7 @@ def cut(text: str, flags: int, kind: Kind) -> list[Piece] | None:
 def weight_of(key: tuple[str, int, Kind]) -> int:
     """The most bytes that the key takes, with the pieces and what an evaluator makes of them."""
     text, _, kind = key
-    names = kind if isinstance(kind, frozenset) else ()
+    names = kind[1] if isinstance(kind, tuple) else ()
     return prepared_weight_of(text) + sum(150 + len(name) for name in names)
 
 
@@ -68,6 +70,6 @@ def reads_as_in_arithmetic(word: Word) -> bool:
         for part in remaining.pop().parts:
             if isinstance(part, Parameter):
                 remaining += part.operands
-            elif isinstance(part, str) and "$" in part:  # which envsubst has not expanded
+            elif isinstance(part, str) and ("$" in part or "{" in part):  # plain only to envsubst
                 return False
     return not _has_quoting(word.source)

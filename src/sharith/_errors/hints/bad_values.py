@@ -11,7 +11,7 @@ from ..display import shorten
 from . import flaws
 from .comparisons import text_comparison
 from .flaws import Diagnosis, diagnose
-from .repairs import advice_to_write, repaired
+from .repairs import advice_to_write, on_other_uses, repaired
 from .scene import BLANKS, Failure, is_formula, with_fix
 from .suspects import Suspect
 
@@ -25,6 +25,10 @@ DATE_WITHOUT_NANOSECONDS = (
     "use GNU date (gdate), or count whole seconds with date +%s"
 )
 TIME_WITHOUT_NANOSECONDS = r"\d{9,20}[.,]?%?\d?N|[\d:T -]{5,20}[.,]%?\d?N"
+
+# Backspace, the arrows, Home and End, Delete and its neighbours, and the markers around a paste.
+_EDITING_KEY = r"[\x08\x7f]|\x1b(?:(?:O|\[(?:1;\d)?)[A-DFH]|\[\d{1,3}(?:;\d)?~)"
+READ_WITH_EDITING = "use read -e, which acts on such keys and on a paste's markers"
 
 # Values of which no number can be made: the shape, the kind and a remark.
 _OTHER_KINDS = (
@@ -54,6 +58,16 @@ def unsupplied(name: str) -> str | None:
         f"bash sets {shown} itself, and sharith does not: "
         f"the caller has to supply it, among the variables{option}"
     )
+
+
+def has_editing_key(text: str) -> bool:
+    """Beside other escape codes, those of the arrows are more likely a program's output."""
+    rest, count = re.subn(_EDITING_KEY, "", text)
+    return count > 0 and "\x1b" not in rest
+
+
+def on_editing_key(holds: object) -> str:
+    return f"{holds}, so an editing key got into the value: {READ_WITH_EDITING}"
 
 
 def foreign_character(text: str) -> str | None:
@@ -132,14 +146,19 @@ def _on_number(suspect: Suspect, found: Diagnosis, flags: int) -> str:
     if found.is_floating:
         remarks.append("Bash has only integers, so that rounds it")
     advice = f"{suspect}, which is {kind}: {advice_to_write(suspect, fix)}"
+    if not suspect.must_stay_a_name:
+        advice += on_other_uses(suspect, counts_bare_name=True)
     return ". ".join([advice, *remarks, *_other_readings(suspect, found)])
 
 
-def _on_key(suspect: Suspect, array: str) -> str:
-    advice = (
-        f"{suspect}, but the subscript of {array} is arithmetic, as it is no associative array: "
-        f"run declare -A {array} before its first use, or pass it as a dict"
-    )
+def not_associative(array: str, error: Failure) -> str:
+    declare = f"run declare -A {array} before its first use"
+    fix = f"in bash, {declare}" if error.in_command else f"{declare}, or pass it as a dict"
+    return f"the subscript of {array} is arithmetic, as it is no associative array: {fix}"
+
+
+def _on_key(suspect: Suspect, array: str, error: Failure) -> str:
+    advice = f"{suspect}, but {not_associative(array, error)}"
     if suspect.is_expansion:
         return advice
     return f"{advice}, and write {array}[{suspect.expansion}]"
@@ -158,10 +177,13 @@ def on_value(suspect: Suspect, error: Failure) -> str | None:
     scene, text, flags = suspect.scene, suspect.text, error.flags
     pattern = re.search(_EXTENDED_PATTERN, shorten(suspect.origin, 100))
     if pattern and not flags & (codes.EXTGLOB | codes.POSIX):
+        option = "--extglob" if error.in_command else "extglob=True"
         return (
             f"{suspect}, as {pattern[1]}( ) is a pattern only with extglob: "
-            "pass extglob=True or --extglob, or in bash run shopt -s extglob"
+            f"pass {option}, or in bash run shopt -s extglob"
         )
+    if has_editing_key(text):
+        return on_editing_key(suspect)
     if _lacks_nanoseconds(suspect):
         return f"{suspect}, so this {DATE_WITHOUT_NANOSECONDS}"
     base = 16 if suspect.prefix in ("0x", "0X") else int(suspect.prefix[:-1] or 0)
@@ -172,7 +194,7 @@ def on_value(suspect: Suspect, error: Failure) -> str | None:
         is_index = is_plain and set(found.flaws) <= {*flaws.PACKAGING, flaws.FRACTION}
         is_whole_subscript = scene.written(0, len(scene.text)) == suspect.origin
         if not is_index and (is_whole_subscript or not (is_number or is_formula(text))):
-            return _on_key(suspect, scene.array)
+            return _on_key(suspect, scene.array, error)
     comparison = text_comparison(scene, suspect.start, not suspect.is_expansion)
     if is_number:
         advice = _on_number(suspect, found, flags)
@@ -215,6 +237,7 @@ def on_empty(suspect: Suspect) -> str:
         fix = f"{prefix}0{suspect.origin}" if prefix else f"({suspect.origin} + 0)"
         fix += " if that means 0"
     advice = with_fix(f"{cause}, {effect}", f"write {fix}")
+    advice += on_other_uses(suspect, counts_bare_name=False)
     comparison = text_comparison(suspect.scene, suspect.start)
     is_beside_word = comparison and re.search(r'"[A-Za-z]', comparison)
     return f"{advice}. To compare text, write {comparison}" if is_beside_word else advice

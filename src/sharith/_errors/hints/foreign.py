@@ -6,7 +6,7 @@ import re
 
 from ..._engine import codes
 from ..._options import NAME
-from .bad_values import foreign_character
+from .bad_values import READ_WITH_EDITING, foreign_character, has_editing_key
 from .comparisons import text_comparison
 from .scene import REFERENCE, Failure, Scene, is_valid, with_fix
 
@@ -88,11 +88,11 @@ def on_call(scene: Scene, at: int, error: Failure) -> str | None:
         listed = ", ".join(sorted(names)[:_SHOWN_FUNCTIONS])
         return f"there is no function {name}: the functions are {listed}{more}"
     arguments, end = _arguments(scene, at + rest.end() - 1)
-    option = "allow it with the option functions="
+    option = "" if error.in_command else ", or allow it with the option functions="
     if fix := _without_function(name.rpartition(".")[2], arguments):
         fix = scene.grouped(fix, start, end)
-        return with_fix("bash has no functions", f"write {fix}, or {option}")
-    return f"bash has no functions: spell {name} out with operators such as ?:, or {option}"
+        return with_fix("bash has no functions", f"write {fix}{option}")
+    return f"bash has no functions: spell {name} out with operators such as ?:{option}"
 
 
 def on_word(scene: Scene) -> str | None:
@@ -107,7 +107,10 @@ def on_word(scene: Scene) -> str | None:
     return None
 
 
-def _on_character(char: str) -> str | None:
+def _on_character(scene: Scene) -> str | None:
+    char = scene.text[scene.at : scene.at + 1]
+    if not char.isprintable() and has_editing_key(scene.after(scene.at)):
+        return f"an editing key got into the text: {READ_WITH_EDITING}"
     if char == "\0":
         return "there is a NUL character: the text may be UTF-16 without a byte order mark"
     if char == "\r":
@@ -148,11 +151,12 @@ def _on_quotes(scene: Scene, flags: int) -> str | None:
     return f"{whole} is text, and {on_text(scene, flags)}"
 
 
-def _on_unexpanded(scene: Scene, flags: int) -> str | None:
-    after = scene.after(scene.at)
+def _on_unexpanded(scene: Scene, error: Failure) -> str | None:
+    after, flags = scene.after(scene.at), error.flags
     if not (flags & codes.EXPANDED and after.startswith(("$", "`"))):
         return None
-    where = "under strict=True" if flags & codes.STRICT else "by let, or under expanded=True"
+    strict = "--strict" if error.in_command else "strict=True"
+    where = f"under {strict}" if flags & codes.STRICT else "by let, or under expanded=True"
     cause = f"nothing is expanded {where}"
     if name := re.match(rf"\$({NAME})|\$\{{({REFERENCE})\}}", after, re.ASCII):
         return f"{cause}: write {name[1] or name[2]} without the $"
@@ -177,12 +181,11 @@ def _on_attribute(scene: Scene) -> str | None:
 
 
 def on_syntax(scene: Scene, error: Failure) -> str | None:
-    flags = error.flags
     return (
-        _on_character(scene.text[scene.at : scene.at + 1])
+        _on_character(scene)
         or on_call(scene, scene.at, error)
         or _on_attribute(scene)
-        or _on_unexpanded(scene, flags)
-        or _on_quotes(scene, flags)
+        or _on_unexpanded(scene, error)
+        or _on_quotes(scene, error.flags)
         or on_word(scene)
     )

@@ -55,6 +55,10 @@ _BY_CODE = {
     "bad-subscript": (
         "a subscript has to be closed and not empty, and a negative one has to lie within the array"
     ),
+    "negative-length": (
+        "the value is too short for that length, which is negative and so counts back from its "
+        "end: test first that the value is long enough. A slice of an array takes no such length"
+    ),
     "too-deep": "split it into parts, and pass their values as variables",
 }
 
@@ -153,10 +157,7 @@ def _on_syntax(scene: Scene, error: Failure) -> str | None:
         return ". Also, ".join(dict.fromkeys(map(bad_values.on_empty, missing)))
     key = scene.written(0, len(scene.text)) if scene.array else ""
     if re.fullmatch(r"(?!\d+\.?\d*\Z|\d+#)[\w$\"'/.][\w${}\"'/.:@ -]*", shorten(key, 100)):
-        return (
-            f"the subscript of {scene.array} is arithmetic, as it is no associative array: "
-            f"run declare -A {scene.array} before its first use, or pass it as a dict"
-        )
+        return bad_values.not_associative(scene.array or "", error)
     is_quote = scene.after(scene.at).startswith("'") and not scene.before(scene.at)[-1:].isalnum()
     literal = None if is_quote else on_literal(scene)
     if advice := literal or foreign.on_syntax(scene, error):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from ..display import shorten
 from .flaws import HEXADECIMAL, PADDED, PLAIN, Diagnosis
 from .scene import BLANKS
 from .suspects import Suspect
@@ -83,6 +84,17 @@ def repaired(suspect: Suspect, found: Diagnosis, is_posix: bool) -> str | None:
     if found.rest[0] in BLANKS:
         return None
     return {8: f"0{cleaned}", 10: f'$(expr "{cleaned}" + 0)', 16: f"0x{cleaned}"}.get(base)
+
+
+def on_other_uses(suspect: Suspect, counts_bare_name: bool) -> str:
+    """A sentence to follow a fix, if the text has that value in other places too."""
+    scene, name, origin = suspect.scene, suspect.parameter, shorten(suspect.origin, 30)
+    forms = [f"${name}", f"${{{name}}}"] if name else [origin]
+    if name and counts_bare_name and not name[0].isdigit():
+        forms.append(name)
+    ways = "|".join(re.escape(suspect.prefix + form) for form in forms)
+    uses = re.findall(rf"(?<![\w#${{])(?:{ways})(?![\w[])", scene.written(0, len(scene.text)))
+    return f". Each use of {origin} needs that" if len(uses) > 1 else ""
 
 
 def advice_to_write(suspect: Suspect, fix: str) -> str:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from ..._engine import codes
 from ..._engine.python import compiler
 from ..display import safe_repr, shorten
-from .bad_values import kind_of_number, kind_of_text
+from .bad_values import has_editing_key, kind_of_number, kind_of_text, on_editing_key
 from .flaws import DATE, PADDED, diagnose
 from .literals import numeral_at
 from .operands import operation_at
@@ -105,7 +105,7 @@ def on_unset_element(scene: Scene, error: Failure) -> str:
     return advice
 
 
-def _kind_of_str(value: str) -> str:
+def _kind_of_str(value: str, in_command: bool) -> str:
     if not value.strip(BLANKS):
         return "empty: pass 0 if that is what it means"
     found = diagnose(value)
@@ -113,7 +113,8 @@ def _kind_of_str(value: str) -> str:
         kind, _ = kind_of_text(value)
         return f"{kind}: a rule has only integers, so give it one that stands for this"
     if not found.flaws and found.is_like(PADDED):
-        return "padded with zeros, which bash reads as octal: convert it with int() first"
+        fix = "leave them out" if in_command else "convert it with int() first"
+        return f"padded with zeros, which bash reads as octal: {fix}"
     if not found.flaws and found.has_good_digits:
         return "not written as bash prints a number: pass it as an int"
     if found.flaws == [DATE] and found.has_good_digits:
@@ -150,5 +151,8 @@ def on_refused_value(error: Failure, label: str, value: object) -> str:
         return f"{holds}, which is outside {INT64_RANGE}: {fix}"
     if error.code == "not-posix":
         return f"{holds}, and in POSIX a value has to be an integer constant"
-    kind = _kind_of_str(value) if isinstance(value, str) else _kind_of_object(value)
-    return f"{holds}, which is {kind}"
+    if not isinstance(value, str):
+        return f"{holds}, which is {_kind_of_object(value)}"
+    if has_editing_key(value):
+        return on_editing_key(holds)
+    return f"{holds}, which is {_kind_of_str(value, error.in_command)}"

@@ -30,6 +30,7 @@ class Failure(NamedTuple):
     frame: Frame | None
     flags: int
     function_names: tuple[str, ...]
+    in_command: bool  # whose users have flags, and none of Python's keywords or types
     refused_value: tuple[str, object] | None
 
 

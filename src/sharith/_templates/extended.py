@@ -1,0 +1,81 @@
+"""A template of Compose or Flux: envsubst's, with more operators, `$$` and nested braces."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from .._expansion.nodes import Arithmetic, Formula, Node, Parameter, Word
+from .._expansion.parser import BARE, IN_QUOTES, Parser
+from .._expansion.scanner import Scanner
+from .._options import NAME
+from .._syntax.names import visible_names
+from .envsubst import Envsubst
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from .._runtime.tasks import Task
+
+_EDIT = r"[#%/^,~]|@[QEPAKakUuL]\}"
+_START = (
+    rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:?[-=?+]))"
+    rf"|(?P<arithmetic>\(\()|\{{(?:#(?=\w+\}})|(?=\w+(?::|{_EDIT})))(?P<edited>{NAME})"
+    r"|(?P<dollar>\$))"
+)
+
+# Without the substring, as `${PORT:8080}` is also Spring's default.
+_only_extended = re.compile(rf"\$\{{(?:#({NAME})\}}|({NAME})(?:[-=?+]|{_EDIT}))").finditer
+_plain_in_pattern = re.compile(r"""`|\$\$|\$(?![A-Za-z_{'"]|\(\()""").match
+
+
+def forms_left(text: str, filled: str) -> Iterator[tuple[str, str]]:
+    """The start and the name of each expansion that stayed in `filled` for want of `extended`."""
+    stayed = {match[0] for match in _only_extended(filled)}
+    for match in _only_extended(text, 0, text.rfind("}") + 1):
+        if match[0] in stayed:
+            yield match[0], match[1] or match[2]
+
+
+class _EditParser(Parser):
+    """A pattern or a replacement has no commands and no arguments, like the text around it."""
+
+    def _part(self, word: Word, at: int, mode: int) -> Task[tuple[str | Node, int]]:
+        if mode & (BARE | IN_QUOTES) and (match := _plain_in_pattern(self.text, at, word.end)):
+            return self.text[at], match.end()
+        return (yield from super()._part(word, at, mode))
+
+
+class Extended(Envsubst):
+    _starts = re.compile(_START, re.ASCII)
+    _in_word = re.compile(_START + "|[{}]", re.ASCII)
+
+    def plain(self, text: str) -> str:
+        return text.replace("$$", "$")
+
+    def _as_in_bash(self, match: re.Match[str], end: int, names: set[str]) -> list[str | Node]:
+        if match.lastgroup == "arithmetic":
+            return super()._as_in_bash(match, end, names)
+        flags = self.context.flags
+        scanner = Scanner(self.text[match.start() : end], flags)
+        word = _EditParser(scanner, trusted=True, flags=flags).document()
+        if self._only is not None:
+            self._pay_for_names(word.source)
+            names.update([match["edited"]], self._names_in(word))
+        return word.parts
+
+    def _names_in(self, word: Word) -> Iterator[str]:
+        """Unlike in arithmetic, the letters of a replacement are no names."""
+        remaining: list[str | Node] = [word]
+        while remaining:
+            node = remaining.pop()
+            if isinstance(node, Formula):
+                reads, writes = visible_names(node, self.context.functions or ())
+                yield from reads | writes
+            elif isinstance(node, Word):
+                remaining += node.parts
+            elif isinstance(node, Arithmetic):
+                remaining.append(node.body)
+            elif isinstance(node, Parameter):
+                yield node.name
+                remaining += [*node.operands, *filter(None, [node.index])]
