@@ -136,6 +136,8 @@ def test_statuses(arguments, status, words):
         (["-v", "t=089", "${t##+(0)}"], "pass --extglob"),
         (["--strict", "-v", "n=1", "$n"], "under --strict"),
         (["--strict", "-v", "n=08", "n"], "leave them out"),
+        (["--strict", "-v", "n=0x10", "n"], "as a decimal integer"),
+        (["--strict", "-v", "n=1.5", "n"], "to a decimal integer"),
         (["--expand", "$((min(3, 4)))"], "write 3 < 4 ? 3 : 4"),
     ],
 )

@@ -10,7 +10,9 @@ from support.bash import program
 from support.command import COMMAND, lines, posix_only, run
 
 VARIABLES = {"PORT": "80", "APP": "shop", "EMPTY": "", "N": "2", "TRICKY": "$APP \\ `a` }"}
-WARNING = "sharith: standard input: warning: %s stays as it is: add --extended to fill it in\n"
+WARNING = (
+    "sharith: standard input: warning: %s is taken for plain text: add --extended to fill it in\n"
+)
 
 
 def gnu_envsubst(*arguments, stdin=b"", **variables):
@@ -78,6 +80,7 @@ def test_generated_lists_against_gnu_envsubst(sharith):
         ([], "${PASSWORD?not set} ${APP^^}", "${PASSWORD?...}"),
         ([], "${UNSET-a} ${APP-b}", "${APP-...}"),
         ([], "${EMPTY+a}", "${EMPTY+...}"),
+        ([], "${APP:-${N-x}}", "${N-...}"),
         ([], "${#APP}", "${#APP}"),
         ([], "${UNSET:-${APP%p}}", "${APP%...}"),
         ([], "${PORT:8080} ${APP:0:2} ${app-name} ${UNSET#a} ${APP.b} $$ ${APP-", None),

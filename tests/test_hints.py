@@ -64,9 +64,10 @@ def test_an_editing_key(sharith, key):
         for text in "n * 2", "$n * 2", "10#$n", "t[0]", f"{value} * 2":
             advice = hint(sharith, text, n=value, t=[value])
             assert "an editing key got into" in advice and "read -e" in advice, advice
-        with pytest.raises(sharith.ArithError) as caught:
-            sharith.evaluate("n * 2", {"n": value}, strict=True)
-        assert "read -e" in caught.value.hint
+        for options in {"strict": True}, {"dialect": "posix"}:
+            with pytest.raises(sharith.ArithError) as caught:
+                sharith.evaluate("n * 2", {"n": value}, **options)
+            assert "read -e" in caught.value.hint
     assert "read -e" in hint(sharith, "n * 2", n=f"08{key}")
 
 
@@ -81,6 +82,8 @@ def test_a_value_too_short_for_a_length(sharith, text):
         ("$t >= 0 && $t <= 2359", "0830", "$t"),
         ("t >= 0 && ${t} <= 2359", "0830", "t"),
         ("$t * $t", "1.5", "$t"),
+        ("$t > 0 && ${t:-0} < 5", "0830", "$t"),
+        ("t = $t + 1", "0830", None),
         ("$t * 2 + $t", "", "$t"),
         ("$t >= 0 && $tt + 10#$t + t[1]", "0830", None),
     ],

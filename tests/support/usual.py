@@ -89,8 +89,9 @@ class Templates(Usual):
     def piece(self):
         if self.chance(0.3):
             return self.pick(["a ", "\n", "é", "'", '"', "\\$", "\\\n", "$ ", "}", "\r\n", "$path"])
-        if self.chance(0.05):
-            return self.pick(["$$", "$${x}", "${u-$$x}", "${path#$$}", "${k/e/$1}", '${u-{"a"}}'])
+        if self.chance(0.08):
+            word = self.pick(["$$", "$$x", "$${x}", "$1", "${1}", "${!k}", '{"a"}', "$(($$x))"])
+            return self.pick(["%s", "${u-%s}", "${path#%s}", "${k/e/%s}", "${y:%s}"]) % word
         if self.chance(0.2):
             word = self.pick(["a b", "'a'", '"$x"', "\\}", "~", "é", "$1", "[$k]", "{}", "(", "$ "])
             return f"${{{self.pick(['u', 'x'])}{self.pick([':-', ':+', '-', '#'])}{word}}}"

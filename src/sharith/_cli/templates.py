@@ -123,11 +123,9 @@ def _expand_file(file: TextFile, text: str, shell: Shell) -> bytes:
     return _encoded(file, text, filled)
 
 
-def _form_left(
-    text: str, filled: str, only: frozenset[str] | None, variables: Container[str]
-) -> str | None:
+def _form_left(text: str, only: frozenset[str] | None, variables: Container[str]) -> str | None:
     """The first that --extended would fill in, and that does not look like the file's own."""
-    for start, name in forms_left(text, filled):
+    for start, name in forms_left(text):
         is_wanted = (name in variables or start.endswith("?")) if only is None else name in only
         if is_wanted:
             return start if start.endswith("}") else start + "...}"
@@ -145,8 +143,8 @@ def _substitute_file(
     _check_second_bytes(file, text, _UNCLEAR_IF_EXTENDED if is_extended else _UNCLEAR_IN_DEFAULT)
     kind = partial(Extended if is_extended else Envsubst, only=only)
     filled, has_utf8_value = _filled(calculator.shell, text, kind)
-    if not is_extended and (form := _form_left(text, filled, only, calculator.variables)):
-        printer.warn_once(f"{form} stays as it is", "add --extended to fill it in")
+    if not is_extended and (form := _form_left(text, only, calculator.variables)):
+        printer.warn_once(f"{form} is taken for plain text", "add --extended to fill it in")
     if has_utf8_value and re.search(_FOREIGN_BYTE, text):
         printer.complain(f"warning: it is not UTF-8, but a value for it is: {_CONVERT}")
     return _encoded(file, text, filled)

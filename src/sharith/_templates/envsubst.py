@@ -126,7 +126,7 @@ class Envsubst(Template):
                 if len(open_words) % MOST_LINKS == 0:
                     anchor(node)
             elif close := self._end_in_bash(match):
-                parts += self._as_in_bash(match, close, names)
+                parts += self._as_in_bash(match, text[match.start() : close], names)
                 at = close
             else:
                 parts.append(self.plain(match[0]))
@@ -142,9 +142,8 @@ class Envsubst(Template):
             node.operands = (_empty_word(self.text, match.end(), limit),)
         return node
 
-    def _as_in_bash(self, match: re.Match[str], end: int, names: set[str]) -> list[str | Node]:
+    def _as_in_bash(self, match: re.Match[str], source: str, names: set[str]) -> list[str | Node]:
         """Parses what the match starts, and adds those that it shows to `names`."""
-        source = self.text[match.start() : end]
         # To arithmetic, the carriage return of a line's end would be an illegal character.
         word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
         if self._only is not None:

@@ -25,15 +25,21 @@ _START = (
 )
 
 # Without the substring, as `${PORT:8080}` is also Spring's default.
-_only_extended = re.compile(rf"\$\{{(?:#({NAME})\}}|({NAME})(?:[-=?+]|{_EDIT}))").finditer
-_plain_in_pattern = re.compile(r"""`|\$\$|\$(?![A-Za-z_{'"]|\(\()""").match
+_ONLY_EXTENDED = rf"\$\{{(?:#({NAME})\}}|({NAME})(?:[-=?+]|{_EDIT}))"
+_arithmetic_or_extended = re.compile(rf"\$\(\(|{_ONLY_EXTENDED}").search
+_plain_in_pattern = re.compile(rf"""`|(?!{_START})\$(?!['"])""", re.ASCII).match
 
 
-def forms_left(text: str, filled: str) -> Iterator[tuple[str, str]]:
-    """The start and the name of each expansion that stayed in `filled` for want of `extended`."""
-    stayed = {match[0] for match in _only_extended(filled)}
-    for match in _only_extended(text, 0, text.rfind("}") + 1):
-        if match[0] in stayed:
+def forms_left(text: str) -> Iterator[tuple[str, str]]:
+    """The start and the name of each expansion that only `extended` would fill in."""
+    if not re.search(_ONLY_EXTENDED, text):  # saves the scan of all its arithmetic
+        return
+    scanner, at, last_brace = Scanner(text, 0), 0, text.rfind("}")
+    while match := _arithmetic_or_extended(text, at, last_brace + 1):
+        at = match.end()
+        if match[0] == "$((":
+            at = scanner.arithmetic_end(match.start()) or at
+        else:
             yield match[0], match[1] or match[2]
 
 
@@ -41,8 +47,10 @@ class _EditParser(Parser):
     """A pattern or a replacement has no commands and no arguments, like the text around it."""
 
     def _part(self, word: Word, at: int, mode: int) -> Task[tuple[str | Node, int]]:
-        if mode & (BARE | IN_QUOTES) and (match := _plain_in_pattern(self.text, at, word.end)):
-            return self.text[at], match.end()
+        if self.text.startswith("$$", at, word.end):
+            return "$", at + 2
+        if mode & (BARE | IN_QUOTES) and _plain_in_pattern(self.text, at, word.end):
+            return self.text[at], at + 1
         return (yield from super()._part(word, at, mode))
 
 
@@ -53,14 +61,13 @@ class Extended(Envsubst):
     def plain(self, text: str) -> str:
         return text.replace("$$", "$")
 
-    def _as_in_bash(self, match: re.Match[str], end: int, names: set[str]) -> list[str | Node]:
+    def _as_in_bash(self, match: re.Match[str], source: str, names: set[str]) -> list[str | Node]:
         if match.lastgroup == "arithmetic":
-            return super()._as_in_bash(match, end, names)
+            return super()._as_in_bash(match, source.replace("$$", "\\$"), names)
         flags = self.context.flags
-        scanner = Scanner(self.text[match.start() : end], flags)
-        word = _EditParser(scanner, trusted=True, flags=flags).document()
+        word = _EditParser(Scanner(source, flags), trusted=True, flags=flags).document()
         if self._only is not None:
-            self._pay_for_names(word.source)
+            self._pay_for_names(source)
             names.update([match["edited"]], self._names_in(word))
         return word.parts
 

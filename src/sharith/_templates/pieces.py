@@ -19,7 +19,7 @@ from .extended import Extended
 from .here_document import HereDocument
 from .template import Template
 
-_has_quoting = re.compile(r"""["'\\`~\r]""").search
+_has_quoting = re.compile(r"""["'\\`~\r]|\$\$""").search
 
 
 class Piece(NamedTuple):

@@ -89,11 +89,14 @@ def repaired(suspect: Suspect, found: Diagnosis, is_posix: bool) -> str | None:
 def on_other_uses(suspect: Suspect, counts_bare_name: bool) -> str:
     """A sentence to follow a fix, if the text has that value in other places too."""
     scene, name, origin = suspect.scene, suspect.parameter, shorten(suspect.origin, 30)
-    forms = [f"${name}", f"${{{name}}}"] if name else [origin]
-    if name and counts_bare_name and not name[0].isdigit():
-        forms.append(name)
-    ways = "|".join(re.escape(suspect.prefix + form) for form in forms)
-    uses = re.findall(rf"(?<![\w#${{])(?:{ways})(?![\w[])", scene.written(0, len(scene.text)))
+    form = re.escape(origin)
+    if name:
+        name = re.escape(name)
+        form = rf"\${name}|\$\{{{name}(?::?-\w*)?\}}"
+        if counts_bare_name and not name[0].isdigit():
+            form += rf"|{name}(?!\s*=[^=])"  # to assign it is no use of its value
+    use = rf"(?<![\w#${{]){re.escape(suspect.prefix)}(?:{form})(?![\w[])"
+    uses = re.findall(use, scene.written(0, len(scene.text)))
     return f". Each use of {origin} needs that" if len(uses) > 1 else ""
 
 

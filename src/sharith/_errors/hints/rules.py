@@ -112,14 +112,15 @@ def _kind_of_str(value: str, in_command: bool) -> str:
     if not found.is_number:
         kind, _ = kind_of_text(value)
         return f"{kind}: a rule has only integers, so give it one that stands for this"
+    integer = "a decimal integer" if in_command else "an int"
     if not found.flaws and found.is_like(PADDED):
         fix = "leave them out" if in_command else "convert it with int() first"
         return f"padded with zeros, which bash reads as octal: {fix}"
     if not found.flaws and found.has_good_digits:
-        return "not written as bash prints a number: pass it as an int"
+        return f"not written as bash prints a number: pass it as {integer}"
     if found.flaws == [DATE] and found.has_good_digits:
         return f"a date: pass it as an integer, such as {found.rest}"
-    return f"{kind_of_number(found)}: convert it to an int first"
+    return f"{kind_of_number(found)}: convert it to {integer} first"
 
 
 def _kind_of_object(value: object) -> str:
@@ -149,10 +150,10 @@ def on_refused_value(error: Failure, label: str, value: object) -> str:
                 f"every bit, and otherwise {fix}"
             )
         return f"{holds}, which is outside {INT64_RANGE}: {fix}"
+    if isinstance(value, str) and has_editing_key(value):
+        return on_editing_key(holds)
     if error.code == "not-posix":
         return f"{holds}, and in POSIX a value has to be an integer constant"
     if not isinstance(value, str):
         return f"{holds}, which is {_kind_of_object(value)}"
-    if has_editing_key(value):
-        return on_editing_key(holds)
     return f"{holds}, which is {_kind_of_str(value, error.in_command)}"
