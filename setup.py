@@ -28,6 +28,11 @@ def optimisation_flags() -> list[str]:
     return ["-O3"] if levels[-1] == "-Ofast" else []
 
 
+def debug_flags() -> list[str]:
+    """Python's own flags have `-g`, which would make the wheel three times as large."""
+    return [] if any(flag.startswith("-g") for flag in given_flags()) else ["-g0"]
+
+
 def exact_link_flags() -> list[str]:
     """Linked with fast math, a module makes the whole process flush tiny floats to zero."""
     flags = ["-fno-fast-math", "-fno-unsafe-math-optimizations"]
@@ -73,7 +78,7 @@ class BuildExtensions(build_ext):
             extension.extra_compile_args = ["/std:c11", "/fp:precise"]
         else:
             ours = ["-std=c11", "-fvisibility=hidden", *optimisation_flags(), "-fno-fast-math"]
-            extension.extra_compile_args = ours
+            extension.extra_compile_args = ours + debug_flags()
             extension.extra_link_args = exact_link_flags()
             if extension.name.endswith("._evaluator") and (inlining := inlining_flags()):
                 extension.extra_compile_args += inlining

@@ -31,6 +31,12 @@ apt_install() {
         apt-get install -qq -y --no-install-recommends "$@" >/dev/null
 }
 
+need_history() {
+    [[ $(git rev-parse --is-shallow-repository) == false ]] && return
+    echo "$0: this needs a clone with its whole history: run git fetch --unshallow" >&2
+    exit 1
+}
+
 # cached NAME MAKER ARGUMENT...: runs MAKER FOLDER ARGUMENT..., unless $cache/NAME is its work.
 cached() {
     local folder=$cache/$1 recipe=${*:2}
@@ -42,10 +48,11 @@ cached() {
 
 # debian_apt RELEASE ARGUMENT...: apt-get on another release of Debian, which installs nothing here.
 debian_apt() {
-    local mirror apt=$scratch/apt-$1
+    local mirror kind=deb apt=$scratch/apt-$1
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
     mkdir -p "$apt"/{lists,archives}/partial
-    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$apt/sources.list"
+    [[ $2 != source ]] || kind=deb-src
+    echo "$kind [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$apt/sources.list"
     local options=(-qq -o Dir::Etc::sourcelist="$apt/sources.list" -o Dir::Etc::sourceparts=-
         -o Dir::State::lists="$apt/lists" -o Dir::State::status=/dev/null -o Dir::Cache="$apt")
     apt-get "${options[@]}" update
@@ -75,6 +82,21 @@ pip_environment() {
 reinstall() {
     "${@:2}" -m pip uninstall -qq -y sharith
     "${@:2}" -m pip install -q "$1"
+}
+
+# Goes on in a folder with what cibuildwheel gives the tests, and so without the source.
+enter_test_sources() {
+    local sources
+    read -ra sources < <(python3 -c 'import tomllib
+print(*tomllib.load(open("pyproject.toml", "rb"))["tool"]["cibuildwheel"]["test-sources"])')
+    mkdir "$scratch/tests"
+    cp -r "${sources[@]}" "$scratch/tests"
+    cd "$scratch/tests"
+}
+
+check_size() {
+    echo "${1##*/}: $(($(wc -c <"$1") / 1000)) KB"
+    (($(wc -c <"$1") <= 500000))
 }
 
 # check_warnings PYTHON FLAG...: compiles every C file of the product, with gcc and with clang.

@@ -6,10 +6,10 @@ apt_install gcc
 mapfile -t lowest < <(grep -oE '(numpy|pandas|polars|pyarrow)>=[0-9.]+' pyproject.toml | sed 's/>=/==/')
 ((${#lowest[@]} == 4))
 step "${lowest[*]}"
-cached oldest pip_environment "${lowest[@]}" pytest-xdist
+cached lowest pip_environment "${lowest[@]}" pytest-xdist
 enter_copy
-SHARITH_BACKEND=c reinstall '.[test-light]' "$cache/oldest/bin/python"
+SHARITH_BACKEND=c reinstall '.[test-light]' "$cache/lowest/bin/python"
 # The generated rules need none of those libraries but NumPy, so their light set is enough.
-tests=("$cache/oldest/bin/python" -m pytest -q -n auto)
+tests=("$cache/lowest/bin/python" -m pytest -q -n auto)
 "${tests[@]}" tests/test_column*.py
 "${tests[@]}" -m '' tests/test_column_libraries.py tests/test_docs.py -k 'libraries or columns.md'

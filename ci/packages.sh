@@ -3,6 +3,7 @@
 # each form outside the checkout and uses it.
 source "$(dirname "$0")/common.sh"
 apt_install dash gcc gettext-base git
+need_history # pip's clone of a shallow repository forks without end
 project=$PWD
 unset SHARITH_BACKEND
 
@@ -20,11 +21,12 @@ oldest=$cache/oldest/bin/python newest=$cache/newest/bin/python
 step "The workflow and the wheel matrix"
 "$cache/actionlint/bin/actionlint" .github/workflows/*.yml
 # Standard error is compared too, as a selector that is not valid only gives a warning.
-diff <(for platform in linux macos windows; do
+builds=$(for platform in linux macos windows; do
     cibuildwheel --print-build-identifiers --platform "$platform" 2>&1
-done | sort) <(printf '%s\n' \
-    cp{310,311,312,313,314,315,314t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_amd64} \
-    cp{311,312,313,314,315,314t}-win_arm64 | sort)
+done | sort)
+diff <(echo "$builds") <(printf '%s\n' \
+    cp{310,311,312,313,314,315,314t,315t}-{{many,musl}linux_{x86_64,aarch64},macosx_{x86_64,arm64},win_amd64} \
+    cp{311,312,313,314,315,314t,315t}-win_arm64 | sort)
 
 step "The sdist, and each wheel from it"
 enter_copy
@@ -36,8 +38,23 @@ SHARITH_BACKEND=c "$cache/careless/bin/python" -m pip wheel -q --no-deps -w care
 auditwheel repair -w dist built/*-cp310-abi3-*.whl 2>/dev/null
 binary=$(ls dist/*-abi3-*manylinux*.whl)
 abi3audit --strict "$binary"
+check_size "$binary"
 twine check --strict dist/*
 tar xf "$sdist" --one-top-level=source --strip-components=1
+
+step "Each build of the matrix finds wheels for its tests"
+for build in $builds; do
+    abi=${build%-*} platform=${build#*-}
+    version=${abi#cp}
+    case $platform in
+    manylinux*) platforms=(manylinux{2014,_2_{17..28}}_"${platform#*_}") ;;
+    musllinux*) platforms=(musllinux_1_{1,2}_"${platform#*_}") ;;
+    macosx*) platforms=("macosx_15_0_${platform#*_}") ;;
+    *) platforms=("$platform") ;;
+    esac
+    pip install -q --dry-run --ignore-installed --target none --only-binary :all: --abi "$abi" \
+        --python-version "${version%t}" "${platforms[@]/#/--platform=}" "${pure}[test-light]"
+done
 
 # try PYTHON BACKEND WHAT [WRAPPER...]: the wrapper runs pip.
 try() {

@@ -22,7 +22,7 @@ export WINEPREFIX=$cache/wine-core WINEDEBUG=-all
 check x86_64-w64-mingw32-gcc wine
 wineserver --wait
 
-for target in {x86_64,aarch64}-{macos,linux-musl} aarch64-windows; do
+for target in aarch64-{linux-musl,windows}; do
     step "Clang for $target, not run"
     ZIG_GLOBAL_CACHE_DIR=$cache/zig "$python" -m ziglang cc -target "$target" \
         "${warnings[@]}" -O2 -Icsrc "${core[@]}" tests/native/run_cases.c -o "$scratch/core.exe"

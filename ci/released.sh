@@ -8,12 +8,8 @@ releases=(
 )
 
 apt_install dash gcc gettext-base git
+need_history
 for commit in "${releases[@]}"; do
-    if ! git cat-file -e "$commit^{commit}" 2>/dev/null; then
-        echo "$0: the released commit $commit is not in this copy's history." \
-            "Use a full clone, or run: git fetch --unshallow" >&2
-        exit 1
-    fi
     mkdir "$scratch/$commit"
     git archive "$commit" | tar x -C "$scratch/$commit"
 done

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import platform
 
 import pytest
 from support import generator
@@ -51,6 +52,12 @@ def after(declaration, method, *arguments, append=False, **variables):
     return Case([*commands, (method, list(arguments), keywords)], variables)
 
 
+def cases_and_classes(letters, characters):
+    yield one("expand", "${x,,} ${x^^} ${x~~} ${x^^+(ᾳ)}.", x=letters)
+    for name in "alnum", "alpha", "blank", "cntrl", "graph", "print", "punct", "space", "word":
+        yield one("expand", f"${{x//[[:{name}:]]/_}}.", x=characters)
+
+
 CORNERS = [
     one("evaluate", "1/\n0"),
     one("evaluate", "++z w=1", w="y=5"),
@@ -77,11 +84,7 @@ CORNERS = [
     one("expand", "${u:-$'\\t'} ${x/a/$'\\t'} ${u:-${x#$'a'}} $((${x/$'a'/1})).", x="a", a=2),
     *[one("expand", f"a {text}.") for text in ("${x:-a", "${x#", "${x", "${!p:-", "$((1", "`a")],
     one("evaluate", "${x:-a"),
-    one("expand", "${x,,} ${x^^} ${x~~} ${x^^+(ᾳ)}.", x="İßǆıᾳ"),
-    *[
-        one("expand", f"${{x//[[:{name}:]]/_}}.", x="a1_ \t\xa0\u2009²٣é\u2028\u200b\x85€")
-        for name in ("alnum", "alpha", "blank", "cntrl", "graph", "print", "punct", "space", "word")
-    ],
+    *cases_and_classes("İǆıᾳ", "a1_ \t\xa0²٣é\u2028\u200b\x85€"),
     one("expand", "${a[*]#} ${a[*]##}.", a=[1, 2], IFS="+"),
     after(("x", "integer"), "assign", "x[2]", "1+", append=True, x=3),
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
@@ -146,6 +149,14 @@ def test_written_cases(sharith, cases, dialect):
     cases = in_dialect(cases, dialect)
     found = differences(sharith, cases, run_bash(cases))
     assert [describe(*each) for *each, _ in found] == []
+
+
+def test_where_c_libraries_differ_the_answer_is_that_of_glibc(sharith):
+    """To musl, ß has a capital and U+2009 is no blank."""
+    assert sharith.expand("${x^^} ${x//[[:blank:]]/_}", {"x": "ß\u2009"}) == "ß\u2009 ß_"
+    if platform.libc_ver()[0] == "glibc":
+        cases = list(cases_and_classes("ß", "\u2009"))
+        assert list(differences(sharith, cases, run_bash(cases))) == []
 
 
 @pytest.mark.parametrize(

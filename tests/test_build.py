@@ -63,6 +63,18 @@ def python(project, *arguments, **settings):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+def compilations(project, **settings):
+    """The words of each command that compiles one of our files."""
+    compiler = project / "cc"
+    compiler.write_text(RECORDER)
+    compiler.chmod(0o755)
+    python(project, "setup.py", "build_ext", CC=str(compiler), LDSHARED=str(compiler), **settings)
+    commands = [line.split() for line in (project / "cc.log").read_text().splitlines()]
+    ours = [words for words in commands if "-Icsrc" in words]
+    assert len(ours) > 5
+    return ours
+
+
 @pytest.mark.skipif(platform.python_implementation() != "CPython", reason="PyPy has no bindings")
 def test_every_binding_was_built():
     sources = [path for path in (ROOT / "csrc").glob("*/*.c") if path.parent.name != "columns"]
@@ -78,15 +90,18 @@ def test_every_binding_was_built():
     [("-g", "-O3"), ("-g -O0", "-O0"), ("-Os", "-Os"), ("-Ofast", "-O3"), ("-Ofast -O1", "-O1")],
 )
 def test_it_is_optimised_unless_the_user_names_a_level(project, flags, level):
-    compiler = project / "cc"
-    compiler.write_text(RECORDER)
-    compiler.chmod(0o755)
-    python(project, "setup.py", "build_ext", CC=str(compiler), LDSHARED=str(compiler), CFLAGS=flags)
-    commands = [line.split() for line in (project / "cc.log").read_text().splitlines()]
-    compilations = [words for words in commands if "-Icsrc" in words]
-    assert len(compilations) > 5
-    for words in compilations:
+    for words in compilations(project, CFLAGS=flags):
         assert [word for word in words if word.startswith("-O")][-1] == level
+
+
+@pytest.mark.full
+@needs_posix
+@pytest.mark.parametrize(
+    ("flags", "last"), [({}, "-g0"), ({"CFLAGS": "-O2"}, "-g0"), ({"CFLAGS": "-g3"}, "-g3")]
+)
+def test_debug_information_is_left_out_unless_the_user_asks(project, flags, last):
+    for words in compilations(project, **flags):
+        assert [word for word in words if word.startswith("-g")][-1] == last
 
 
 @pytest.mark.full

@@ -50,6 +50,7 @@ def terminal(*arguments, stdout=None, blocking=True, awaited=PROMPT, no_color="1
         stdout=stdout or theirs,
         stderr=theirs,
         env=os.environ | {"TERM": "xterm", "NO_COLOR": no_color, "_": "/usr/bin/sharith"},
+        start_new_session=True,  # libedit passes Ctrl-C on to the whole process group
     )
     try:
         screen = Terminal(ours, child)

@@ -72,7 +72,7 @@ WRITTEN = {
     "fail": ["1/0", "v", "r = 2", "$((1)) / 0", "a[0] / 0", "${x:1} +", "loop", "a[1"],
     "abort": [
         *("$((1/0))", "$[v]", "$((r = 2))", "$((loop))", "${x:1/0}", "${u:-$((1 +))}", "${!1}"),
-        *("a[1/0]", "a[r = 2]", "${a[v]}", "${r[1]:=1}", "${x y}", "${#x[1]}", "${#u[@]}"),
+        *("a[1/0]", "a[r = 2]", "${a[v]}", "${r:=1}", "${x y}", "${#x[1]}", "${#u[@]}"),
     ],
     "exit": ["u", "$u", "a[u]", "$((u))", "${u?}", "${x@z}", "u[0]"],
 }
@@ -81,7 +81,7 @@ WRITTEN = {
 @pytest.mark.parametrize("outcome", WRITTEN)
 def test_written_errors(sharith, outcome):
     variables = {"x": "12", "v": "1/0", "loop": "loop", "a": [1]}
-    readonly = "declare", ["r", "1"], {"readonly": True}
+    readonly = "declare", ["r", ""], {"readonly": True}
     cases = [
         Case([readonly, ("test", [text], {})], variables, ["1 2"], {"nounset": True})
         for text in WRITTEN[outcome]

@@ -12,7 +12,9 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    container: python:3.11-bookworm
+    container:
+      image: python:3.11-bookworm
+      options: --init --cap-add SYS_PTRACE # to reap orphans, and for LeakSanitizer
     strategy:
       fail-fast: false
       matrix:
@@ -21,13 +23,15 @@ jobs:
           - ci/packages.sh
           - ci/platforms.sh
           - ci/wheel-arm.sh
+          - ci/wheel-macos.sh
+          - ci/wheel-musl.sh
           - ci/wheel-windows.sh
           - ci/free-threaded.sh
           - ci/pypy.sh
     steps:
       - uses: actions/checkout@v7
         with:
-          fetch-depth: 0 # ci/released.sh builds earlier commits
+          fetch-depth: 0 # ci/released.sh builds earlier commits, and ci/packages.sh clones
       - uses: mamba-org/setup-micromamba@v3
       - run: git config --global --add safe.directory '*'
       - run: ${{ matrix.script }}
@@ -35,6 +39,7 @@ jobs:
   wheels:
     runs-on: ${{ matrix.os }}
     strategy:
+      fail-fast: false
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest, windows-11-arm]
     steps:
@@ -56,6 +61,9 @@ jobs:
       - run: pipx run build
         env:
           SHARITH_BACKEND: python
+      - name: The tag is the version
+        if: startsWith(github.ref, 'refs/tags/')
+        run: ls "dist/sharith-${GITHUB_REF_NAME#v}.tar.gz"
       - uses: actions/upload-artifact@v7
         with:
           name: dist-pure

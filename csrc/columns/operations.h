@@ -10,9 +10,7 @@
 #define INLINED static __attribute__((noinline, unused)) TARGET
 #elif defined(__GNUC__)
 #define INLINED static inline __attribute__((always_inline)) TARGET
-#elif defined(_MSC_VER)
-#define INLINED static __forceinline
-#else
+#else /* forced, it makes each of MSVC's links take minutes */
 #define INLINED static inline
 #endif
 

@@ -26,7 +26,7 @@ from ._errors.classes import (
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BACKEND",
