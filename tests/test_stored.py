@@ -84,6 +84,28 @@ def test_stored_error_fields(sharith):
     assert error.hint and wrong_type.hint
 
 
+def test_stored_literal_keys(sharith):
+    kept = stored("all", "0.3.0")
+    assert kept["rule"] == sharith.compile("m[US$5] + 1", expanded=True, literal_keys=True)
+    assert kept["rule"].evaluate({"m": {"US$5": 1}}) == kept["explanation"].value == 2
+    assert kept["shell"].let("m[US$5]++")
+    assert kept["shell"].variables["m"] == {"US$5": 2}
+
+
+def test_a_stored_shell_that_was_configured(sharith):
+    shell = stored("all", "0.3.0")["shell"]
+    with pytest.raises(sharith.UnboundVariableError):
+        shell.evaluate("typo")
+    with pytest.raises(sharith.ReadonlyVariableError):
+        shell.evaluate("r = 2")
+
+
+def test_stored_outcomes(sharith):
+    plain, expanded, unset = errors = stored("all", "0.3.0")["errors"]
+    assert [error.outcome for error in errors] == ["fail", "abort", "exit"]
+    assert [error.prefixed("((") for error in errors] == [f"((: {plain}", str(expanded), str(unset)]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "code"),
     [
