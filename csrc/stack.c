@@ -1,6 +1,8 @@
 #include "stack.h"
 
 #include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 
 #if defined(_WIN32)
 #undef _WIN32_WINNT
@@ -23,8 +25,15 @@
 #define HERE() ((uintptr_t)__builtin_frame_address(0))
 #endif
 
-/* Room for all that Python may do until the next check. A small stack can spare only a share. */
-enum { MOST_RESERVED = 96 * 1024, RESERVED_SHARE = 4 };
+/* Room for all that Python may do until the next check. */
+enum { MOST_RESERVED = 96 * 1024 };
+
+/* A small stack can spare only a share. But in its last 70 KB, Python 3.15 fails to match a clause
+ * such as `except (A, B)`, so that another error would escape in the place of ours. */
+static uintptr_t spare_share(uintptr_t size) {
+    int minor_version = atoi(Py_GetVersion() + strlen("3."));
+    return minor_version >= 15 ? size / 8 * 5 : size / 4;
+}
 
 /* It grows down to `end`. A size of 0 means that it is not known. */
 typedef struct {
@@ -70,7 +79,7 @@ static THREAD_LOCAL extent reserved = {0, UINTPTR_MAX};
 /* It measures again before it fails, as the first thread's limit may have been raised. */
 static bool measure_and_check(uintptr_t here) {
     extent stack = measure(here);
-    uintptr_t share = stack.size / RESERVED_SHARE;
+    uintptr_t share = spare_share(stack.size);
     reserved = (extent){stack.end, share < MOST_RESERVED ? share : MOST_RESERVED};
     if (here - reserved.end >= reserved.size) return true;
     PyErr_SetString(PyExc_RecursionError,

@@ -1,3 +1,5 @@
+import importlib
+import os
 import signal
 
 import pytest
@@ -12,7 +14,10 @@ def pytest_addoption(parser):
     )
 
 
-def pytest_configure():
+def pytest_configure(config):
+    if "ASAN_OPTIONS" in os.environ and config.pluginmanager.hasplugin("xdist"):
+        # A worker writes its coverage and its leaks as it exits, and is killed if that is slow.
+        importlib.import_module("xdist.workermanage").NodeManager.EXIT_TIMEOUT = 600
     # A script's `pytest &` ignores Ctrl-C, and so would the children that tests interrupt.
     signal.signal(signal.SIGINT, signal.default_int_handler)
 

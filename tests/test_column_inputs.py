@@ -201,3 +201,11 @@ def test_without_numpy_the_error_says_what_to_install(sharith):
     code += "sharith.compile('1').evaluate_columns({})"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "ImportError: evaluate_columns needs NumPy" in done.stderr
+
+
+def test_no_cast_is_advised_for_floats_that_may_have_lost_digits(sharith):
+    rule = sharith.compile("id + 1")
+    with pytest.raises(TypeError, match="all are whole"):
+        rule.evaluate_columns({"id": np.array([2**53 - 1, np.nan])})
+    with pytest.raises(TypeError, match="may have lost digits"):
+        rule.evaluate_columns({"id": np.array([-(2**53) - 1, np.nan])})

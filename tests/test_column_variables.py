@@ -127,3 +127,17 @@ def test_variables_may_be_any_mapping(sharith):
         False,
         True,
     ]
+
+
+@pytest.mark.parametrize(("text", "array"), [("vat[$country]", "{...}"), ("vat[zone]", "[...]")])
+def test_the_hint_for_a_missing_array_shows_its_kind(sharith, text, array):
+    with pytest.raises(sharith.UnboundVariableError) as caught:
+        sharith.compile(text, strict=True).evaluate_columns({"country": ["NL"], "zone": [0]})
+    assert caught.value.hint == f"pass variables={{'vat': {array}}}"
+
+
+def test_the_hint_for_an_unknown_key_offers_no_test(sharith):
+    rule = sharith.compile("vat[$country]", strict=True)
+    with pytest.raises(sharith.ArithError) as caught:
+        rule.evaluate_columns({"country": ["XX"]}, variables={"vat": {"NL": 21}})
+    assert caught.value.hint.endswith("add it to vat")

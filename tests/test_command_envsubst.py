@@ -83,7 +83,7 @@ def test_generated_lists_against_gnu_envsubst(sharith):
         ([], "${APP:-${N-x}}", "${N-...}"),
         ([], "${#APP}", "${#APP}"),
         ([], "${UNSET:-${APP%p}}", "${APP%...}"),
-        ([], "${PORT:8080} ${APP:0:2} ${app-name} ${UNSET#a} ${APP.b} $$ ${APP-", None),
+        ([], "${PORT:8080} ${APP:0:2} ${site-name} ${UNSET#a} ${APP.b} $$ ${APP-", None),
         ([], "$((${#APP} + ${N-1})) ${APP:?}", None),
         (["$UNSET"], "${APP-a} ${UNSET-a}", "${UNSET-...}"),
         (["$PORT"], "${APP-a} ${own?a} ${PORT:8080}", None),

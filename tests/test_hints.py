@@ -186,6 +186,7 @@ RECORD = {
         ("rate[${tier:-eu}]", "opaque-subscript", "a variable of its own"),
         ("rate[tier]", "unset-element", "write rate[$tier]"),
         ("sizes[5]", "unset-element", "sizes[5] is not set"),
+        ("sizes[qty]", "unset-element", "test the subscript first"),
         ("sizes[-5]", "bad-subscript", "within the array"),
         ("sizes", "whole-array", "sizes is a list"),
         ("tier", "not-decimal", "tier holds 'silver', which is text"),

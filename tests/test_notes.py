@@ -1,5 +1,6 @@
 """`Expression.notes`, on model-written rules."""
 
+import inspect
 import json
 import pickle
 import re
@@ -61,7 +62,7 @@ SLIPS = {
 }
 BAD_CALLS = {
     "min(price)": "write min(a, b)",
-    "abs(price, 1)": "write abs(x)",
+    "abs(price, 1)": "write abs({})".format(*inspect.signature(abs).parameters),
     "clamp(price)": "write clamp(x, low, high)",
     "pow(price)": "write pow(base, exp)",
     "sum(price, 1)": "add with +",

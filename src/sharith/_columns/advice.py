@@ -72,6 +72,7 @@ _DROP_REPEATS = {
     "pyarrow": "table.remove_column(table.schema.get_all_field_indices({0})[-1])",
 }
 
+_AT_SOURCE = 'so read it as integers, as pandas does with dtype_backend="numpy_nullable"'
 _AS_KEY = "under strict=True they can be keys, like rate[$name]"
 
 # What a type's name may start with, what to do about it, and how. The first that matches counts.
@@ -103,15 +104,15 @@ def rename(table: object, label: str) -> str:
     return f"rename it to letters, digits and _, with no digit first, as in {call}"
 
 
-def _are_whole_floats(kind: object, values: Any) -> bool:
-    """pandas turns a column of integers into floats where one is missing."""
+def _largest_whole_float(kind: object, values: Any) -> float | None:
+    """If all are whole. pandas turns a column of integers into floats where one is missing."""
     if values is None or not re.match("float|double", str(kind), re.IGNORECASE):
-        return False
+        return None
     try:
         numbers = np.nan_to_num(np.asarray(values, float))
     except (TypeError, ValueError):
-        return False
-    return bool((numbers == numbers.round()).all())
+        return None
+    return float(abs(numbers).max(initial=0)) if (numbers == numbers.round()).all() else None
 
 
 def wrong_type(
@@ -123,7 +124,11 @@ def wrong_type(
 ) -> TypeError:
     """Without a library, it is a single value."""
     message = f"column {name!r} holds {kind} values, not integers or bools"
-    if library is not None and _are_whole_floats(kind, values):
+    if library is not None and (largest := _largest_whole_float(kind, values)) is not None:
+        if largest >= 2**53:
+            return TypeError(
+                f"{message}: some are so large that they may have lost digits, {_AT_SOURCE}"
+            )
         remedy, calls = "fill any NaN and cast it", _CAST_WHOLE
         if takes_nulls:
             remedy, calls = "cast it, with a null for any NaN", _CAST_WITH_NULLS

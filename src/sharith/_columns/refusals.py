@@ -88,7 +88,8 @@ def _unbound(rule: Rule, name: str, at: int, cause: str, hint: str | None) -> Ar
 
 def missing_array(rule: Rule, name: str, at: int, variables: Collection[Any]) -> ArithError:
     similar = get_close_matches(name, [str(each) for each in variables], 1)
-    hint = f"variables has {similar[0]!r}" if similar else f"pass variables={{{name!r}: [...]}}"
+    array = "{...}" if rule.text.startswith((f"{name}[$", f"{name}['"), at) else "[...]"
+    hint = f"variables has {similar[0]!r}" if similar else f"pass variables={{{name!r}: {array}}}"
     return _unbound(rule, name, at, "there is no such array in variables", hint)
 
 

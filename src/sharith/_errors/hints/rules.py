@@ -96,7 +96,9 @@ def on_assignment(scene: Scene, error: Failure) -> str:
 def on_unset_element(scene: Scene, error: Failure) -> str:
     element = scene.written(scene.at, scene.reference_end())
     name, _, rest = element.partition("[")
-    remedy = f"add it to {error.name}, or test the subscript first, with ? :"
+    remedy = f"add it to {error.name}"
+    if not rest.startswith(("$", '"', "'")):  # a rule cannot compare a key, which is text
+        remedy += ", or test the subscript first, with ? :"
     advice = f"{element or error.name} is not set: {remedy}"
     if rest[:-1].isidentifier():
         key = rest[:-1]
