@@ -73,6 +73,20 @@ def test_a_long_key_counts_as_work(sharith):
     assert check_table(rule, {"x": [0, 0], "c": ["k", key]}, {"m": {"k": 1, key: 2}}) is None
 
 
+@pytest.mark.parametrize(
+    "subscript", ["9223372036854775808", "0 && 2**64#zzzzzzzzzzzz", "1 +", "08"]
+)
+def test_a_fault_in_the_text_of_a_subscript(kernel, subscript):  # noqa: F811
+    rule = kernel.compile(f"x ? a[{subscript}] : 5", overflow="raise")
+    values = check_table(rule, {"x": [0, 1, None]}, {"a": [1]})
+    assert values == ([5, None, None] if len(subscript) > 3 else None)
+
+
+def test_a_fault_in_a_subscript_with_quotes_comes_before_a_null(kernel):  # noqa: F811
+    rule = kernel.compile("a[x + m['k'] +]", strict=True)
+    assert check_table(rule, {"x": [None]}, {"a": [1], "m": {"k": 0}}) is None
+
+
 def test_only_what_is_read_is_null(kernel):  # noqa: F811
     table = {"has_coupon": [1, 0, 1, None], "coupon": [5, None, None, 5]}
     result = kernel.compile("has_coupon ? coupon : 0").evaluate_columns(table, errors="null")

@@ -15,8 +15,7 @@ from .._limits import DEFAULT_MAX_WORK
 from . import refusals
 from .arguments import check_out, check_threads, checked_errors, row_count
 from .given import Given, NullRead
-from .keys import ROW_FAULTS
-from .paths import Input, Needs, PathFollower
+from .paths import ROW_FAULTS, Input, Needs, PathFollower
 from .plans import INTEGERS, MASK, TypedPlan, kinds_of
 from .sources import column_names
 from .variables import checked_variables

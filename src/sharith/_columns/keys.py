@@ -14,11 +14,8 @@ from .._evaluator import evaluate_text
 from .._evaluator.rule import Rule
 from .._int64 import MAX, MIN, as_integer, parse_decimal
 from .._variables.mapping_store import misleading_key_type
-from .paths import KeyedLookUp
+from .paths import ROW_FAULTS, KeyedLookUp
 from .variables import dense_layout, layout_of
-
-ROW_FAULTS = {"division-by-zero", "negative-exponent", "overflow", "unset-element", "bad-subscript"}
-"""The codes of the errors that make a row null."""
 
 _LONGEST_PLAIN_KEY = 1000
 

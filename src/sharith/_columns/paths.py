@@ -10,11 +10,15 @@ from typing import NamedTuple
 from .._engine import codes, steps
 from .._engine.interface import Instruction, Program
 from .._engine.python.arithmetic import BINARY
+from .._errors.faults import fault_of
 from .._evaluator.rule import Rule
 from .._limits import CALL_COST, EVALUATION_COST
 from .._options import PLAIN_PARAMETER
 from . import refusals
 from .graph import Graph, GraphTooLargeError
+
+ROW_FAULTS = {"division-by-zero", "negative-exponent", "overflow", "unset-element", "bad-subscript"}
+"""The codes of the errors that make a row null."""
 
 _MAX_SUBSCRIPT_DEPTH = 50  # Python's stack has to hold three calls for each
 _LOOK_UP_COST = 64  # at most, with a warning, and besides the name and the subscript
@@ -115,9 +119,11 @@ class PathFollower:
             len(self._stack),
         )
         self._stack.append(self.graph.zero)  # the value of an empty text
-        for place, instruction in enumerate(program.code):
+        # A strict subscript with quotes is checked before any of it runs.
+        fails_at_once = depth and "'" in text and program.last[0] == codes.OP_FAIL
+        for place, instruction in enumerate([program.last] if fails_at_once else program.code):
             if instruction[0] == codes.OP_FAIL:
-                self._give_up(outer_branches)
+                self._give_up(instruction, outer_branches)
                 break
             while len(branches) > outer_branches and branches[-1].end == place:
                 self._join()
@@ -147,13 +153,16 @@ class PathFollower:
         elif op != codes.OP_RETURN:
             self._compute(op, arg, detail)
 
-    def _give_up(self, outer_branches: int) -> None:
+    def _give_up(self, failure: Instruction, outer_branches: int) -> None:
         """A subscript has a fault, which every path through it meets."""
         while len(self._branches) > outer_branches:
             branch = self._branches.pop()
             self._undo(branch)
             self._active = branch.outer
-        self.graph.fail(self._active)
+        if fault_of(failure, self._rule.flags).code in ROW_FAULTS:
+            self.graph.require(self.graph.zero, self._active)
+        else:
+            self.graph.fail(self._active)
 
     # Names
 

@@ -59,7 +59,8 @@ def _thin_out() -> None:
     _rounds += 1
     held = 0
     for cache in _caches:
-        for key in list(cache)[_rounds % _ONE_IN :: _ONE_IN]:
+        # Without the GIL, only a copy holds still.
+        for key in list(cache.copy())[_rounds % _ONE_IN :: _ONE_IN]:
             cache.pop(key, None)
             cache.sizes.pop(key, None)
         if len(cache.sizes) != len(cache):  # a step was cut short, or crossed another thread's
