@@ -84,7 +84,7 @@ CORNERS = [
     one("expand", "${u:-$'\\t'} ${x/a/$'\\t'} ${u:-${x#$'a'}} $((${x/$'a'/1})).", x="a", a=2),
     *[one("expand", f"a {text}.") for text in ("${x:-a", "${x#", "${x", "${!p:-", "$((1", "`a")],
     one("evaluate", "${x:-a"),
-    *cases_and_classes("İǆıᾳ", "a1_ \t\xa0²٣é\u2028\u200b\x85€"),
+    *cases_and_classes("İǆıᾳ", "a1_ \t\xa0²٣é\u2028\u200b€"),
     one("expand", "${a[*]#} ${a[*]##}.", a=[1, 2], IFS="+"),
     after(("x", "integer"), "assign", "x[2]", "1+", append=True, x=3),
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
@@ -152,10 +152,11 @@ def test_written_cases(sharith, cases, dialect):
 
 
 def test_where_c_libraries_differ_the_answer_is_that_of_glibc(sharith):
-    """To musl, ß has a capital and U+2009 is no blank."""
-    assert sharith.expand("${x^^} ${x//[[:blank:]]/_}", {"x": "ß\u2009"}) == "ß\u2009 ß_"
+    """To musl, ß has a capital, U+2009 is no blank, and U+0085 is a space."""
+    filled = sharith.expand("${x^^} ${x//[[:blank:]]/_} ${x//[[:space:]]/_}", {"x": "ß\u2009\x85"})
+    assert filled == "ß\u2009\x85 ß_\x85 ß_\x85"
     if platform.libc_ver()[0] == "glibc":
-        cases = list(cases_and_classes("ß", "\u2009"))
+        cases = list(cases_and_classes("ß", "\u2009\x85"))
         assert list(differences(sharith, cases, run_bash(cases))) == []
 
 
