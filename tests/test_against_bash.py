@@ -86,6 +86,24 @@ CORNERS = [
     one("evaluate", "${x:-a"),
     *cases_and_classes("İǆıᾳ", "a1_ \t\xa0²٣é\u2028\u200b€"),
     one("expand", "${a[*]#} ${a[*]##}.", a=[1, 2], IFS="+"),
+    *[
+        one(method, text, a=["x", "y"], x_y=4, IFS=separators)
+        for method in ("evaluate", "expand")
+        for text in ("${!a[@]#1}", "${!a[@]-1}", "${!a[@]:0}", "${!a[@]}", "${!@#1}")
+        for separators in ("_", "+", "")
+    ],
+    *[one("evaluate", f'b[x["1"]-9] {rest}', x=3, b=[]) for rest in ("= 1", "+= 1", "/ 0")],
+    *[
+        Case(
+            [
+                ("declare", ["r", "a"], {"nameref": True}),
+                ("declare", ["a"], {"readonly": True}),
+                (method, arguments, {}),
+            ],
+            {"a": [""]},
+        )
+        for method, *arguments in [("evaluate", "${r:=1}"), ("evaluate", "r=1"), ("assign", "r", 1)]
+    ],
     after(("x", "integer"), "assign", "x[2]", "1+", append=True, x=3),
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
     Case(

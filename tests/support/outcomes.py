@@ -49,7 +49,8 @@ def in_bash_dump(name):
 
 def run_sharith(sharith, case, quick=True, is_reported=in_bash_dump):
     """Exactly a dict is read in another way than other mappings."""
-    variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0", "-": "hBs"}
+    letters = "huBs" if case.options.get("nounset") else "hBs"
+    variables = copy.deepcopy(case.variables) | {"0": "bash", "?": "0", "-": letters}
     variables = variables if quick else UserDict(variables)
     results, error, warnings = [], None, []
     shell = sharith.Shell(

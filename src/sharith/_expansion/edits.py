@@ -8,7 +8,7 @@ from itertools import islice
 
 from .._errors.faults import check_length
 from . import characters
-from .pattern_items import Budget
+from .pattern_items import Budget, without_quoted
 from .patterns import Pattern
 
 Edit = Callable[[str], str]
@@ -74,18 +74,22 @@ def _replace(text: str, spans: Iterable[tuple[int, int]], around_match: list[str
 class _FirstTest:
     """Bash replaces nothing unless the whole text matches the pattern with stars around it.
 
-    Only with groups can that fail where there is a match, as a star before one is peculiar.
+    That can fail where there is a match: a star before a group is peculiar, a last backslash
+    quotes the added star, and a pattern such as `*\\*` passes for one that has both stars.
     """
 
-    def __init__(self, operator: str, pattern_text: str, budget: Budget) -> None:
-        starts_with_star = pattern_text.startswith("*") and not pattern_text.startswith("*(")
-        ends_with_star = pattern_text.replace("\\\\", "").replace("\\*", "_").endswith("*")
+    def __init__(self, operator: str, pattern_text: str, extglob: bool, budget: Budget) -> None:
+        starts_with_group = extglob and pattern_text.startswith("*(")
+        starts_with_star = pattern_text.startswith("*") and not starts_with_group
+        ending = pattern_text if starts_with_star else without_quoted(pattern_text)
+        ends_with_star = ending.endswith("*")
         before, after = "" if starts_with_star else "*", "" if ends_with_star else "*"
-        self._for_any_text = self._for_ascii = Pattern(before + pattern_text + after, True, budget)
+        self._for_any_text = Pattern(before + pattern_text + after, extglob, budget)
+        self._for_ascii = self._for_any_text
         if operator == "/#" and pattern_text.isascii():
-            self._for_ascii = Pattern(pattern_text + after, True, budget)
+            self._for_ascii = Pattern(pattern_text + after, extglob, budget)
         elif operator == "/%" and pattern_text.isascii():
-            self._for_ascii = Pattern(before + pattern_text, True, budget)
+            self._for_ascii = Pattern(before + pattern_text, extglob, budget)
         self._tries_empty_text = operator == "/%" or pattern_text.startswith("*")
 
     def passes(self, text: str) -> bool:
@@ -97,7 +101,9 @@ def _replacer(
     operator: str, pattern_text: str, replacement: str, extglob: bool, budget: Budget
 ) -> Edit:
     pattern = Pattern(pattern_text, extglob, budget)
-    first_test = _FirstTest(operator, pattern_text, budget) if pattern.is_extended else None
+    first_test = None
+    if pattern.is_extended or pattern_text.endswith(("\\", "\\*")):
+        first_test = _FirstTest(operator, pattern_text, extglob, budget)
     around_match = split_at_ampersands(replacement)
 
     def replace(text: str) -> str:
@@ -119,6 +125,8 @@ def editor(
         # An anchor also counts where an expansion gave it.
         operator, pattern_text = operator + pattern_text[0], pattern_text[1:]
     if not pattern_text and operator not in ("/#", "/%"):
+        return lambda text: text
+    if pattern_text == "\\" and operator[0] == "/":  # it quotes nothing, so no match can start
         return lambda text: text
     if operator[0] == "/":
         return _replacer(operator, pattern_text, replacement, extglob, budget)

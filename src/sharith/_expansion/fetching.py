@@ -121,7 +121,9 @@ class Fetched:
     def _joins_with_ifs(self) -> bool:
         node = self.node
         if self.sigil != "*":
-            return False
+            # In ${!a[@]:1} the elements make up a name, and are joined as by `*`.
+            is_pointer = node.prefix == "!" and self.pointer is None and bool(node.operator)
+            return is_pointer and node.key is not None and self.scope.get("IFS") != ""
         if not self.may_ignore_ifs():
             return True
         if node.prefix == "!" and self.pointer is None and node.operator != "*":

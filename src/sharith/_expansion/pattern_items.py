@@ -68,6 +68,7 @@ Item: TypeAlias = str | CharacterSet | Star | Group
 
 STAR = Star()
 ANY = CharacterSet(negated=True)
+NOTHING = CharacterSet(negated=False)
 
 
 def _matches_empty(item: Item) -> bool:
@@ -98,11 +99,18 @@ def parse_set(pattern: str, at: int) -> tuple[CharacterSet, int] | None:
     return None
 
 
+def without_quoted(pattern: str) -> str:
+    """With a plain character for each one that has a backslash."""
+    return re.sub(r"(?s)\\.", "_", pattern)
+
+
 def _single_item(pattern: str, at: int, budget: Budget) -> tuple[Item, int]:
     """Any item but a group, and its end."""
     char, end = pattern[at], at + 1
     if char == "\\" and end < len(pattern):
         return pattern[end], end + 1
+    if char == "\\" and without_quoted(pattern[:at]).rstrip("?").endswith("*"):
+        return NOTHING, end  # after a star, bash does not take a last backslash for itself
     if char == "*":
         return STAR, end
     if char == "?":

@@ -33,7 +33,8 @@ class Subscript:
     @staticmethod
     def filled(skeleton: str, filling: Filling, may_call: bool) -> Subscript:
         layout = Layout(Filling(filling.results, filling.sources, False).parts(skeleton))
-        shown = layout.text.translate(SUBSCRIPT_QUOTING)
+        # A text that had only quotes to remove gets no backslashes.
+        shown = layout.text.translate(SUBSCRIPT_QUOTING) if filling.results else layout.text
         return Subscript(shown, layout.text, layout.own_text() if may_call else None)
 
     @staticmethod

@@ -358,8 +358,9 @@ class Scope:
             if key is None:
                 return bad_subscript(shown, subscript)
         if self.is_readonly(target_letters):
-            if target != name and not subscript and self.store.array_kind(target) == "indexed":
-                shown = name
+            is_indirect = isinstance(value, int) and target != name and not subscript
+            if is_indirect and self.store.array_kind(target) == "indexed":
+                shown = name  # only arithmetic names the nameref
             raise self.context.error(faults.READONLY, shown, target)
         yield from self.put(target, key, target_letters, value)
         return None
