@@ -41,6 +41,12 @@ def all_texts(characters, longest):
         yield from map("".join, itertools.product(characters, repeat=length))
 
 
+def test_under_extglob_a_replacement_may_miss_a_bare_parenthesis(sharith):
+    edits = '${s//(/_} ${s//\\(/_} ${s/(b)/_} ${s/(b/_} ${s#a(} ${s//$p/_} ${s//"$p"/_} ${t/#(/_}.'
+    expected = output_of(f"shopt -s extglob\ns='a(b)' t='(b' p='('; printf %s \"{edits}\"")
+    assert sharith.expand(edits, {"s": "a(b)", "t": "(b", "p": "("}, extglob=True) == expected
+
+
 @pytest.mark.full
 @pytest.mark.parametrize("extglob", [False, True])
 def test_every_short_pattern_of_stars_and_backslashes(sharith, extglob):

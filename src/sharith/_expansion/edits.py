@@ -9,7 +9,7 @@ from itertools import islice
 from .._errors.faults import check_length
 from . import characters
 from .pattern_items import Budget, without_quoted
-from .patterns import Pattern
+from .patterns import Pattern, has_group
 
 Edit = Callable[[str], str]
 
@@ -74,8 +74,8 @@ def _replace(text: str, spans: Iterable[tuple[int, int]], around_match: list[str
 class _FirstTest:
     """Bash replaces nothing unless the whole text matches the pattern with stars around it.
 
-    That can fail where there is a match: a star before a group is peculiar, a last backslash
-    quotes the added star, and a pattern such as `*\\*` passes for one that has both stars.
+    That can fail where there is a match. The first star is peculiar before a group, and opens one
+    before `(`. A last backslash quotes the other, and `*\\*` passes for having both already.
     """
 
     def __init__(self, operator: str, pattern_text: str, extglob: bool, budget: Budget) -> None:
@@ -102,7 +102,7 @@ def _replacer(
 ) -> Edit:
     pattern = Pattern(pattern_text, extglob, budget)
     first_test = None
-    if pattern.is_extended or pattern_text.endswith(("\\", "\\*")):
+    if (extglob and has_group("*" + pattern_text)) or pattern_text.endswith(("\\", "\\*")):
         first_test = _FirstTest(operator, pattern_text, extglob, budget)
     around_match = split_at_ampersands(replacement)
 

@@ -139,7 +139,7 @@ def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
     replacement = constant_text(operands[1], REPLACEMENT_QUOTING) if len(operands) > 1 else ""
     if pattern is None or replacement is None:
         return None
-    if flags & codes.EXTGLOB and has_group(pattern):
+    if flags & codes.EXTGLOB and has_group("*" + pattern):  # a replacement is tried with that star
         edit = _strip(operator, pattern, replacement)
         return Shortcut(edit) if edit else None
     is_trim = operator[0] != "/"
