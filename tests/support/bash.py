@@ -6,6 +6,7 @@ import re
 import shutil
 import string
 import subprocess
+import tempfile
 
 from .outcomes import Outcome
 
@@ -199,15 +200,18 @@ def _outcome(case, output):
 
 def output_of(script, dialect="bash"):
     """The two dialects of bash have the names of their programs."""
-    done = subprocess.run(
-        ["bash", "--norc"],
-        executable=program(dialect),
-        input=script.encode(),
-        stdout=subprocess.PIPE,
-        env={"LC_ALL": "C.UTF-8"},
-        check=True,
-        timeout=600,
-    )
+    # Bash may read a ">" in a generated text as a redirection, and leave a file.
+    with tempfile.TemporaryDirectory() as folder:
+        done = subprocess.run(
+            ["bash", "--norc"],
+            executable=program(dialect),
+            input=script.encode(),
+            stdout=subprocess.PIPE,
+            env={"LC_ALL": "C.UTF-8"},
+            cwd=folder,
+            check=True,
+            timeout=600,
+        )
     return done.stdout.decode(errors="replace")
 
 
