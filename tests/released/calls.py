@@ -7,6 +7,7 @@ import bisect
 import copy
 import dataclasses
 import inspect
+import itertools
 import warnings
 
 from support import generator
@@ -95,8 +96,20 @@ def _long_cases():
         yield generator.Case([("expand", [text], {})], variables)
 
 
+def _edge_cases():
+    """Patterns whose first or last character makes bash test the whole text first."""
+    variables = {"s": "a(b)*\\" * 50, "t": "(b", "w": ["a(b)", "x"], "p": "(b)", "q": "b\\"}
+    patterns = ["(", "(b)", "(?", "(*", "$p", "$q", '"$q"', "*\\*", '"$t"\\*']
+    operators = ["#", "%%", "/", "//", "/#", "/%"]
+    for name, operator, pattern in itertools.product(["s", "t", "w[@]"], operators, patterns):
+        for options in {}, {"extglob": True}:
+            if takes(sharith.Shell, options):
+                command = ("expand", [f"${{{name}{operator}{pattern}}}"], {})
+                yield generator.Case([command], variables, options=options)
+
+
 def budgets():
-    for case in *shell_cases(150), *_long_cases():
+    for case in *shell_cases(150), *_long_cases(), *_edge_cases():
         yield case, {"least work": _least_work(case)}
 
 

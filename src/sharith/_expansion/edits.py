@@ -8,7 +8,7 @@ from itertools import islice
 
 from .._errors.faults import check_length
 from . import characters
-from .pattern_items import Budget, without_quoted
+from .pattern_items import Budget, Surcharged, without_quoted
 from .patterns import Pattern, has_group
 
 Edit = Callable[[str], str]
@@ -100,9 +100,14 @@ class _FirstTest:
 def _replacer(
     operator: str, pattern_text: str, replacement: str, extglob: bool, budget: Budget
 ) -> Edit:
+    is_extended = extglob and has_group(pattern_text)
+    opens_group = extglob and pattern_text.startswith("(")
+    needs_test = is_extended or opens_group or pattern_text.endswith(("\\", "\\*"))
+    if needs_test and not is_extended:
+        budget = Surcharged(budget)  # the price of a plain pattern has no room for the test
     pattern = Pattern(pattern_text, extglob, budget)
     first_test = None
-    if (extglob and has_group("*" + pattern_text)) or pattern_text.endswith(("\\", "\\*")):
+    if needs_test:
         first_test = _FirstTest(operator, pattern_text, extglob, budget)
     around_match = split_at_ampersands(replacement)
 

@@ -31,6 +31,18 @@ class Prepaid:
     surcharge = spend
 
 
+class Surcharged:
+    """Counts all of its work as a surcharge on another budget."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+
+    def spend(self, work: int) -> None:
+        self._budget.surcharge(work)
+
+    surcharge = spend
+
+
 class CharacterSet:
     """`[...]`, or with no members and negated, `?`."""
 

@@ -139,10 +139,11 @@ def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
     replacement = constant_text(operands[1], REPLACEMENT_QUOTING) if len(operands) > 1 else ""
     if pattern is None or replacement is None:
         return None
-    if flags & codes.EXTGLOB and has_group("*" + pattern):  # a replacement is tried with that star
+    is_trim = operator[0] != "/"
+    as_tried = pattern if is_trim else "*" + pattern  # a replacement implies a first star
+    if flags & codes.EXTGLOB and has_group(as_tried):
         edit = _strip(operator, pattern, replacement)
         return Shortcut(edit) if edit else None
-    is_trim = operator[0] != "/"
     edit = _trim(operator, pattern) if is_trim else _replacement(operator, pattern, replacement)
     if edit:
         return Shortcut(edit)
