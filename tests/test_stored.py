@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from support.stored_globals import globals_in, listed_globals
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parent / "data" / "pickles"
 
 
 def stored(name, version="0.1.0"):
