@@ -141,15 +141,21 @@ PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject
 }
 
 PyObject *fill_text(PyObject *module, PyObject *args) {
-    module_state *state = PyModule_GetState(module);
-    PyObject *text, *kind, *variables, *functions, *h = NULL;
-    options given = {0, 0, NULL, NULL};
-    if (!PyArg_ParseTuple(args, "UOOiLO|O!", &text, &kind, &variables, &given.flags,
-                          &given.max_work, &functions, TYPE(state, HOST), &h)) {
+    PyObject *text, *kind, *variables;
+    options given;
+    if (!PyArg_ParseTuple(args, "UOOO&", &text, &kind, &variables, read_options, &given)) {
         return NULL;
     }
-    given.functions = unless_none(functions);
-    return fill_str(state, text, kind, variables, (host *)h, &given);
+    return fill_str(PyModule_GetState(module), text, kind, variables, NULL, &given);
+}
+
+PyObject *fill_in_host(PyObject *module, PyObject *args) {
+    module_state *state = PyModule_GetState(module);
+    PyObject *text;
+    host *h;
+    if (!PyArg_ParseTuple(args, "O!U", TYPE(state, HOST), &h, &text)) return NULL;
+    options given = {h->flags & ~SH_STRICT, h->max_work, unless_none(h->functions), NULL};
+    return fill_str(state, text, state->objects[HERE_DOCUMENT], h->variables, h, &given);
 }
 
 /* prepare_word(text, flags): the program of one expansion, or None if only Python knows it. */
@@ -164,13 +170,9 @@ PyObject *prepare_word(PyObject *module, PyObject *args) {
 }
 
 PyObject *evaluate_text(PyObject *module, PyObject *args) {
-    PyObject *text, *variables, *functions;
-    options given = {0, 0, NULL, NULL};
-    if (!PyArg_ParseTuple(args, "UOiLO", &text, &variables, &given.flags, &given.max_work,
-                          &functions)) {
-        return NULL;
-    }
-    given.functions = unless_none(functions);
+    PyObject *text, *variables;
+    options given;
+    if (!PyArg_ParseTuple(args, "UOO&", &text, &variables, read_options, &given)) return NULL;
     return evaluate_str(PyModule_GetState(module), text, variables, &given);
 }
 

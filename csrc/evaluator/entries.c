@@ -146,6 +146,25 @@ static bool is_tuple_of_strs(PyObject *object) {
     return true;
 }
 
+static bool keep_owner(wrapper *self, PyObject *owner) {
+    self->context = Py_NewRef(owner);
+    return true;
+}
+
+/* A subclass that has its own needs more than a Host: see `_set_host` in _api/shell.py. */
+static bool has_our_setstate(const wrapper *self, PyObject *shell) {
+    PyObject *type = (PyObject *)Py_TYPE(shell);
+    if (type == self->context) return true;
+    PyObject *name = STRING((module_state *)self->state, __setstate__);
+    PyObject *own = PyObject_GetAttr(type, name);
+    PyErr_Clear();
+    PyObject *ours = self->context ? PyObject_GetAttr(self->context, name) : NULL;
+    PyErr_Clear();
+    Py_XDECREF(own);
+    Py_XDECREF(ours);
+    return own == ours;
+}
+
 static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t size,
                                  PyObject *names) {
     module_state *state = ((wrapper *)self)->state;
@@ -153,7 +172,7 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
     PyObject *variables = count == 2 ? args[1] : Py_None, *listed = NULL;
     PyObject *run_command = Py_None, *on_warning = Py_None;
     options given = {0, DEFAULT_MAX_WORK, NULL, NULL};
-    bool is_usual = count == 1 || count == 2;
+    bool is_usual = (count == 1 || count == 2) && has_our_setstate((wrapper *)self, args[0]);
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i), *object = args[count + i];
         if (name == STRING(state, args)) listed = object;
@@ -262,6 +281,7 @@ PyObject *accelerate(PyObject *module, PyObject *args) {
         self->state = state; /* which the wrapper's type keeps alive */
         self->call = ENTRIES[i].call;
         if (self->call == call_expression_evaluate) self->join_class = find_slot;
+        if (self->call == call_shell_init) self->join_class = keep_owner;
         return Py_NewRef(Py_None);
     }
     return PyErr_Format(PyExc_LookupError, "there is no entry for %U", name);

@@ -91,7 +91,7 @@ static PyObject *new_context(call *c, bool may_warn) {
     if (!mirror_frames(c)) return NULL;
     if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
     return PyObject_CallFunction(
-        c->state->helpers[HELP_Context], "iLOOOLLiOOOOOO", c->flags, (long long)c->max_work,
+        c->state->helpers[HELP_Context], "(iLO)OOLLiOOOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
         (long long)(c->max_work - c->work_left), (long long)c->grace_left, c->depth,
         c->frame ? c->frame->in_python : Py_None, or_none(c->prefix),

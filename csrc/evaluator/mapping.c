@@ -1,4 +1,4 @@
-/* Variables and arrays in a mapping, as in _variables/mapping_store.py. */
+/* Variables and arrays in a mapping, as in _variables/mappings.py. */
 #include "variables.h"
 
 /* Whether the attribute of the object's class is that one. */

@@ -113,6 +113,7 @@ static PyMethodDef functions[] = {
     {"evaluate_text", evaluate_text, METH_VARARGS, NULL},
     {"evaluate_in_host", evaluate_in_host, METH_VARARGS, NULL},
     {"fill_text", fill_text, METH_VARARGS, NULL},
+    {"fill_in_host", fill_in_host, METH_VARARGS, NULL},
     {"prepare_word", prepare_word, METH_VARARGS, NULL},
     {"check_stack", check_stack, METH_NOARGS, NULL},
     {"clear_cache", clear_module_cache, METH_NOARGS, NULL},

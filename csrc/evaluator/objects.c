@@ -14,6 +14,15 @@ static void free_object(PyObject *self) {
     Py_DECREF(type);
 }
 
+/* A converter for PyArg_ParseTuple, from an Options. */
+int read_options(PyObject *object, void *place) {
+    options *into = place;
+    *into = (options){0, 0, NULL, NULL};
+    if (!PyArg_ParseTuple(object, "iLO", &into->flags, &into->max_work, &into->functions)) return 0;
+    into->functions = unless_none(into->functions);
+    return 1;
+}
+
 /* ---- Host ---- */
 
 PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args, PyObject *run_command,
@@ -34,9 +43,8 @@ static PyObject *new_host(PyTypeObject *type, PyObject *args, PyObject *keywords
     PyObject *variables, *arguments, *run_command, *on_warning, *declared = NULL;
     options given;
     (void)keywords;
-    if (!PyArg_ParseTuple(args, "OO!OOiLO|O!", &variables, &PyTuple_Type, &arguments, &run_command,
-                          &on_warning, &given.flags, &given.max_work, &given.functions,
-                          &PyDict_Type, &declared)) {
+    if (!PyArg_ParseTuple(args, "OO!OOO&|O!", &variables, &PyTuple_Type, &arguments, &run_command,
+                          &on_warning, read_options, &given, &PyDict_Type, &declared)) {
         return NULL;
     }
     PyObject *made = make_host(type, variables, arguments, run_command, on_warning, given);
@@ -80,16 +88,22 @@ static PyObject *get_declared(PyObject *self, void *unused) {
     return Py_NewRef(h->declared);
 }
 
+static PyObject *get_options(PyObject *self, void *unused) {
+    (void)unused;
+    const host *h = (host *)self;
+    const module_state *state = PyType_GetModuleState(Py_TYPE(self));
+    return PyObject_CallFunction(state->helpers[HELP_Options], "iLO", h->flags, h->max_work,
+                                 h->functions);
+}
+
 static PyGetSetDef host_properties[] = {{"declared", get_declared, NULL, NULL, NULL},
+                                        {"options", get_options, NULL, NULL, NULL},
                                         {NULL, NULL, NULL, NULL, NULL}};
 static PyMemberDef host_members[] = {
     {"variables", T_OBJECT, offsetof(host, variables), READONLY, NULL},
     {"args", T_OBJECT, offsetof(host, args), READONLY, NULL},
     {"run_command", T_OBJECT, offsetof(host, run_command), READONLY, NULL},
     {"on_warning", T_OBJECT, offsetof(host, on_warning), READONLY, NULL},
-    {"functions", T_OBJECT, offsetof(host, functions), READONLY, NULL},
-    {"flags", T_INT, offsetof(host, flags), READONLY, NULL},
-    {"max_work", T_LONGLONG, offsetof(host, max_work), READONLY, NULL},
     {NULL, 0, 0, 0, NULL},
 };
 
@@ -107,17 +121,15 @@ PyType_Spec host_spec = {"sharith._engine._evaluator.Host", sizeof(host), 0, GC_
 /* ---- Prepared ---- */
 
 static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *text, *functions;
+    PyObject *text;
     options given;
     (void)keywords;
-    if (!PyArg_ParseTuple(args, "UiLO", &text, &given.flags, &given.max_work, &functions)) {
-        return NULL;
-    }
+    if (!PyArg_ParseTuple(args, "UO&", &text, read_options, &given)) return NULL;
     prepared *self = (prepared *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     self->options.flags = in_effect(given.flags);
     self->options.max_work = given.max_work;
-    self->options.functions = Py_XNewRef(unless_none(functions));
+    self->options.functions = Py_XNewRef(given.functions);
     program *p = self->program = build_program(PyType_GetModuleState(type), text,
                                                given_text_flags(self->options.flags), true);
     if (!p) {

@@ -29,12 +29,14 @@ bool assign_on_host(module_state *state, host *h, PyObject *name, PyObject *obje
 PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject *variables,
                    host *h, const options *given);
 PyObject *fill_text(PyObject *module, PyObject *args);
+PyObject *fill_in_host(PyObject *module, PyObject *args);
 PyObject *prepare_word(PyObject *module, PyObject *args);
 PyObject *evaluate_text(PyObject *module, PyObject *args);
 PyObject *evaluate_in_host(PyObject *module, PyObject *args);
 
 /* objects.c */
 extern PyType_Spec host_spec, prepared_spec;
+int read_options(PyObject *object, void *place);
 PyObject *make_host(PyTypeObject *type, PyObject *variables, PyObject *args, PyObject *run_command,
                     PyObject *on_warning, options given);
 

@@ -58,6 +58,7 @@ typedef enum {
     X(Context, DIRECTLY) X(Frame, DIRECTLY) X(Filling, DIRECTLY) X(breathe, DIRECTLY)           \
     X(check_variables, DIRECTLY) X(check_rule, DIRECTLY) X(shortcut, DIRECTLY)                  \
     X(repeated_error, DIRECTLY) X(templates, DIRECTLY) X(refuse_coroutine, DIRECTLY)            \
+    X(Options, DIRECTLY)                                                                        \
                                                                                                 \
     X(failure, FOR_ERROR) X(too_deep, FOR_ERROR) X(negative_length, FOR_ERROR)                  \
     X(readonly, FOR_ERROR) X(unbound, FOR_ERROR) X(whole_array, FOR_ERROR)                      \
@@ -90,7 +91,7 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(outer) X(at) X(maps)             X(__getitem__) X(__setitem__) X(__contains__)            \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)     \
-    X(literal_keys) X(__name__)
+    X(literal_keys) X(__name__) X(__setstate__)
 
 #define STRING_INDEX(word) STRING_##word,
 enum { STRINGS(STRING_INDEX) STRING_COUNT };

@@ -227,14 +227,7 @@ bool store_last_index(call *c, PyObject *name, int64_t *last) {
 
 bool store_element_count(call *c, PyObject *name, int64_t *count) {
     if (c->store == STORE_HOST) {
-        /* A store that is older than the method may have a number of its own under that name. */
-        PyObject *method = PyObject_GetAttr(c->variables, STRING(c->state, element_count));
-        if (!method) return false;
-        PyObject *answer = PyCallable_Check(method)
-                               ? PyObject_CallFunctionObjArgs(method, name, NULL)
-                               : Py_NewRef(Py_None);
-        Py_DECREF(method);
-        answer = unless_coroutine(c, STRING(c->state, element_count), answer);
+        PyObject *answer = CALL_STORE(c, element_count, name);
         return optional_number(c, name, answer, HELP_count_keys, count);
     }
     PyObject *array = fetch(c, name);

@@ -8,7 +8,7 @@ enum {
     BLUEPRINT_SIZE
 };
 
-/* ORDER simpleeval's parameters. Versions before 1.0.4 lack the last. */
+/* ORDER simpleeval's parameters */
 enum { OPERATORS, FUNCTIONS, NAMES, ALLOWED_ATTRS, MAX_PARAMETERS };
 
 static bool has_plain_attributes(PyObject *evaluator) {
@@ -101,7 +101,7 @@ static bool set_attributes(const Walker *walker, PyObject *evaluator, PyObject *
                                              walker->name.names, walker->name.allowed_attrs};
     PyObject *index_fallback = peek_item(walker->settings, walker->name.ATTR_INDEX_FALLBACK);
     bool is_set = index_fallback != NULL;
-    for (int i = 0; is_set && i < MAX_PARAMETERS && values[i]; i++) {
+    for (int i = 0; is_set && i < MAX_PARAMETERS; i++) {
         is_set = PyObject_SetAttr(evaluator, names[i], values[i]) == 0;
     }
     is_set = is_set && PyDict_SetItem(attributes, walker->unbound_nodes_key, unbound_nodes) == 0 &&

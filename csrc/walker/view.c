@@ -13,7 +13,6 @@ bool sh_has_method(const Walk *walk, PyObject *name, PyObject *function) {
 
 static Check read_check(const Walk *walk) {
     const Walker *walker = walk->walker;
-    if (walker->checks_values != Py_True) return CHECK_NOTHING;
     if (!sh_has_method(walk, walker->name._check_disallowed_items, walker->stock_check)) {
         return CHECK_OTHER;
     }

@@ -27,7 +27,7 @@ typedef struct {
 } Frozen;
 
 /* Which values of nodes go to `_check_disallowed_items`, and whether that is stock. */
-typedef enum { CHECK_NOTHING, CHECK_UNLESS_SCALAR, CHECK_STOCK, CHECK_OTHER } Check;
+typedef enum { CHECK_UNLESS_SCALAR, CHECK_STOCK, CHECK_OTHER } Check;
 
 /* An attribute of the evaluator. */
 typedef struct {
@@ -111,7 +111,7 @@ static inline int is_true(Walk *walk, PyObject *value) {
 
 /* Takes a node's value, which is NULL after an error, and gives it back unless it is refused. */
 static inline PyObject *checked(Walk *walk, PyObject *value) {
-    if (!value || walk->check == CHECK_NOTHING) return value;
+    if (!value) return value;
     if (walk->check == CHECK_UNLESS_SCALAR && is_scalar(value)) return value;
     return sh_check(walk, value);
 }

@@ -44,7 +44,6 @@
     X(eval_parameters) \
     X(mro_descriptor)    /* `type.__mro__`, which no metaclass can hide */ \
     X(dict_getitem)      /* `dict.__getitem__` */ \
-    X(checks_values)     /* whether this version has the check */ \
     X(unchecked_types)   /* the stock `_PRIMITIVE_TYPES`, which has all the scalars */ \
     X(trees)             /* the cache, by text */ \
     X(parse_uncached)    /* gives a tree, and whether it may be in the cache now */ \

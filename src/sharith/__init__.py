@@ -5,11 +5,14 @@
 1048
 """
 
+import typing as _typing
+
+from ._api.aliases import Dialect, Overflow, Variables
 from ._api.expression import Expression, compile
-from ._api.functions import envsubst, evaluate, expand, explain, find_end, find_parts, parse
+from ._api.functions import envsubst, evaluate, expand, explain, find_parts, parse
+from ._api.old_pickles import restore_old_names as _restore_old_names
 from ._api.pickling import _restore as _restore
 from ._api.pickling import use_public_names as _use_public_names
-from ._api.remnants import restore_old_names as _restore_old_names
 from ._api.shell import Shell
 from ._engine import BACKEND
 from ._errors.classes import (
@@ -26,7 +29,7 @@ from ._errors.classes import (
 from ._variables.indexed_array import IndexedArray
 from ._variables.store import Store
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "BACKEND",
@@ -52,7 +55,6 @@ __all__ = [
     "evaluate",
     "expand",
     "explain",
-    "find_end",
     "find_parts",
     "parse",
     "tree",
@@ -61,21 +63,17 @@ __all__ = [
 _use_public_names()
 _restore_old_names()
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from . import tree
-    from ._api.aliases import Dialect, Overflow, Variables
     from ._explain.explanation import Explanation
 else:
 
     def __getattr__(name):
-        """These need `typing` or `dataclasses`, which would double the time of an import."""
+        """These need `dataclasses`, which would add half to the time of an import."""
         if name == "tree":
-            return __import__("sharith.tree").tree
-        if name in ("Dialect", "Overflow", "Variables"):
-            from ._api import aliases
+            import sharith.tree as tree
 
-            return getattr(aliases, name)
+            return tree
         if name == "Explanation":
             from ._explain.explanation import Explanation
 
@@ -84,6 +82,3 @@ else:
 
     def __dir__():
         return sorted({*globals(), *__all__})
-
-
-del TYPE_CHECKING

@@ -6,9 +6,7 @@ stretch between two anchors on its own.
 
 from __future__ import annotations
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
+from collections.abc import Iterable
 
 MOST_LINKS = 32
 """Between two anchors. csrc/evaluator/state.h repeats it."""

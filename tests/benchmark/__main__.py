@@ -1,12 +1,11 @@
 """python -m tests.benchmark [SECTION ...]"""
 
 import argparse
-import functools
 import json
 import platform
 from pathlib import Path
 
-from . import columns, command, compat, hosts, releases, report, scalar, scaling, tables, templates
+from . import columns, command, compat, hosts, report, scalar, scaling, tables, templates
 
 DATA = Path(__file__).parent.parent / "data"
 SECTIONS = {
@@ -28,12 +27,6 @@ def main():
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--other", action="store_true", help="use the second set of workloads")
     parser.add_argument("--report", metavar="FOLDER", help="update performance.md there")
-    parser.add_argument(
-        "--release",
-        action="append",
-        metavar="COMMIT",
-        help="race that commit, in the place of any section that is not named",
-    )
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
@@ -42,8 +35,6 @@ def main():
     print(f"Python {platform.python_version()} on {platform.machine()}; columns: ours, theirs")
     results = []
     sections = [SECTIONS[name] for name in arguments.sections]
-    if arguments.release:
-        sections.append(functools.partial(releases.against_releases, commits=arguments.release))
     for section in sections or SECTIONS.values():
         for result in section(workloads):
             print(result, flush=True)

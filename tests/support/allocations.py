@@ -160,8 +160,8 @@ def making_objects():
     block = 0, (np.zeros(1, np.int64),), (True,), (table,)
     for call in (
         lambda: plan_type(*plan).run(*block),
-        lambda: evaluator.Prepared("1 + 999", 0, 100, None).evaluate(None),
-        lambda: evaluator.Host({}, (), None, None, 0, 100, None).declared,
+        lambda: evaluator.Prepared("1 + 999", (0, 100, None)).evaluate(None),
+        lambda: evaluator.Host({}, (), None, None, (0, 100, None)).declared,
         lambda: evaluator.Wrapper(dict, None)(VARIABLES, key=1)["key"],
         lambda: sharith.Shell(VARIABLES, args=["1"] * 30, functions=FUNCTIONS).evaluate("big"),
     ):

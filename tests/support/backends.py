@@ -22,16 +22,24 @@ def backend(name):
     sys.modules.update(_modules[name])
     os.environ["SHARITH_BACKEND"] = "c" if name == PAIRING else name
     try:
-        sharith = importlib.import_module("sharith")
-        # The tests of the released commits run with this file, and know the cache by this name.
-        sharith._cache = sys.modules["sharith._cache"] = sys.modules["sharith._engine.cache"]
-        yield sharith
+        yield importlib.import_module("sharith")
     finally:
         _modules[name] = take_modules()
         sys.modules.update(outer_modules)
         del os.environ["SHARITH_BACKEND"]
         if outer_choice is not None:
             os.environ["SHARITH_BACKEND"] = outer_choice
+
+
+@contextlib.contextmanager
+def bound_to_backend(name):
+    """Imports anew a module of ours whose classes derive from those of the back end in use."""
+    try:
+        yield importlib.import_module(name)
+    finally:
+        for each in "stored", "subclasses":
+            sys.modules.pop(f"support.{each}", None)
+            vars(sys.modules["support"]).pop(each, None)
 
 
 def c_evaluator():

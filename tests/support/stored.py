@@ -14,7 +14,6 @@ import json
 import pickle
 import sys
 import warnings
-from pathlib import Path
 
 import cloudpickle
 
@@ -22,8 +21,9 @@ import sharith
 
 from . import generator, subclasses
 from .outcomes import flatten
+from .project import DATA
 
-FOLDER = Path(__file__).parents[1] / "data" / "pickles"
+FOLDER = DATA / "pickles"
 OPTIONS = [
     *[{}] * 4,
     {"expanded": True},
@@ -171,7 +171,7 @@ def _samples():
     # These hold their class by value, as that of a notebook is held, and so its bytecode too.
     cloudpickle.register_pickle_by_value(subclasses)
     for state, methods in subclasses.SHELLS:
-        # With a setter, they would hold our own getter too, which in 0.1 and 0.2 read private state.
+        # With a setter they would hold our getter too, which in 0.1 and 0.2 read private state.
         if methods == "setter" and sharith.__version__ in ("0.1.0", "0.2.0"):
             continue
         with contextlib.suppress(TypeError, pickle.PicklingError):

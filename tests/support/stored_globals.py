@@ -3,9 +3,10 @@
 import io
 import pickle
 import re
-from pathlib import Path
 
-MANUAL = Path(__file__).parents[2] / "docs" / "compatibility.md"
+from .project import ROOT
+
+MANUAL = ROOT / "docs" / "api.md"
 
 
 class _Anything:

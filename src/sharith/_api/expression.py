@@ -3,32 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from .._errors.faults import check_affordable
 from .._evaluator import Prepared, accelerated, prepare
 from .._evaluator.rule import Rule
-from .._lazy import LazyModule, assignable_property
 from .._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
-from .._options import DEFAULT_KEYWORDS, checked_options, checked_text, keywords_of
+from .._runtime.options import Options, options_among, options_from
+from .._texts import checked_text
+from . import aliases
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    import typing
-
     import numpy as np
-    import numpy.typing as npt
+    from numpy.typing import NDArray
 
-    from .._columns import evaluator as columns_evaluator
-    from .._explain import reading
-    from .._options import FunctionTable
-    from . import aliases
+    from .._columns.evaluator import ColumnEvaluator
+
+    Integers = NDArray[np.int64]
+    Truths = NDArray[np.bool_]
 else:
-    typing = LazyModule("typing")
-    np = LazyModule("numpy")
-    npt = LazyModule("numpy.typing")
-    aliases = LazyModule("sharith._api.aliases")
-    reading = LazyModule("sharith._explain.reading")
-    columns_evaluator = LazyModule("sharith._columns.evaluator")
+    Integers = Truths = Any  # NumPy is an extra
 
 
 class Expression:
@@ -43,15 +37,15 @@ class Expression:
         "_sharith_text",
     )
     _sharith_text: str
-    _sharith_options: tuple[int, int, FunctionTable]
+    _sharith_options: Options
 
     # Each of these is None until it is needed.
     _sharith_prepared: Prepared | None
     _sharith_names: tuple[frozenset[str], frozenset[str]] | None
-    _sharith_columns: columns_evaluator.ColumnEvaluator | None
+    _sharith_columns: ColumnEvaluator | None
 
-    def __init__(self, text: str, **options: typing.Any) -> None:
-        _fill(self, text, options)
+    def __init__(self, text: str, **options: Any) -> None:
+        _fill(self, text, options_from(options))
         _prepare(self)
 
     @accelerated
@@ -62,13 +56,13 @@ class Expression:
 
     def evaluate_columns(
         self,
-        columns: typing.Any,
+        columns: Any,
         *,
-        out: npt.NDArray[np.int64] | None = None,
+        out: Integers | None = None,
         threads: int | None = None,
-        variables: Mapping[str, typing.Any] | None = None,
+        variables: Mapping[str, Any] | None = None,
         errors: aliases.OnErrors = "raise",
-    ) -> npt.NDArray[np.int64]:
+    ) -> Integers:
         """What ``evaluate`` gives on each row, as a NumPy array.
 
         ``columns`` is a mapping of arrays, lists and ints, a pandas or Polars DataFrame, or an
@@ -83,12 +77,12 @@ class Expression:
 
     def mask(
         self,
-        columns: typing.Any,
+        columns: Any,
         *,
         threads: int | None = None,
-        variables: Mapping[str, typing.Any] | None = None,
+        variables: Mapping[str, Any] | None = None,
         errors: aliases.OnErrors = "raise",
-    ) -> npt.NDArray[np.bool_]:
+    ) -> Truths:
         """Whether the value is not 0, for each row, as a NumPy array to filter a table with.
 
         With ``errors="null"``, it is False where ``evaluate_columns`` gives a null.
@@ -111,18 +105,19 @@ class Expression:
         """The names that the text visibly assigns. A value can assign more, unless ``strict``."""
         return _visible_names(self)[1]
 
-    @assignable_property
+    @property
     def notes(self) -> tuple[str, ...]:
         """What in the text is legal but seldom meant, each with what to write instead."""
-        return reading.notes_of(_rule(self))
+        from .._explain.reading import notes_of
 
-    def __getstate__(self) -> dict[str, typing.Any]:
-        return {"text": self._sharith_text, **keywords_of(*self._sharith_options)}
+        return notes_of(_rule(self))
 
-    def __setstate__(self, state: dict[str, typing.Any]) -> None:
+    def __getstate__(self) -> dict[str, Any]:
+        return {"text": self._sharith_text, **self._sharith_options.keywords()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
         """The text is not checked yet: an error here would lose all that is stored beside it."""
-        options = dict(state)
-        _fill(self, options.pop("text"), options)
+        _fill(self, state["text"], options_among(state))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Expression):
@@ -133,36 +128,38 @@ class Expression:
         return hash(self._sharith_text)
 
     def __repr__(self) -> str:
-        keywords = keywords_of(*self._sharith_options)
+        keywords = self._sharith_options.keywords()
         options = "".join(f", {key}={value!r}" for key, value in keywords.items())
         return f"sharith.compile({self._sharith_text!r}{options})"
 
 
-def _fill(expression: Expression, text: str, options: dict[str, typing.Any]) -> None:
+def _fill(expression: Expression, text: str, options: Options) -> None:
     expression._sharith_text = checked_text(text)
-    expression._sharith_options = checked_options(**DEFAULT_KEYWORDS | options)
+    expression._sharith_options = options
     expression._sharith_prepared = expression._sharith_names = expression._sharith_columns = None
 
 
 def _rule(expression: Expression) -> Rule:
     """Raises if the text has a fault."""
-    check_affordable(expression._sharith_text, expression._sharith_options[1])
-    return Rule(expression._sharith_text, *expression._sharith_options)
+    check_affordable(expression._sharith_text, expression._sharith_options.max_work)
+    return Rule(expression._sharith_text, expression._sharith_options)
 
 
 def _prepare(expression: Expression) -> Prepared:
     text, options = expression._sharith_text, expression._sharith_options
     if len(text) > ALWAYS_CHECKED_LENGTH:
-        check_affordable(text, options[1])
-    prepared = prepare(text, *options)
+        check_affordable(text, options.max_work)
+    prepared = prepare(text, options)
     if not prepared.is_sound:
         _rule(expression)
     expression._sharith_prepared = prepared
     return prepared
 
 
-def _plan_columns(expression: Expression) -> columns_evaluator.ColumnEvaluator:
-    expression._sharith_columns = columns_evaluator.ColumnEvaluator(_rule(expression))
+def _plan_columns(expression: Expression) -> ColumnEvaluator:
+    from .._columns.evaluator import ColumnEvaluator
+
+    expression._sharith_columns = ColumnEvaluator(_rule(expression))
     return expression._sharith_columns
 
 
@@ -187,16 +184,7 @@ def compile(
     literal_keys: bool = False,
 ) -> Expression:
     """Checks the syntax of ``text`` now, and gives an ``Expression`` to evaluate many times."""
-    return Expression(
-        text,
-        expanded=expanded,
-        dialect=dialect,
-        overflow=overflow,
-        nounset=nounset,
-        readonly=readonly,
-        max_work=max_work,
-        extglob=extglob,
-        strict=strict,
-        functions=functions,
-        literal_keys=literal_keys,
-    )
+    options, expression = options_among(locals()), object.__new__(Expression)
+    _fill(expression, text, options)
+    _prepare(expression)
+    return expression

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import copyreg
+from typing import Any
 
 from .._errors import classes
 from .._evaluator import Host
 from .._variables.indexed_array import IndexedArray
 from .expression import Expression
+from .old_pickles import Provisional
 from .shell import Shell
 from .shell_state import host_from, host_state
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 _PACKAGE = __name__.partition(".")[0]
 _CLASSES = {kind.__name__: kind for kind in (Expression, IndexedArray, Shell)}
@@ -38,3 +36,4 @@ def use_public_names() -> None:
     copyreg.pickle(Shell, lambda shell: (_restore, ("Shell",), shell.__getstate__()))
     # For a subclass of Shell whose own __getstate__ copies `__dict__`.
     copyreg.pickle(Host, lambda host: (_restore, ("Host", host_state(host))))
+    copyreg.pickle(Provisional, lambda kept: (_restore, ("Host", host_state(kept.host))))

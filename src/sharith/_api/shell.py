@@ -4,43 +4,30 @@ from __future__ import annotations
 
 import operator
 import os
+import re
 from collections.abc import Awaitable, Callable, Iterable
+from typing import Any
 
 from .._engine import codes
 from .._errors.faults import EXPRESSION_EXPECTED
-from .._evaluator import Host, accelerated, check_stack, evaluate_in_host, fill_text
+from .._evaluator import Host, accelerated, check_stack, evaluate_in_host, fill_in_host
 from .._evaluator.evaluator import Evaluator
-from .._lazy import LazyModule
+from .._expansion import parsed
 from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
-from .._options import DEFAULT_KEYWORDS, checked_options, checked_text, in_effect, keywords_of
 from .._runtime.context import Context
+from .._runtime.options import options_among, options_from
 from .._runtime.tasks import finish_async, settle
 from .._templates import HERE_DOCUMENT
+from .._texts import checked_text
 from .._variables.assignment import assign
 from .._variables.declaration import declare
-from .._variables.mapping_store import check_variables
-from .shell_state import (
-    adopt_after_setstate,
-    has_host,
-    host_of,
-    replace_host,
-    restore_shell,
-    shell_state,
-)
+from .._variables.mappings import check_variables
+from . import aliases
+from .old_pickles import Provisional
+from .shell_state import HOST, host_of, restore_shell, shell_state
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    import copy
-    import typing
-
-    from .._expansion import parsed
-    from . import aliases, overrides
-else:
-    copy = LazyModule("copy")
-    typing = LazyModule("typing")
-    aliases = LazyModule("sharith._api.aliases")
-    overrides = LazyModule("sharith._api.overrides")
-    parsed = LazyModule("sharith._expansion.parsed")
+# A backslash and a newline may stand between the $ and the parenthesis.
+_may_have_commands = re.compile(r"\$\(|`|\\\n|\$\{[\s|]").search
 
 
 def _argument_text(argument: str | int) -> str:
@@ -60,21 +47,24 @@ def _checked_args(args: Iterable[str | int]) -> tuple[str, ...]:
 
 
 def _has_commands(host: Host, text: str) -> bool:
-    flags = in_effect(host.flags)
-    if flags & codes.EXPANDED or len(text) > min(MAX_LENGTH, host.max_work):
+    flags, max_work, _ = host.options.in_effect()
+    if flags & codes.EXPANDED or len(text) > min(MAX_LENGTH, max_work):
         return False
-    # A backslash and a newline may stand between the $ and the parenthesis.
-    may_have_some = "$(" in text or "`" in text or "\\\n" in text or flags & codes.BASH_5_3
-    return bool(may_have_some) and parsed.formula(text, flags, trusted=True).has_commands
+    return parsed.formula(text, flags, trusted=True).has_commands
+
+
+def _set_host(shell: Shell, host: Host) -> None:
+    """A call that is running goes on with the old one."""
+    has_own_setstate = type(shell).__setstate__ is not Shell.__setstate__
+    vars(shell)[HOST] = Provisional(host) if has_own_setstate else host
 
 
 def evaluator_for(
     host: Host, for_template: bool = False, unawaited: list[Awaitable[object]] | None = None
 ) -> Evaluator:
     check_stack()
-    flags = host.flags & ~codes.STRICT if for_template else in_effect(host.flags)
-    context = Context(flags, host.max_work, host.functions, host.on_warning, unawaited)
-    return Evaluator(context, host.variables, host)
+    options = host.options.for_template() if for_template else host.options.in_effect()
+    return Evaluator(Context(options, host.on_warning, unawaited), host.variables, host)
 
 
 class Shell:
@@ -83,11 +73,6 @@ class Shell:
     ``variables`` is the caller's own mapping or ``Store``, not a copy. ``run_command(text)`` gives
     the output of a ``$(...)``, and ``on_warning(message)`` takes what bash would print and go on.
     """
-
-    def __init_subclass__(cls, **keywords: typing.Any) -> None:
-        super().__init_subclass__(**keywords)
-        if cls.__setstate__ is not Shell.__setstate__:
-            adopt_after_setstate(cls)
 
     @accelerated
     def __init__(
@@ -109,23 +94,12 @@ class Shell:
         literal_keys: bool = False,
     ) -> None:
         check_variables(variables)
-        options = checked_options(
-            expanded=expanded,
-            dialect=dialect,
-            overflow=overflow,
-            nounset=nounset,
-            readonly=readonly,
-            max_work=max_work,
-            extglob=extglob,
-            strict=strict,
-            functions=functions,
-            literal_keys=literal_keys,
-        )
+        options = options_among(locals())
         variables = {} if variables is None else variables
-        self._sharith_host = Host(variables, _checked_args(args), run_command, on_warning, *options)
+        _set_host(self, Host(variables, _checked_args(args), run_command, on_warning, options))
 
     @property
-    def variables(self) -> typing.Any:
+    def variables(self) -> Any:
         """The mapping or store that was given, or a new dict."""
         return host_of(self).variables
 
@@ -136,24 +110,21 @@ class Shell:
 
     @args.setter
     def args(self, args: Iterable[str | int]) -> None:
-        # A subclass may assign them before it calls __init__, as a dataclass does.
-        host = host_of(self if has_host(self) else Shell())
-        options = host.flags, host.max_work, host.functions
-        replace_host(self, host, _checked_args(args), host.run_command, host.on_warning, options)
+        old = host_of(self)
+        hooks = old.run_command, old.on_warning
+        _set_host(self, Host(old.variables, _checked_args(args), *hooks, old.options, old.declared))
 
-    def configure(self, **keywords: typing.Any) -> None:
+    def configure(self, **keywords: Any) -> None:
         """Changes the options and hooks that are given, as ``set -u`` or ``shopt`` would.
 
         A call that is running keeps those that it started with.
         """
-        host = host_of(self)
-        run_command = keywords.pop("run_command", host.run_command)
-        on_warning = keywords.pop("on_warning", host.on_warning)
-        if unknown := sorted(keywords.keys() - DEFAULT_KEYWORDS.keys()):
-            raise TypeError(f"configure() takes options and hooks, and {unknown[0]!r} is neither")
-        kept = keywords_of(host.flags, host.max_work, host.functions)
-        options = checked_options(**DEFAULT_KEYWORDS | kept | keywords)
-        replace_host(self, host, host.args, run_command, on_warning, options)
+        old = host_of(self)
+        run_command = keywords.pop("run_command", old.run_command)
+        on_warning = keywords.pop("on_warning", old.on_warning)
+        options = options_from(old.options.keywords() | keywords)
+        host = Host(old.variables, old.args, run_command, on_warning, options, old.declared)
+        _set_host(self, host)
 
     @accelerated
     def evaluate(self, text: str) -> int:
@@ -179,18 +150,16 @@ class Shell:
 
     def expand(self, text: str) -> str:
         """Expands a template as bash does the body of a here-document."""
-        host = host_of(self)
-        options = host.flags & ~codes.STRICT, host.max_work, host.functions
-        return fill_text(checked_text(text), HERE_DOCUMENT, host.variables, *options, host)
+        return fill_in_host(host_of(self), checked_text(text))
 
     async def evaluate_async(self, text: str) -> int:
         """``evaluate``, where a hook may be a coroutine function. It uses no thread."""
         if type(text) is not str:
             text = checked_text(text)
-        warnings: list[typing.Any] = []
+        warnings: list[Any] = []
         host = host_of(self)
         try:
-            if ("$" not in text and "`" not in text) or not _has_commands(host, text):
+            if not _may_have_commands(text) or not _has_commands(host, text):
                 number = evaluate_in_host(host, text, 0, warnings)
             else:
                 evaluator = evaluator_for(host, unawaited=warnings)
@@ -204,7 +173,7 @@ class Shell:
 
     async def expand_async(self, text: str) -> str:
         """``expand``, where a hook may be a coroutine function. It uses no thread."""
-        warnings: list[typing.Any] = []
+        warnings: list[Any] = []
         try:
             evaluator = evaluator_for(host_of(self), for_template=True, unawaited=warnings)
             task = evaluator.template(checked_text(text), HERE_DOCUMENT)
@@ -238,31 +207,20 @@ class Shell:
         The value of a nameref is the name that it refers to. Any other goes through ``assign``.
         """
         host = host_of(self)
-        evaluator = evaluator_for(host)
+        scope, attributes = evaluator_for(host).scope, (integer, readonly, nameref)
+        declare(scope, host.declared, checked_text(name), value, *attributes, self.assign)
 
-        def assign_value(reference: str) -> None:
-            is_ours = getattr(self.assign, "__func__", None) is _OWN_ASSIGN
-            if is_ours or not overrides.call_unless_running(self, self.assign, reference, value):
-                evaluator.context.work_left = host.max_work  # as `assign` has it
-                evaluator.finish(assign(evaluator.scope, reference, value, append=False))
-
-        attributes = integer, readonly, nameref
-        declare(
-            evaluator.scope, host.declared, checked_text(name), value, *attributes, assign_value
-        )
-
-    def __getstate__(self) -> typing.Any:
+    def __getstate__(self) -> Any:
         return shell_state(self)
 
-    def __setstate__(self, state: typing.Any) -> None:
+    def __setstate__(self, state: Any) -> None:
         restore_shell(self, state)
 
-    def __deepcopy__(self, memo: dict[int, typing.Any]) -> Shell:
+    def __deepcopy__(self, memo: dict[int, Any]) -> Shell:
+        import copy  # which has called us, and would slow down our own import
+
         subshell = memo[id(self)] = object.__new__(type(self))
         if host_of(self).variables is os.environ:  # whose own copy would still change the process
             memo[id(os.environ)] = dict(os.environ)
         subshell.__setstate__(copy.deepcopy(self.__getstate__(), memo))
         return subshell
-
-
-_OWN_ASSIGN = Shell.assign

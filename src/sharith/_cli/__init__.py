@@ -1,28 +1,25 @@
 """The sharith command."""
 
-from __future__ import annotations
-
+import atexit
+import gc
+import os
 import sys
+from contextlib import redirect_stdout
 
 from .. import BACKEND, __version__
 from . import statuses
-from .arguments import HELP, Arguments, UsageError
+from .arguments import Arguments, UsageError, help_text
 from .reports import complain
 from .session import Session
-from .streams import OutputError, finish_output, guard_streams
+from .streams import is_broken_pipe, reopened
 
 
-def _run(words: list[str]) -> int:
-    try:
-        arguments = Arguments(words)
-    except UsageError as error:
-        complain(str(error), ["Try 'sharith --help'."])
-        return statuses.TROUBLE
-    if arguments.switches & {"--help", "-h"}:
-        print(HELP, end="")
-    elif "--version" in arguments.switches:
+def _run(arguments: Arguments) -> int:
+    if arguments.help:
+        print(help_text(), end="")
+    elif arguments.version:
         print(f"sharith {__version__} ({BACKEND} back end)")
-    elif "--variables" in arguments.switches:
+    elif arguments.variables:
         for name in arguments.names or ():
             print(name)
     else:
@@ -32,20 +29,27 @@ def _run(words: list[str]) -> int:
 
 def _run_and_deliver(words: list[str]) -> int:
     try:
-        try:
-            return _run(words)
-        finally:
-            finish_output()
-    except OutputError as error:
-        complain(f"cannot write the output: {error}")
-        return statuses.TROUBLE
+        arguments = Arguments(words)
+        if arguments.mode == "--test":  # which needs no output
+            return _run(arguments)
+        with reopened(sys.stdout, arguments.encoding) as output, redirect_stdout(output):
+            status = _run(arguments)
+        os.close(os.dup(sys.stdout.fileno()))  # only now may a network file system tell of a loss
+        return status
+    except UsageError as error:
+        complain(str(error), ["Try 'sharith --help'."])
+    except OSError as error:
+        if is_broken_pipe(error):
+            raise
+        complain(f"cannot write the output: {error.strerror}")
+    return statuses.TROUBLE
 
 
 def main() -> int:
-    guard_streams()
+    atexit.register(gc.freeze)  # Python's last search for garbage takes a tenth of a short run
     try:
         return _run_and_deliver(sys.argv[1:])
-    except BrokenPipeError:
+    except OSError:  # all but a broken pipe has been reported
         return statuses.BROKEN_PIPE
     except KeyboardInterrupt:
         return statuses.INTERRUPTED

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from .. import ArithError, Shell, explain, find_end
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from .. import ArithError, Shell, explain, find_parts
 from .arguments import Arguments
 from .printer import Printer
-from .variables import DynamicNameWatch, from_environment
+from .reports import fit_hint
+from .variables import DynamicNameWatch, Values, from_environment
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .. import Explanation
-    from .variables import Values
+
+# The shell splits an expression at its blanks, and puts the names of files in the place of a *.
+_FAULTS_OF_PIECES = ("operand-expected", "invalid-operator")
+_QUOTE = "each argument is evaluated on its own, so quote the expression if it has blanks or a *"
 
 
 def _unwrapped(text: str) -> str:
     """The inside of a pasted `$(( ))`, which has more to explain than its value."""
     bare = text.strip()
-    if bare.startswith("$((") and find_end(bare) == len(bare):
-        return bare.removeprefix("$((").removesuffix("))")
+    with suppress(ArithError):  # it is unclosed
+        if bare.startswith("$((") and (found := find_parts(bare)) and found[1] == len(bare):
+            return found[0][0]
     return text
 
 
@@ -38,6 +45,12 @@ class Calculator:
     def _use(self, view: Values) -> None:
         self._view = view
         self.shell = Shell(view, on_warning=self._printer.complain, **self._arguments.options)
+
+    def trial_shell(self) -> Shell:
+        """It leaves the variables alone, and prints nothing."""
+        import copy  # which few runs need
+
+        return Shell(copy.deepcopy(self.variables), on_warning=len, **self._arguments.options)
 
     @property
     def is_watching(self) -> bool:
@@ -61,8 +74,9 @@ class Calculator:
             self._printer.complain(warning)
         return explanation
 
-    def evaluate(self, text: str, hint: str | None = None) -> bool:
-        """Tells whether the text had a value. A `hint` takes the place of its error's own."""
+    def evaluate(self, text: str, may_be_piece: bool = False) -> bool:
+        """Tells whether the text had a value."""
+        hint = None
         explanation = None
         outcome: int | ArithError
         try:
@@ -73,6 +87,9 @@ class Calculator:
                 outcome = self.shell.evaluate(text)
         except ArithError as error:
             outcome = error
+        if may_be_piece and isinstance(outcome, ArithError) and outcome.code in _FAULTS_OF_PIECES:
+            fit_hint(outcome, None)
+            hint = f"{_QUOTE}. Otherwise: {outcome.hint}" if outcome.hint else _QUOTE
         self.warn_of_dynamic_names()
         self._printer.print_outcome(text, outcome, explanation, hint)
         if isinstance(outcome, ArithError):

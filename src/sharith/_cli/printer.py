@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from .. import ArithError
 from .arguments import Arguments
 from .formats import formatter
 from .reports import complain, fit_hint, report_error
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from .. import Explanation
 
 _ERROR_FIELDS = ("reason", "expression", "position", "hint", "code", "name", "in_subscript")
@@ -21,7 +20,7 @@ _EXPLANATION_INDENT = " " * 10  # as wide as its labels
 class Printer:
     def __init__(self, arguments: Arguments) -> None:
         self._arguments = arguments
-        self._format = formatter(arguments.base, arguments.width)
+        self._format = formatter(arguments.format, arguments.width)
         self.pending: list[int] = []  # values, which are quicker to print together
         self.last_value: int | None = None  # of those that were pending
         self._advice_given: set[str] = set()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import io
-import os
 import random
 import sys
 import time
@@ -15,7 +14,8 @@ from .calculator import Calculator, outcome_of
 from .printer import Printer
 from .reading import SKIPPED_STARTS, UnreadableError
 from .reports import report_note
-from .streams import is_terminal
+from .streams import descriptor_of
+from .terminal import is_terminal
 from .variables import WithFallback
 
 _PROMPT = "sharith> "
@@ -50,9 +50,7 @@ def _dynamic_value(name: str) -> int | None:
 def _prepare_terminal() -> None:
     if isinstance(sys.stdin, io.TextIOWrapper):
         sys.stdin.reconfigure(errors="surrogateescape")
-    if sys.platform != "win32":
-        # As bash does. A terminal that a program left non-blocking would seem to have ended.
-        os.set_blocking(sys.stdin.fileno(), True)
+    descriptor_of(sys.stdin)  # for a terminal that a program has left non-blocking
     if is_terminal(sys.stdout):
         with contextlib.suppress(ImportError):
             import readline  # noqa: F401  (it gives input() line editing and history)

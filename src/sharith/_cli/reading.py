@@ -1,27 +1,21 @@
-"""Reads files in whichever encoding and line ends they were saved with."""
-
-from __future__ import annotations
+"""Reads the command's input files."""
 
 import codecs
+import errno
 import io
 import os
 import stat
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 
-from .._limits import MAX_LENGTH
-from .streams import read_some
+from .._errors.faults import TEMPLATE_TOO_LONG
+from .._limits import MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from .streams import descriptor_of
 
 SKIPPED_STARTS = frozenset(["", "#"])  # after its blanks, of a line that holds no expression
 
 _CHUNK = 1 << 16
-_MARKS = {  # UTF-32's mark starts like UTF-16's, so it comes first
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 
 class UnreadableError(Exception):
@@ -29,12 +23,12 @@ class UnreadableError(Exception):
 
 
 def _is_also_output(file: io.RawIOBase) -> bool:
-    try:
+    with suppress(OSError, AttributeError):  # the output may be closed
         source, output = os.fstat(file.fileno()), os.fstat(sys.stdout.fileno())
-    except OSError:
-        return False
-    # Some file systems on Windows give every file the number 0.
-    return stat.S_ISREG(source.st_mode) and source.st_ino != 0 and os.path.samestat(source, output)
+        # Some file systems on Windows give every file the number 0.
+        is_file = stat.S_ISREG(source.st_mode) and source.st_ino != 0
+        return is_file and os.path.samestat(source, output)
+    return False
 
 
 def _stand_in_for_long_line(start: str) -> str:
@@ -43,67 +37,51 @@ def _stand_in_for_long_line(start: str) -> str:
 
 
 class TextFile:
-    """Its `mark` and `encoding` are known once some of it has been read.
+    """Without an `encoding` it is UTF-8, where any other byte passes as a lone surrogate."""
 
-    Without a mark it is UTF-8, where any other byte passes through as a lone surrogate.
-    """
-
-    def __init__(self, path: str) -> None:
-        self.path = path
+    def __init__(self, path: str, encoding: str | None) -> None:
+        self._path, self._encoding = path, encoding
         self.name = "standard input" if path == "-" else path
-        self.mark, self.encoding = b"", "utf-8"
-
-    def _open(self) -> io.RawIOBase:
-        if self.path != "-":
-            return open(self.path, "rb", buffering=0)
-        if sys.stdin is None:
-            raise UnreadableError(f"{self.name}: is closed")
-        return open(sys.stdin.fileno(), "rb", buffering=0, closefd=False)
 
     def _bytes(self) -> Iterator[bytes]:
         """Gives what has arrived without waiting for more, so that a pipe gets each answer."""
+        source = descriptor_of(sys.stdin) if self._path == "-" else self._path
+        with open(source, "rb", buffering=0, closefd=self._path != "-") as file:
+            # After `>` the shell has emptied it, and after `>>` it would never end.
+            if _is_also_output(file):
+                raise OSError(errno.EINVAL, "is also the output: write to another file")
+            while chunk := file.read(_CHUNK):
+                yield chunk
+
+    def _chunks(self, usual_encoding: str) -> Iterator[str]:
+        errors = "strict" if self._encoding else "surrogateescape"
         try:
-            with self._open() as file:
-                # After `>` the shell has emptied it, and after `>>` it would never end.
-                if _is_also_output(file):
-                    raise UnreadableError(f"{self.name}: is also the output: write to another file")
-                while chunk := read_some(file, _CHUNK):
-                    yield chunk
+            for chunk in codecs.iterdecode(self._bytes(), self._encoding or usual_encoding, errors):
+                if "\0" in chunk:
+                    advice = "name its encoding, as in --encoding utf-16"
+                    raise UnreadableError(f"{self.name}: has a NUL, which no text has: {advice}")
+                yield chunk
         except OSError as error:
             raise UnreadableError(f"{self.name}: {error.strerror}") from None
-
-    def _read_mark(self, chunks: Iterator[bytes]) -> bytes:
-        """Reads until the mark is known, and gives what came after it."""
-        head = b""
-        for chunk in chunks:
-            head += chunk
-            if not any(mark.startswith(head) for mark in _MARKS):
-                break
-        for mark, encoding in _MARKS.items():
-            if head.startswith(mark):
-                self.mark, self.encoding = mark, encoding
-                break
-        return head.removeprefix(self.mark)
-
-    def chunks(self) -> Iterator[str]:
-        chunks = self._bytes()
-        head = self._read_mark(chunks)
-        errors = "surrogateescape" if self.encoding == "utf-8" else "strict"
-        decoder = codecs.getincrementaldecoder(self.encoding)(errors)
-        try:
-            yield decoder.decode(head)
-            for chunk in chunks:
-                yield decoder.decode(chunk)
-            yield decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
-            message = f"{self.name}: not valid {self.encoding}: {error.reason}"
+        except UnicodeError as error:
+            reason = getattr(error, "reason", error)
+            message = f"{self.name}: not valid for --encoding {self._encoding}: {reason}"
             raise UnreadableError(message) from None
+
+    def template(self) -> str:
+        """With its line ends, and with any byte order mark of UTF-8."""
+        text = io.StringIO(newline="")
+        for chunk in self._chunks("utf-8"):
+            text.write(chunk)
+            if text.tell() > MAX_TEMPLATE_LENGTH:
+                raise TEMPLATE_TOO_LONG.error()
+        return text.getvalue()
 
     def batches(self) -> Iterator[str]:
         """The whole lines that have arrived, with a newline between them but none at the end."""
         line_ends = io.IncrementalNewlineDecoder(None, translate=True)
         unfinished = ""
-        for chunk in self.chunks():
+        for chunk in self._chunks("utf-8-sig"):
             batch, newline, unfinished = (unfinished + line_ends.decode(chunk)).rpartition("\n")
             if len(unfinished) > MAX_LENGTH:
                 unfinished = _stand_in_for_long_line(unfinished)

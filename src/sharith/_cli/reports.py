@@ -3,22 +3,14 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 
-from .streams import takes_colour
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from .. import ArithError
+from .. import ArithError
+from .._errors.display import escape
+from .streams import flush_output, is_broken_pipe, reopened
+from .terminal import takes_colour
 
 _RED, _CYAN = "1;31", "36"
-
-
-def _escaped(text: str) -> str:
-    from .._errors.display import escape  # most runs have no message, and start sooner without it
-
-    return escape(text)
 
 
 def _painted(text: str, colour: str) -> str:
@@ -33,14 +25,19 @@ def _painted_detail(line: str) -> str:
 
 
 def _tell(lines: list[str]) -> None:
-    sys.stdout.flush()  # so that both streams stay in order
-    print("\n".join(lines), file=sys.stderr, flush=True)
+    flush_output()  # so that both streams stay in order
+    try:
+        with reopened(sys.stderr) as messages:
+            print("\n".join(lines), file=messages)
+    except OSError as error:  # there is nowhere to report it
+        if is_broken_pipe(error):
+            raise
 
 
 def complain(message: str, details: Sequence[str] = (), hint: str | None = None) -> None:
     if hint:
-        details = [*details, f"hint: {_escaped(hint)}"]
-    _tell([f"{_painted('sharith:', _RED)} {_escaped(message)}", *map(_painted_detail, details)])
+        details = [*details, f"hint: {escape(hint)}"]
+    _tell([f"{_painted('sharith:', _RED)} {escape(message)}", *map(_painted_detail, details)])
 
 
 def fit_hint(error: ArithError, hint: str | None) -> None:
@@ -57,4 +54,4 @@ def report_error(place: str, error: ArithError, hint: str | None = None) -> None
 
 
 def report_note(note: str) -> None:
-    _tell([_painted(f"note: {_escaped(note)}", _CYAN)])
+    _tell([_painted(f"note: {escape(note)}", _CYAN)])

@@ -5,13 +5,17 @@ from __future__ import annotations
 import sys
 
 from .. import ArithError
-from . import quoting, statuses
+from . import statuses
 from .arguments import Arguments, File
 from .calculator import Calculator
 from .printer import Printer
 from .reading import SKIPPED_STARTS, TextFile, UnreadableError
 from .reports import complain, report_error
-from .streams import is_terminal
+from .streams import flush_output
+from .templates import Filler
+from .terminal import is_terminal
+
+_OPERATOR_CHARACTERS = "+-*/%<>=!&|^~?:,()"
 
 
 class _Stop(Exception):
@@ -23,7 +27,7 @@ class Session:
         self._arguments = arguments
         self._printer = Printer(arguments)
         self._calculator = Calculator(arguments, self._printer)
-        self._keeps_going = "--keep-going" in arguments.switches
+        self._filler = Filler(arguments, self._calculator, self._printer)
         self._status = statuses.SUCCESS
 
     def run(self) -> int:
@@ -48,11 +52,11 @@ class Session:
 
     def _fail(self, status: int) -> None:
         self._status = max(self._status, status)
-        if not self._keeps_going:
+        if not self._arguments.keep_going:
             raise _Stop
 
     def _set_variables(self) -> None:
-        for name, value in self._arguments.variables:
+        for name, value in self._arguments.v:
             try:
                 self._calculator.shell.assign(name, value)
             except ArithError as error:
@@ -79,57 +83,47 @@ class Session:
 
     def _take_inputs(self) -> None:
         arguments, calculator = self._arguments, self._calculator
-        texts = [*calculator.variables.values(), *arguments.option_words, *arguments.inputs]
+        texts = [*calculator.variables.values(), *map("=".join, arguments.v), *arguments.inputs]
         calculator.watch_for_dynamic_names(" ".join(texts))
         self._set_variables()
         calculator.warn_of_dynamic_names()
 
-        piece, hint = quoting.split_expression(arguments) or (None, None)
-        if piece is not None and not self._keeps_going:
-            self._evaluate(piece, hint)  # which fails, before other pieces print their values
+        if not arguments.is_template and not arguments.keep_going:
+            for word in arguments.inputs:
+                if word and not word.strip(_OPERATOR_CHARACTERS) and not isinstance(word, File):
+                    self._take(word)  # which fails, before the rest of `1 + 2` prints a value
         for each in arguments.inputs or [File("-")]:
-            self._take(each, hint if each == piece else quoting.hint_for_operator(arguments, each))
-            sys.stdout.flush()
+            self._take(each)
+            flush_output()
 
-    def _take(self, text: str, hint: str | None) -> None:
+    def _take(self, text: str) -> None:
         self._printer.file_name = self._printer.line_number = None
         try:
             if self._arguments.is_template:
                 self._fill(text)
             elif isinstance(text, File):
-                self._evaluate_file(TextFile(text))
+                self._evaluate_file(TextFile(text, self._arguments.encoding))
             else:
-                self._evaluate(text, hint)
+                self._evaluate(text, may_be_piece=len(self._arguments.inputs) > 1)
         except UnreadableError as error:
             complain(str(error))
             self._fail(statuses.TROUBLE)
 
     # Expressions
 
-    def _evaluate(self, text: str, hint: str | None = None) -> None:
-        if not self._calculator.evaluate(text, hint):
+    def _evaluate(self, text: str, may_be_piece: bool = False) -> None:
+        if not self._calculator.evaluate(text, may_be_piece):
             self._fail(statuses.ERROR)
 
     def _evaluate_file(self, file: TextFile) -> None:
-        hint = quoting.hint_for_minus(self._arguments) if file.path == "-" else None
-        if hint and is_terminal(sys.stdin):
-            self._refuse_minus(hint)
-            return
         self._printer.file_name = file.name
-        lines_read, is_blank = 0, True
+        lines_read = 0
         for batch in file.batches():
             self._calculator.watch_for_dynamic_names(batch)
             lines = batch.split("\n")
             self._evaluate_lines(lines, lines_read + 1)
-            sys.stdout.flush()
+            flush_output()
             lines_read += len(lines)
-            is_blank = is_blank and not batch.strip()
-        if hint and is_blank:
-            self._refuse_minus(hint)
-
-    def _refuse_minus(self, hint: str) -> None:
-        complain("a lone - stands for standard input", hint=hint)
-        self._fail(statuses.ERROR)
 
     def _evaluate_lines(self, lines: list[str], first_number: int) -> None:
         arguments, printer = self._arguments, self._printer
@@ -154,9 +148,7 @@ class Session:
     # Templates
 
     def _fill(self, template: str) -> None:
-        from .templates import fill
-
-        filled = fill(template, self._arguments, self._calculator, self._printer)
+        filled = self._filler.fill(template)
         self._calculator.warn_of_dynamic_names()
         if filled is None:
             self._fail(statuses.ERROR)

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import MutableMapping
+from collections.abc import Callable, Iterator, MutableMapping
+from typing import Any, TypeAlias
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-    from typing import Any, TypeAlias
-
-    Values: TypeAlias = MutableMapping[str, Any]
+Values: TypeAlias = MutableMapping[str, Any]
 
 DYNAMIC_NAMES = ("RANDOM", "EPOCHSECONDS")
 

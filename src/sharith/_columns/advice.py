@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._options import is_name
+from .._texts import is_name
 
 _LIBRARIES = {"pandas", "polars", "pyarrow"}
 

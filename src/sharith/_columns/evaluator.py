@@ -111,7 +111,7 @@ class ColumnEvaluator:
                 for nulls in outs[1:]:
                     nulls[row] = number is None
             return []
-        if self._rule.max_work < DEFAULT_MAX_WORK and not needs.work_varies:
+        if self._rule.options.max_work < DEFAULT_MAX_WORK and not needs.work_varies:
             self._evaluate_row(given, 0)  # all rows cost the same, in later calls too
         plan = self._plan(given, result_format)
         done, warned = plan.fill(outs, given.inputs, given.arrays, threads)
@@ -121,7 +121,7 @@ class ColumnEvaluator:
         return warned
 
     def _some_rows_may_exhaust_the_budget(self, given: Given) -> bool:
-        return given.needs.work_varies and given.most_work() > self._rule.max_work
+        return given.needs.work_varies and given.most_work() > self._rule.options.max_work
 
     def _plan(self, given: Given, result_format: str) -> TypedPlan:
         kinds, dicts = kinds_of(given.inputs, self._rule.flags), given.needs.dicts

@@ -13,7 +13,7 @@ from .._errors.classes import ArithError
 from .._evaluator import evaluate_text
 from .._evaluator.rule import Rule
 from .._int64 import MAX, MIN, as_integer, parse_decimal
-from .._variables.mapping_store import misleading_key_type
+from .._variables.mappings import misleading_key_type
 from .paths import ROW_FAULTS, KeyedLookUp
 from .variables import dense_layout, layout_of
 
@@ -41,7 +41,7 @@ def _element(rule: Rule, look_up: KeyedLookUp, array: Any, key: Any) -> tuple[in
         return found
     record = {look_up.array: array, look_up.key_name: key}
     try:
-        return evaluate_text(look_up.text, record, rule.flags, rule.max_work, None), STATE_PLAIN
+        return evaluate_text(look_up.text, record, rule.options), STATE_PLAIN
     except ArithError as error:
         return 0, STATE_FAILS if error.code in ROW_FAULTS else STATE_RAISES
 

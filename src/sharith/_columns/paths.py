@@ -13,7 +13,7 @@ from .._engine.python.arithmetic import BINARY
 from .._errors.faults import fault_of
 from .._evaluator.rule import Rule
 from .._limits import CALL_COST, EVALUATION_COST
-from .._options import PLAIN_PARAMETER
+from .._texts import PLAIN_PARAMETER
 from . import refusals
 from .graph import Graph, GraphTooLargeError
 

@@ -10,8 +10,8 @@ from typing import Any
 from .._engine import codes
 from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
 from .._evaluator.rule import Rule
-from .._options import is_name
 from .._syntax.strict import QUOTED_KEY
+from .._texts import is_name
 from . import advice
 
 _UNSUPPORTED = "unsupported"
@@ -38,7 +38,7 @@ def expansion(rule: Rule, table: object) -> ArithError:
 def check_subscript(rule: Rule, subscript: str, at: int) -> None:
     # A key in it keeps its quotes, as in rate[order['zone']], unless a ~ takes them away.
     has_keys = rule.flags & codes.STRICT and "~" not in subscript
-    if re.search(r"""[$`"'\\]""", QUOTED_KEY.sub("", subscript) if has_keys else subscript):
+    if re.search(r"""[$`"'\\]""", re.sub(QUOTED_KEY, "", subscript) if has_keys else subscript):
         reason = "evaluate_columns takes no expansions or quotes in a subscript"
         remedy = f"an index needs no $, and {_ON_KEYS}"
         if rule.flags & codes.STRICT:

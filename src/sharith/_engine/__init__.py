@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import os
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .interface import Compile
+from .interface import Compile
 
 
 def _choose_backend() -> str:

@@ -4,6 +4,7 @@ connect: Any
 evaluate_text: Any
 evaluate_in_host: Any
 fill_text: Any
+fill_in_host: Any
 prepare_word: Any
 check_stack: Any
 clear_cache: Any

@@ -6,15 +6,13 @@ and is taken again from the caches themselves whenever they are full.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 from . import BACKEND
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, TypeVar
-
-    Key = TypeVar("Key")
-    Built = TypeVar("Built")
+Key = TypeVar("Key")
+Built = TypeVar("Built")
 
 # In bytes. The C evaluator has a cache of its own, which takes the rest of 64 MB.
 _CAPACITY = 20_000_000 if BACKEND == "c" else 56_000_000

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 from ._core import ffi, lib
 from .codes import OP_CALL, OP_HOLE, OP_LOAD
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping
-    from typing import Any
-
-    from .interface import Instruction, Reference
+from .interface import Instruction, Reference
 
 _MACHINE = ffi.typeof("sh_machine *")
 _STACK = ffi.typeof("int64_t[]")

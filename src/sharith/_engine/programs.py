@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Container
+
 from .._int64 import MIN, parse_decimal
 from . import codes, compile_program
 from .cache import Cache
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Container
-
-    from .interface import Program
+from .interface import Program
 
 _COMPILER_FLAGS = codes.CHECKED | codes.POSIX | codes.HOLES | codes.TRACED
 

@@ -2,20 +2,10 @@
 
 from __future__ import annotations
 
-from .._lazy import LazyModule, assignable_property
+from typing import Any
+
+from . import display
 from .frames import Frame
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    import typing
-
-    from . import display
-    from .hints import hints, scene
-else:
-    typing = LazyModule("typing")
-    display = LazyModule("sharith._errors.display")
-    hints = LazyModule("sharith._errors.hints.hints")
-    scene = LazyModule("sharith._errors.hints.scene")
 
 
 class ArithError(ValueError, ArithmeticError):
@@ -66,30 +56,36 @@ class ArithError(ValueError, ArithmeticError):
     def hint(self, hint: str | None) -> None:
         vars(self)["hint"] = hint
 
-    @assignable_property
+    @property
     def outcome(self) -> str:
         """What bash does after this error in ``(( ))``, ``let`` or ``[[ ]]``.
 
         ``"fail"``: it goes on with status 1. ``"abort"``: it drops the rest of the line.
         ``"exit"``: it exits, unless it is interactive.
         """
-        return outcome_of(self)
+        if self.code in _REFUSALS:
+            return "fail"
+        if self._sharith_outcome:
+            return self._sharith_outcome
+        if isinstance(self, UnboundVariableError) or self.code == "parameter-not-set":
+            return "exit"
+        return "abort" if self.in_subscript or isinstance(self, ExpansionError) else "fail"
 
     def prefixed(self, command: str) -> str:
         """The message as that command prints it: ``"(("``, ``"let"``, ``"declare"`` or another."""
         # An assignment in arithmetic complains in its own name, and `declare` has no expression.
         is_assignment = isinstance(self, ReadonlyVariableError) and self.expression
-        has_prefix = outcome_of(self) == "fail" and not is_assignment
+        has_prefix = self.outcome == "fail" and not is_assignment
         return f"{command}: {self}" if has_prefix else str(self)
 
-    def __reduce__(self) -> tuple[typing.Any, ...]:
+    def __reduce__(self) -> tuple[Any, ...]:
         # A subclass's property may add to our hint, and would add to its own result again.
         hint = _own_hint(self) if isinstance(type(self).hint, property) else self.hint
         state = {name: value for name, value in vars(self).items() if name not in _FOR_THE_HINT}
         kind = ArithError if type(self) is WrongTypeError else type(self)
         return kind, self.args, state | {"hint": hint}
 
-    def __setstate__(self, state: dict[str, typing.Any] | None) -> None:
+    def __setstate__(self, state: dict[str, Any] | None) -> None:
         vars(self).update(state or {})
         if type(self) is ArithError and self.code == "wrong-type":
             self.__class__ = WrongTypeError
@@ -112,25 +108,14 @@ _REFUSALS = {
 }
 
 
-def outcome_of(error: ArithError) -> str:
-    """Whatever a subclass has under the name `outcome`."""
-    code = error.code if isinstance(error.code, str) else None
-    if code in _REFUSALS:
-        return "fail"
-    if error._sharith_outcome:
-        return error._sharith_outcome
-    if isinstance(error, UnboundVariableError) or code == "parameter-not-set":
-        return "exit"
-    return "abort" if error.in_subscript or isinstance(error, ExpansionError) else "fail"
-
-
 def _own_hint(error: ArithError) -> str | None:
     attributes = vars(error)
     if "hint" not in attributes:
-        # A subclass that is older than `code` and `name` may have anything under them.
+        from .hints import hints, scene
+
         failure = scene.Failure(
-            code=error.code if isinstance(error.code, str) else None,
-            name=error.name if isinstance(error.name, str) else None,
+            code=error.code,
+            name=error.name,
             expression=error.expression,
             position=error.position,
             frame=error._sharith_frame,

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from .._engine import codes
+from .._engine.interface import Instruction
 from .._limits import ALWAYS_CHECKED_LENGTH, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
 from .classes import (
     ArithError,
@@ -16,12 +19,6 @@ from .classes import (
     WrongTypeError,
 )
 from .frames import Frame
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from .._engine.interface import Instruction
 
 
 class Fault:

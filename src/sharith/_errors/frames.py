@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+
 from .._anchors import Link
 from .._engine.codes import FIRST_HOLE, MAX_HOLES
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-
-    Part = tuple[str, str | None, bool]
-    """Text, the expansion that gave it if one did, and whether it stands in a subscript."""
+Part = tuple[str, str | None, bool]
+"""Text, the expansion that gave it if one did, and whether it stands in a subscript."""
 
 SUBSCRIPT_QUOTING = {ord(char): "\\" + char for char in "[]$`~\\'\""}
 """As in bash, an expanded subscript gets backslashes, so that its text cannot close it."""

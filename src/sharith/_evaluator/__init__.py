@@ -1,8 +1,8 @@
 """Evaluates text: in C where csrc/evaluator/ was built, and else with its twin in here."""
 
-from .._engine import BACKEND
+from typing import TYPE_CHECKING
 
-TYPE_CHECKING = False
+from .._engine import BACKEND
 
 
 def _has_c_evaluator() -> bool:
@@ -22,11 +22,19 @@ if not TYPE_CHECKING and BACKEND == "c" and _has_c_evaluator():
         check_stack,
         evaluate_in_host,
         evaluate_text,
+        fill_in_host,
         fill_text,
         prepare,
     )
 else:
-    from .entries import accelerated, check_stack, evaluate_in_host, evaluate_text, fill_text
+    from .entries import (
+        accelerated,
+        check_stack,
+        evaluate_in_host,
+        evaluate_text,
+        fill_in_host,
+        fill_text,
+    )
     from .host import Host
     from .prepared import Prepared, prepare
 
@@ -37,6 +45,7 @@ __all__ = [
     "check_stack",
     "evaluate_in_host",
     "evaluate_text",
+    "fill_in_host",
     "fill_text",
     "prepare",
 ]

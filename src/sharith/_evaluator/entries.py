@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 from .._engine.cache import Cache
-from .._lazy import LazyModule
+from .._runtime.options import Options
+from .._templates import HERE_DOCUMENT, Kind
+from .direct import templates
 from .direct.calls import MOST_WORK, Unusual, call_on
+from .host import Host
 from .prepared import Prepared, prepare
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, TypeVar
-
-    from .._options import FunctionTable
-    from .._templates import Kind
-    from .direct import templates
-    from .host import Host
-
-    Function = TypeVar("Function", bound=Callable[..., Any])
-else:
-    templates = LazyModule("sharith._evaluator.direct.templates")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def accelerated(function: Function) -> Function:
@@ -31,45 +25,43 @@ def check_stack() -> None:
     """Only the C evaluator can measure the stack, for a call that does not go through it."""
 
 
-_prepared: Cache[tuple[str, int, int], Prepared] = Cache(
-    lambda key: prepare(*key, None), lambda _, prepared: prepared.weight()
-)
+def _prepare(key: tuple[str, Options, int]) -> Prepared:
+    text, options, more_flags = key
+    return prepare(text, options.with_flags(options.flags | more_flags))
 
 
-def evaluate_text(
-    text: str, variables: Any, flags: int, max_work: int, functions: FunctionTable
-) -> int:
-    if functions or len(text) > max_work:
-        prepared = prepare(text, flags, max_work, functions)
-    else:
-        prepared = _prepared[text, flags, max_work]
+_prepared = Cache(_prepare, lambda _, prepared: prepared.weight())
+
+
+def evaluate_text(text: str, variables: Any, options: Options) -> int:
+    key = text, options, 0
+    is_kept = not options.functions and len(text) <= options.max_work
+    prepared = _prepared[key] if is_kept else _prepare(key)
     return prepared.evaluate({} if variables is None else variables)
 
 
 def evaluate_in_host(
     host: Host, text: str, more_flags: int, unawaited: list[Any] | None = None
 ) -> int:
-    if host.functions or len(text) > host.max_work:
-        prepared = prepare(text, host.flags | more_flags, host.max_work, host.functions)
-    else:
-        prepared = _prepared[text, host.flags | more_flags, host.max_work]
+    options = host.options
+    key = text, options, more_flags
+    is_kept = not options.functions and len(text) <= options.max_work
+    prepared = _prepared[key] if is_kept else _prepare(key)
     return prepared.evaluate(host.variables, host, unawaited)
 
 
 def fill_text(
-    text: str,
-    kind: Kind,
-    variables: Any,
-    flags: int,
-    max_work: int,
-    functions: FunctionTable,
-    host: Host | None = None,
+    text: str, kind: Kind, variables: Any, options: Options, host: Host | None = None
 ) -> str:
-    limit = min(max_work, MOST_WORK)
-    if len(text) <= limit and (call := call_on(variables, host, flags, limit, len(text))):
+    limit = min(options.max_work, MOST_WORK)
+    if len(text) <= limit and (call := call_on(variables, host, options.flags, limit, len(text))):
         try:
             return templates.fill(call, text, kind)
         except Unusual:
             variables, host = call.for_evaluator()
-    evaluator = Prepared(text, flags, max_work, functions).evaluator(variables, host, None)
+    evaluator = Prepared(text, options).evaluator(variables, host, None)
     return evaluator.finish(evaluator.template(text, kind))
+
+
+def fill_in_host(host: Host, text: str) -> str:
+    return fill_text(text, HERE_DOCUMENT, host.variables, host.options.for_template(), host)

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from typing import Any, Protocol, TypeVar
+
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._engine.codes import OP_CALL, OP_LOAD, OP_NOTE, OP_RETURN, OP_STORE
+from .._engine.interface import Instruction, Program
 from .._engine.programs import program_for
 from .._errors import faults
 from .._errors.frames import Frame
-from .._expansion import has_keys_to_escape, has_quoting, needs_expansion
+from .._expansion import (
+    has_keys_to_escape,
+    has_quoting,
+    literal_keys,
+    needs_expansion,
+    parsed,
+    words,
+)
+from .._expansion.nodes import Formula
 from .._int64 import as_integer, parse_decimal
-from .._lazy import LazyModule
 from .._limits import (
     CALL_COST,
     EVALUATION_COST,
@@ -19,46 +29,29 @@ from .._limits import (
     MAX_OPEN_EVALUATIONS,
     SUBSCRIPT_SURCHARGE,
 )
-from .._runtime.requests import KeyOf, NumberOf, ResultOf, Subscript
-from .._runtime.tasks import finish
-from .._variables.mapping_store import as_store
-from .._variables.scope import Scope
+from .._runtime.context import Context
+from .._runtime.requests import KeyOf, NumberOf, ResultOf, Subscript, TextOf
+from .._runtime.tasks import Task, finish
+from .._syntax import strict
+from .._templates import Kind, pieces
+from .._variables.mappings import as_store
+from .._variables.scope import Scope, Value
+from .host import Host
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any, Protocol, TypeVar
+T = TypeVar("T")
+Machine = tuple[Program, Any, dict[int, int], Instruction, int, int]
+"""A program that has stopped: with its stack, its holes, and what `resume` gave."""
 
-    from .._engine.interface import Instruction, Program
-    from .._expansion import literal_keys, parsed, words
-    from .._expansion.nodes import Formula
-    from .._runtime.context import Context
-    from .._runtime.requests import TextOf
-    from .._runtime.tasks import Task
-    from .._syntax import strict
-    from .._templates import Kind, pieces
-    from .._variables.scope import Value
-    from .host import Host
 
-    T = TypeVar("T")
-    Machine = tuple[Program, Any, dict[int, int], Instruction, int, int]
-    """A program that has stopped: with its stack, its holes, and what `resume` gave."""
+class Observer(Protocol):
+    """Watches an evaluation, whose programs then have notes."""
 
-    class Observer(Protocol):
-        """Watches an evaluation, whose programs then have notes."""
-
-        def opened(self, frame: Frame, program: Program) -> None: ...
-        def noted(self, instruction: Instruction, number: int) -> None: ...
-        def read_unset(self, frame: Frame) -> None: ...
-        def closed(self) -> None: ...
-        def expanding(self) -> None: ...
-        def expanded(self, frame: Frame, trail: words.Trail) -> None: ...
-
-else:
-    literal_keys = LazyModule("sharith._expansion.literal_keys")
-    parsed = LazyModule("sharith._expansion.parsed")
-    words = LazyModule("sharith._expansion.words")
-    pieces = LazyModule("sharith._templates.pieces")
-    strict = LazyModule("sharith._syntax.strict")
+    def opened(self, frame: Frame, program: Program) -> None: ...
+    def noted(self, instruction: Instruction, number: int) -> None: ...
+    def read_unset(self, frame: Frame) -> None: ...
+    def closed(self) -> None: ...
+    def expanding(self) -> None: ...
+    def expanded(self, frame: Frame, trail: words.Trail) -> None: ...
 
 
 class Evaluator:

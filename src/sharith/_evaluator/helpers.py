@@ -7,49 +7,36 @@ and depth, and then the variables and the Host. C also looks for each import her
 from __future__ import annotations
 
 from collections import ChainMap as ChainMap
+from collections.abc import Callable
 from collections.abc import Mapping as Mapping
 from os import environ as environ
 from types import CoroutineType as CoroutineType
 from types import MethodType as MethodType
+from typing import Any
 
 from .._engine import _evaluator
 from .._engine.cache import Cache
 from .._errors import faults
+from .._errors.classes import ArithError
 from .._errors.frames import Filling as Filling
 from .._errors.frames import Frame
-from .._lazy import LazyModule
+from .._expansion import nodes, parameters, parsed
 from .._runtime.context import Context
+from .._runtime.options import Options
 from .._runtime.requests import Subscript
+from .._syntax import strict
 from .._templates import ENVSUBST as ENVSUBST
 from .._templates import HERE_DOCUMENT as HERE_DOCUMENT
+from .._templates import Kind, pieces, template
 from .._variables.assignment import assign_scalar
 from .._variables.indexed_array import IndexedArray as IndexedArray
-from .._variables.mapping_store import MappingStore
-from .._variables.mapping_store import check_variables as check_variables
-from .._variables.scope import Scope, bad_subscript
+from .._variables.mappings import MappingStore
+from .._variables.mappings import check_variables as check_variables
+from .._variables.scope import Scope, Value, bad_subscript
 from .._variables.store import Store as Store
 from .._variables.store import refuse_coroutine as refuse_coroutine
 from .evaluator import Evaluator
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
-    from .._errors.classes import ArithError
-    from .._expansion import nodes, parameters, parsed
-    from .._syntax import strict
-    from .._templates import Kind, pieces, template
-    from .._variables.scope import Value
-    from .host import Host
-else:
-    nodes = LazyModule("sharith._expansion.nodes")
-    parameters = LazyModule("sharith._expansion.parameters")
-    parsed = LazyModule("sharith._expansion.parsed")
-    strict = LazyModule("sharith._syntax.strict")
-    pieces = LazyModule("sharith._templates.pieces")
-    template = LazyModule("sharith._templates.template")
-
+from .host import Host
 
 # While a text is being prepared
 
@@ -102,7 +89,7 @@ def _first_error(
     text, at, flags, helper, arguments = key
     frame = Frame(text)
     frame.at = at
-    return helper(Context(flags, 0, frame=frame), *arguments)
+    return helper(Context(Options(flags), frame=frame), *arguments)
 
 
 _first_errors = Cache(_first_error, lambda key, _: 1000 + 20 * len(key[0] + repr(key[4])))

@@ -2,27 +2,16 @@
 
 from __future__ import annotations
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
-    from typing import Any
+from collections.abc import Awaitable, Callable
+from typing import Any
 
-    from .._options import FunctionTable
+from .._runtime.options import Options
 
 
 class Host:
     """Only what `declared` holds ever changes, so a running call keeps what it started with."""
 
-    __slots__ = (
-        "args",
-        "declared",
-        "flags",
-        "functions",
-        "max_work",
-        "on_warning",
-        "run_command",
-        "variables",
-    )
+    __slots__ = ("args", "declared", "on_warning", "options", "run_command", "variables")
 
     def __init__(
         self,
@@ -30,16 +19,13 @@ class Host:
         args: tuple[str, ...],
         run_command: Callable[[str], str | Awaitable[str]] | None,
         on_warning: Callable[[str], object] | None,
-        flags: int,
-        max_work: int,
-        functions: FunctionTable,
+        options: Options,
         declared: dict[str, str] | None = None,
     ) -> None:
         self.variables, self.args = variables, args
         self.run_command, self.on_warning = run_command, on_warning
-        self.flags, self.max_work, self.functions = flags, max_work, functions
+        self.options = options
         self.declared = {} if declared is None else declared  # what `declare` has given
 
     def without_declared(self) -> Host:
-        options = self.flags, self.max_work, self.functions
-        return Host(self.variables, self.args, self.run_command, self.on_warning, *options)
+        return Host(self.variables, self.args, self.run_command, self.on_warning, self.options)

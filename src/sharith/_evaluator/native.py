@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from types import MethodType
+from typing import Any
 
 from .._engine import _evaluator
 from . import helpers
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 _evaluator.connect(helpers)
 
 Host, Prepared, check_stack = _evaluator.Host, _evaluator.Prepared, _evaluator.check_stack
 evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host
-fill_text, prepare = _evaluator.fill_text, Prepared
+fill_text, fill_in_host, prepare = _evaluator.fill_text, _evaluator.fill_in_host, Prepared
 
 
 def accelerated(function: Callable[..., Any]) -> Any:

@@ -2,49 +2,37 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .._engine.codes import EXPANDED, OP_RETURN, OP_STORE, READONLY, STRICT
+from .._engine.interface import Program
 from .._engine.programs import new_program, program_for
 from .._errors.frames import Filling, Frame
-from .._expansion import has_keys_to_escape, needs_expansion
-from .._lazy import LazyModule
+from .._expansion import has_keys_to_escape, needs_expansion, parsed
 from .._limits import EVALUATION_COST, MAX_LENGTH
-from .._options import in_effect
 from .._runtime.context import Context
+from .._runtime.options import Options
+from .._syntax import strict
+from .direct import words
 from .direct.calls import MOST_WORK, NOTHING_DECLARED, Call, Unusual, add_plain_numbers, call_on
-from .direct.texts import serve
-from .evaluator import Evaluator, started
+from .direct.texts import Results, serve
+from .evaluator import Evaluator, Machine, started
+from .host import Host
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    from .._engine.interface import Program
-    from .._expansion import parsed
-    from .._options import FunctionTable
-    from .._syntax import strict
-    from .direct import words
-    from .direct.texts import Results
-    from .evaluator import Machine
-    from .host import Host
-
-    Unawaited = list[Any] | None
-else:
-    parsed = LazyModule("sharith._expansion.parsed")
-    strict = LazyModule("sharith._syntax.strict")
-    words = LazyModule("sharith._evaluator.direct.words")
+Unawaited = list[Any] | None
 
 
 class Prepared:
     """On its own, it leaves all to an Evaluator."""
 
-    __slots__ = ("flags", "functions", "limit", "max_work", "text")
+    __slots__ = ("flags", "limit", "options", "text")
 
     is_sound = False
     """Whether its syntax is known to be good."""
 
-    def __init__(self, text: str, flags: int, max_work: int, functions: FunctionTable) -> None:
-        self.text, self.flags, self.max_work, self.functions = text, flags, max_work, functions
-        self.limit = min(max_work, MOST_WORK)
+    def __init__(self, text: str, options: Options) -> None:
+        self.text, self.options, self.flags = text, options, options.flags
+        self.limit = min(options.max_work, MOST_WORK)
 
     def weight(self) -> int:
         """The most bytes that it takes."""
@@ -58,7 +46,7 @@ class Prepared:
 
     def evaluator(self, variables: object, host: Host | None, unawaited: Unawaited) -> Evaluator:
         on_warning = host.on_warning if host else None
-        context = Context(self.flags, self.max_work, self.functions, on_warning, unawaited)
+        context = Context(self.options, on_warning, unawaited)
         return Evaluator(context, variables, host)
 
     def _frame(self, results: Results) -> Frame:
@@ -93,8 +81,9 @@ class _Plain(Prepared):
 
     __slots__ = ("is_sound", "last_place", "program")
 
-    def __init__(self, text: str, flags: int, max_work: int, functions: FunctionTable) -> None:
-        super().__init__(text, flags, max_work, functions)
+    def __init__(self, text: str, options: Options) -> None:
+        super().__init__(text, options)
+        flags, _, functions = options
         if flags & STRICT:
             strict.check_rule(text, flags, functions)
         self.program: Program = (
@@ -144,15 +133,8 @@ class _WithExpansions(Prepared):
 
     __slots__ = ("formula",)
 
-    def __init__(
-        self,
-        text: str,
-        flags: int,
-        max_work: int,
-        functions: FunctionTable,
-        formula: words.OwnFormula,
-    ) -> None:
-        super().__init__(text, flags, max_work, functions)
+    def __init__(self, text: str, options: Options, formula: words.OwnFormula) -> None:
+        super().__init__(text, options)
         self.formula = formula
         self.limit -= formula.most_work  # which is not counted yet
 
@@ -197,15 +179,16 @@ class _WithExpansions(Prepared):
         return self._go_on(call, machine, results, unawaited)
 
 
-def prepare(text: str, flags: int, max_work: int, functions: FunctionTable) -> Prepared:
-    flags = in_effect(flags)
+def prepare(text: str, options: Options) -> Prepared:
+    options = options.in_effect()
+    flags, max_work, functions = options
     is_affordable = len(text) <= MAX_LENGTH and len(text) + EVALUATION_COST <= max_work
     if is_affordable and not has_keys_to_escape(text, flags):
         if flags & EXPANDED or not needs_expansion(text):
-            return _Plain(text, flags, max_work, functions)
+            return _Plain(text, options)
         formula = None
         if len(text) <= MOST_WORK:
             formula = words.formulas[text, flags] if functions else words.formula_of(text, flags)
         if formula and len(text) + formula.most_work <= min(max_work, MOST_WORK):
-            return _WithExpansions(text, flags, max_work, functions, formula)
-    return Prepared(text, flags, max_work, functions)
+            return _WithExpansions(text, options, formula)
+    return Prepared(text, options)

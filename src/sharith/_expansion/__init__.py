@@ -1,7 +1,4 @@
-"""What bash does to text before it evaluates it: `$` expansions and quote removal.
-
-The modules in here need `re`, so they are loaded on first use.
-"""
+"""What bash does to text before it evaluates it: `$` expansions and quote removal."""
 
 from .._engine.codes import EXPANDED, LITERAL_KEYS, POSIX, STRICT
 

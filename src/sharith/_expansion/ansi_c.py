@@ -6,16 +6,13 @@ import re
 
 from .characters import is_printable
 
-_ESCAPE = re.compile(
-    r"""\\(?:
-        ([0-7]{1,3})
-        | x(\{[0-9a-fA-F]*\}? | [0-9a-fA-F]{1,2})
-        | (u[0-9a-fA-F]{1,4} | U[0-9a-fA-F]{1,8})
-        | c(\\\\|.)
-        | (.)
-    )""",
-    re.DOTALL | re.VERBOSE,
-)
+_ESCAPE = r"""(?sx) \\(?:
+    ([0-7]{1,3})
+    | x(\{[0-9a-fA-F]*\}? | [0-9a-fA-F]{1,2})
+    | (u[0-9a-fA-F]{1,4} | U[0-9a-fA-F]{1,8})
+    | c(\\\\|.)
+    | (.)
+)"""
 _SIMPLE = dict(zip("abeEfnrtv\\'\"?", "\a\b\x1b\x1b\f\n\r\t\v\\'\"?", strict=True))
 _LETTERS = {_SIMPLE[letter]: letter for letter in "abEfnrtv\\'"}
 
@@ -44,7 +41,7 @@ def _character(match: re.Match[str]) -> str:
 
 
 def decode(body: str) -> str:
-    text = _ESCAPE.sub(_character, body).partition("\0")[0]
+    text = re.sub(_ESCAPE, _character, body).partition("\0")[0]
     try:
         return text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     except UnicodeEncodeError:

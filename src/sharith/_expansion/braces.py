@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 
-from .._options import NAME
+from .._texts import NAME
 from .nodes import DEFAULT_OPERATORS, UNKNOWN_TRANSFORM
 from .scanner import Scanner
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from .._errors import faults
-from .._options import is_name
+from .._errors.classes import ArithError
 from .._runtime.requests import NumberOf, TextOf
+from .._runtime.tasks import Task
+from .._texts import is_name
 from .fetching import ALL, Fetched
 from .portability import skip
-
-if TYPE_CHECKING:
-    from .._errors.classes import ArithError
-    from .._runtime.tasks import Task
 
 
 def takes_word(operator: str, value: int | str | None) -> bool:

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._errors import faults
-from .._options import is_name
 from .._runtime.requests import Subscript
+from .._runtime.tasks import Task
+from .._texts import is_name
 from .._variables.scope import Scope, split_reference
 from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, Parameter
-
-if TYPE_CHECKING:
-    from .._runtime.tasks import Task
 
 ALL = ("@", "*")
 _COPIED_PER_UNIT = 16  # characters

@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable
 
 from .._errors.frames import SUBSCRIPT_QUOTING
-from .._options import NAME
+from .._texts import NAME
 from . import has_quoting
 
 # After `${`, a name is in an expansion that the host has left to us.
-_next_element = re.compile(rf"(?<![\w#@$])(?<!\$\{{)(?<!\$\{{!)({NAME})\[", re.ASCII).search
+_ELEMENT = rf"(?<![\w#@$])(?<!\$\{{)(?<!\$\{{!)({NAME})\["
 _brackets = re.compile(r"[][]").finditer
-_ESCAPED_KEY = re.compile(r"""\[(?:[^][$`\\'"]|\\[][$`~\\'"])*\]""")
+_ESCAPED_KEY = r"""\[(?:[^][$`\\'"]|\\[][$`~\\'"])*\]"""
 
 
 def _key_end(text: str, start: int) -> int | None:
@@ -27,7 +27,8 @@ def _key_end(text: str, start: int) -> int | None:
 
 def with_escaped_keys(text: str, is_associative: Callable[[str], bool]) -> str:
     pieces, done, at = [], 0, 0
-    while element := _next_element(text, at):
+    next_element = re.compile(_ELEMENT, re.ASCII).search
+    while element := next_element(text, at):
         at = element.end()
         if not is_associative(element[1]):
             continue
@@ -43,4 +44,4 @@ def with_escaped_keys(text: str, is_associative: Callable[[str], bool]) -> str:
 
 def without_escaped_keys(index: str) -> str:
     """As much of an index, such as the `m[US\\$5]` of `a[m[US\\$5]]`, as may need expanding."""
-    return _ESCAPED_KEY.sub("", index)
+    return re.sub(_ESCAPED_KEY, "", index)

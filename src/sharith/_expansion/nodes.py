@@ -1,18 +1,12 @@
 """The parts of a parsed text. They hold spans, as copies of nested text would be quadratic."""
 
-from __future__ import annotations
-
 import sys
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from .._anchors import Link
-
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-    from typing import Any
-
-    from .._errors.classes import ArithError
-    from .._errors.faults import Fault
+from .._errors.classes import ArithError
+from .._errors.faults import Fault
 
 DEFAULT_OPERATORS = ("-", "=", "?", "+", ":-", ":=", ":?", ":+")
 TRIMS = ("#", "##", "%", "%%")

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._errors import faults
-from .._options import is_name
+from .._errors.classes import ArithError
+from .._runtime.context import Context
 from .._runtime.requests import Subscript, TextOf
+from .._runtime.tasks import Task
+from .._texts import is_name
 from . import defaults, portability, slices
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, editor
 from .fetching import ALL, Fetched
 from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, UNKNOWN_TRANSFORM, Malformed, node_error
 from .transforms import transformed
-
-if TYPE_CHECKING:
-    from .._errors.classes import ArithError
-    from .._runtime.context import Context
-    from .._runtime.tasks import Task
 
 _EDIT_SURCHARGE = 8  # for each element
 _ARRAY_LETTERS = {"indexed": "a", "associative": "A", None: ""}

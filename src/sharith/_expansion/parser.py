@@ -7,8 +7,8 @@ import re
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._errors import faults
-from .._options import NAME
-from .._runtime.tasks import finish
+from .._runtime.tasks import Task, finish
+from .._texts import NAME
 from . import ansi_c
 from .braces import Braces, read_braces
 from .nodes import (
@@ -33,10 +33,6 @@ from .scanner import Scanner
 from .shortcuts import shortcut_for
 from .skeleton import skeleton_of
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .._runtime.tasks import Task
-
 # How a stretch of text is read.
 QUOTES = 1  # double quotes are removed
 BARE = 2  # outside any quotes: single quotes and backslashes quote too
@@ -50,9 +46,9 @@ _special = re.compile(r"[$`\\\"'[]").search
 _expands_in_5_2 = re.compile(r"\$(?!['\"])|[`~]").search
 _expands_in_5_3 = re.compile(r"\$(?!['\"])|`").search
 _short_parameter = re.compile(rf"{NAME}|[-0-9@*#?$!]", re.ASCII).match
-_name_among_quotes = re.compile(rf'"*{NAME}[\w"]*', re.ASCII).match
-_ansi_c_string = re.compile(r"\$'((?:[^'\\]|\\.)*)'", re.DOTALL).match
-_tilde = re.compile(r"(~(?:[-+]?[0-9]*|\w[\w.@-]*))(:[^/'\"\\]*)?(?=/|\Z)").match
+_NAME_AMONG_QUOTES = rf'"*{NAME}[\w"]*'
+_ANSI_C_STRING = r"\$'((?:[^'\\]|\\.)*)'"
+_TILDE = r"(~(?:[-+]?[0-9]*|\w[\w.@-]*))(:[^/'\"\\]*)?(?=/|\Z)"
 
 
 def _backquoted_command(body: str, mode: int) -> str:
@@ -222,7 +218,7 @@ class Parser:
         match = _short_parameter(text, at + 1, limit)
         if mode & OPERAND and not self.posix:
             # Bash takes an operand's quotes out first, so that ${u:-"$x"y} reads xy.
-            match = _name_among_quotes(text, at + 1, limit) or match
+            match = re.compile(_NAME_AMONG_QUOTES, re.ASCII).match(text, at + 1, limit) or match
         if match:
             node = Parameter(text, at, match.end(), match[0].replace('"', ""))
             node.in_document = bool(mode & DOCUMENT)
@@ -244,7 +240,7 @@ class Parser:
             return self._fault(at, limit, faults.NOT_POSIX.about(self.text[at : at + 2])), limit
         if self.text[at + 1] == '"':
             return "", at + 1
-        if not (match := _ansi_c_string(self.text, at, limit)):
+        if not (match := re.compile(_ANSI_C_STRING, re.DOTALL).match(self.text, at, limit)):
             return "$", at + 1
         value, end = ansi_c.decode(match[1]), match.end()
         return self._literal(at, end, value) if mode & BARE else ansi_c.single_quoted(value), end
@@ -334,7 +330,7 @@ class Parser:
         return tuple(words)
 
     def _bare_word(self, start: int, end: int) -> Task[Word]:
-        match = _tilde(self.text, start, end)
+        match = re.compile(_TILDE).match(self.text, start, end)
         word: Word = yield self._word(match.end() if match else start, end, UNQUOTED)
         if match and match[2]:  # bash takes this with the tilde, and so does not expand it
             word.parts.insert(0, self._literal(*match.span(2), match[2]))

@@ -14,7 +14,7 @@ NOT_EMPTY = "not empty"  # a kind of group that no pattern can spell
 
 _CHARACTER_COST = 4
 _MEMBER = r"(\[[.=].[.=]\]|\\.|.)"
-_next_member = re.compile(rf"\[:(\w*):\]|{_MEMBER}(?:-(?!\]){_MEMBER})?", re.DOTALL).match
+_MEMBER_OR_RANGE = rf"\[:(\w*):\]|{_MEMBER}(?:-(?!\]){_MEMBER})?"
 
 
 class Budget(Protocol):
@@ -97,7 +97,8 @@ def parse_set(pattern: str, at: int) -> tuple[CharacterSet, int] | None:
     if pattern.startswith("^", at):
         members.extension = "[^ ]"
     first = at = at + members.negated
-    while match := _next_member(pattern, at):
+    next_member = re.compile(_MEMBER_OR_RANGE, re.DOTALL).match
+    while match := next_member(pattern, at):
         if pattern[at] == "]" and at > first:
             return members, at + 1
         name, low, high = match.groups()

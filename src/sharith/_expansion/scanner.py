@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable
 
@@ -39,10 +40,13 @@ _RULES = {
     "case": ("esac", rf"{_QUOTE}|{_COMMENT}|{_CASE}"),
     "{": ("}", rf"{_QUOTE}|[(]|{_COMMENT}|{_CASE}|{_BRACE}"),
 }
-_SEARCHES = {
-    opener: (closer, re.compile(pattern, re.DOTALL).search)
-    for opener, (closer, pattern) in _RULES.items()
-}
+
+
+@functools.cache
+def _rule(opener: str) -> tuple[str, re.Pattern[str]]:
+    """Compiling them all would add a tenth to the time of an import."""
+    closer, pattern = _RULES[opener]
+    return closer, re.compile(pattern, re.DOTALL)
 
 
 class Scanner:
@@ -86,8 +90,8 @@ class Scanner:
         unclosed = [self._opened(start, opener)]
         at = start + len(opener)
         while unclosed:
-            closer, search = _SEARCHES[unclosed[-1][1]]
-            match = search(text, at)
+            closer, pattern = _rule(unclosed[-1][1])
+            match = pattern.search(text, at)
             self.count_token(at, match.end() if match else len(text))
             if not match:
                 ends.update((position, None) for position, _ in unclosed)

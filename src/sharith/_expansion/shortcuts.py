@@ -17,8 +17,8 @@ from .patterns import has_group
 
 _MAX_OPERAND = 40
 _MAX_MATCHED_VALUE = 64
-_is_literal = re.compile(r"(?:[^\\*?[]|\\.)+", re.DOTALL).fullmatch
-_run = re.compile(r"[*+]\((\\.|[^()|]|\[[^()|]+\])\)", re.DOTALL).fullmatch
+_LITERAL = r"(?s)(?:[^\\*?[]|\\.)+"
+_RUN = r"(?s)[*+]\((\\.|[^()|]|\[[^()|]+\])\)"
 _CASES: dict[str, Edit] = {"^^": str.upper, ",,": str.lower, "~~": str.swapcase}
 
 
@@ -43,7 +43,7 @@ def _one_set(pattern: str) -> CharacterSet | None:
 
 def _searched(pattern: str) -> tuple[str, Edit] | None:
     """What to look for, and how to turn a text into one of equal length in which to look."""
-    if _is_literal(pattern):
+    if re.fullmatch(_LITERAL, pattern):
         return re.sub(r"(?s)\\(.)", r"\1", pattern), str
     if members := _one_set(pattern):
         marks = _Table(members, "1", "0")
@@ -112,7 +112,7 @@ def _replacement(operator: str, pattern: str, replacement: str) -> Edit | None:
 
 def _strip(operator: str, pattern: str, replacement: str) -> Edit | None:
     """For a run of one character or set that is taken from one end, as in ${t##+(0)}."""
-    match = _run(pattern)
+    match = re.fullmatch(_RUN, pattern)
     if not match or replacement or not (searched := _searched(match[1])):
         return None
     needle, marked = searched

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from .._errors import faults
+from .._errors.classes import ArithError
 from .._runtime.requests import ResultOf
+from .._runtime.tasks import Task
 from .fetching import ALL, Fetched
-
-if TYPE_CHECKING:
-    from .._errors.classes import ArithError
-    from .._runtime.tasks import Task
 
 
 def sliced(parameter: Fetched) -> Task[str]:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from .._errors import faults
-from .._errors.frames import SUBSCRIPT_QUOTING, Layout
+from .._errors.frames import SUBSCRIPT_QUOTING, Layout, Part
 from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
 from .._runtime.requests import ResultOf
-from .._runtime.tasks import Wait
+from .._runtime.tasks import Task, Wait
 from .._variables.scope import Scope
 from .nodes import (
     Arithmetic,
@@ -23,10 +22,6 @@ from .nodes import (
     node_error,
 )
 from .parameters import ParameterExpansion
-
-if TYPE_CHECKING:
-    from .._errors.frames import Part
-    from .._runtime.tasks import Task
 
 
 class Trail:

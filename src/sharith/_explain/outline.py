@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._engine.interface import Program
 from .._errors.frames import Frame
+from .._runtime.options import FunctionTable
 from .._syntax.notes import Note, stream_notes
 from .._syntax.slips import find_slips
 from .grouping import Grouping
 from .miscalculations import is_truth, ungrouped
 from .surprises import Wording
-
-if TYPE_CHECKING:
-    from .._options import FunctionTable
 
 _TESTS_TRUTH = ("&&", "||", "?", "!")
 

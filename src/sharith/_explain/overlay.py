@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._int64 import MAX, MIN
-from .._variables.mapping_store import in_bash_order
-from .._variables.store import Store
-
-if TYPE_CHECKING:
-    from .._variables.kinds import ArrayKind, Scalar
+from .._variables.mappings import in_bash_order
+from .._variables.store import ArrayKind, Scalar, Store
 
 
 class Overlay(Store):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._engine.interface import Instruction, Program
@@ -14,14 +13,12 @@ from .._errors.hints.bad_values import unsupplied
 from .._expansion.nodes import Parameter
 from .._expansion.words import Trail
 from .._int64 import wrap
+from .._runtime.options import FunctionTable
 from .._syntax.notes import function_name
 from . import surprises
 from .explanation import Step
 from .outline import Outline
 from .surprises import excerpt
-
-if TYPE_CHECKING:
-    from .._options import FunctionTable
 
 _name_at = re.compile(r"\w+(\[[^]]{0,40}\])?").match
 _INCREMENTS = (codes.NODE_PREFIX_STEP, codes.NODE_POSTFIX_STEP)

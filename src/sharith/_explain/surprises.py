@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._engine.python import compiler
@@ -15,11 +14,9 @@ from .._errors.hints import rules
 from .._errors.hints.literals import numeral_at
 from .._errors.hints.scene import Scene
 from .._int64 import MIN
+from .._runtime.options import FunctionTable
 from .._syntax.notes import Note
 from .miscalculations import Miscalculations
-
-if TYPE_CHECKING:
-    from .._options import FunctionTable
 
 WRAPS = "does not fit in 64 bits, and wraps around to"
 _EXCERPT_END = 30

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from .._engine import codes
 from .._engine.programs import program_for
 from .._errors.classes import ArithError
@@ -13,22 +11,19 @@ from .._evaluator.evaluator import Evaluator
 from .._expansion import needs_expansion
 from .._int64 import wrap
 from .._runtime.context import Context
-from .._variables.mapping_store import as_store
+from .._runtime.options import Options
+from .._variables.mappings import as_store
 from .explanation import Explanation
 from .outline import Outline
 from .overlay import Overlay
 from .recorder import Recorder
 from .surprises import WRAPS
 
-if TYPE_CHECKING:
-    from .._options import FunctionTable
 
-
-def explain_text(
-    text: str, variables: object, flags: int, max_work: int, functions: FunctionTable
-) -> Explanation:
+def explain_text(text: str, variables: object, options: Options) -> Explanation:
+    flags, max_work, functions = options
     warnings: list[str] = []
-    context = Context(flags | codes.TRACED, max_work, functions, warnings.append)
+    context = Context(options.with_flags(flags | codes.TRACED), warnings.append)
     overlay, recorder = Overlay(as_store(variables, context)), Recorder(functions)
     evaluator = Evaluator(context, overlay)
     evaluator.observer = recorder

@@ -1,4 +1,4 @@
-"""Names what PyInstaller cannot see: the imports that C code makes, and those made by name."""
+"""Names what PyInstaller cannot see: the imports that C code makes, and those that pickles make."""
 
 from importlib.util import find_spec
 

@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import sys
+import warnings
+from collections.abc import Awaitable, Callable
 from types import CoroutineType
+from typing import Any
 
 from .._engine import codes
+from .._engine.interface import Instruction
 from .._errors import faults
-from .._errors.classes import ArithWarning, outcome_of
+from .._errors.classes import ArithError, ArithWarning
+from .._errors.frames import Frame
 from .._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
+from .options import Options
 from .reading import TextsRead, compiling_surcharge, parsing_surcharge
 from .tasks import refuse_to_wait
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
-    from typing import Any
-
-    from .._engine.interface import Instruction
-    from .._errors.classes import ArithError
-    from .._errors.frames import Frame
-    from .._options import FunctionTable
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -51,9 +47,7 @@ class Context:
 
     def __init__(
         self,
-        flags: int,
-        max_work: int,
-        functions: FunctionTable = None,
+        options: Options,
         on_warning: Callable[[str], object] | None = None,
         unawaited: list[Awaitable[Any]] | None = None,
         work_done: int = 0,
@@ -66,11 +60,9 @@ class Context:
         warned: set[str] | None = None,
         texts_read: TextsRead | None = None,
     ) -> None:
-        self.flags = flags
-        self.max_work = max_work
-        self.functions = functions
+        self.flags, self.max_work, self.functions = options
         self.on_warning = on_warning
-        self.work_left = max_work - work_done
+        self.work_left = self.max_work - work_done
         self.grace_left = grace_left
         self.depth = depth  # the number of open evaluations
         self.frame = frame  # the innermost of them
@@ -139,7 +131,7 @@ class Context:
             error.name = name
         if self.in_subscript:
             error.in_subscript = True
-        if self.in_expansion and outcome_of(error) == "fail":
+        if self.in_expansion and error.outcome == "fail":
             error._sharith_outcome = "abort"
         return error
 
@@ -191,8 +183,6 @@ class Context:
 
 
 def _issue_warning(message: str) -> None:
-    import warnings
-
     frame = sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
         frame = frame.f_back

@@ -6,13 +6,7 @@ before, and again for one that the caches may not have kept.
 
 from __future__ import annotations
 
-from .._lazy import LazyModule
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    import re
-else:
-    re = LazyModule("re")
+import re
 
 # So much work stands for no more bytes than the caches hold, in one entry and in all.
 _DEAREST_REMEMBERED = 10_000

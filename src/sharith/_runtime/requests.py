@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from .._errors.frames import SUBSCRIPT_QUOTING, Filling, Layout
+from typing import Any
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from .._errors.frames import SUBSCRIPT_QUOTING, Filling, Layout
 
 
 class Subscript:

@@ -7,16 +7,13 @@ A task is a generator. It calls another with ``result = yield task``, and may us
 
 from __future__ import annotations
 
+from collections.abc import Awaitable, Callable, Coroutine, Generator
 from types import CoroutineType, GeneratorType
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable, Coroutine, Generator
-    from typing import Any, NoReturn, TypeAlias, TypeVar
-
-    T = TypeVar("T")
-    Task: TypeAlias = Generator[Any, Any, T]
-    Serve: TypeAlias = Callable[[Any], Task[Any]]
+T = TypeVar("T")
+Task: TypeAlias = Generator[Any, Any, T]
+Serve: TypeAlias = Callable[[Any], Task[Any]]
 
 
 class Wait:

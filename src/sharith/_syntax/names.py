@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator
 from .._engine import codes
 from .._engine.python import lexer
 from .._expansion.nodes import DEFAULT_OPERATORS, Arithmetic, Formula, Node, Parameter, Word, leaves
-from .._options import is_name
+from .._texts import is_name
 
 Names = tuple[frozenset[str], frozenset[str]]
 """Those that are read, and those that are assigned."""

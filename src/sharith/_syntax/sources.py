@@ -3,21 +3,12 @@
 from __future__ import annotations
 
 from .._engine import codes
+from .._engine.interface import Program
 from .._engine.programs import program_for
 from .._errors.faults import check_length, syntax_error
 from .._errors.frames import Layout
-from .._expansion import has_keys_to_escape, needs_expansion
-from .._lazy import LazyModule
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from .._engine.interface import Program
-    from .._expansion import literal_keys, nodes, parsed
-    from .._options import FunctionTable
-else:
-    literal_keys = LazyModule("sharith._expansion.literal_keys")
-    nodes = LazyModule("sharith._expansion.nodes")
-    parsed = LazyModule("sharith._expansion.parsed")
+from .._expansion import has_keys_to_escape, literal_keys, needs_expansion, nodes, parsed
+from .._runtime.options import FunctionTable
 
 
 def checked_program(text: str, flags: int, functions: FunctionTable) -> Program:

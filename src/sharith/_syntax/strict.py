@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from .._engine import codes, compile_program
 from .._engine.cache import Cache
@@ -14,22 +13,20 @@ from .._errors.classes import ArithError
 from .._errors.frames import Frame
 from .._expansion import nodes
 from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
-from .._options import PLAIN_PARAMETER, is_name
+from .._runtime.options import FunctionTable
+from .._texts import PLAIN_PARAMETER, is_name
 from .._variables.scope import Scope
 from .names import Names, visible_names
 from .notes import read_notes
 from .slips import ASSIGNING, find_slips
 from .sources import checked_program
 
-if TYPE_CHECKING:
-    from .._options import FunctionTable
-
 # Any other expansion, or one that runs into a name, could reach a name that `reads` lacks.
-_PLAIN_EXPANSION = re.compile(rf"""(?<![\w"'}}])"?{PLAIN_PARAMETER}"?(?![\w"'$\[])""", re.ASCII)
+_PLAIN_EXPANSION = rf"""(?a)(?<![\w"'}}])"?{PLAIN_PARAMETER}"?(?![\w"'$\[])"""
 _opaque = re.compile(r"[$`]|\\\n").search
-QUOTED_KEY = re.compile(r"""\['[^][$'"\\]*'\]""")
-_QUOTED = re.compile(r"""\\.|'[^']*'|"(?:[^"\\]|\\.)*\"""", re.DOTALL)
-_QUOTES = re.compile(r"""['"\\]""")
+QUOTED_KEY = r"""\['[^][$'"\\]*'\]"""
+_QUOTED = r"""(?s)\\.|'[^']*'|"(?:[^"\\]|\\.)*\""""
+_QUOTES = r"""['"\\]"""
 
 
 def _refusal(fault: faults.Fault, text: str, at: int, in_subscript: bool) -> ArithError:
@@ -75,11 +72,11 @@ def _vet(whole: str, flags: int) -> list[tuple[int, str, list[str]]]:
     work_left = DEFAULT_MAX_WORK  # each level of nested subscripts reads the inner ones again
     while remaining:
         start, subscript, is_outermost = remaining.pop()
-        plain = _PLAIN_EXPANSION.sub(lambda match: "x" * len(match[0]), subscript)
+        plain = re.sub(_PLAIN_EXPANSION, lambda match: "x" * len(match[0]), subscript)
         if opaque := _opaque(plain):
             raise _refusal(faults.OPAQUE_SUBSCRIPT, whole, start + opaque.start(), True)
         if is_outermost:
-            expanded = [bare or braced for bare, braced in _PLAIN_EXPANSION.findall(subscript)]
+            expanded = [bare or braced for bare, braced in re.findall(_PLAIN_EXPANSION, subscript)]
             outermost.append((start, subscript, expanded))
         work_left -= len(plain) + EVALUATION_COST
         if work_left < 0:
@@ -96,12 +93,12 @@ def _names_in_index(subscript: str, functions: Container[str]) -> Names:
     """
     text = f"[{subscript}]"
     keeps_nested_quotes = "$" not in subscript and "~" not in subscript
-    if keeps_nested_quotes or QUOTED_KEY.fullmatch(text):
-        text = QUOTED_KEY.sub("[]", text)
-    text = _PLAIN_EXPANSION.sub(" 1 ", text)
-    reads, writes = visible_names(_QUOTES.sub("", text), functions)
-    if _QUOTES.search(text):  # a quoted bracket may have parted a name from its operator
-        writes |= visible_names(_QUOTED.sub("", text), functions)[1] & reads
+    if keeps_nested_quotes or re.fullmatch(QUOTED_KEY, text):
+        text = re.sub(QUOTED_KEY, "[]", text)
+    text = re.sub(_PLAIN_EXPANSION, " 1 ", text)
+    reads, writes = visible_names(re.sub(_QUOTES, "", text), functions)
+    if re.search(_QUOTES, text):  # a quoted bracket may have parted a name from its operator
+        writes |= visible_names(re.sub(_QUOTED, "", text), functions)[1] & reads
     return reads, writes
 
 

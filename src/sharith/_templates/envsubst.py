@@ -13,9 +13,9 @@ from .._expansion.nodes import Node, Parameter, Word
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._limits import NAME_SURCHARGE
-from .._options import NAME, is_name
 from .._runtime.reading import compiling_surcharge, parsing_surcharge
 from .._syntax.names import visible_names
+from .._texts import NAME, is_name
 from .template import Found, Template
 
 _START = (
@@ -45,12 +45,13 @@ def _empty_word(text: str, start: int, end: int) -> Word:
 class Envsubst(Template):
     """It also knows the tokens that only `Extended` finds: `$$`, a `{` and an edit."""
 
-    _starts = re.compile(_START)
-    _in_word = re.compile(_START + r"|\}")
+    _start, _brace = _START, r"\}"
 
     def __init__(self, text: str, expander: Expander, only: frozenset[str] | None) -> None:
         super().__init__(text, expander)
         self._only = only
+        self._starts = re.compile(self._start, re.ASCII)
+        self._in_word = re.compile(f"{self._start}|{self._brace}", re.ASCII)
         self._scanner = Scanner(text, self.context.flags, self.context.spend)
         self._unclosed: set[int] = set()  # the starts of defaults that have no end
 

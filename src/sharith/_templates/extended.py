@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 from .._expansion.nodes import Arithmetic, Formula, Node, Parameter, Word
 from .._expansion.parser import BARE, IN_QUOTES, Parser
 from .._expansion.scanner import Scanner
-from .._options import NAME
+from .._runtime.tasks import Task
 from .._syntax.names import visible_names
+from .._texts import NAME
 from .envsubst import Envsubst
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from .._runtime.tasks import Task
 
 _EDIT = r"[#%/^,~]|@[QEPAKakUuL]\}"
 _START = (
@@ -26,8 +22,7 @@ _START = (
 
 # Without the substring, as `${PORT:8080}` is also Spring's default.
 _ONLY_EXTENDED = rf"\$\{{(?:#({NAME})\}}|({NAME})(?:[-=?+]|{_EDIT}))"
-_arithmetic_or_extended = re.compile(rf"\$\(\(|{_ONLY_EXTENDED}").search
-_plain_in_pattern = re.compile(rf"""`|(?!{_START})\$(?!['"])""", re.ASCII).match
+_PLAIN_IN_PATTERN = rf"""`|(?!{_START})\$(?!['"])"""
 
 
 def forms_left(text: str) -> Iterator[tuple[str, str]]:
@@ -35,7 +30,8 @@ def forms_left(text: str) -> Iterator[tuple[str, str]]:
     if not re.search(_ONLY_EXTENDED, text):  # saves the scan of all its arithmetic
         return
     scanner, at, last_brace = Scanner(text, 0), 0, text.rfind("}")
-    while match := _arithmetic_or_extended(text, at, last_brace + 1):
+    search = re.compile(rf"\$\(\(|{_ONLY_EXTENDED}").search
+    while match := search(text, at, last_brace + 1):
         at = match.end()
         if match[0] == "$((":
             at = scanner.arithmetic_end(match.start()) or at
@@ -49,14 +45,14 @@ class _EditParser(Parser):
     def _part(self, word: Word, at: int, mode: int) -> Task[tuple[str | Node, int]]:
         if self.text.startswith("$$", at, word.end):
             return "$", at + 2
-        if mode & (BARE | IN_QUOTES) and _plain_in_pattern(self.text, at, word.end):
+        plain = re.compile(_PLAIN_IN_PATTERN, re.ASCII)
+        if mode & (BARE | IN_QUOTES) and plain.match(self.text, at, word.end):
             return self.text[at], at + 1
         return (yield from super()._part(word, at, mode))
 
 
 class Extended(Envsubst):
-    _starts = re.compile(_START, re.ASCII)
-    _in_word = re.compile(_START + "|[{}]", re.ASCII)
+    _start, _brace = _START, "[{}]"
 
     def plain(self, text: str) -> str:
         return text.replace("$$", "$")

@@ -12,13 +12,13 @@ from .._expansion.parser import Parser
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander
 from .._limits import MAX_LENGTH
-from .._options import PLAIN_PARAMETER
 from .._runtime.reading import parsing_surcharge
+from .._texts import PLAIN_PARAMETER
 from .template import Found, Template
 
 _ESCAPE_COST = 3  # past MAX_LENGTH characters
 
-_next_special = re.compile(rf"{PLAIN_PARAMETER}|\$[-0-9@*#?$!({{\[]|\\[$`\\]|`").search
+_SPECIAL = rf"{PLAIN_PARAMETER}|\$[-0-9@*#?$!({{\[]|\\[$`\\]|`"
 
 
 class HereDocument(Template):
@@ -32,7 +32,8 @@ class HereDocument(Template):
 
     def expansions(self) -> Iterator[Found]:
         text, end = self.text, 0
-        while match := _next_special(text, end):
+        next_special = re.compile(_SPECIAL).search
+        while match := next_special(text, end):
             self.at, end = match.span()
             if name := match[1] or match[2]:
                 yield self.at, end, name

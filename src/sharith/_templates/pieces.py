@@ -1,7 +1,5 @@
 """Cuts a short template into its pieces ahead of time, so that it can be filled in many times."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 
@@ -11,7 +9,8 @@ from .._expansion.nodes import Parameter, Word
 from .._expansion.parsed import prepared_weight_of
 from .._expansion.words import Expander
 from .._runtime.context import Context
-from .._variables.mapping_store import MappingStore
+from .._runtime.options import Options
+from .._variables.mappings import MappingStore
 from .._variables.scope import Scope
 from . import EXTENDED, HERE_DOCUMENT, Kind
 from .envsubst import Envsubst
@@ -41,7 +40,7 @@ def cut(text: str, flags: int, kind: Kind) -> list[Piece] | None:
     """None if it has a fault, or if its pieces depend on the caller's hook or functions."""
     if flags & codes.CALLS and isinstance(kind, tuple):
         return None
-    context = Context(flags, len(text))
+    context = Context(Options(flags, len(text)))
     scope = Scope(MappingStore({}, context), context, None)
     template = template_of(text, kind, Expander(scope, (), None))
     pieces, done, grace = [], 0, context.grace_left

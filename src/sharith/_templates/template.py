@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from .._engine import codes
 from .._errors import faults
@@ -13,9 +12,7 @@ from .._expansion.nodes import Parameter, Word
 from .._expansion.words import Expander, Trail
 from .._limits import MAX_FILLED_LENGTH, MAX_TEMPLATE_LENGTH, NAME_SURCHARGE
 from .._runtime.reading import parsing_surcharge
-
-if TYPE_CHECKING:
-    from .._runtime.tasks import Task
+from .._runtime.tasks import Task
 
 Found = tuple[int, int, str | Word]
 """The start and the end of an expansion, and either a plain name or a word that holds it."""
@@ -62,7 +59,6 @@ class Template(ABC):
         self.text, self.expander, self.context = text, expander, expander.context
         self.at = 0  # the start of the latest expansion
         self.may_fail = False  # by an expansion so far that is malformed, or lacks its hook
-        self.insertions_beyond_ascii: set[str] = set()
         self._remembered: dict[str, Word | None] = {}
         self._remembered_size = 0
         if len(text) > MAX_TEMPLATE_LENGTH:
@@ -111,8 +107,6 @@ class Template(ABC):
                 else:
                     insertion = self._value(expansion)
                 self.context.pay_for_expansion(len(insertion), NAME_SURCHARGE)
-            if not insertion.isascii():
-                self.insertions_beyond_ascii.add(insertion)
             size += output.write(self.plain(text[done:start]) + insertion)
             done = end
             check_filled_length(size)

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .._errors import faults
 from .._int64 import MAX
 from .._runtime.requests import NumberOf, Subscript
+from .._runtime.tasks import Task
 from .indexed_array import IndexedArray
-from .mapping_store import kind_of
-from .scope import exact_key, split_reference
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    from .._runtime.tasks import Task
-    from .scope import Scope, Value
+from .mappings import kind_of
+from .scope import Scope, Value, exact_key, split_reference
 
 
 def checked_reference(text: str) -> tuple[str, str | None]:

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 from .._engine import codes
 from .._errors import faults
-from .._options import is_name
+from .._texts import is_name
 from .assignment import checked_reference
-from .scope import MAX_NAMEREF_LINKS, split_reference
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
-    from .scope import Scope
+from .scope import MAX_NAMEREF_LINKS, Scope, split_reference
 
 
 def _mark(declared: dict[str, str], name: str, letter: str, wanted: bool | None) -> None:
@@ -64,7 +60,7 @@ def declare(
     integer: bool | None,
     readonly: bool | None,
     nameref: bool | None,
-    assign_value: Callable[[str], None],
+    assign: Callable[[str, Any], None],
 ) -> None:
     """`declared` has the Shell's own attributes, which the scope sees too."""
     written = variable = checked_reference(reference)[0]
@@ -84,6 +80,6 @@ def declare(
     _mark(declared, variable, "i", integer)
     try:
         if value is not None and not nameref:
-            assign_value(reference)
+            assign(reference, value)
     finally:
         _mark(declared, variable, "r", readonly)  # bash does so even when the value fails

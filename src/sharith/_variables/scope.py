@@ -6,9 +6,12 @@ csrc/evaluator/scope.c has the common cases, and makes the same calls to the sto
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
 
 from .._engine import codes
 from .._errors import faults
+from .._errors.classes import ArithError
 from .._int64 import MAX, MIN, as_integer, is_decimal, parse_decimal, wrap
 from .._limits import (
     ELEMENT_COST,
@@ -17,21 +20,14 @@ from .._limits import (
     NAMEREF_SURCHARGE,
     SUBSCRIPT_SURCHARGE,
 )
-from .._options import is_name
+from .._runtime.context import Context
 from .._runtime.requests import KeyOf, NumberOf, Subscript
-from .mapping_store import MappingStore
+from .._runtime.tasks import Task
+from .._texts import is_name
+from .mappings import MappingStore
+from .store import Store
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-    from typing import Any, TypeAlias
-
-    from .._errors.classes import ArithError
-    from .._runtime.context import Context
-    from .._runtime.tasks import Task
-    from .store import Store
-
-    Value: TypeAlias = int | str | None
+Value: TypeAlias = int | str | None
 
 MAX_NAMEREF_LINKS = 8  # bash gives up on a longer chain
 _MAX_GAP = 64  # past so many unset elements in a row, asking for the keys is the quicker way

@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from types import CoroutineType
+from typing import Any, Literal, NoReturn, SupportsIndex, TypeAlias
 
 from .._errors.classes import ArithError
 from .._errors.faults import MISSING_METHOD
-from .._lazy import LazyModule
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, NoReturn
-
-    from . import kinds
-else:
-    kinds = LazyModule("sharith._variables.kinds")
+ArrayKind: TypeAlias = Literal["indexed", "associative"]
+Scalar: TypeAlias = str | SupportsIndex | None
 
 
 class Store(ABC):
@@ -31,18 +25,18 @@ class Store(ABC):
     __slots__ = ()
 
     @abstractmethod
-    def get(self, name: str) -> kinds.Scalar:
+    def get(self, name: str) -> Scalar:
         """``$name``: an int, a str, or None if it is unset. For an array, element 0."""
 
     @abstractmethod
     def set(self, name: str, value: int | str) -> None:
         """``name=value``. For an array, element 0."""
 
-    def array_kind(self, name: str) -> kinds.ArrayKind | None:
+    def array_kind(self, name: str) -> ArrayKind | None:
         """``"indexed"``, ``"associative"``, or None for a scalar or an unset name."""
         return None
 
-    def get_element(self, name: str, key: int | str) -> kinds.Scalar:
+    def get_element(self, name: str, key: int | str) -> Scalar:
         """One element of an array, or None if it is unset."""
         raise _lacks(self, "get_element", name)
 
@@ -62,7 +56,7 @@ class Store(ABC):
         """``${#name[@]}``, for an array. With None, sharith counts ``keys``."""
         return None
 
-    def new_array(self, name: str, kind: kinds.ArrayKind) -> None:
+    def new_array(self, name: str, kind: ArrayKind) -> None:
         """``name=()``. Only ``Shell.assign`` and ``Shell.declare`` call it."""
         raise _lacks(self, "new_array", name)
 
@@ -114,8 +108,4 @@ class GuardedStore(Store):
     array_kind, new_array = _guarded("array_kind"), _guarded("new_array")
     keys, last_index = _guarded("keys"), _guarded("last_index")
     attributes, names = _guarded("attributes"), _guarded("names")
-    _element_count = _guarded("element_count")
-
-    def element_count(self, name: str) -> Any:
-        # A store that is older than the method may have a number of its own under that name.
-        return self._element_count(name) if callable(self.store.element_count) else None
+    element_count = _guarded("element_count")

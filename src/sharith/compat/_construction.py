@@ -70,16 +70,13 @@ def _stock_methods(original: type) -> dict[str, Any] | None:
 
 
 def blueprint(owner: type, original: Any, constructors: tuple[Any, ...]) -> Blueprint | None:
-    """None if the original's constructor has to run: it is patched, or it warns or fails here."""
+    """None if the original's constructor has to run: it is patched, or it warns here."""
     methods = _stock_methods(original)
     if methods is None:
         return None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        try:
-            sample = original({}, {}, {})
-        except AttributeError:  # old versions use classes that newer Pythons' ast lacks
-            return None
+        sample = original({}, {}, {})
     if caught:
         return None
     names = {kind: handler.__name__ for kind, handler in sample.nodes.items()}

@@ -128,13 +128,6 @@ def _handler_names() -> dict[type, str]:
     return {kind: each.__name__ for kind, each in handlers if stock(owner, each.__name__)}
 
 
-def _parameters() -> tuple[str, ...]:
-    parameters = ("operators", "functions", "names")
-    if _original.TESTED_VERSION >= (1, 0, 4):
-        return (*parameters, "allowed_attrs")
-    return parameters
-
-
 def _stock_operators() -> frozenset[Any]:
     return frozenset(
         function
@@ -149,7 +142,7 @@ def _unchecked_types() -> frozenset[type] | None:
     types = getattr(simpleeval, "_PRIMITIVE_TYPES", None)
     expected = {int, float, complex, bool, str, bytes, type(None)}
     is_stock = type(types) is frozenset and types == expected
-    return types if is_stock and _original.TESTED_VERSION >= (1, 0, 7) else None
+    return types if is_stock else None
 
 
 def _parse_uncached(text: str) -> tuple[ast.stmt, bool]:
@@ -194,11 +187,10 @@ _walker = Walker(
     stock_handlers=_stock_handlers(),
     handler_names=_handler_names(),
     stock_operators=_stock_operators(),
-    parameters=_parameters(),
+    parameters=("operators", "functions", "names", "allowed_attrs"),
     eval_parameters=("expr", "previously_parsed"),
     mro_descriptor=vars(type)["__mro__"],
     dict_getitem=dict.__getitem__,
-    checks_values=_original.TESTED_VERSION >= (1, 0, 5),
     unchecked_types=_unchecked_types() or object(),
     trees=cache.trees,
     parse_uncached=_parse_uncached,

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 
 from ..._int64 import MAX, MIN, wrap
 from .. import codes
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 def divide(a: int, b: int) -> int:

@@ -8,12 +8,9 @@ from __future__ import annotations
 
 from ..._int64 import MIN
 from .. import codes
+from ..interface import Instruction, Reference
 from . import lexer
 from .arithmetic import MAY_OVERFLOW
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from ..interface import Instruction, Reference
 
 BRACKET = 0  # `(`, `name(` and `?` wait for their partner
 COMMA, ASSIGNMENT, CONDITIONAL, LOGICAL_OR, LOGICAL_AND, BIT_OR, BIT_XOR, BIT_AND = range(1, 9)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
 from ..._int64 import MAX, MIN, wrap
 from ..codes import (
     OP_AND_THEN,
@@ -22,15 +25,9 @@ from ..codes import (
     OP_POWER,
     OP_TRUTH,
 )
+from ..interface import Instruction
 from .arithmetic import BINARY, negate, overflows
 from .compiler import Compiler
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping, Sequence
-    from typing import Any
-
-    from ..interface import Instruction
 
 _FIRST_IMMEDIATE = OP_POWER + OP_IMMEDIATE
 _BY_OP = {**BINARY, **{op + OP_IMMEDIATE: apply for op, apply in BINARY.items()}}

@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from ..._engine import codes
-from ..._options import NAME
+from ..._texts import NAME
 from ..display import shorten
 from . import flaws
 from .comparisons import text_comparison

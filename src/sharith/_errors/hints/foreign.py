@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ..._engine import codes
-from ..._options import NAME
+from ..._texts import NAME
 from .bad_values import READ_WITH_EDITING, foreign_character, has_editing_key
 from .comparisons import text_comparison
 from .scene import REFERENCE, Failure, Scene, is_valid, with_fix

@@ -9,7 +9,7 @@ import re
 
 from ..._engine import codes
 from ..._int64 import is_decimal, parse_decimal
-from ..._options import NAME
+from ..._texts import NAME
 from ..display import shorten
 from ..frames import Frame
 from . import bad_values, foreign, rules, suspects

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from ..._engine.python import compiler
 from ..._int64 import MAX
-from ..._options import NAME
+from ..._texts import NAME
 from .bad_values import DATE_WITHOUT_NANOSECONDS, TIME_WITHOUT_NANOSECONDS
 from .flaws import HEXADECIMAL
 from .operands import operation_at

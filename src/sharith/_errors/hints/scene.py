@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..._anchors import Link, hold
 from ..._engine import codes, compile_program
-from ..._options import NAME
+from ..._texts import NAME
 from ..display import shorten
-from ..frames import SUBSCRIPT_QUOTING, Frame, Layout, Piece
-
-if TYPE_CHECKING:
-    from ..frames import Part
+from ..frames import SUBSCRIPT_QUOTING, Frame, Layout, Part, Piece
 
 BLANKS = " \t\n"
 LONGEST_HINT = 700

@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import os
 from collections import OrderedDict, defaultdict
+from collections.abc import Sequence
 from types import CoroutineType
+from typing import Any
 
 from ..._engine.codes import NOUNSET, READONLY, STRICT
+from ..._engine.interface import Reference
 from ..._int64 import MAX, MIN, parse_decimal
 from ..._limits import MAX_LENGTH
 from ..._variables.indexed_array import IndexedArray
+from ..._variables.scope import Value
 from ..._variables.store import Store, refuse_coroutine
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
-
-    from ..._engine.interface import Reference
-    from ..._variables.scope import Value
-    from ..host import Host
+from ..host import Host
 
 MOST_WORK = 4000
 """So little work has no surcharge for reading, and cannot come with enough to pass the grace."""

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..._limits import PLACES_COUNTED_PER_UNIT
-from ..._variables.mapping_store import count_set, misleading_key_type
+from ..._variables.mappings import count_set, misleading_key_type
+from ..._variables.scope import Value
 from .calls import Call, Unusual, checked
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-    from ..._variables.scope import Value
 
 
 def from_end(array: Any, index: int) -> int:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 from ..._engine.cache import Cache
 from ..._engine.codes import (
     FIRST_HOLE,
@@ -15,24 +18,18 @@ from ..._engine.codes import (
     POSIX,
     STRICT,
 )
+from ..._engine.interface import Instruction, Reference
 from ..._engine.programs import hole_after, new_program
 from ..._expansion import has_quoting
 from ..._int64 import parse_decimal
 from ..._limits import EVALUATION_COST, SUBSCRIPT_SURCHARGE
-from ..._options import is_name
+from ..._texts import is_name
+from ..._variables.scope import Value
 from .calls import Call, Unusual, add_plain_numbers
 from .elements import element, from_end, set_element
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
-
-    from ..._engine.interface import Instruction, Reference
-    from ..._variables.scope import Value
-
-    Results = Sequence[int | str]
-    """What the expansions gave, for the holes of a skeleton."""
+Results = Sequence[int | str]
+"""What the expansions gave, for the holes of a skeleton."""
 
 MOST_OPEN = 6
 """Words and nested texts. These functions recurse, where the evaluator does not."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._engine.cache import Cache
 from ..._engine.codes import HOLES, NOUNSET, POSIX
@@ -23,13 +23,11 @@ from ..._limits import (
     OPERATOR_SURCHARGE,
     SUBSCRIPT_SURCHARGE,
 )
-from ..._options import is_name
+from ..._texts import is_name
+from ..._variables.scope import Value
 from .calls import Call, Unusual, checked
 from .elements import element, element_count, from_end
 from .texts import MOST_OPEN, Text, joined, number_of
-
-if TYPE_CHECKING:
-    from ..._variables.scope import Value
 
 Fetch = Callable[[Call], "Value"]
 """Gives None for what is unset, and has no default."""

@@ -1,0 +1,18 @@
+"""What a name is, and what the library takes for a text."""
+
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+PLAIN_PARAMETER = rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})\}})"
+
+
+def is_name(text: str) -> bool:
+    """Whether it matches NAME."""
+    return text.isascii() and text.isidentifier()
+
+
+def checked_text(text: object) -> str:
+    """The text as exactly a str: a subclass could compare equal to another text in a cache."""
+    if type(text) is str:
+        return text
+    if not isinstance(text, str):
+        raise TypeError(f"the text must be a str, not {type(text).__name__}")
+    return str.__str__(text)

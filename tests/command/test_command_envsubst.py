@@ -1,0 +1,135 @@
+"""The command in the place of GNU envsubst, and what it says of a template that needs more."""
+
+import os
+import random
+import re
+import subprocess
+
+import pytest
+from support.bash import program
+from support.command import COMMAND, lines, posix_only, run
+
+VARIABLES = {"PORT": "80", "APP": "shop", "EMPTY": "", "N": "2", "TRICKY": "$APP \\ `a` }"}
+WARNING = (
+    "sharith: standard input: warning: %s is taken for plain text: add --extended to fill it in\n"
+)
+
+
+def gnu_envsubst(*arguments, stdin=b"", **variables):
+    command = [program("envsubst"), *arguments]
+    done = subprocess.run(command, input=stdin, env=variables, capture_output=True, check=True)
+    return done.stdout
+
+
+def generated_text(seed, encoding):
+    pieces = [*"$$$$${{}}}\\`\"'():-=?+#[]1_ é", "\n", "\r\n", "\r", "${", "APP", "N", "UNSET"]
+    text = "".join(random.Random(seed).choices([*pieces, "$TRICKY", "${PORT}"], k=30_000))
+    # Takes out what GNU envsubst lacks.
+    return re.sub(r"\$(?=\(\(|\{\w+:[-=?+])", "$ ", text).encode(encoding)
+
+
+@posix_only
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1"])
+@pytest.mark.parametrize("names", [[], ["$APP ${PORT},$UNSET"]])
+def test_against_gnu_envsubst(sharith, encoding, names):
+    text = generated_text(encoding, encoding)
+    variables = VARIABLES | {"_": "u"}
+    expected = gnu_envsubst(*names, stdin=text, **variables)
+    assert expected != text
+    status, output, messages = run("--envsubst", *names, stdin=text, **variables)
+    assert (status, output) == (0, expected)
+    assert re.fullmatch(WARNING % r"\$\{\S+\}", messages)
+
+
+@pytest.mark.parametrize(
+    ("names", "listed"),
+    [
+        ("${} ", []),
+        ("", []),
+        (" \n", []),
+        ("${PORT} ${discovery.type} ${my-svc_PORT}", ["PORT"]),
+        ("${BASH_FUNC_f%%} ${ echo $APP; } ${}} ${PORT}", ["APP", "PORT"]),
+        ("$$PORT", ["PORT"]),
+        ("\\$PORT", ["PORT"]),
+        ("$PORT:$HOST,$PORT", ["PORT", "HOST", "PORT"]),
+        ("${PORT:-1}", []),
+    ],
+)
+def test_a_list_of_names(sharith, names, listed):
+    expected = b"listen 80" if "PORT" in listed else b"listen $PORT"
+    assert run("--envsubst", names, stdin=b"listen $PORT", **VARIABLES) == (0, expected, "")
+    assert run("--envsubst", names, "--variables") == (0, lines(*listed), "")
+
+
+@posix_only
+def test_generated_lists_against_gnu_envsubst(sharith):
+    source = random.Random(27)
+    pieces = [*"$$${}}\\'\":,.-_1 \né", "${", "${", "$PORT", "${APP}", "PORT", "APP", "N", "%%"]
+    text = b"$PORT ${APP} $N $_ $PORT_ $APP1"
+    for _ in range(100):
+        names = "".join(source.choices(pieces, k=source.randint(0, 20))) + " $"
+        expected = gnu_envsubst("--", names, stdin=text, **VARIABLES)
+        assert run("--envsubst", "--", names, stdin=text, _="", **VARIABLES) == (0, expected, "")
+        listed = gnu_envsubst("--variables", "--", names)
+        assert run("--envsubst", "--variables", "--", names) == (0, listed, "")
+
+
+@pytest.mark.parametrize(
+    ("names", "text", "form"),
+    [
+        ([], "${PASSWORD?not set} ${APP^^}", "${PASSWORD?...}"),
+        ([], "${UNSET-a} ${APP-b}", "${APP-...}"),
+        ([], "${EMPTY+a}", "${EMPTY+...}"),
+        ([], "${APP:-${N-x}}", "${N-...}"),
+        ([], "${#APP}", "${#APP}"),
+        ([], "${UNSET:-${APP%p}}", "${APP%...}"),
+        ([], "${PORT:8080} ${APP:0:2} ${site-name} ${UNSET#a} ${APP.b} $$ ${APP-", None),
+        ([], "$((${#APP} + ${N-1})) ${APP:?}", None),
+        (["$UNSET"], "${APP-a} ${UNSET-a}", "${UNSET-...}"),
+        (["$PORT"], "${APP-a} ${own?a} ${PORT:8080}", None),
+    ],
+)
+def test_a_form_that_needs_extended(sharith, names, text, form):
+    only = [name[1:] for name in names] or None
+    expected = sharith.envsubst(text, VARIABLES, only=only).encode()
+    outcome = run("--envsubst", *names, stdin=text.encode(), **VARIABLES)
+    assert outcome == (0, expected, WARNING % form if form else "")
+
+
+def test_one_warning_serves_all_files(sharith, tmp_path):
+    path = tmp_path / "compose.yml"
+    path.write_text("${A?} ${B?}")
+    status, output, messages = run("--envsubst", "-f", str(path), "-f", str(path))
+    assert (status, output, messages.count("--extended")) == (0, b"${A?} ${B?}" * 2, 1)
+
+
+def test_extended(sharith):
+    text = b"app: ${APP^} $$HOME ${own-x}\r\nkey: ${PASSWORD?not set}\r\n"
+    filled = b"app: Shop $HOME ${own-x}\r\nkey: ${PASSWORD?not set}\r\n"
+    assert run("--envsubst", "--extended", "$APP", stdin=text, **VARIABLES) == (0, filled, "")
+    status, output, messages = run("--extended", "--envsubst", stdin=text, **VARIABLES)
+    assert (status, output) == (1, b"")
+    assert messages.startswith("sharith: standard input: line 2: PASSWORD: not set\n")
+
+
+@pytest.mark.parametrize("text", ["${U-マ}", "${U:-ボ}", "${APP#表}", "${APP/a/ソ1}"])
+def test_half_a_character_is_not_taken_for_syntax(sharith, text):
+    expected = sharith.envsubst(text, {"APP": "表a"}, extended=True).encode("shift_jis")
+    arguments = "--envsubst", "--extended", "--encoding", "shift_jis"
+    assert run(*arguments, stdin=text.encode("shift_jis"), APP="表a") == (0, expected, "")
+    status, output, messages = run("--envsubst", "--extended", stdin=text.encode("shift_jis"))
+    assert (status, output) == (2, b"")
+    assert "--encoding" in messages
+
+
+@posix_only
+def test_python_can_be_kept_from_setting_lc_ctype(sharith):
+    environment = {key: value for key, value in os.environ.items() if not re.match("LC_|LANG", key)}
+    done = subprocess.run(
+        [*COMMAND, "--envsubst"],
+        input="<$LC_CTYPE> é".encode(),
+        env=environment | {"PYTHONCOERCECLOCALE": "0"},
+        capture_output=True,
+        timeout=120,
+    )
+    assert (done.returncode, done.stdout) == (0, "<> é".encode())

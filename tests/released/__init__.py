@@ -1,1 +1,0 @@
-"""Holds today's build against a released one. ci/released.sh runs it."""

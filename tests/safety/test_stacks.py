@@ -1,0 +1,55 @@
+"""No text and no re-entry overflows a stack."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from support import stacks
+from support.project import TESTS
+
+# The sanitizer's frames are several times as large.
+ROOM = 8 if "ASAN_OPTIONS" in os.environ else 1
+
+
+def check(function, names, kilobytes, recursion_limit=1000):
+    arguments = function, list(names), kilobytes * ROOM, recursion_limit
+    command = [sys.executable, "-c", f"from support import stacks; stacks.main{arguments}"]
+    done = subprocess.run(command, cwd=TESTS, capture_output=True, text=True, timeout=280)
+    assert (done.returncode, done.stdout.splitlines()) == (0, list(names)), done.stderr[-2000:]
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("name", stacks.DEEP)
+def test_a_deep_text_on_a_small_stack(sharith, name):
+    check("use_deep_text", [name], 128)
+
+
+@pytest.mark.parametrize("kilobytes", [0, 512])
+def test_endless_re_entry(sharith, kilobytes):
+    check("re_enter", stacks.ENDLESS, kilobytes)
+
+
+@pytest.mark.parametrize("kilobytes", [0, 128, 512])
+@pytest.mark.parametrize("sharith", ["c"], indirect=True)  # Python alone cannot see its stack
+def test_endless_re_entry_under_a_high_recursion_limit(sharith, kilobytes):
+    check("re_enter", stacks.ENDLESS, kilobytes, 100_000)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a stack always has a limit")
+def test_a_stack_without_a_limit_is_not_taken_for_full(sharith):
+    code = """if True:
+        import resource, sharith
+        highest = resource.getrlimit(resource.RLIMIT_STACK)[1]
+        resource.setrlimit(resource.RLIMIT_STACK, (highest, highest))
+        print(sharith.evaluate("f + 1", {"f": "1 + 1"}))
+    """
+    assert subprocess.check_output([sys.executable, "-c", code], timeout=60) == b"3\n"
+
+
+def test_a_deep_chain_that_ends_has_its_value(sharith):
+    def countdown(number):
+        return number and shell.evaluate(f"countdown({number - 1}) + 1")
+
+    shell = sharith.Shell(functions={"countdown": countdown})
+    assert countdown(60) == 60
