@@ -78,10 +78,39 @@ pip_environment() {
     "$1/bin/pip" install -q "${@:2}"
 }
 
-# reinstall WHAT PYTHON...: a cached environment may hold another build with the same version.
+# reinstall WHAT PYTHON [MORE...]: a cached environment may hold another build of the same version.
 reinstall() {
-    "${@:2}" -m pip uninstall -qq -y sharith
-    "${@:2}" -m pip install -q "$1"
+    "$2" -m pip uninstall -qq -y sharith
+    "$2" -m pip install -q --no-compile "$1" "${@:3}"
+}
+
+# Sets $wheel, which is built only if SHARITH_WHEEL does not name one of this tree.
+need_wheel() {
+    if [[ -z ${SHARITH_WHEEL:-} ]]; then
+        cached wheel-tools pip_environment --upgrade pip
+        copy_project "$scratch/wheel"
+        SHARITH_BACKEND=c "$cache/wheel-tools/bin/pip" wheel -q --no-deps -w "$scratch/dist" "$scratch/wheel"
+        export SHARITH_WHEEL=$(echo "$scratch"/dist/sharith-*-abi3-*.whl)
+    fi
+    wheel=$SHARITH_WHEEL
+}
+
+# Sets $python to one that has the wheel, and all that the tests need.
+need_test_environment() {
+    need_wheel
+    cached tests pip_environment --no-compile pytest-xdist
+    python=$cache/tests/bin/python
+    reinstall "${wheel}[test]" "$python"
+}
+
+# need_python VERSION: sets $python to that CPython, with the wheel and what the light set needs.
+need_python() {
+    local abi=cpython
+    [[ $1 == 3.1[0-2] ]] || abi=cp${1/./} # and not the build without the GIL
+    need_wheel
+    cached "python-$1" conda_environment "python=$1.*=*_$abi" pip
+    python=$cache/python-$1/bin/python
+    reinstall "${wheel}[test-light]" "$python" pytest-xdist
 }
 
 # Goes on in a folder with what cibuildwheel gives the tests, and so without the source.
@@ -121,10 +150,14 @@ interpreter.close()
 END
 }
 
+copy_project() {
+    mkdir "$1"
+    tar c --exclude={'*.so','*.egg-info',__pycache__} pyproject.toml setup.py README.md CHANGELOG.md \
+        MANIFEST.in ci csrc docs src tests | tar x -C "$1"
+}
+
 # Goes on in a copy of the project, so that a special build leaves the checkout alone.
 enter_copy() {
-    mkdir "$scratch/project"
-    tar c --exclude={'*.so','*.egg-info',__pycache__} pyproject.toml setup.py README.md MANIFEST.in \
-        ci csrc docs src tests | tar x -C "$scratch/project"
+    copy_project "$scratch/project"
     cd "$scratch/project"
 }

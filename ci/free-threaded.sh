@@ -12,9 +12,9 @@ SHARITH_BACKEND=c reinstall '.[test-light]' "$python"
 "$python" -c 'import sharith, sys; assert sharith.BACKEND == "c" and not sys._is_gil_enabled()'
 
 step Tests
-"$python" -m pytest -q --require-programs --ignore tests/test_concurrency.py -k 'not subinterpreter'
+"$python" -m pytest -q --require-programs --ignore tests/safety/test_concurrency.py -k 'not subinterpreter'
 check_isolated_subinterpreter "$python" # without the GIL, there is no other kind
-"$python" -m pytest -q -m '' tests/test_concurrency.py
+"$python" -m pytest -q -m '' tests/safety/test_concurrency.py
 
 # Its tests run where its wheels are built. The headers are the same with and without the GIL.
 step "The C warnings on 3.15"

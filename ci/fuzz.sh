@@ -11,10 +11,11 @@ else
     core_run=(-seed=1 -runs=100000) library_run=(-seed=1 -runs=10000)
 fi
 
+need_wheel
 enter_copy
 cached fuzz pip_environment atheris
 PATH=$cache/fuzz/bin:$PATH
-SHARITH_BACKEND=c reinstall '.[columns]' python
+reinstall "${wheel}[columns]" python
 mkdir "$scratch"/{seeds,core,library}
 python -m tests.support.fuzz_library seeds "$scratch/seeds"
 clang -std=c11 -O1 -g -fsanitize=fuzzer "${sanitizers[@]}" \

@@ -7,9 +7,9 @@ mapfile -t lowest < <(grep -oE '(numpy|pandas|polars|pyarrow)>=[0-9.]+' pyprojec
 ((${#lowest[@]} == 4))
 step "${lowest[*]}"
 cached lowest pip_environment "${lowest[@]}" pytest-xdist
-enter_copy
-SHARITH_BACKEND=c reinstall '.[test-light]' "$cache/lowest/bin/python"
+need_wheel
+reinstall "${wheel}[test-light]" "$cache/lowest/bin/python"
 # The generated rules need none of those libraries but NumPy, so their light set is enough.
 tests=("$cache/lowest/bin/python" -m pytest -q -n auto)
-"${tests[@]}" tests/test_column*.py
-"${tests[@]}" -m '' tests/test_column_libraries.py tests/test_docs.py -k 'libraries or columns.md'
+"${tests[@]}" tests/columns
+"${tests[@]}" -m '' tests/columns tests/packaging/test_docs.py -k 'libraries or columns.md'

@@ -74,7 +74,7 @@ user/bin/python -c 'import _testcapi' # or the test in a subinterpreter was skip
 
 step "The wheel from 3.12.1 on the oldest Python"
 python -m pip --python user install -q --force-reinstall --no-deps careless/*.whl
-run_tests tests/test_{build,embedding,recorded_cases}.py
+run_tests tests/packaging/test_{build,embedding}.py tests/language/test_recorded_cases.py
 
 try "$newest" c "${binary}[test-light]"
 run_tests

@@ -31,5 +31,6 @@ step "The tests"
 # Later versions of hypothesis have a binary part that this PyPy cannot load.
 SHARITH_BACKEND=c "${pip[@]}" install -q --only-binary numpy '.[test-light]' 'hypothesis<6.140'
 "$python" -m pytest -q --require-programs -k 'not leak' "$@" \
-    tests/test_{recorded_cases,against_bash,posix,evaluate,variables,host,explain,hints,parse}.py \
-    tests/test_{public_surface,docs,command,command_files,command_streams,command_variables}.py
+    tests/language/test_{recorded_cases,against_bash,posix}.py tests/hosting/test_host.py \
+    tests/api/test_{evaluate,variables,explain,hints,parse,public_surface}.py \
+    tests/packaging/test_docs.py tests/command/test_command{,_files,_streams,_variables}.py

@@ -1,16 +1,17 @@
 #!/usr/bin/env bash
 # The tests on a C core built with sanitizers and branch coverage, and with failing allocations.
+# With --everything, also those tests whose time goes to Python or to bash.
 source "$(dirname "$0")/common.sh"
 apt_install dash gettext-base clang libclang-rt-dev llvm
+[[ -n ${SHARITH_TEST_PYTHON:-} ]] || need_test_environment
+PATH=$(dirname "${SHARITH_TEST_PYTHON:-$python}"):$PATH
 enter_copy
-cached sanitize pip_environment --upgrade pip
-PATH=$cache/sanitize/bin:$PATH
+export PYTHONPATH=$PWD/src
 
 step "Build"
 checks="${sanitizers[*]} -shared-libasan"
 coverage="-fprofile-instr-generate -fcoverage-mapping"
 clang -c -fPIC tests/native/failing_malloc.c -o "$scratch/failing_malloc.o"
-SHARITH_BACKEND=python pip install -q -e '.[test]' pytest-xdist
 # Python's own flags have -fwrapv, which would hide signed overflow.
 SHARITH_BACKEND=c CC=clang LDSHARED="clang -shared" CFLAGS="-O1 -g -fno-wrapv $checks $coverage" \
     LDFLAGS="-Wl,--wrap=malloc $scratch/failing_malloc.o" python setup.py -q build_ext --inplace
@@ -25,10 +26,14 @@ step "Tests"
 mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
-add_bash_5_3
 tests=(-m pytest -q -n auto "${c_core_only[@]}" --require-programs -o faulthandler_timeout=1800)
-sanitized "${tests[@]}" -m '' --ignore tests/test_build.py --ignore tests/test_interrupts.py --durations 15
-sanitized "${tests[@]}" tests/test_interrupts.py # the full set only adds steps in Python
+elsewhere=(tests/packaging/test_{docs,layers}.py tests/command tests/safety/test_{imports,interrupts}.py
+    tests/api/test_{explain,hints,hints_fixes,parse,stored}.py tests/hosting/test_{outcomes,just_bash}.py
+    tests/language/test_{against_bash,posix,properties}.py tests/backends/test_short_routes.py
+    tests/columns/test_dask.py tests/simpleeval/test_compat_{import,launcher}.py)
+[[ ${1:-} != --everything ]] || { elsewhere=() && add_bash_5_3; }
+sanitized "${tests[@]}" -m '' --sample=1 --ignore tests/packaging/test_build.py "${elsewhere[@]/#/--ignore=}" \
+    --durations 15
 
 step "Failing allocations"
 # If Python cannot allocate cffi's wrapper for a new program, nothing is left that could free it.

@@ -1,5 +1,6 @@
 import importlib
 import os
+import random
 import signal
 
 import pytest
@@ -11,6 +12,11 @@ def pytest_addoption(parser):
         "--require-programs",
         action="store_true",
         help="fail, and do not skip, the tests that lack bash 5.2, bash 5.3, dash or GNU envsubst",
+    )
+    parser.addoption(
+        "--sample",
+        metavar="SEED",
+        help="run each test that is marked as a sweep on a tenth of its cases",
     )
 
 
@@ -42,3 +48,13 @@ def sharith(request):
     with backends.backend(request.param) as module:
         assert request.param == module.BACKEND
         yield module
+
+
+@pytest.fixture
+def sampled(request):
+    """Gives the cases that a sweep is to take."""
+    seed = request.config.getoption("sample")
+    if seed is None or not request.node.get_closest_marker("sweep"):
+        return iter
+    source = random.Random(f"{seed} {request.node.name}")
+    return lambda cases: (case for case in cases if source.random() < 0.1)

@@ -20,6 +20,7 @@ jobs:
       matrix:
         script:
           - .ci/run
+          - ci/slow.sh
           - ci/packages.sh
           - ci/platforms.sh
           - ci/wheel-arm.sh
@@ -31,7 +32,7 @@ jobs:
     steps:
       - uses: actions/checkout@v7
         with:
-          fetch-depth: 0 # ci/released.sh builds earlier commits, and ci/packages.sh clones
+          fetch-depth: 0 # ci/packages.sh clones
       - uses: mamba-org/setup-micromamba@v3
       - run: git config --global --add safe.directory '*'
       - run: ${{ matrix.script }}

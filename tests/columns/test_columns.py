@@ -61,11 +61,12 @@ def test_division_is_exact_around_each_multiple(kernel, bits):
 
 
 @pytest.mark.full
+@pytest.mark.sweep
 @pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "**", "<<", ">>"])
-def test_overflow_is_found_exactly(kernel, operator):
+def test_overflow_is_found_exactly(kernel, operator, sampled):
     edges = {sign * n for n in [*generator.EDGES, 3, 39, 40, 2**61, 2097152] for sign in (1, -1)}
     rule = kernel.compile(f"x {operator} y", overflow="raise")
-    for x, y in itertools.product(sorted(edges - {2**63}), repeat=2):
+    for x, y in sampled(itertools.product(sorted(edges - {2**63}), repeat=2)):
         check_rows(rule, {"x": [1] * 20 + [x] + [1] * 120, "y": [1] * 20 + [y] + [1] * 120})
         check_rows(rule, {"x": [1, x], "y": y})
 

@@ -48,9 +48,10 @@ def test_under_extglob_a_replacement_may_miss_a_bare_parenthesis(sharith):
 
 
 @pytest.mark.full
+@pytest.mark.sweep
 @pytest.mark.parametrize("extglob", [False, True])
-def test_every_short_pattern_of_stars_and_backslashes(sharith, extglob):
-    patterns, values = list(all_texts("a*?\\", 4)), list(all_texts("a*\\", 3))
+def test_every_short_pattern_of_stars_and_backslashes(sharith, extglob, sampled):
+    patterns, values = list(sampled(all_texts("a*?\\", 4))), list(all_texts("a*\\", 3))
     edits = "${s/$p/X} ${s//$p/X} ${s/#$p/X} ${s/%$p/X} ${s#$p} ${s##$p} ${s%$p} ${s%%$p}"
     script = f"""
         shopt -{"s" if extglob else "u"} extglob

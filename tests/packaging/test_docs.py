@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from support.project import ROOT, blocks
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 HEAVY_IMPORT = re.compile(r"(import|from) .*(pandas|polars|pyarrow|numexpr|dask|just_bash|casbin)")
 
 

@@ -13,6 +13,7 @@ import warnings
 import pytest
 from support import backends
 
+SWEEP = [pytest.mark.full, pytest.mark.sweep]
 NEW_NUMBERS = itertools.count()
 
 
@@ -44,21 +45,21 @@ def interrupt(subject):
     raise KeyboardInterrupt
 
 
-def attempts(stride, prepare, intrude=interrupt):
+def attempts(steps, prepare, intrude=interrupt):
     """Yields the subject after each one. `prepare` gives a subject and the call on it."""
     prepare()[1]()  # so that every attempt finds the same caches
-    for step in itertools.count(0, stride):
+    assert run_with(0, int, prepare()[1]), "no instruction was traced"
+    for step in steps:
         subject, call = prepare()
         if not run_with(step, functools.partial(intrude, subject), call):
-            assert step > 0, "no instruction was traced"
             return
         yield subject
 
 
-@pytest.fixture(params=[41, pytest.param(1, marks=pytest.mark.full)])
-def each_step(request):
+@pytest.fixture(params=[41, pytest.param(1, marks=SWEEP)])
+def each_step(request, sampled):
     """The light set takes only a sample of the steps."""
-    return functools.partial(attempts, request.param)
+    return lambda *arguments: attempts(sampled(itertools.count(0, request.param)), *arguments)
 
 
 def assert_whole(sharith, array):
@@ -197,8 +198,8 @@ def test_an_interrupt_leaves_the_drop_in_usable(sharith, each_step):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.parametrize("stride", [997, pytest.param(31, marks=pytest.mark.full)])
-def test_a_child_that_is_forked_at_any_step_of_another_thread_works(sharith, stride):
+@pytest.mark.parametrize("stride", [997, pytest.param(31, marks=SWEEP)])
+def test_a_child_that_is_forked_at_any_step_of_another_thread_works(sharith, stride, sampled):
     text = "a[50] = 5, a[-1] + ${s##+(0)}"
 
     def fork(variables, statuses):
@@ -228,5 +229,5 @@ def test_a_child_that_is_forked_at_any_step_of_another_thread_works(sharith, str
     assert is_cached(sharith, "${!p}", {"p": "n"})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # that of a fork beside threads
-        for _ in attempts(stride, prepare, fork_from_another_thread):
+        for _ in attempts(sampled(itertools.count(0, stride)), prepare, fork_from_another_thread):
             assert statuses.pop() == 0
