@@ -78,10 +78,10 @@ pip_environment() {
     "$1/bin/pip" install -q "${@:2}"
 }
 
-# reinstall WHAT PYTHON [MORE...]: a cached environment may hold another build of the same version.
+# reinstall WHAT PYTHON...: a cached environment may hold another build with the same version.
 reinstall() {
-    "$2" -m pip uninstall -qq -y sharith
-    "$2" -m pip install -q --no-compile "$1" "${@:3}"
+    "${@:2}" -m pip uninstall -qq -y sharith
+    "${@:2}" -m pip install -q --no-compile "$1"
 }
 
 # Sets $wheel, which is built only if SHARITH_WHEEL does not name one of this tree.
@@ -110,7 +110,8 @@ need_python() {
     need_wheel
     cached "python-$1" conda_environment "python=$1.*=*_$abi" pip
     python=$cache/python-$1/bin/python
-    reinstall "${wheel}[test-light]" "$python" pytest-xdist
+    "$python" -m pip install -q --no-compile pytest-xdist
+    reinstall "${wheel}[test-light]" "$python"
 }
 
 # Goes on in a folder with what cibuildwheel gives the tests, and so without the source.
