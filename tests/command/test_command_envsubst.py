@@ -117,7 +117,7 @@ def test_half_a_character_is_not_taken_for_syntax(sharith, text):
     expected = sharith.envsubst(text, {"APP": "表a"}, extended=True).encode("shift_jis")
     arguments = "--envsubst", "--extended", "--encoding", "shift_jis"
     assert run(*arguments, stdin=text.encode("shift_jis"), APP="表a") == (0, expected, "")
-    status, output, messages = run("--envsubst", "--extended", stdin=text.encode("shift_jis"))
+    status, output, messages = run(*arguments[:2], stdin=text.encode("shift_jis"), APP="a")
     assert (status, output) == (2, b"")
     assert "--encoding" in messages
 
