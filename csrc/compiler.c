@@ -224,6 +224,16 @@ static state compile_name(compiler *c) {
     return assigned ? push(c, ASSIGNMENT, reference) : EXPECT_OPERATOR;
 }
 
+/* Whoever serves the machine reads the default from the text. */
+static state compile_defaulted(compiler *c) {
+    const sh_token *whole = c->token++;
+    sh_token name = {whole->value, whole->start + 2, whole->end - 1, TOKEN_NAME, 0};
+    while (c->text[name.end] != ':') name.end--;
+    emit(c, OP_LOAD, reference_to(c, &name), name.start, 1);
+    note(c, NODE_VARIABLE, whole, whole);
+    return EXPECT_OPERATOR;
+}
+
 /* Consumes the `)` of a call whose arguments have been compiled. */
 static state finish_call(compiler *c, const sh_token *call, int32_t argument_count) {
     sh_token name = {call->value, call->start, (int32_t)call->value, TOKEN_NAME, 0};
@@ -248,6 +258,7 @@ static state compile_operand(compiler *c) {
     case TOKEN_NUMBER: return compile_number(c);
     case TOKEN_NAME: return compile_name(c);
     case TOKEN_CALL: return compile_call(c);
+    case TOKEN_DEFAULTED: return compile_defaulted(c);
     case TOKEN_OPEN: return push(c, BRACKET, 0);
     case TOKEN_UNARY: return push(c, UNARY, 0);
     case TOKEN_FAULT: return fail_until(c, token->op, token->end);
@@ -387,7 +398,8 @@ sh_program *sh_trim(sh_program *program) {
 static sh_program *allocate_program(const sh_token *tokens, size_t token_count, int flags) {
     size_t names = 0;
     for (size_t i = 0; i < token_count; i++) {
-        names += tokens[i].kind == TOKEN_NAME || tokens[i].kind == TOKEN_CALL;
+        int kind = tokens[i].kind;
+        names += kind == TOKEN_NAME || kind == TOKEN_CALL || kind == TOKEN_DEFAULTED;
     }
     /* `x++` makes the most code for its two tokens: 4 instructions, or 8 with checks and notes. */
     return allocate_block(token_count * (flags & (SH_CHECKED | SH_TRACED) ? 4 : 2), names);

@@ -74,10 +74,13 @@ static void read_hole(const lexer *lex, sh_token *token, int32_t at) {
 }
 
 /* A literal takes every character that could be a digit before it is checked: 1e3, 10L. */
+static int32_t literal_end(const lexer *lex, int32_t at) {
+    for (char c; in_name(c = char_at(lex, at)) || c == '@' || c == '#';) at++;
+    return at;
+}
+
 static void read_number(const lexer *lex, sh_token *token) {
-    int32_t end = token->start;
-    for (char c; in_name(c = char_at(lex, end)) || c == '@' || c == '#';) end++;
-    token->end = end;
+    int32_t end = token->end = literal_end(lex, token->start);
     bool is_base_ten = end - token->start == 3 && memcmp(lex->text + token->start, "10#", 3) == 0;
     if (is_base_ten && is_hole(lex, char_at(lex, end)) && !(lex->flags & SH_POSIX)) {
         read_hole(lex, token, end);
@@ -159,11 +162,35 @@ static void read_extension(const lexer *lex, sh_token *token, int op, int32_t en
     else classify(token, TOKEN_BINARY, op, end);
 }
 
+/* Whether `${name:-1}` or `${name[subscript]:-1}` starts there. */
+static bool read_defaulted(const lexer *lex, sh_token *token) {
+    int32_t at = token->start + 2;
+    if (char_at(lex, at - 1) != '{' || !starts_name(char_at(lex, at))) return false;
+    while (in_name(char_at(lex, at))) at++;
+    token->value = at;
+    bool is_element = char_at(lex, at) == '[';
+    if (is_element) at = subscript_end(lex, at);
+    if (!at || char_at(lex, at) != ':' || char_at(lex, at + 1) != '-') return false;
+    at += 2;
+    if (char_at(lex, at) == '-' || char_at(lex, at) == '+') at++;
+    if (!is_digit(char_at(lex, at))) return false;
+    at = literal_end(lex, at);
+    if (char_at(lex, at) != '}') return false;
+    if (is_element && (lex->flags & SH_POSIX)) {
+        classify(token, TOKEN_FAULT, FAULT_POSIX_ARRAY, lex->length);
+    } else {
+        classify(token, TOKEN_DEFAULTED, 0, at + 1);
+    }
+    return true;
+}
+
 static void read_other(const lexer *lex, sh_token *token, int previous) {
     if (is_hole(lex, lex->text[token->start])) {
         read_hole(lex, token, token->start);
         return;
     }
+    bool may_be_default = (lex->flags & SH_STRICT) && lex->text[token->start] == '$';
+    if (may_be_default && read_defaulted(lex, token)) return;
     bool after_operand = previous == TOKEN_NUMBER || previous == TOKEN_HOLE ||
                          previous == TOKEN_NAME || previous == TOKEN_POSTFIX_STEP;
     int fault = after_operand ? FAULT_INVALID_OPERATOR : FAULT_OPERAND_EXPECTED;

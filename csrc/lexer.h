@@ -19,7 +19,8 @@ enum sh_token_kind {
     TOKEN_OPEN,
     TOKEN_CLOSE,
     TOKEN_QUESTION,
-    TOKEN_COLON
+    TOKEN_COLON,
+    TOKEN_DEFAULTED /* `${name[subscript]:-1}`, and `value` is where the name ends */
 };
 
 typedef struct {

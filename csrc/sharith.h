@@ -12,12 +12,12 @@ enum sh_flag {
     SH_POSIX = 2,    /* bash's extensions are faults */
     SH_HOLES = 4,    /* the bytes from SH_FIRST_HOLE on stand for numbers given later */
     SH_TRACED = 8,   /* an OP_NOTE follows the code of each node of the syntax tree */
-    /* The rest concern only whoever serves the machine. */
+    /* The rest concern whoever serves the machine. */
     SH_NOUNSET = 16,
     SH_READONLY = 32,
     SH_EXPANDED = 64,
     SH_EXTGLOB = 128,
-    SH_STRICT = 256,
+    SH_STRICT = 256, /* which also lets `${name:-1}` be an operand */
     SH_BASH_5_3 = 512,
     SH_CALLS = 1024, /* the caller has given functions */
     SH_LITERAL_KEYS = 2048
@@ -35,7 +35,7 @@ enum sh_op {
     /* Requests: the machine stops, and its caller acts. */
     OP_RETURN,
     OP_FAIL,  /* fault `detail`, in the text from `at` to `arg` */
-    OP_LOAD,  /* push the value of reference `arg` */
+    OP_LOAD,  /* push the value of reference `arg`. With `detail`, the text has a default */
     OP_STORE, /* assign the accumulator to reference `arg` */
     OP_HOLE,  /* push the number that fills hole `arg` */
     OP_CALL,  /* the accumulator counts the arguments of function `arg`: pop them, and answer */

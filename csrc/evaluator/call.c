@@ -89,11 +89,20 @@ PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
     return done ? PyLong_FromLongLong(number) : NULL;
 }
 
+/* Takes over a program, which may be NULL, and refuses a strict rule whose calls cannot work. */
+static inline program *with_calls_checked(module_state *state, program *p, const options *given) {
+    if (!p || !given->functions || !(given->flags & SH_STRICT)) return p;
+    PyObject *check = state->helpers[HELP_check_calls];
+    if (discard(PyObject_CallFunction(check, "OiO", p->text, p->flags, given->functions))) return p;
+    Py_DECREF(p);
+    return NULL;
+}
+
 /* Preparing a text can take long, so one that is beyond the budget is left to fail in Python. */
 static inline program *program_of_given(module_state *state, PyObject *text, const options *given) {
     int flags = given_text_flags(given->flags);
     if (given->max_work >= MAX_LENGTH || PyUnicode_GetLength(text) <= given->max_work) {
-        return find_program(state, text, flags);
+        return with_calls_checked(state, find_program(state, text, flags), given);
     }
     program *p = new_program(state, text, flags);
     if (p) p->is_for_python = true;

@@ -111,6 +111,13 @@ static inline bool pay_to_read(call *c, PyObject *text, bool is_parsed) {
     return discard(ask(c, HELP_pay_to_read, "(Oi)", text, is_parsed));
 }
 
+/* Python decides whether a strict rule gives a bool to a ~. */
+static inline bool may_be_inverted_truth(const call *c, PyObject *object) {
+    if (!PyBool_Check(object) || !(c->flags & SH_STRICT) || !c->frame) return false;
+    const program *p = c->frame->program;
+    return PyUnicode_FindChar(p->skeleton, '~', 0, p->skeleton_length, 1) >= 0;
+}
+
 /* Memory that is given back in the reverse order. */
 static inline void *reserve(call *c, size_t size) {
     size_t words = (size + sizeof(int64_t) - 1) / sizeof(int64_t);

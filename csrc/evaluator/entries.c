@@ -67,6 +67,13 @@ static inline bool take_arguments(const module_state *state, PyObject *const *ar
     return is_usual;
 }
 
+static bool has_keyword(PyObject *names, PyObject *wanted) {
+    for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; i--;) {
+        if (PyTuple_GetItem(names, i) == wanted) return true;
+    }
+    return false;
+}
+
 static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t size,
                                PyObject *names) {
     module_state *state = ((wrapper *)self)->state;
@@ -74,6 +81,9 @@ static PyObject *call_evaluate(PyObject *self, PyObject *const *args, size_t siz
     options given;
     if (!take_arguments(state, args, size, names, &variables, &given)) {
         return sh_call_wrapped(self, args, size, names);
+    }
+    if ((given.flags & SH_STRICT) && !has_keyword(names, STRING(state, readonly))) {
+        given.flags |= SH_READONLY;
     }
     return evaluate_str(state, args[0], variables, &given);
 }
@@ -84,12 +94,10 @@ static PyObject *call_template(PyObject *self, PyObject *const *args, size_t siz
     PyObject *variables;
     options given;
     bool is_usual = take_arguments(state, args, size, names, &variables, &given);
-    if (given.functions) is_usual = false; /* which Python copies */
-    for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
-        PyObject *name = PyTuple_GetItem(names, i);
-        is_usual = name != STRING(state, expanded) && name != STRING(state, strict) &&
-                   name != STRING(state, literal_keys);
-    }
+    /* Python copies the functions, and refuses the options that no template takes. */
+    is_usual = is_usual && !given.functions && !has_keyword(names, STRING(state, expanded)) &&
+               !has_keyword(names, STRING(state, strict)) &&
+               !has_keyword(names, STRING(state, literal_keys));
     if (!is_usual) return sh_call_wrapped(self, args, size, names);
     return fill_str(state, args[0], kind, variables, NULL, &given);
 }

@@ -38,11 +38,20 @@ static outcome open_value(call *c, frame *f, value *loaded) {
     return result;
 }
 
+/* In a strict rule, only a literal counts from the end. */
+static bool check_index(call *c, const frame *f, const key *at) {
+    if (!(c->flags & SH_STRICT) || at->text || at->index >= 0) return true;
+    PyObject *text = requested(f)->subscript;
+    int64_t literal;
+    if (text_is_decimal(text, &literal)) return true;
+    return discard(ask(c, HELP_check_index, "(OOL)", served_name(f), text, (long long)at->index));
+}
+
 /* Goes on with the load or the store of an element, now that its subscript has given `at`. */
 static outcome serve_element(call *c, frame *f, key *at) {
     const reference *to = requested(f);
     bool writing = f->request->op == OP_STORE;
-    bool done = count_from_end(c, served_name(f), writing, at);
+    bool done = check_index(c, f, at) && count_from_end(c, served_name(f), writing, at);
     value loaded = UNSET_VALUE;
     if (done && !writing) {
         *kept_index(f) = at->text ? -1 : at->index;
@@ -87,6 +96,10 @@ static outcome load_element(call *c, frame *f) {
 
 static outcome serve_variable(call *c, frame *f) {
     const reference *to = requested(f);
+    if (f->request->detail) {
+        PyObject *answer = ask(c, HELP_read_or_default, "(OO)", to->name, or_none(to->subscript));
+        return answered(ask_for_number(answer, &f->machine.accumulator));
+    }
     bool is_rare;
     if (!store_attributes(c, to->name, &f->letters) || !has_odd_subscript(f, to, &is_rare)) {
         return FAILED;
@@ -134,7 +147,7 @@ static bool serve_call(call *c, frame *f) {
     Py_XDECREF(function);
     if (!result) return false;
     int overflow = 1;
-    if (PyLong_Check(result))
+    if (PyLong_Check(result) && !may_be_inverted_truth(c, result))
         f->machine.accumulator = PyLong_AsLongLongAndOverflow(result, &overflow);
     if (!overflow) return discard(result);
     return ask_for_number(ask(c, HELP_returned_number, "(ON)", name, result),

@@ -92,15 +92,17 @@ static bool holds_any(PyObject *text, const char *wanted) {
     return !ascii;
 }
 
-/* Whether bash would put backslashes into a subscript of the expanded text. */
-static bool needs_escapes(const filling *with) {
+/* Whether a subscript of the expanded text needs backslashes. */
+static bool needs_escapes(const source *from) {
+    const filling *with = from->filling;
+    if (from->part && !holds_any(from->part, "[")) return false;
     for (int32_t i = 0; i < with->count; i++) {
         PyObject *text = with->results[i].text;
         if (text && with->word->expansions[i].in_subscript && holds_any(text, "[]$`~\\'\"")) {
             return true;
         }
     }
-    return with->word->has_escapes;
+    return !from->part && with->word->has_escapes;
 }
 
 /* Joins the pieces of a skeleton, and compiles that. */
@@ -110,7 +112,7 @@ static outcome open_joined(call *c, const source *from, int64_t *number) {
     if (!text) return FAILED;
     outcome result;
     bool may_call = from->may_call && c->functions && holds_any(text, "(");
-    if (may_call || (!from->part && needs_escapes(from->filling))) {
+    if (may_call || needs_escapes(from)) {
         result = evaluate_in_python(c, skeleton, from, number);
     } else {
         source joined = *from;

@@ -103,8 +103,8 @@ static void survey_code(program *p, const char *text) {
 /* `text` has a byte for each character of the skeleton. */
 bool compile_skeleton(module_state *state, program *p, const char *text, bool is_kept) {
     int32_t length = p->skeleton_length;
-    int flags =
-        (p->flags & (SH_CHECKED | SH_POSIX | SH_HOLES)) | (p->expansion_count ? SH_HOLES : 0);
+    int flags = p->flags & (SH_CHECKED | SH_POSIX | SH_HOLES | SH_STRICT);
+    if (p->expansion_count) flags |= SH_HOLES;
     if ((flags & SH_HOLES) && (length > LONGEST_SKELETON || p->expansion_count > SH_MAX_HOLES)) {
         return true;
     }

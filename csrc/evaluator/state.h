@@ -58,14 +58,14 @@ typedef enum {
     X(Context, DIRECTLY) X(Frame, DIRECTLY) X(Filling, DIRECTLY) X(breathe, DIRECTLY)           \
     X(check_variables, DIRECTLY) X(check_rule, DIRECTLY) X(shortcut, DIRECTLY)                  \
     X(repeated_error, DIRECTLY) X(templates, DIRECTLY) X(refuse_coroutine, DIRECTLY)            \
-    X(Options, DIRECTLY)                                                                        \
+    X(Options, DIRECTLY) X(check_calls, DIRECTLY)                                               \
                                                                                                 \
     X(failure, FOR_ERROR) X(too_deep, FOR_ERROR) X(negative_length, FOR_ERROR)                  \
     X(readonly, FOR_ERROR) X(unbound, FOR_ERROR) X(whole_array, FOR_ERROR)                      \
     X(unbound_length, FOR_ERROR) X(bad_length_subscript, FOR_ERROR)                             \
                                                                                                 \
     X(too_much_work, WITH_CONTEXT) X(pay_to_read, WITH_CONTEXT) X(too_long, WITH_CONTEXT)       \
-    X(returned_number, WITH_CONTEXT) X(check_filled, WITH_CONTEXT)                              \
+    X(returned_number, WITH_CONTEXT) X(check_filled, WITH_CONTEXT) X(check_index, WITH_CONTEXT) \
                                                                                                 \
     X(evaluate_text, WITH_VARIABLES) X(evaluate_frame, WITH_VARIABLES)                          \
     X(evaluate_value, WITH_VARIABLES) X(read, WITH_VARIABLES) X(write, WITH_VARIABLES)          \
@@ -77,7 +77,8 @@ typedef enum {
     X(set_element_of, WITH_VARIABLES) X(element_count_of, WITH_VARIABLES)                       \
     X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES) X(assign, WITH_VARIABLES)          \
     X(fill_template, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
-    X(insert_word, WITH_VARIABLES) X(read_in_scalar, WITH_VARIABLES)
+    X(insert_word, WITH_VARIABLES) X(read_in_scalar, WITH_VARIABLES)                            \
+    X(read_or_default, WITH_VARIABLES)
 
 #define HELPER_INDEX(name, kind) HELP_##name,
 typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;

@@ -58,7 +58,8 @@ bool checked_value(call *c, PyObject *name, PyObject *object, value *result) {
             Py_DECREF(object);
             return ask_for_value(text, result);
         }
-    } else if (!may_be_numpy_bool(c, object) && !(number = PyNumber_Index(object))) {
+    } else if (!may_be_numpy_bool(c, object) && !may_be_inverted_truth(c, object) &&
+               !(number = PyNumber_Index(object))) {
         if (!PyErr_ExceptionMatches(PyExc_TypeError)) {
             Py_DECREF(object);
             return false;

@@ -33,7 +33,15 @@ static bool is_single_quoted(PyObject *text) {
            PyUnicode_FindChar(text, '\'', 1, length, 1) == length - 1;
 }
 
-/* A subscript that strict has let through expands nothing but `$name`. */
+/* A default in a strict rule has ways of its own, which Python knows. */
+static bool has_defaults(const program *word) {
+    for (int32_t i = 0; i < word->expansion_count; i++) {
+        if (word->expansions[i].operation != GIVE_VALUE) return true;
+    }
+    return false;
+}
+
+/* Any other subscript that strict has let through expands nothing but `$name`. */
 static bool refuse_whole_arrays(call *c, const program *word) {
     for (int32_t i = 0; i < word->expansion_count; i++) {
         const expansion *each = &word->expansions[i];
@@ -60,7 +68,7 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     if (is_key && is_single_quoted(to->subscript)) {
         done = pay_for_parsing(c, to->subscript) && surcharge(c, length - 2) &&
                (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
-    } else if (is_known && (is_key || !is_strict)) {
+    } else if (is_known && (!is_strict || (is_key && !has_defaults(word)))) {
         done = pay_for_parsing(c, to->subscript) && (!is_strict || refuse_whole_arrays(c, word)) &&
                key_of_word(c, word, served_name(f), kind, at);
     } else {

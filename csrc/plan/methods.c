@@ -62,7 +62,7 @@ static bool take_column(call *c, int32_t slot, PyObject *array) {
 }
 
 static bool take_parameter(call *c, int32_t index, PyObject *number) {
-    if (!PyLong_CheckExact(number) && !PyBool_Check(number)) return false;
+    if (!PyLong_CheckExact(number)) return false; /* a strict rule may refuse a bool */
     int overflows;
     c->numbers[index] = PyLong_AsLongLongAndOverflow(number, &overflows);
     return !overflows;

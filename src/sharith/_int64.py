@@ -11,10 +11,15 @@ def wrap(number: int) -> int:
     return ((number - MIN) & 0xFFFF_FFFF_FFFF_FFFF) + MIN
 
 
+def is_truth(value: object) -> bool:
+    """Whether it is Python's bool or NumPy's."""
+    kind = type(value)
+    return kind is bool or (kind.__module__ == "numpy" and kind.__name__ in ("bool", "bool_"))
+
+
 def as_integer(value: object) -> int:
     """`operator.index`, but a NumPy bool counts as a bool."""
-    kind = type(value)
-    if kind.__module__ == "numpy" and kind.__name__ in ("bool", "bool_"):
+    if is_truth(value):
         return int(bool(value))
     return operator.index(value)  # type: ignore[arg-type]
 

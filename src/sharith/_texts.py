@@ -2,6 +2,8 @@
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 PLAIN_PARAMETER = rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})\}})"
+NEGATIVE_LITERAL = r"\s*-\s*[0-9][0-9A-Za-z_@#]*\s*"
+"""The only index that counts from the end in a strict rule."""
 
 
 def is_name(text: str) -> bool:

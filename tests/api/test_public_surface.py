@@ -14,13 +14,14 @@ import pytest
 OPTIONS = "dialect='bash', overflow='wrap', nounset=False, readonly=False, max_work=10000000"
 ALL_OPTIONS = f"expanded=False, {OPTIONS}, extglob=False, strict=False, functions=None"
 ALL_OPTIONS += ", literal_keys=False"
+RULE_OPTIONS = ALL_OPTIONS.replace("readonly=False", "readonly=None")
 TEMPLATE_OPTIONS = f"{OPTIONS}, extglob=False, functions=None"
 SIGNATURES = {
-    "evaluate": f"text, variables=None, *, {ALL_OPTIONS}",
-    "explain": f"text, variables=None, *, {ALL_OPTIONS}",
+    "evaluate": f"text, variables=None, *, {RULE_OPTIONS}",
+    "explain": f"text, variables=None, *, {RULE_OPTIONS}",
     "expand": f"text, variables=None, *, {TEMPLATE_OPTIONS}",
     "envsubst": f"text, variables=None, *, only=None, extended=False, {TEMPLATE_OPTIONS}",
-    "compile": f"text, *, {ALL_OPTIONS}",
+    "compile": f"text, *, {RULE_OPTIONS}",
     "parse": (
         "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None"
     ),
@@ -94,7 +95,7 @@ NODES = {
 }
 FLAGS = """-h --help -v -f --format --overflow --keep-going --json --posix --nounset --test --expand
     --explain --version --width --envsubst --extglob --strict --dialect --extended --variables
-    --encoding"""
+    --encoding --no-nounset"""
 
 
 def find(sharith, path):
@@ -135,7 +136,10 @@ def test_nodes(sharith):
 def test_flags(sharith):
     arguments = importlib.import_module("sharith._cli.arguments")
     assert {"-f", *arguments._parser()._option_string_actions} == set(FLAGS.split())
-    assert set(FLAGS.split()) - set(re.findall(r"-[\w-]+", arguments.help_text())) == {"--help"}
+    assert set(FLAGS.split()) - set(re.findall(r"-[\w-]+", arguments.help_text())) == {
+        "--help",
+        "--nounset",
+    }
 
 
 def test_every_way_to_evaluate_takes_every_option(sharith):
@@ -143,9 +147,14 @@ def test_every_way_to_evaluate_takes_every_option(sharith):
     changed = {"dialect": "posix", "overflow": "raise", "max_work": 5, "functions": {"f": min}}
     for name, default in options.DEFAULT_KEYWORDS.items():
         for function in sharith.evaluate, sharith.compile, sharith.explain, sharith.Shell:
-            assert inspect.signature(function).parameters[name].default == default
+            follows_strict = name == "readonly" and function is not sharith.Shell
+            expected = None if follows_strict else default
+            assert inspect.signature(function).parameters[name].default == expected
         given = {name: changed.get(name, True)}
-        assert sharith.compile("1", **given).__getstate__() == {"text": "1", **given}
+        assert sharith.compile("1", **{"readonly": False} | given).__getstate__() == {
+            "text": "1",
+            **given,
+        }
         configured = sharith.Shell()
         configured.configure(**given)
         # C takes the first call, and Python the second.

@@ -90,7 +90,8 @@ def test_a_stored_shell(sharith):
 
 def test_stored_options(sharith):
     kept = stored("all", "0.2.0")
-    assert kept["rule"] == sharith.compile("max(a, b)", strict=True, functions={"max": max})
+    options = {"strict": True, "readonly": False, "functions": {"max": max}}
+    assert kept["rule"] == sharith.compile("max(a, b)", **options)
     assert kept["rule"].evaluate({"a": 1, "b": 2}) == 2
     assert kept["pattern"] == sharith.compile("${t##+(0)}", extglob=True, dialect="bash5.3")
     assert kept["pattern"].evaluate({"t": "009"}) == 9

@@ -90,6 +90,7 @@ def test_a_helper_that_is_missing_fails_the_import(evaluator):
     assert {name for name in functions - missed if name[0] != "_"} == {
         "assign_scalar",
         "bad_subscript",
+        "protect_subscripts",
     }
     assert {"Context", "Store", "ChainMap", "environ"} <= missed
     with pytest.raises(TypeError, match="Store is no class"):

@@ -7,7 +7,7 @@ from support import backends, twins
 from support.outcomes import Case
 from support.recording import observe
 
-KINDS = ["Arithmetic", "Common", "Expansions", "Commands", "Calls"]
+KINDS = ["Arithmetic", "Common", "Expansions", "Commands", "Calls", "Lookups"]
 
 
 @pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.full)])

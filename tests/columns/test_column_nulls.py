@@ -149,7 +149,8 @@ def test_a_key_that_is_refused(sharith, text, options, error, message):
     }
     variables = {"rate": {"NL": 21, "1": 5}, "by_int": {1: 2}}
     with pytest.raises(Exception) as caught:
-        sharith.compile(text, **options).evaluate_columns(table, variables=variables)
+        rule = sharith.compile(text, readonly=False, **options)
+        rule.evaluate_columns(table, variables=variables)
     assert type(caught.value).__name__ == error
     assert re.search(message, f"{caught.value} {getattr(caught.value, 'hint', '')}")
 
@@ -216,7 +217,10 @@ def extra_memory(call):
 
 def test_a_numpy_array_is_not_copied(sharith):
     rule = sharith.compile("rate[x] + rate[$k] + rate[$c]", strict=True)
-    table, variables = {"x": [5, -1], "c": ["1", "-2"]}, {"rate": np.arange(3_000_000), "k": 7}
+    table, variables = (
+        {"x": [5, 2_999_999], "c": ["1", "2999998"]},
+        {"rate": np.arange(3_000_000), "k": 7},
+    )
     for errors in "raise", "null":
         call = partial(rule.evaluate_columns, table, variables=variables, errors=errors)
         call()

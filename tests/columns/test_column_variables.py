@@ -140,4 +140,4 @@ def test_the_hint_for_an_unknown_key_offers_no_test(sharith):
     rule = sharith.compile("vat[$country]", strict=True)
     with pytest.raises(sharith.ArithError) as caught:
         rule.evaluate_columns({"country": ["XX"]}, variables={"vat": {"NL": 21}})
-    assert caught.value.hint.endswith("add it to vat")
+    assert caught.value.hint.endswith("add it to vat, or give a default, as in ${vat[$country]:-0}")

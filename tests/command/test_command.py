@@ -149,8 +149,9 @@ def test_statuses(arguments, status, words):
     [
         (["min(3, 4)"], "write 3 < 4 ? 3 : 4"),
         (["sqrt(4)"], "spell sqrt out"),
-        (["-v", "k=a.b", "seen[$k]"], "declare -A seen"),
-        (["seen[a.b]"], "declare -A seen"),
+        (["--no-nounset", "-v", "k=a.b", "seen[$k]"], "declare -A seen"),
+        (["seen[1]"], "-v 'seen[0]=VALUE'"),
+        (["--no-nounset", "seen[a.b]"], "declare -A seen"),
         (["-v", "t=089", "${t##+(0)}"], "pass --extglob"),
         (["--strict", "-v", "n=1", "$n"], "under --strict"),
         (["--strict", "-v", "n=08", "n"], "leave them out"),

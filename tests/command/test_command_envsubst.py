@@ -36,7 +36,7 @@ def test_against_gnu_envsubst(sharith, encoding, names):
     variables = VARIABLES | {"_": "u"}
     expected = gnu_envsubst(*names, stdin=text, **variables)
     assert expected != text
-    status, output, messages = run("--envsubst", *names, stdin=text, **variables)
+    status, output, messages = run("--envsubst", "--no-nounset", *names, stdin=text, **variables)
     assert (status, output) == (0, expected)
     assert re.fullmatch(WARNING % r"\$\{\S+\}", messages)
 
@@ -69,7 +69,11 @@ def test_generated_lists_against_gnu_envsubst(sharith):
     for _ in range(100):
         names = "".join(source.choices(pieces, k=source.randint(0, 20))) + " $"
         expected = gnu_envsubst("--", names, stdin=text, **VARIABLES)
-        assert run("--envsubst", "--", names, stdin=text, _="", **VARIABLES) == (0, expected, "")
+        assert run("--envsubst", "--no-nounset", "--", names, stdin=text, _="", **VARIABLES) == (
+            0,
+            expected,
+            "",
+        )
         listed = gnu_envsubst("--variables", "--", names)
         assert run("--envsubst", "--variables", "--", names) == (0, listed, "")
 
@@ -126,7 +130,7 @@ def test_half_a_character_is_not_taken_for_syntax(sharith, text):
 def test_python_can_be_kept_from_setting_lc_ctype(sharith):
     environment = {key: value for key, value in os.environ.items() if not re.match("LC_|LANG", key)}
     done = subprocess.run(
-        [*COMMAND, "--envsubst"],
+        [*COMMAND, "--envsubst", "--no-nounset"],
         input="<$LC_CTYPE> é".encode(),
         env=environment | {"PYTHONCOERCECLOCALE": "0"},
         capture_output=True,

@@ -113,13 +113,13 @@ def test_an_error_names_the_file_and_line(tmp_path):
     assert (status, output) == (1, lines(1, 5, 6))
     assert "line 4: the expression is longer" in errors
 
-    status, output, errors = run("--expand", stdin=b"$x \\\n\n$((1/0))\n")
+    status, output, errors = run("--expand", stdin=b"$x \\\n\n$((1/0))\n", x="1")
     assert (status, output) == (1, b"")
     assert errors.startswith("sharith: standard input: line 3: 1/0")
 
 
 def test_a_warning_does_not_stop_it():
-    assert run(stdin=b"a[-1]") == (
+    assert run("--no-nounset", stdin=b"a[-1]") == (
         0,
         lines(0),
         "sharith: standard input: line 1: a: bad array subscript\n",

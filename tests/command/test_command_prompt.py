@@ -72,7 +72,7 @@ def test_variables_and_the_last_result():
         assert screen.enter("# a comment") == []
         assert screen.enter("$_ + a[2] + x++") == ["53"]
         assert screen.enter("x") == ["7"]
-        assert screen.enter("b[-1]")[:2] == ["sharith: b: bad array subscript", "0"]
+        assert screen.enter("a[-9]")[:2] == ["sharith: a: bad array subscript", "0"]
         assert screen.leave(b"quit\n") == 0
 
 

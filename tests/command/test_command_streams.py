@@ -87,7 +87,7 @@ class TestEveryMode:
         (["--test", "1 / 0"], 2),
         (["--jsno"], 2),
         (["-f", "absent"], 2),
-        (["a[-1]"], 0),
+        (["--no-nounset", "a[-1]"], 0),
     ],
 )
 def test_a_lost_message_leaves_the_status(arguments, status):
@@ -242,7 +242,9 @@ def test_ctrl_c():
 def test_results_and_messages_stay_in_order():
     Path("sums").write_bytes(b"1\na[-1]\n2\n1 / 0\n3\n")
     with open("both", "w") as both:
-        assert main_on(["--keep-going", "-f", "sums"], stdout=both, stderr=both) == 1
+        assert (
+            main_on(["--keep-going", "--no-nounset", "-f", "sums"], stdout=both, stderr=both) == 1
+        )
     starts = [line[:1] for line in Path("both").read_text().splitlines()]
     assert [start for start in starts if start not in " h"] == ["1", "s", "0", "2", "s", "3"]
 

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -31,8 +32,8 @@ def windows(sharith, monkeypatch):
         (["COUNT = 7", "COUNT", "count"], [7, 7, 5]),
         (["count[1] = 2", "count[0] + count[1]"], [2, 7]),
         (["-v", "count=1", "count", "COUNT"], [1, 5]),
-        (["-v", "UPPER=1", "-v", "lower=2", "upper", "LOWER"], [0, 0]),
-        (["N1 = 1", "n1", "n1 = 2", "N1"], [1, 0, 2, 1]),
+        (["--no-nounset", "-v", "UPPER=1", "-v", "lower=2", "upper", "LOWER"], [0, 0]),
+        (["--no-nounset", "N1 = 1", "n1", "n1 = 2", "N1"], [1, 0, 2, 1]),
     ],
 )
 def test_windows_ignores_case_only_in_the_environment(windows, arguments, values):
@@ -50,7 +51,7 @@ def test_windows_names_in_every_mode(windows):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="its environment ignores case")
 def test_elsewhere_case_matters():
-    assert run("count", "COUNT", COUNT="5") == (0, lines(0, 5), "")
+    assert run("--no-nounset", "count", "COUNT", COUNT="5") == (0, lines(0, 5), "")
 
 
 def test_assignments_stay_out_of_the_environment():
@@ -60,47 +61,64 @@ def test_assignments_stay_out_of_the_environment():
     assert "ASSIGNED" not in os.environ
 
 
-@pytest.mark.parametrize("name", ["RANDOM", "EPOCHSECONDS"])
-def test_an_unset_dynamic_name_is_0_with_one_warning(name):
-    status, output, errors = run(f"{name} % 6", name)
-    assert (status, output) == (0, lines(0, 0))
-    assert errors.count(f"-v {name}=${name}") == errors.count("\n") == 1
-
-
 @pytest.mark.parametrize(
-    ("arguments", "keywords", "status"),
+    ("arguments", "status"),
     [
-        (["$RANDOM % 6"], {}, 1),
-        (["--nounset", "RANDOM"], {}, 1),
-        (["--test", "RANDOM % 2"], {}, 1),
-        (["--json", "RANDOM"], {}, 0),
-        (["--explain", "RANDOM"], {}, 0),
-        (["--expand", "id=$RANDOM"], {}, 0),
-        (["--expand"], {"stdin": b"id=$((RANDOM))"}, 0),
-        (["-v", "die=RANDOM % 6", "die"], {}, 0),
-        ([], {"stdin": b"DIE", "DIE": "RANDOM % 6"}, 0),
+        *[([text], 1) for text in ("n * 2", "$n * 2", "n++")],
+        *[([mode, "n * 2"], 1) for mode in ("--json", "--explain", "--strict")],
+        (["--test", "n == 5"], 2),
+        (["--expand", "port $n"], 1),
     ],
 )
-def test_every_mode_warns(arguments, keywords, status):
-    outcome = run(*arguments, **keywords)
+def test_an_unseen_name_is_an_error(arguments, status):
+    outcome = run(*arguments)
     assert outcome[0] == status
-    assert "add -v RANDOM=$RANDOM" in outcome[2]
+    assert "n is not set: export it, pass -v n=VALUE, or write ${n:-0}" in outcome[2]
+    assert run("-v", "n=5", *arguments)[0] == run(*arguments, n="5")[0] == 0
 
 
-def test_the_warning_names_the_line():
-    status, output, errors = run(stdin=b"x = 1\n" + b"#\n" * 40_000 + b"RANDOM + x\nx\n")
-    assert (status, output) == (0, lines(1, 1, 1))
-    assert errors.startswith("sharith: standard input: line 40002: warning: RANDOM is unset")
+def test_the_ways_to_take_an_unset_name_for_0():
+    assert run("${n:-0} * 2") == run("--strict", "${n:-0} * 2") == (0, lines(0), "")
+    assert run("--nounset", "--no-nounset", "n * 2") == (0, lines(0), "")
+    assert run("--no-nounset", "--nounset", "n * 2")[0] == 1
 
 
-@pytest.mark.parametrize(
-    ("arguments", "values"),
-    [
-        (["-v", "RANDOM=7", "RANDOM % 6"], [1]),
-        (["RANDOM = 3", "RANDOM"], [3, 3]),
-        (["0 && RANDOM"], [0]),
-        (["RANDOM_SEED + MY_RANDOM"], [0]),
-    ],
-)
-def test_no_warning_unless_it_is_read_while_unset(arguments, values):
-    assert run(*arguments) == (0, lines(*values), "")
+def test_words_are_not_taken_for_0():
+    assert run("--test", "ENV == staging", ENV="prod")[0] == 2
+    assert "sharith --help" in run("help")[2]
+    assert "write 1" in run("True")[2]
+
+
+def test_a_strict_rule_may_still_assign():
+    assert run("--strict", "x = 2", "x + 1") == (0, lines(2, 3), "")
+    assert run("--strict", "--explain", "x = 2")[::2] == (0, "")
+
+
+@pytest.mark.parametrize(("name", "end"), [("RANDOM", 2**15), ("SRANDOM", 2**32)])
+@pytest.mark.parametrize("form", ["{}", "${}", "die"])
+def test_random_numbers(name, end, form):
+    status, output, errors = run("-v", f"die={name}", stdin=lines(*[form.format(name)] * 200))
+    numbers = set(map(int, output.split()))
+    assert (status, errors) == (0, "")
+    assert len(numbers) > 150 and min(numbers) >= 0 and end // 2 < max(numbers) < end
+
+
+@pytest.mark.parametrize("mode", [[], ["--strict"], ["--no-nounset"]])
+def test_the_time(mode):
+    before = int(time.time())
+    assert before <= int(run(*mode, "EPOCHSECONDS")[1]) <= time.time()
+
+
+def test_a_made_up_name_that_is_set_keeps_its_value():
+    assert run("-v", "RANDOM=7", "RANDOM % 6", "SRANDOM", SRANDOM="9") == (0, lines(1, 9), "")
+    assert run("RANDOM = 3", "RANDOM") == (0, lines(3, 3), "")
+    assert json.loads(run("--json", "--explain", "RANDOM = 3")[1])["changes"] == {
+        "RANDOM": [None, 3]
+    }
+    assert b"RANDOM: unset -> 3" in run("--explain", "RANDOM = 3")[1]
+
+
+def test_a_template_gets_no_random_number():
+    status, output, errors = run("--expand", "id=$RANDOM")
+    assert (status, output) == (1, b"")
+    assert "-v RANDOM=$RANDOM" in errors

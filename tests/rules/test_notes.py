@@ -77,14 +77,19 @@ WORKING = """size / 8 * 8; n % 10; a ^ b; flags & ~mask; (n + 2) / 3 * 4; t / 10
 @pytest.mark.parametrize("strict", [False, True])
 @pytest.mark.parametrize("text", SLIPS)
 def test_a_slip_has_one_note_that_explain_gives_too(sharith, text, strict):
-    (note,) = sharith.compile(text, strict=strict, functions=FUNCTIONS).notes
+    options = {"strict": strict, "readonly": False, "functions": FUNCTIONS}
+    explanation = sharith.explain(text, RECORD, **options)
+    if strict and isinstance(explanation.error, sharith.ArithSyntaxError):  # it cannot be meant
+        assert SLIPS[text] in explanation.error.hint
+        return
+    (note,) = sharith.compile(text, **options).notes
     assert SLIPS[text] in note
-    assert note in sharith.explain(text, RECORD, strict=strict, functions=FUNCTIONS).notes
+    assert note in explanation.notes
 
 
 @pytest.mark.parametrize("text", BAD_CALLS)
 def test_a_call_that_fails_on_each_record(sharith, text):
-    rule = sharith.compile(text, strict=True, functions=FUNCTIONS)
+    rule = sharith.compile(text, functions=FUNCTIONS)
     (note,) = rule.notes
     assert note.endswith(BAD_CALLS[text])
     with pytest.raises(TypeError):

@@ -49,7 +49,7 @@ def test_a_sound_rule_has_the_value_that_it_has_in_bash(sharith, text):
         return arrays | {"a": 3, "b": True, "x": "0", "name": "key", "low": str(-(2**63))}
 
     expected = sharith.evaluate(text, variables(), expanded=True)
-    assert sharith.compile(text, strict=True).evaluate(variables()) == expected
+    assert sharith.compile(text, strict=True, readonly=False).evaluate(variables()) == expected
 
 
 @pytest.mark.parametrize("text", ["qty = 3", "0 && qty++", "t[qty += 1]"])
@@ -89,9 +89,11 @@ def test_readonly_refuses_any_assignment_at_once(sharith, text):
 )
 def test_a_bad_value_is_refused_by_name_when_it_is_read(sharith, text, value, code):
     variables = {"v": value, "x": 0, "t": [1], "m": {"k": 1}}
-    assert sharith.evaluate(f"x && ({text})", variables, strict=True) == 0
+    assert sharith.evaluate(f"x && ({text})", variables, strict=True, readonly=False) == 0
     with pytest.raises(sharith.ArithError) as caught:
-        sharith.evaluate(text, variables, strict=True, nounset=False, overflow="wrap")
+        sharith.evaluate(
+            text, variables, strict=True, readonly=False, nounset=False, overflow="wrap"
+        )
     for error in caught.value, pickle.loads(pickle.dumps(caught.value)):
         assert (error.code, error.name) == (code, "v")
         assert isinstance(error, TypeError) == (code == "wrong-type")
@@ -112,12 +114,13 @@ def test_what_is_refused_in_an_expanded_subscript_arose_there(sharith, text):
         ("t[t[t[x\\$n]]]", "opaque-subscript"),
         ("t[t[t[\\$x\\0]]]", "opaque-subscript"),
         ("t[t[t[x-$neg]]]", "trailing-token"),
+        ('t["t["x-$neg"]"]', "trailing-token"),
     ],
 )
 def test_an_expansion_makes_no_new_name_or_assignment(sharith, text, code):
     variables = {"t": [0], "n": 0, "neg": -1, "x": 0, "x0": 0}
     with pytest.raises(sharith.ArithError) as caught:
-        sharith.compile(text, strict=True).evaluate(variables)
+        sharith.compile(text, strict=True, readonly=False).evaluate(variables)
     assert (caught.value.code, caught.value.in_subscript, variables["x"]) == (code, True, 0)
 
 
@@ -130,7 +133,7 @@ def test_reads_and_writes_are_complete(sharith):
     source.expansion = lambda depth: source.variable(depth)
     for _ in range(1500):
         try:
-            rule = sharith.compile(source.text(2), strict=True)
+            rule = sharith.compile(source.text(2), strict=True, readonly=False)
         except sharith.ArithError:
             continue
         store = recording_store(sharith, source.variables())
@@ -172,7 +175,7 @@ def test_hostile_text_reaches_only_the_names_that_it_lists(sharith, count):
     ],
 )
 def test_the_names_of_a_strict_rule(sharith, text, reads, writes):
-    rule = sharith.compile(text, strict=True, functions={"min": min})
+    rule = sharith.compile(text, strict=True, readonly=False, functions={"min": min})
     assert (rule.reads, rule.writes) == (set(reads.split()), set(writes.split()))
 
 

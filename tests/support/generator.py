@@ -382,6 +382,36 @@ class Common(Expansions):
         return f"$(({self.text(0)}))" if depth >= 0 and self.chance(0.1) else self.pick(forms)
 
 
+class Lookups(Arithmetic):
+    """Nested subscripts with odd keys, defaults and bools. Half of them are strict rules."""
+
+    def text(self, depth):
+        if depth <= 0:
+            return self.pick(
+                ["x", "$x", "neg", "$neg", "vip", "$k", "$u", "e", "0", "-1", "1", "k"]
+            )
+        inner, other = self.text(depth - 1), self.text(depth - 2)
+        array = self.pick(["t", "t", "m", "m", "u", "x"])
+        return self.pick(
+            [
+                *[f"{array}[{inner}]"] * 4,
+                f'{array}["{inner}"]',
+                f"${{{array}[{inner}]:-{self.pick(['0', '1', '-1'])}}}",
+                f"${{{self.pick(['x', 'u', 'e', 'k', 'vip', 't'])}:-1}}",
+                f"{inner} {self.pick('+-&')} {other}",
+                f"{self.pick('~!')}{inner}",
+                f"{array}[{inner}]++",
+            ]
+        )
+
+    def case(self):
+        key = self.pick(["k", "x]+(y=1)+m[x", "$x", "'q'", "é", "", "1"])
+        variables = {"x": 1, "neg": -1, "vip": True, "e": "", "k": key, "t": [0, 1, True]}
+        variables["m"] = {key: 1, "1": 0, "x": 2}
+        text = f"t[{self.text(self.pick([1, 2, 3]))}]" if self.chance(0.5) else self.text(3)
+        return Case([("evaluate", [text], {})], variables, options={"strict": self.chance(0.5)})
+
+
 class Patterns(Arithmetic):
     """One pattern with the groups of extglob, in every operator that takes a pattern."""
 

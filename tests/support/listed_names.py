@@ -15,6 +15,7 @@ PIECES = [
     *("$x", "$neg", "${base}", "$word", '"$x"', "$secret", "$sec"),
     *"\"\"''\\\\#@~()+-,=?:!*. é",
     *("\\$x", "\\$sec\\ret", "' $x '", "t[t[", "]]"),
+    *("${", "${x", "${secret", "${t[", ":-1}", ":--1}", "${ret:-1}"),
     *("++", "--", "+=", "&&", "()", "min(", "10#", "0x", "'k'", "['secret']", "']'", '"]"', "\\]"),
 ]
 
@@ -29,6 +30,7 @@ def hostile_text(source):
             )
         inner = formula(depth - 1)
         forms = [f"t[{inner}]", f"m[{inner}]", f"min({inner})", f'"{inner}"', f"t[{inner}]++"]
+        forms.append(f"${{{source.choice('tm')}[{inner}]:-0}}")
         return source.choice([*forms, f"{inner}+{formula(depth - 1)}", f"{inner}-$neg"])
 
     subscript = formula(source.randint(0, 3)) if source.random() < 0.8 else ""
@@ -41,7 +43,7 @@ def hostile_text(source):
 def check_listed_names(sharith, text, **options):
     """Gives the names that the store was asked for, or None if the text is refused."""
     try:
-        rule = sharith.compile(text, strict=True, **options)
+        rule = sharith.compile(text, **{"strict": True, "readonly": False} | options)
     except sharith.ArithError:
         return None
     store = recording_store(sharith, copy.deepcopy(VARIABLES))

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .rows import Calls
+from .rows import Calls, is_refused_for_a_bool
 
 ROW_FAULTS = {"division-by-zero", "negative-exponent", "overflow", "unset-element", "bad-subscript"}
 TEXT_KEYS = ["NL", "DE", "é", "a b", "$x", "it's", "]", "0", "1", "-1", "7", "@", "a\0b", "a\0c"]
@@ -108,6 +108,8 @@ def _with_warnings(call):
 def check_table(rule, table, variables, errors="null"):
     """Holds both methods against `evaluate`. Gives the values, or None if a row raised."""
     (expected, failure), warned = _with_warnings(lambda: _expected(rule, table, variables, errors))
+    if is_refused_for_a_bool(rule, table, variables):
+        return None
     for method in rule.evaluate_columns, rule.mask, rule.evaluate_columns:
         try:
             result, issued = _with_warnings(

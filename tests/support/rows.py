@@ -84,7 +84,11 @@ class Calls(LookUps):
 
     def options(self):
         functions = {"min": min, "max": max, "abs": abs}
-        return super().options() | {"functions": functions, "strict": self.chance(0.3)}
+        return (
+            {"readonly": False}
+            | super().options()
+            | {"functions": functions, "strict": self.chance(0.3)}
+        )
 
 
 class Fusible(Rows):
@@ -150,6 +154,21 @@ def without_failing_rows(rule, table, variables):
     return {name: n if isinstance(n, int) else n[kept] for name, n in table.items()}
 
 
+def is_refused_for_a_bool(rule, table, variables):
+    """A strict rule that has a ~ before bools is refused before any row is read."""
+    if "~" not in rule.text:
+        return False
+    error, _ = _outcome(lambda: rule.mask(table, variables=variables, errors="null"))
+    if getattr(error, "code", None) != "inverted-truth":
+        return False
+    value = (table | (variables or {}))[error.name]
+    if hasattr(value, "values"):
+        value = list(value.values())
+    kinds = set(map(type, value if isinstance(value, (list, tuple)) else [value]))
+    assert kinds & {bool, np.bool_} or value.dtype == bool, rule
+    return True
+
+
 def check_rows(rule, table, variables=None):
     """Holds `evaluate_columns` and `mask` against `evaluate`. Gives whether a row failed."""
     table = {name: n if isinstance(n, int) else np.asarray(n) for name, n in table.items()}
@@ -160,6 +179,8 @@ def check_rows(rule, table, variables=None):
             expected.append(rule.evaluate(record))
 
     failure, expected_warnings = _outcome(evaluate_each_row)
+    if is_refused_for_a_bool(rule, table, variables):
+        return True
 
     def check(call):
         error, issued = _outcome(call)

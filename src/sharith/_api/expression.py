@@ -45,7 +45,7 @@ class Expression:
     _sharith_columns: ColumnEvaluator | None
 
     def __init__(self, text: str, **options: Any) -> None:
-        _fill(self, text, options_from(options))
+        _fill(self, text, options_from({"readonly": None} | options))
         _prepare(self)
 
     @accelerated
@@ -129,6 +129,8 @@ class Expression:
 
     def __repr__(self) -> str:
         keywords = self._sharith_options.keywords()
+        if keywords.get("strict"):
+            keywords.setdefault("readonly", False)
         options = "".join(f", {key}={value!r}" for key, value in keywords.items())
         return f"sharith.compile({self._sharith_text!r}{options})"
 
@@ -150,7 +152,7 @@ def _prepare(expression: Expression) -> Prepared:
     if len(text) > ALWAYS_CHECKED_LENGTH:
         check_affordable(text, options.max_work)
     prepared = prepare(text, options)
-    if not prepared.is_sound:
+    if not prepared.is_sound or options.functions:
         _rule(expression)
     expression._sharith_prepared = prepared
     return prepared
@@ -176,7 +178,7 @@ def compile(
     dialect: aliases.Dialect = "bash",
     overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
-    readonly: bool = False,
+    readonly: bool | None = None,
     max_work: int = DEFAULT_MAX_WORK,
     extglob: bool = False,
     strict: bool = False,

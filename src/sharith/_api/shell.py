@@ -9,6 +9,7 @@ from collections.abc import Awaitable, Callable, Iterable
 from typing import Any
 
 from .._engine import codes
+from .._errors.classes import ArithSyntaxError
 from .._errors.faults import EXPRESSION_EXPECTED
 from .._evaluator import Host, accelerated, check_stack, evaluate_in_host, fill_in_host
 from .._evaluator.evaluator import Evaluator
@@ -28,6 +29,7 @@ from .shell_state import HOST, host_of, restore_shell, shell_state
 
 # A backslash and a newline may stand between the $ and the parenthesis.
 _may_have_commands = re.compile(r"\$\(|`|\\\n|\$\{[\s|]").search
+_MOST_WORDS = 20  # of `let`, that a hint takes for the pieces of one expression
 
 
 def _argument_text(argument: str | int) -> str:
@@ -144,8 +146,16 @@ class Shell:
         if not texts:
             raise EXPRESSION_EXPECTED.error()
         host = host_of(self)
-        for text in texts:
-            number = evaluate_in_host(host, checked_text(text), codes.EXPANDED)
+        for place, text in enumerate(texts):
+            try:
+                number = evaluate_in_host(host, checked_text(text), codes.EXPANDED)
+            except ArithSyntaxError as error:
+                if len(texts) > 1 and error.expression in text:
+                    error._sharith_let = (
+                        texts[max(place - 1, 0) : place + _MOST_WORDS],
+                        min(place, 1),
+                    )
+                raise
         return number != 0
 
     def expand(self, text: str) -> str:

@@ -95,10 +95,16 @@ def _parser() -> _Parser:
     option("--dialect", "NAME", "bash (5.2), bash5.3, or posix (also --posix)", choices=DIALECTS)
     switch("--extglob", "allow ?( ) *( ) +( ) @( ) and !( ) in patterns")
     option("--overflow", "[wrap]", "make overflow an error, or else wrap", choices=_OVERFLOWS)
-    switch("--nounset", "make an unset variable an error")
+    flags.add_argument(
+        "--no-nounset",
+        action="store_false",
+        dest="nounset",
+        help="take an unset name for 0 or nothing",
+    )
     switch("--strict", "refuse what a rule's author never means, such as 0 < x < 9")
     hidden = functools.partial(flags.add_argument, help=argparse.SUPPRESS)
     hidden("--posix", action="store_const", dest="dialect", const="posix")
+    hidden("--nounset", action="store_true", default=True)
     hidden("-h", "--help", action="store_true")
     hidden("--version", action="store_true")
     return parser

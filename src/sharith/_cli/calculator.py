@@ -9,7 +9,7 @@ from .. import ArithError, Shell, explain, find_parts
 from .arguments import Arguments
 from .printer import Printer
 from .reports import fit_hint
-from .variables import DynamicNameWatch, Values, from_environment
+from .variables import MADE_UP, from_environment
 
 if TYPE_CHECKING:
     from .. import Explanation
@@ -39,12 +39,10 @@ class Calculator:
     def __init__(self, arguments: Arguments, printer: Printer) -> None:
         self._arguments, self._printer = arguments, printer
         self.variables = from_environment()
-        self._watch = DynamicNameWatch(self.variables)
-        self._use(self.variables)
-
-    def _use(self, view: Values) -> None:
-        self._view = view
-        self.shell = Shell(view, on_warning=self._printer.complain, **self._arguments.options)
+        if not arguments.is_template:
+            for name, value in MADE_UP.items():
+                self.variables.setdefault(name, value)
+        self.shell = Shell(self.variables, on_warning=printer.complain, **arguments.options)
 
     def trial_shell(self) -> Shell:
         """It leaves the variables alone, and prints nothing."""
@@ -52,22 +50,10 @@ class Calculator:
 
         return Shell(copy.deepcopy(self.variables), on_warning=len, **self._arguments.options)
 
-    @property
-    def is_watching(self) -> bool:
-        return self._view is self._watch.view
-
-    def watch_for_dynamic_names(self, text: str) -> None:
-        """Starts the watch if the text may want one. It never ends, as a value may keep a name."""
-        if not self.is_watching and self._watch.concerns(text):
-            self._use(self._watch.view)
-
-    def warn_of_dynamic_names(self) -> None:
-        for warning in self._watch.new_warnings():
-            self._printer.complain(warning)
-
-    def explain_and_apply(self, text: str, view: Values) -> Explanation:
+    def explain_and_apply(self, text: str) -> Explanation:
         """Evaluates just once, so that the steps and the result have the same RANDOM."""
-        explanation = explain(_unwrapped(text), view, **self._arguments.options)
+        options = self._arguments.options
+        explanation = explain(_unwrapped(text), self.variables, readonly=False, **options)
         for target, (_, value) in explanation.changes.items():
             self.shell.assign(target, value)
         for warning in explanation.warnings:
@@ -81,7 +67,7 @@ class Calculator:
         outcome: int | ArithError
         try:
             if self._arguments.mode == "--explain":
-                explanation = self.explain_and_apply(text, self._view)
+                explanation = self.explain_and_apply(text)
                 outcome = outcome_of(explanation)
             else:
                 outcome = self.shell.evaluate(text)
@@ -90,7 +76,6 @@ class Calculator:
         if may_be_piece and isinstance(outcome, ArithError) and outcome.code in _FAULTS_OF_PIECES:
             fit_hint(outcome, None)
             hint = f"{_QUOTE}. Otherwise: {outcome.hint}" if outcome.hint else _QUOTE
-        self.warn_of_dynamic_names()
         self._printer.print_outcome(text, outcome, explanation, hint)
         if isinstance(outcome, ArithError):
             self._printer.report_error(outcome, hint)

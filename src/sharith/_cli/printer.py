@@ -77,7 +77,7 @@ class Printer:
             for field in _EXPLANATION_FIELDS:
                 record[field] = getattr(explanation, field)
             record["steps"] = [step._asdict() for step in explanation.steps]
-        print(json.dumps(record))
+        print(json.dumps(record, default=lambda made_up: None))
 
     def _place(self) -> str:
         if self.file_name is None:

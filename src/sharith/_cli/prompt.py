@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
-import random
 import sys
-import time
 
 from .. import ArithError
 from .arguments import Arguments
@@ -16,7 +14,6 @@ from .reading import SKIPPED_STARTS, UnreadableError
 from .reports import report_note
 from .streams import descriptor_of
 from .terminal import is_terminal
-from .variables import WithFallback
 
 _PROMPT = "sharith> "
 _LAST_RESULT = "_"
@@ -30,21 +27,12 @@ Type an expression in bash's arithmetic. Numbers are 64-bit integers.
   logic         ==  !=  <  <=  >  >=  &&  ||  !  a ? b : c
   variables     x = 6  x += 1  x++  a[2] = 5, and those of the environment
   _             the last result
-  RANDOM        a new number from 0 to 32767 each time
+  RANDOM        a new number from 0 to 32767 each time; SRANDOM has 32 bits
   EPOCHSECONDS  the time, in seconds since 1970
 
 To see hexadecimal, start with: sharith --format hex --width 32
 To leave, type exit or quit, or press Ctrl-D (Ctrl-Z and Enter on Windows).
 """
-
-
-def _dynamic_value(name: str) -> int | None:
-    """What bash gives for a variable that it makes up."""
-    if name == "RANDOM":
-        return random.randrange(32768)
-    if name == "EPOCHSECONDS":
-        return int(time.time())
-    return None
 
 
 def _prepare_terminal() -> None:
@@ -77,7 +65,6 @@ class Prompt:
     def __init__(self, arguments: Arguments, calculator: Calculator, printer: Printer) -> None:
         self._calculator, self._printer = calculator, printer
         self._explains = arguments.mode == "--explain"
-        self._view = WithFallback(calculator.variables, _dynamic_value)
         # A shell puts the path of the command there.
         calculator.variables[_LAST_RESULT] = 0
 
@@ -100,7 +87,7 @@ class Prompt:
                 return
 
     def _answer(self, line: str) -> None:
-        explanation = self._calculator.explain_and_apply(line, self._view)
+        explanation = self._calculator.explain_and_apply(line)
         outcome = outcome_of(explanation)
         self._printer.print_outcome(line, outcome, explanation if self._explains else None)
         if isinstance(outcome, ArithError):

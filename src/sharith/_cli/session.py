@@ -82,12 +82,8 @@ class Session:
             self._fail(statuses.TROUBLE)
 
     def _take_inputs(self) -> None:
-        arguments, calculator = self._arguments, self._calculator
-        texts = [*calculator.variables.values(), *map("=".join, arguments.v), *arguments.inputs]
-        calculator.watch_for_dynamic_names(" ".join(texts))
+        arguments = self._arguments
         self._set_variables()
-        calculator.warn_of_dynamic_names()
-
         if not arguments.is_template and not arguments.keep_going:
             for word in arguments.inputs:
                 if word and not word.strip(_OPERATOR_CHARACTERS) and not isinstance(word, File):
@@ -119,7 +115,6 @@ class Session:
         self._printer.file_name = file.name
         lines_read = 0
         for batch in file.batches():
-            self._calculator.watch_for_dynamic_names(batch)
             lines = batch.split("\n")
             self._evaluate_lines(lines, lines_read + 1)
             flush_output()
@@ -128,9 +123,7 @@ class Session:
     def _evaluate_lines(self, lines: list[str], first_number: int) -> None:
         arguments, printer = self._arguments, self._printer
         evaluate, add_value = self._calculator.shell.evaluate, printer.pending.append
-        needs_only_values = not (
-            arguments.json or arguments.mode == "--explain" or self._calculator.is_watching
-        )
+        needs_only_values = not arguments.json and arguments.mode != "--explain"
         for number, line in enumerate(lines, first_number):
             if line.lstrip()[:1] in SKIPPED_STARTS:
                 continue
@@ -149,7 +142,6 @@ class Session:
 
     def _fill(self, template: str) -> None:
         filled = self._filler.fill(template)
-        self._calculator.warn_of_dynamic_names()
         if filled is None:
             self._fail(statuses.ERROR)
         else:

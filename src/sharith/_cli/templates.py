@@ -78,7 +78,6 @@ class Filler:
     def _fill_file(self, file: TextFile) -> str | None:
         self._printer.file_name = file.name
         text = file.template()
-        self._calculator.watch_for_dynamic_names(text)
         if line := _misread_line(self._calculator.trial_shell, text, self._kind):
             raise UnreadableError(
                 f"{file.name}: line {line}: it is not UTF-8, and would be misread: "
@@ -98,7 +97,8 @@ class Filler:
             if isinstance(error, UnboundVariableError) and self._arguments.names is None:
                 return "set it, or if it is to stay, give --envsubst a list of the names to replace"
         elif isinstance(error, UnboundVariableError):
-            return "set it, or write \\$ for a dollar sign that is to stay"
+            error._sharith_in_command = True
+            return f"{error.hint}. For a dollar sign that is to stay, write \\$"
         elif isinstance(error, ExpansionError) and error.token.startswith(("`", "$(")):
             return "sharith runs no commands: a backslash keeps a ` or a $ as text"
         return None

@@ -1,15 +1,38 @@
-"""The command's variables: the environment, and the two that bash makes up."""
+"""The command's variables: the environment, and those that bash makes up."""
 
 from __future__ import annotations
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator, MutableMapping
 from typing import Any, TypeAlias
 
 Values: TypeAlias = MutableMapping[str, Any]
 
-DYNAMIC_NAMES = ("RANDOM", "EPOCHSECONDS")
+
+class _MadeUp:
+    """An integer that is new each time that it is read, until another is assigned."""
+
+    def __init__(self, make: Callable[[], int]) -> None:
+        self._make = make
+
+    def __index__(self) -> int:
+        return self._make()
+
+    def __repr__(self) -> str:
+        return "unset"
+
+
+def _random_bits() -> int:
+    return int.from_bytes(os.urandom(4), "big")
+
+
+MADE_UP = {
+    "RANDOM": _MadeUp(lambda: _random_bits() % 32768),
+    "SRANDOM": _MadeUp(_random_bits),
+    "EPOCHSECONDS": _MadeUp(lambda: int(time.time())),
+}
 
 
 class WithFallback(MutableMapping[str, "Any"]):
@@ -45,32 +68,3 @@ def from_environment() -> Values:
         # Its names ignore case, and Python gives them in capitals. Assigned names stay exact.
         return WithFallback(dict(environment), lambda name: environment.get(name.upper()))
     return environment
-
-
-class DynamicNameWatch:
-    """Notices when one of bash's dynamic variables is wanted, and is unset."""
-
-    def __init__(self, variables: Values) -> None:
-        self._variables = variables
-        self._wanted: set[str] = set()
-        self._reported: set[str] = set()
-        self.view = WithFallback(variables, self._notice)
-
-    def _notice(self, name: str) -> None:
-        if name in DYNAMIC_NAMES:
-            self._wanted.add(name)
-
-    def concerns(self, text: str) -> bool:
-        """Whether the text may want one. The view is slower, so it is only for such text."""
-        return any(name in text and name not in self._variables for name in DYNAMIC_NAMES)
-
-    def new_warnings(self) -> list[str]:
-        """One for each name in a whole run. An assignment also looks its name up, but sets it."""
-        if not self._wanted:
-            return []
-        names = [name for name in self._wanted - self._reported if name not in self._variables]
-        self._reported |= self._wanted
-        return [
-            f"warning: {name} is unset, as bash does not export it: add -v {name}=${name}"
-            for name in sorted(names)
-        ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._engine.steps import ArrayLayout
 from .._evaluator.rule import Rule
+from .._int64 import is_truth
 from . import refusals
 from .arguments import clobbers, may_overlap
 from .encoding import Keys, encode, holds_text
@@ -57,6 +58,9 @@ class Given:
             self._constants[name] = variables[name]
         for name in needs.values:
             self.inputs[name] = self._number_or_column(name, name in needs.arrays)
+        for name, at in needs.inverted.items():
+            if self._holds_truths(name):
+                raise refusals.inverted_truth(rule, name, at)
         for label, look_up in needs.look_ups.items():
             if look_up:
                 self.inputs[label], self.arrays[label] = self._by_key(look_up)
@@ -76,6 +80,16 @@ class Given:
         for name, at in needs.assigned.items():
             if name in variables and is_array(variables[name]):
                 raise refusals.assignment_to_array(rule, at)
+
+    def _holds_truths(self, name: str) -> bool:
+        if name in self.columns:
+            return self.columns[name].holds_truths
+        value = column_in(self._table, name) if name in self._present else self._variables.get(name)
+        if isinstance(value, np.ndarray):
+            return bool(value.dtype == np.bool_)
+        if isinstance(value, Mapping):
+            value = list(value.values())
+        return any(map(is_truth, value if isinstance(value, list) else [value]))
 
     def _read(self, name: str) -> Any:
         """A Column, or what is the same in every row."""

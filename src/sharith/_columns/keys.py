@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from .._engine.codes import CHECKED
 from .._engine.python.columns import elements_at
+from .._engine.python.lexer import parse_number
 from .._engine.steps import STATE_FAILS, STATE_PLAIN, STATE_RAISES, ArrayLayout
 from .._errors.classes import ArithError
 from .._evaluator import evaluate_text
 from .._evaluator.rule import Rule
-from .._int64 import MAX, MIN, as_integer, parse_decimal
+from .._int64 import MAX, MIN, as_integer, parse_decimal, wrap
 from .._variables.mappings import misleading_key_type
 from .paths import ROW_FAULTS, KeyedLookUp
-from .variables import dense_layout, layout_of
+from .variables import dense_layout, end_of, layout_of
 
 _LONGEST_PLAIN_KEY = 1000
 
@@ -57,13 +59,19 @@ def _index_of(key: Any) -> int | None:
     return index if MIN <= index <= MAX else None
 
 
+def _from_end(look_up: KeyedLookUp, array: Any) -> int | None:
+    """For a literal such as -1. None if it has a fault."""
+    fault, number = parse_number(look_up.text.partition("-")[2].strip(" \t\n]"), CHECKED)
+    return None if fault else number and wrap(end_of(array) - number % 2**64)
+
+
 def layout_for_keys(
     rule: Rule, look_up: KeyedLookUp, array: Any, keys: Sequence[Any]
 ) -> ArrayLayout:
     values, states = np.zeros(len(keys) + 2, np.int64), np.zeros(len(keys) + 2, np.uint8)
     places: Iterable[int] = range(len(keys))
     if not isinstance(array, dict):
-        indexes = list(map(_index_of, keys))
+        indexes = list(map(_index_of, keys)) if look_up.key_name else [_from_end(look_up, array)]
         layout = layout_of(look_up.array, array, rule.flags)
         values[:-2], states[:-2] = elements_at(
             layout, np.array([i or 0 for i in indexes], np.int64)

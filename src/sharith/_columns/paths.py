@@ -13,7 +13,8 @@ from .._engine.python.arithmetic import BINARY
 from .._errors.faults import fault_of
 from .._evaluator.rule import Rule
 from .._limits import CALL_COST, EVALUATION_COST
-from .._texts import PLAIN_PARAMETER
+from .._runtime.inversions import is_inverted
+from .._texts import NEGATIVE_LITERAL, PLAIN_PARAMETER
 from . import refusals
 from .graph import Graph, GraphTooLargeError
 
@@ -35,7 +36,7 @@ class Input(NamedTuple):
 
 
 class KeyedLookUp(NamedTuple):
-    """One whose subscript is no arithmetic: a literal key, or `$key_name`."""
+    """One whose subscript is no arithmetic: a literal key, `$key_name`, or an index such as -1."""
 
     text: str
     array: str
@@ -50,6 +51,7 @@ class Needs:
         self.values: dict[str, int] = {}  # the names that may be read before they are assigned
         self.arrays: dict[str, int] = {}  # those that have a subscript
         self.keys: dict[str, int] = {}  # those that a subscript expands
+        self.inverted: dict[str, int] = {}  # those that a strict rule gives to a ~
         self.assigned: dict[str, int] = {}
         # The graph's arrays, in order: a name with None, or the text of a look-up by key.
         self.look_ups: dict[str, KeyedLookUp | None] = {}
@@ -127,17 +129,21 @@ class PathFollower:
                 break
             while len(branches) > outer_branches and branches[-1].end == place:
                 self._join()
-            self._follow_instruction(program, instruction, start, depth)
+            self._follow_instruction(text, program, instruction, start, depth)
         result = self._stack[-1]
         del self._stack[outer_values:]
         return result
 
     def _follow_instruction(
-        self, program: Program, instruction: Instruction, start: int, depth: int
+        self, text: str, program: Program, instruction: Instruction, start: int, depth: int
     ) -> None:
         op, arg, at, detail = instruction
         if op in (codes.OP_LOAD, codes.OP_STORE, codes.OP_CALL):
             name, subscript = program.references[arg]
+            if op == codes.OP_LOAD and detail:
+                raise refusals.default(self._rule, start + at - len("${"))
+            if self._rule.flags & codes.STRICT and op == codes.OP_LOAD and is_inverted(text, at):
+                self.needs.inverted.setdefault(name, start + at)
             if op == codes.OP_CALL:
                 self._call(name, start + at)
             elif op == codes.OP_STORE:
@@ -207,7 +213,8 @@ class PathFollower:
             return None
         if match := _expanded_name(subscript):
             return KeyedLookUp(f"{name}[{subscript}]", name, match["bare"] or match["braced"])
-        if name in self.needs.dicts and "$" not in subscript:
+        is_from_end = re.fullmatch(NEGATIVE_LITERAL, subscript)
+        if is_from_end or (name in self.needs.dicts and "$" not in subscript):
             return KeyedLookUp(f"{name}[{subscript}]", name, "")
         return None
 

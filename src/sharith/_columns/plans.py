@@ -124,6 +124,7 @@ class TypedPlan:
             for kind in kinds.values()
             if kind.may_not_fit or isinstance(kind.format, Unreadable)
         ]
+        self._flags = rule.flags
         is_plain = not odd_kinds and not any(follower.needs.look_ups.values())
         self._quick_route = self._plans[0].quick_route if is_plain else None
 
@@ -148,7 +149,7 @@ class TypedPlan:
                 return None
             if isinstance(out, np.ndarray) and np.may_share_memory(out, array):
                 return None
-            layouts.append(strict_layout(array))  # so any other index is left to the general route
+            layouts.append(strict_layout(array, self._flags))  # a failure takes the general route
         return self._quick_route(most_rows, columns, out, numbers, tuple(layouts))
 
     def _readers(self, inputs: Mapping[str, Any]) -> tuple[list[Callable[[int, int], Any]], int]:

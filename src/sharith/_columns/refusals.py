@@ -9,6 +9,8 @@ from typing import Any
 
 from .._engine import codes
 from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
+from .._errors.faults import INVERTED_TRUTH, USE_NOT
+from .._errors.hints.hints import on_constant
 from .._evaluator.rule import Rule
 from .._syntax.strict import QUOTED_KEY
 from .._texts import is_name
@@ -45,11 +47,22 @@ def check_subscript(rule: Rule, subscript: str, at: int) -> None:
             reason = "evaluate_columns takes a $name in a subscript only on its own"
             remedy = (
                 "a key is just $name, with no blanks, and an index needs no $ or quotes. "
-                "For rate[zone[$city]], write z = zone[$city], rate[z]"
+                "For rate[zone[$city]], write z = zone[$city], rate[z], under readonly=False"
             )
         raise _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
     if subscript in ("", "@", "*"):
         raise rule.error(ArithError, "bad-subscript", "bad array subscript", at)
+
+
+def default(rule: Rule, at: int) -> ArithError:
+    error = rule.error(ExpansionError, _UNSUPPORTED, "evaluate_columns takes no default", at)
+    return _with_hint(error, "fill in the column's nulls first")
+
+
+def inverted_truth(rule: Rule, name: str, at: int) -> ArithError:
+    error = INVERTED_TRUTH.error_at(rule.text, at, subject=name)
+    error.name = name
+    return _with_hint(error, f"{name} is a bool, and {USE_NOT}")
 
 
 def assignment_to_array(rule: Rule, at: int) -> ArithError:
@@ -104,4 +117,4 @@ def missing_column(
     hint = f"there is a column {similar[0]!r}" if similar else None
     if similar and not is_name(similar[0]):
         hint = f"{hint}: {advice.rename(table, similar[0])}"
-    return _unbound(rule, name, at, "there is no such column", hint)
+    return _unbound(rule, name, at, "there is no such column", on_constant(name) or hint)

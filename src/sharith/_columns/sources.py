@@ -59,7 +59,16 @@ class Column:
     `is_valid(start, stop)` gives an array that is False for those.
     """
 
-    __slots__ = ("fetch", "format", "holds_objects", "is_direct", "is_valid", "pieces", "rows")
+    __slots__ = (
+        "fetch",
+        "format",
+        "holds_objects",
+        "holds_truths",
+        "is_direct",
+        "is_valid",
+        "pieces",
+        "rows",
+    )
 
     def __init__(
         self,
@@ -72,6 +81,7 @@ class Column:
         self.rows, self.fetch, self.pieces, self.is_valid = rows, fetch, pieces, is_valid
         self.holds_objects = dtype is None
         self.format = "i8" if dtype is None else f"{dtype.kind}{dtype.itemsize}"
+        self.holds_truths = self.format == "b1"
         self.is_direct = len(pieces) == 1 and is_direct(pieces[0])
 
     def at(self, row: int) -> int | None:
@@ -116,7 +126,8 @@ def is_null_type(kind: type) -> bool:
 
 def _from_objects(name: str, items: Any, takes_nulls: bool, library: str) -> Column:
     null_types = set()
-    for kind in dict.fromkeys(map(type, items)):
+    kinds = dict.fromkeys(map(type, items))
+    for kind in kinds:
         if is_null_type(kind):
             if not takes_nulls:
                 raise has_nulls(name, library)
@@ -143,7 +154,9 @@ def _from_objects(name: str, items: Any, takes_nulls: bool, library: str) -> Col
     def is_valid(start: int, stop: int) -> Any:
         return np.array([type(each) not in null_types for each in items[start:stop]], _BOOL)
 
-    return Column(len(items), fetch, is_valid=is_valid if null_types else None)
+    column = Column(len(items), fetch, is_valid=is_valid if null_types else None)
+    column.holds_truths = bool in kinds or np.bool_ in kinds
+    return column
 
 
 def _all_null(rows: int) -> Column:

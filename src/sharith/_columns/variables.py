@@ -114,9 +114,10 @@ def dense_layout(values: Any, states: Any, end: int) -> ArrayLayout:
     return ArrayLayout(None, values, states, plain_count, end)
 
 
-def strict_layout(array: Any) -> ArrayLayout:
-    """For a contiguous array of int64, which it does not copy."""
-    return ArrayLayout(None, array, _BEYOND_IF_STRICT, len(array), len(array))
+def strict_layout(array: Any, flags: int) -> ArrayLayout:
+    """For a contiguous array of int64, which it does not copy. An index outside it fails."""
+    end = 0 if flags & codes.STRICT else len(array)
+    return ArrayLayout(None, array, _BEYOND_IF_STRICT, len(array), end)
 
 
 def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
@@ -127,13 +128,16 @@ def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
     if array.dtype.kind == "u" and array.itemsize == 8 and not fits(int(array.max()), flags):
         return None
     layout = strict_layout(
-        array if array.dtype == INT64 and is_direct(array) else array.astype(INT64)
+        array if array.dtype == INT64 and is_direct(array) else array.astype(INT64), flags
     )
     return layout if flags & codes.STRICT else layout._replace(states=_BEYOND)
 
 
 def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
-    """As in bash, a number is an array of one element, where no index may be negative."""
+    """As in bash, a number is an array of one element.
+
+    With an end of 0, no index may be negative. That holds for a number, and under `strict`.
+    """
     if _is_numpy_array(value):
         return _layout_of_numpy(value, flags) or layout_of(name, value.tolist(), flags)
     indexes, elements = _indexes_and_elements(value) if is_array(value) else (None, [value])
@@ -153,6 +157,19 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
                 number = _integer(label if is_array(value) else name, element)
                 values[place] = wrap(number)
                 states[place] = STATE_PLAIN if fits(number, flags) else STATE_FAILS
+    end = indexes[-1] + 1 if indexes else count
+    if flags & codes.STRICT or not is_array(value):
+        end = 0
     if indexes:
-        return ArrayLayout(np.array(indexes, np.int64), values, states, 0, indexes[-1] + 1)
-    return dense_layout(values, states, count if is_array(value) else 0)
+        return ArrayLayout(np.array(indexes, np.int64), values, states, 0, end)
+    return dense_layout(values, states, end)
+
+
+def end_of(value: Any) -> int:
+    """One past the highest index that is set, from which -1 counts back."""
+    if isinstance(value, IndexedArray):
+        return value._sharith_last_index() + 1
+    end = len(value) if is_array(value) else 0
+    while end and (value[end - 1] is None or value[end - 1] is np.ma.masked):
+        end -= 1
+    return end

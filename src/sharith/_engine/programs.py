@@ -9,7 +9,7 @@ from . import codes, compile_program
 from .cache import Cache
 from .interface import Program
 
-_COMPILER_FLAGS = codes.CHECKED | codes.POSIX | codes.HOLES | codes.TRACED
+_COMPILER_FLAGS = codes.CHECKED | codes.POSIX | codes.HOLES | codes.TRACED | codes.STRICT
 
 _programs: Cache[tuple[str, int, int], Program] = Cache(
     lambda key: compile_program(*key), lambda key, program: program.size

@@ -30,6 +30,7 @@ class ArithError(ValueError, ArithmeticError):
     _sharith_flags: int = 0
     _sharith_function_names: tuple[str, ...] = ()
     _sharith_in_command: bool = False
+    _sharith_let: tuple[tuple[str, ...], int] | None = None  # nearby arguments, and which failed
     _sharith_refused_value: tuple[str, object] | None = None  # with the variable that held it
 
     def __init__(
@@ -104,6 +105,7 @@ _REFUSALS = {
     *("too-long", "too-deep", "too-much-work", "overflow", "not-posix", "unsupported"),
     *("no-command-hook", "command-in-value", "missing-store-method"),
     *("empty-rule", "octal-literal", "chained-comparison", "bare-comparison", "stray-comma"),
+    *("zero-fraction", "constant-condition", "date", "inverted-truth", "bad-call"),
     *("opaque-subscript", "unset-element", "whole-array", "not-decimal", "wrong-type"),
 }
 
@@ -123,6 +125,7 @@ def _own_hint(error: ArithError) -> str | None:
             function_names=error._sharith_function_names,
             in_command=error._sharith_in_command,
             refused_value=error._sharith_refused_value,
+            let=error._sharith_let,
         )
         attributes["hint"] = hints.hint_for(failure)
     hint: str | None = attributes["hint"]

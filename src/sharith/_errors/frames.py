@@ -86,6 +86,7 @@ class Frame(Link):
     __slots__ = (
         "array",
         "at",
+        "cover",
         "filling",
         "outer",
         "own_text",
@@ -113,6 +114,7 @@ class Frame(Link):
         self.at = 0  # where the machine stands
         self.parts: Callable[[], Iterable[Part]] | None = None  # if expansion has made the text
         self.subscripts: Container[str] = ()  # those that have been expanded, and escaped
+        self.cover: str | None = None  # if they have subscripts of their own: nested_subscripts.py
         if joined_from is not None:
             self.leave_skeleton(joined_from)
 

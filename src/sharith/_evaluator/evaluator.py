@@ -19,7 +19,9 @@ from .._expansion import (
     parsed,
     words,
 )
+from .._expansion.nested_subscripts import protect_subscripts
 from .._expansion.nodes import Formula
+from .._expansion.rule_defaults import value_unless_missing
 from .._int64 import as_integer, parse_decimal
 from .._limits import (
     CALL_COST,
@@ -142,8 +144,10 @@ class Evaluator:
         if observer:
             observer.opened(frame, program)
         while True:
-            op, arg, frame.at, _ = instruction
-            if op == OP_LOAD:
+            op, arg, frame.at, has_default = instruction
+            if op == OP_LOAD and has_default:
+                number = yield from self.value_or_default(frame, *references[arg])
+            elif op == OP_LOAD:
                 name, text = references[arg]
                 letters = attributes(name)
                 if text is not None:
@@ -187,6 +191,13 @@ class Evaluator:
             observer.closed()
         return number
 
+    def value_or_default(self, frame: Frame, name: str, text: str | None) -> Task[int]:
+        subscript = None if text is None else self.subscript(frame, name, text)
+        value = yield from value_unless_missing(self.scope, name, subscript)
+        if value is None:
+            return strict.default_at(frame.text, frame.at - len("${"), self.context.flags)
+        return self.scope.strict_number(name, subscript.label(name) if subscript else name, value)
+
     def store(
         self, name: str, subscript: Subscript | None, letters: str, number: int
     ) -> Task[None]:
@@ -204,6 +215,7 @@ class Evaluator:
         except TypeError:
             message = f"function {name!r} returned a {type(result).__name__}, not an integer"
             raise TypeError(message) from None
+        self.context.refuse_inverted_truth(f"{name}()", None, result)
         return self.scope.fitted(f"{name}()", number)
 
     # Values
@@ -258,14 +270,15 @@ class Evaluator:
 
     def subscript(self, frame: Frame, name: str, text: str) -> Subscript:
         """For the element at which the frame stands."""
+        start = frame.at + len(name) + 1
         own_text = None
         if frame.own_text and self.context.functions:
-            start = frame.at + len(name) + 1
             own_text = frame.own_text[start : start + len(text)]
         if frame.filling:
             return Subscript.filled(text, frame.filling, own_text is not None)
         if text in frame.subscripts:
-            return Subscript.unescaped(text, own_text)
+            cover = frame.cover and frame.cover[start : start + len(text)]
+            return Subscript.unescaped(text, own_text, cover)
         return Subscript(text, own_text=own_text)
 
     def key(self, array: str, subscript: Subscript, is_associative: bool) -> Task[int | str]:
@@ -284,7 +297,8 @@ class Evaluator:
             frame = Frame(ready, context.frame, array=array, own_text=subscript.own_text)
             if context.flags & codes.STRICT:
                 strict.check_nested_index(frame, self.scope)
-            key = yield from self.nested(frame, None)
+            escape_count = protect_subscripts(frame, subscript.cover) if subscript.cover else 0
+            key = yield from self.nested(frame, None, escape_count)
         elif is_associative:
             key = yield self.expander.expand(self._parsed(subscript, is_associative))
             context.surcharge(len(str(key)))
@@ -332,7 +346,7 @@ class Evaluator:
         length = len(text) - escape_count
         context.surcharge(FORMULA_SURCHARGE + FORMULA_CHARACTER_SURCHARGE * length)
         frame = Frame(text, context.frame, array=array)
-        frame.parts, frame.subscripts = trail.parts, trail.subscripts
+        frame.parts, frame.subscripts, frame.cover = trail.parts, trail.subscripts, trail.cover()
         if context.functions and self.may_call:
             frame.own_text = frame.layout().own_text()
         if self.observer:

@@ -21,6 +21,7 @@ from .._errors.classes import ArithError
 from .._errors.frames import Filling as Filling
 from .._errors.frames import Frame
 from .._expansion import nodes, parameters, parsed
+from .._expansion.nested_subscripts import protect_subscripts
 from .._runtime.context import Context
 from .._runtime.options import Options
 from .._runtime.requests import Subscript
@@ -43,6 +44,9 @@ from .host import Host
 
 def check_rule(text: str, flags: int) -> None:
     strict.check_text(text, flags)
+
+
+check_calls = strict.check_calls
 
 
 def _parameter_node(source: str, flags: int) -> Any:
@@ -129,11 +133,18 @@ def evaluate_frame(
     """For a text that has been expanded, but needs escapes or has something like a call."""
     evaluator, escape_count = Evaluator(context, variables, host), 0
     if frame.filling:
-        layout = frame.layout()
-        frame.subscripts = layout.subscripts if frame.filling.is_whole else ()
+        layout, is_whole = frame.layout(), frame.filling.is_whole
+        cover = layout.own_text()
         frame.leave_skeleton(frame.text)
-        frame.text, frame.own_text = layout.text, layout.own_text() if frame.own_text else None
-        escape_count = layout.escape_count
+        frame.text, frame.own_text = layout.text, cover if frame.own_text else None
+        if is_whole:
+            frame.subscripts, frame.cover, escape_count = (
+                layout.subscripts,
+                cover,
+                layout.escape_count,
+            )
+        elif escape_count := protect_subscripts(frame, cover):
+            frame.parts = None  # which lack the backslashes
     return evaluator.finish(evaluator.nested(frame, prefix, escape_count))
 
 
@@ -170,6 +181,18 @@ def read(
     subscript = _subscript(evaluator, name, text)
     value = evaluator.finish(evaluator.scope.read(name, subscript, letters))
     return value, -1 if subscript is None or subscript.index is None else subscript.index
+
+
+def read_or_default(
+    context: Context, variables: Any, host: Host | None, name: str, text: str | None
+) -> int:
+    evaluator = Evaluator(context, variables, host)
+    assert context.frame
+    return evaluator.finish(evaluator.value_or_default(context.frame, name, text))
+
+
+def check_index(context: Context, name: str, text: str, index: int) -> None:
+    Evaluator(context, None).scope.check_negative_index(name, text, index)
 
 
 def read_in_scalar(

@@ -14,7 +14,15 @@ from .._runtime.context import Context
 from .._runtime.options import Options
 from .._syntax import strict
 from .direct import words
-from .direct.calls import MOST_WORK, NOTHING_DECLARED, Call, Unusual, add_plain_numbers, call_on
+from .direct.calls import (
+    MAY_INVERT,
+    MOST_WORK,
+    NOTHING_DECLARED,
+    Call,
+    Unusual,
+    add_plain_numbers,
+    call_on,
+)
 from .direct.texts import Results, serve
 from .evaluator import Evaluator, Machine, started
 from .host import Host
@@ -86,6 +94,7 @@ class _Plain(Prepared):
         flags, _, functions = options
         if flags & STRICT:
             strict.check_rule(text, flags, functions)
+            self.flags |= MAY_INVERT if "~" in text else 0
         self.program: Program = (
             program_for(text, flags, functions, text) if functions else new_program(text, flags)
         )

@@ -15,6 +15,7 @@ from . import defaults, portability, slices
 from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, editor
 from .fetching import ALL, Fetched
 from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, UNKNOWN_TRANSFORM, Malformed, node_error
+from .rule_defaults import value_unless_missing
 from .transforms import transformed
 
 _EDIT_SURCHARGE = 8  # for each element
@@ -42,6 +43,9 @@ class ParameterExpansion(Fetched):
             return str((yield from self._length_with_subscript(self.subscript)))
         if node.prefix == "!" and (listing := self._listing()) is not None:
             return listing
+        if self.scope.flags & codes.STRICT and node.operator == ":-" and is_name(node.name):
+            value = yield from value_unless_missing(self.scope, node.name, self.subscript)
+            return str((yield TextOf(node.operands[0], quoting)) if value is None else value)
         yield from self.fetch()
         return (yield from self.operate(quoting))
 

@@ -12,7 +12,7 @@ from .nodes import Malformed, Word
 from .parser import Parser
 from .scanner import Scanner
 
-_PARSER_FLAGS = codes.POSIX | codes.EXTGLOB | codes.BASH_5_3
+_PARSER_FLAGS = codes.POSIX | codes.EXTGLOB | codes.BASH_5_3 | codes.STRICT
 
 _Key = tuple[str, Callable[[Parser], Word], bool, int]
 

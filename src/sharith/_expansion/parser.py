@@ -6,6 +6,7 @@ import re
 
 from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
+from .._engine.python.lexer import read_defaulted
 from .._errors import faults
 from .._runtime.tasks import Task, finish
 from .._texts import NAME
@@ -161,6 +162,8 @@ class Parser:
         text, char, limit = self.text, self.text[at], word.end
         if char == "\\":
             return self._escape(at, limit, mode)
+        if mode & SUBSCRIPTS and self.flags & codes.STRICT and (end := self._kept_end(at, limit)):
+            return text[at:end], end
         if char == "$":
             return (yield from self._dollar(word, at, mode))
         if char == "'" and mode & BARE:
@@ -186,6 +189,14 @@ class Parser:
                 return self._no_closing(at, limit, char, at), limit
             return self._unclosed(at, limit, char), limit
         return char, at + 1
+
+    def _kept_end(self, at: int, limit: int) -> int | None:
+        """In a rule's index, a default and a subscript wait until the machine gets to them."""
+        if self.text[at] == "[":
+            end = self._end(at, limit)
+            return end if end and self.text.find("$", at, end) >= 0 else None
+        default = read_defaulted(self.text, at)
+        return default[3] if default and default[3] <= limit else None
 
     def _escape(self, at: int, limit: int, mode: int) -> tuple[str | Node, int]:
         if at + 1 == limit:

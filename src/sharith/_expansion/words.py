@@ -10,13 +10,16 @@ from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
 from .._runtime.requests import ResultOf
 from .._runtime.tasks import Task, Wait
 from .._variables.scope import Scope
+from .nested_subscripts import QUOTED_BRACKETS
 from .nodes import (
+    DEFAULT_OPERATORS,
     Arithmetic,
     Brackets,
     Command,
     Malformed,
     Node,
     Parameter,
+    Quoted,
     Word,
     leaves,
     node_error,
@@ -27,11 +30,12 @@ from .parameters import ParameterExpansion
 class Trail:
     """What the expansion of one formula or template leaves behind."""
 
-    __slots__ = ("results", "subscripts", "word")
+    __slots__ = ("results", "subscripts", "word", "words")
 
     def __init__(self, word: Word) -> None:
         self.word = word
         self.results: dict[Node, str] = {}
+        self.words: dict[Word, str] = {}  # the results of those that have been expanded
         self.subscripts: set[str] = set()  # with the backslashes that they were given
 
     def parts(self) -> Iterator[Part]:
@@ -40,6 +44,40 @@ class Trail:
                 yield part, None, in_subscript
             else:
                 yield self.results[part], part.source, in_subscript
+
+    def _taken_word(self, node: Node) -> Word | None:
+        """That of `${u:-m[$k]}`, if it is what the expansion gave."""
+        if isinstance(node, Parameter) and node.operator in DEFAULT_OPERATORS:
+            return (
+                node.operands[0] if self.words.get(node.operands[0]) == self.results[node] else None
+            )
+        return None
+
+    def cover(self) -> str | None:
+        """See nested_subscripts.py. None if no subscript holds another."""
+        if not any("[" in text for text in self.subscripts):
+            return None
+        pieces = []
+        remaining: list[tuple[str | Node, bool, bool]] = [(self.word, False, False)]
+        while remaining:
+            part, in_subscript, in_quotes = remaining.pop()
+            if isinstance(part, Brackets):
+                inside = [(each, True, False) for each in reversed(part.parts)]
+                remaining += [("]", False, False), *inside, ("[", False, False)]
+            elif isinstance(part, Word):
+                in_quotes = in_quotes or (in_subscript and isinstance(part, Quoted))
+                remaining += [(each, in_subscript, in_quotes) for each in reversed(part.parts)]
+            elif isinstance(part, str):
+                text = part.translate(SUBSCRIPT_QUOTING) if in_subscript else part
+                pieces.append(text.translate(QUOTED_BRACKETS) if in_quotes else text)
+            elif word := self._taken_word(part):
+                remaining.append((word, in_subscript, in_quotes))
+            else:
+                text = self.results[part]
+                pieces.append(
+                    "\0" * len(text.translate(SUBSCRIPT_QUOTING) if in_subscript else text)
+                )
+        return "".join(pieces)
 
     def escape_count(self) -> int:
         has_escapes = any("\\" in text for text in self.subscripts)
@@ -83,7 +121,8 @@ class Expander:
             context.check_length(size, "the expanded text")
             texts.append(text)
         context.in_expansion = outer
-        return "".join(texts)
+        self.trail.words[word] = text = "".join(texts)
+        return text
 
     def parameter(self, node: Parameter) -> ParameterExpansion:
         return ParameterExpansion(self.scope, self.args, node)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._engine import codes
-from .._syntax.notes import Note
+from .._engine.notes import Note
 
 
 class Grouping:

@@ -9,14 +9,10 @@ from itertools import pairwise
 from typing import Any
 
 from .._engine import codes
+from .._engine.notes import Note, ungrouped
 from .._engine.python import compiler
-from .._syntax.notes import Note
+from .._syntax.calls import fix_for_call
 
-_DAY, _MONTH, _YEAR = r"(?:[0-2]?\d|3[01])", r"(?:0?[1-9]|1[0-2])", r"(?:19|20)\d\d"
-_is_date = re.compile(
-    rf"{_YEAR}([-/]){_MONTH}\1{_DAY}|{_DAY}([-/]){_DAY}\2{_YEAR}", re.ASCII
-).fullmatch
-_LONGEST_DATE = 10
 _last_addend = re.compile(r"\+\s*(\w+(?:\s*-\s*1)?)\s*\)\Z").search
 _first_digits = re.compile(r"(?<![\w#])[1-9]\d{0,2}\Z").search
 _thousands = re.compile(r"(?:,\d{3}){1,6}(?![\w#])").match
@@ -24,36 +20,9 @@ _PER_CENT_OR_MILLE = (100, 1000, 10_000)
 _DROPS_THE_FRACTION = "division drops the fraction"
 
 
-def ungrouped(note: Note) -> Note:
-    while note.kind == codes.NODE_GROUP and note.operands:
-        note = note.operands[0]
-    return note
-
-
 def is_truth(note: Note) -> bool:
     note = ungrouped(note)
     return note.precedence in compiler.COMPARISONS or note.token in ("&&", "||", "!")
-
-
-def _fix_for_call(name: str, function: Callable[..., Any], count: int) -> str | None:
-    """If a call with so many ints fails."""
-    if function is min or function is max:
-        return f"write {name}(a, b)" if count < 2 else None
-    if function is sum:
-        return "it takes a list, so add with +"
-    try:
-        signature = inspect.signature(function)
-    except (TypeError, ValueError):
-        return None
-    try:
-        signature.bind(*[0] * count)
-    except TypeError:
-        required = [each for each in signature.parameters.values() if each.default is each.empty]
-        if any(each.kind == each.KEYWORD_ONLY for each in required):
-            return "it needs a keyword, which no rule can give"
-        names = [each.name for each in required if each.kind < each.VAR_POSITIONAL]
-        return f"write {name}({', '.join(names)})"
-    return None
 
 
 class Miscalculations:
@@ -67,14 +36,11 @@ class Miscalculations:
         self._markups: dict[int, int] = {}  # the 100 of each `1 + rate / 100`, by its sign's place
         self._fixes: dict[tuple[str, int], str | None] = {}  # by a name and its argument count
         self._checks: dict[str, Callable[[Note], str | None]] = {
-            "/": self._of_division,
             "*": self._of_product,
             "*=": self._of_product,
             "+": self._of_sum,
             "-": self._of_sum,
             "%": self._of_remainder,
-            "||": self._of_choice,
-            "&&": self._of_choice,
         }
 
     def of_node(self, note: Note) -> str | None:
@@ -94,24 +60,6 @@ class Miscalculations:
         source = self._source(note)
         return stand_in if "..." in source else source
 
-    def _of_date(self, note: Note) -> str | None:
-        if note.end - note.start <= _LONGEST_DATE and _is_date(self._text, note.start, note.end):
-            action = "subtracts" if note.token == "-" else "divides"
-            digits = [each.zfill(2) for each in re.findall(r"\d+", self._source(note))]
-            example = "".join(digits) if len(digits[0]) == 4 else "YYYYMMDD"
-            return f"{note.token} {action}: write a date as one number, such as {example}"
-        return None
-
-    def _of_division(self, note: Note) -> str | None:
-        if date := self._of_date(note):
-            return date
-        a, b = map(self._literal, note.operands)
-        may_start_a_date = self._text.startswith("/", note.end)
-        if a and b and 0 < a < b and not may_start_a_date:
-            fix = f"multiply first, as in x * {a} / {b}"
-            return f"the result is 0, as {_DROPS_THE_FRACTION}: {fix}"
-        return None
-
     def _of_sum(self, note: Note) -> str | None:
         orders = [note.operands, note.operands[::-1]] if note.token == "+" else [note.operands]
         for one, other in orders:
@@ -120,7 +68,7 @@ class Miscalculations:
                 rate, whole = map(self._literal, share.operands)
                 if whole in _PER_CENT_OR_MILLE and (rate is None or rate > whole):
                     self._markups[note.at] = whole
-        return self._of_date(note) if note.token == "-" else None
+        return None
 
     def _counts_whole_units(self, dividend: Note, divisor: Note, factor: Note) -> bool:
         """As in `size / 8 * 8`, `t / 100 * 60 + t % 100`, `(n + 2) / 3 * 4` and `g / 50 * f`."""
@@ -172,34 +120,12 @@ class Miscalculations:
             return f"% is the remainder: for a percentage, write x * {self._whole(left, 'n')} / 100"
         return None
 
-    def _of_choice(self, note: Note) -> str | None:
-        left, right = note.operands
-        if note.token == "||" and right.token == "&&" and right.operands:
-            right = right.operands[0]
-        is_negated = right.kind == codes.NODE_UNARY and right.token == "-" and right.operands
-        number = self._literal(right.operands[0] if is_negated else right)
-        if number is None or (note.token == "&&" and number in (0, 1)):
-            return None
-        if left.token in ("&&", note.token) and left.operands:
-            left = left.operands[1]
-        left, shown = ungrouped(left), self._source(right)
-        cause = f"{shown} is a condition of its own"
-        if left.precedence in compiler.COMPARISONS and left.operands:
-            first, second = (self._whole(each, "x") for each in left.operands)
-            is_reversed = self._literal(left.operands[0]) is not None
-            other = (
-                f"{shown} {left.token} {second}" if is_reversed else f"{first} {left.token} {shown}"
-            )
-            joiner = {"==": "||", "!=": "&&"}.get(left.token, note.token)
-            return f"{cause}: write {first} {left.token} {second} {joiner} {other}"
-        if self._literal(left) and left is ungrouped(note.operands[0]) and number > 1:
-            return f"{cause}: compare with each, as in x == {left.token} || x == {shown}"
-        return None
-
     def _of_call(self, note: Note) -> str | None:
         function, count = self._functions.get(note.token), len(note.operands)
         if function and (note.token, count) not in self._fixes:
-            self._fixes[note.token, count] = _fix_for_call(note.token, function, count)
+            self._fixes[note.token, count] = fix_for_call(
+                note.token, inspect.unwrap(function), count
+            )
         if fix := self._fixes.get((note.token, count)):
             return f"{note.token} cannot take these arguments: {fix}"
         pairs = list(pairwise(note.operands))

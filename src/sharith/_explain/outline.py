@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 
 from .._engine import codes
 from .._engine.interface import Program
+from .._engine.notes import Note, stream_notes, ungrouped
 from .._errors.frames import Frame
 from .._runtime.options import FunctionTable
-from .._syntax.notes import Note, stream_notes
 from .._syntax.slips import find_slips
 from .grouping import Grouping
-from .miscalculations import is_truth, ungrouped
+from .miscalculations import is_truth
 from .surprises import Wording
 
 _TESTS_TRUTH = ("&&", "||", "?", "!")
@@ -39,6 +39,10 @@ class Outline:
         text = own_text or frame.text
         for fault, note in find_slips(self._notes(program, text), text):
             self._remark(self._wording.of_slip(fault.code, note))
+        misreadings = self._wording.misreadings
+        for _, at, note, advice in misreadings.found.values():
+            if at not in misreadings.unnoted:
+                self._remark(self._wording.placed(note, advice))
         self.grouping = str(self._grouping) if self._grouping else None
         self._grouping = None
 
@@ -53,23 +57,22 @@ class Outline:
 
     def _notes(self, program: Program, text: str) -> Iterator[Note]:
         grouping, wording = self._grouping, self._wording
-        inverted_truths: set[int] = set()
         note = None
         for note in stream_notes(program, text):
             if grouping:
                 grouping.add(note)
+            wording.misreadings.add(note)
             is_call, is_long = (
                 note.kind == codes.NODE_CALL,
                 note.end - note.at > Wording.SAFE_LENGTH,
             )
             if note.token in Wording.OPERATORS or is_call or is_long:
                 self._remark(wording.of_node(note))
-            if note.token == "~" and is_truth(note.operands[0]):
-                inverted_truths.add(note.at)
-            elif note.token == "|" and any(map(is_truth, note.operands)):
+            if note.token == "|" and any(map(is_truth, note.operands)):
                 self._remark_on_tests(note.operands)
-            elif note.token[-1] == "]":
-                self.subscripts.append((note.at + note.token.index("[") + 1, note.end - 1))
+            elif "[" in note.token:
+                opener, closer = note.token.index("["), note.token.rindex("]")
+                self.subscripts.append((note.at + opener + 1, note.at + closer))
             if note.token in _TESTS_TRUTH:
                 self.arms[note.at] = [(arm.start, arm.end) for arm in note.operands[1:]]
                 self._remark_on_tests(note.operands[:1] if note.token == "?" else note.operands)
@@ -79,7 +82,6 @@ class Outline:
                 if operand.kind != codes.NODE_GROUP:
                     for inner in operand.operands:
                         inner.operands = ()
-        if note and ungrouped(note).at in inverted_truths:
-            self._remark_on_tests([note])
-        elif note and grouping and ungrouped(note).token == "~":
+        is_new = note and ungrouped(note).at not in wording.misreadings.found
+        if note and is_new and grouping and ungrouped(note).token == "~":
             self.last_inversion = ungrouped(note).at

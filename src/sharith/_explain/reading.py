@@ -49,7 +49,7 @@ def notes_of(rule: Rule) -> tuple[str, ...]:
         shown, text, inner = _read(remaining.pop())
         work_left -= len(text) + EVALUATION_COST
         calls_end = len(text) if rule.functions else 0
-        program = compile_program(text, codes.TRACED, calls_end)
+        program = compile_program(text, codes.TRACED | rule.flags & codes.STRICT, calls_end)
         outline = Outline(Frame(shown), program, rule.functions, is_grouped=False, own_text=text)
         remarks.update(outline.remarks)
         subscripts = [shown[start:end] for start, end in outline.subscripts]

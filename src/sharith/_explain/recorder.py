@@ -6,6 +6,7 @@ import re
 
 from .._engine import codes
 from .._engine.interface import Instruction, Program
+from .._engine.notes import function_name
 from .._engine.python.lexer import OPERATORS
 from .._errors.display import shorten
 from .._errors.frames import Frame
@@ -14,7 +15,6 @@ from .._expansion.nodes import Parameter
 from .._expansion.words import Trail
 from .._int64 import wrap
 from .._runtime.options import FunctionTable
-from .._syntax.notes import function_name
 from . import surprises
 from .explanation import Step
 from .outline import Outline

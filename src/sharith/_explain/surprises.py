@@ -5,17 +5,19 @@ from __future__ import annotations
 import re
 
 from .._engine import codes
+from .._engine.notes import Note
 from .._engine.python import compiler
 from .._engine.python.arithmetic import MAY_OVERFLOW, overflows, remainder
 from .._engine.python.lexer import parse_number
 from .._errors.display import shorten
+from .._errors.faults import USE_NOT
 from .._errors.frames import Frame
 from .._errors.hints import rules
 from .._errors.hints.literals import numeral_at
 from .._errors.hints.scene import Scene
 from .._int64 import MIN
 from .._runtime.options import FunctionTable
-from .._syntax.notes import Note
+from .._syntax.misreadings import Misreadings
 from .miscalculations import Miscalculations
 
 WRAPS = "does not fit in 64 bits, and wraps around to"
@@ -37,7 +39,7 @@ def excerpt(text: str, start: int, end: int) -> str:
 class Wording:
     """Remarks on how one text is written. They hold for an arm that is skipped, too."""
 
-    OPERATORS = frozenset(["^", "**", "<<", ">>", "=", "/", "*", "*=", "+", "-", "%", "||", "&&"])
+    OPERATORS = frozenset(["^", "**", "<<", ">>", "=", "*", "*=", "+", "-", "%"])
     """Those that `of_node` has a remark for, besides calls and long literals."""
 
     SAFE_LENGTH = 12
@@ -48,6 +50,7 @@ class Wording:
         # Here expansions look like names: `$a ^ $b` is no power, whatever they give.
         self._own_text = own_text or frame.layout().own_text("x")
         self._miscalculations = Miscalculations(self._own_text, self._source, functions or {})
+        self.misreadings = Misreadings(self._own_text, self._text)
         self._is_about_bits = bool(_works_on_bits(self._own_text))
 
     def _source(self, note: Note) -> str:
@@ -126,13 +129,13 @@ class Wording:
         elif token == "=" and self._assigns_a_condition(note):
             advice = "= assigns all that follows it: == compares"
         else:
-            return self._placed(note, self._miscalculations.of_node(note))
-        return self._placed(note, advice)
+            return self.placed(note, self._miscalculations.of_node(note))
+        return self.placed(note, advice)
 
     def of_tested_inversion(self, note: Note) -> str | None:
-        return self._placed(note, "~ flips every bit, so it is true for 0 and 1: logical not is !")
+        return self.placed(note, USE_NOT)
 
-    def _placed(self, note: Note, advice: str | None) -> str | None:
+    def placed(self, note: Note, advice: str | None) -> str | None:
         return advice and f"{self._place(self._source(note))}, {advice}"
 
 

@@ -13,7 +13,9 @@ from .._engine.interface import Instruction
 from .._errors import faults
 from .._errors.classes import ArithError, ArithWarning
 from .._errors.frames import Frame
+from .._int64 import is_truth
 from .._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
+from .inversions import is_inverted
 from .options import Options
 from .reading import TextsRead, compiling_surcharge, parsing_surcharge
 from .tasks import refuse_to_wait
@@ -158,6 +160,16 @@ class Context:
         is_scalar = isinstance(value, _SCALARS) or type(value).__module__ in _MODULES_OF_SCALARS
         error._sharith_refused_value = label, value if is_scalar else None
         return error
+
+    def refuse_inverted_truth(self, label: str, name: str | None, value: object) -> None:
+        """For what the machine has asked for, as it is about to become a number."""
+        frame = self.frame
+        if not self.flags & codes.STRICT or self.in_expansion or not frame or not is_truth(value):
+            return
+        if is_inverted(frame.text, frame.at):
+            error = self.error(faults.INVERTED_TRUTH, label, name)
+            error.hint = f"{label} is a bool, and {faults.USE_NOT}"
+            raise error
 
     def failure(self, instruction: Instruction) -> ArithError:
         """For the instruction at which the machine has stopped for good."""

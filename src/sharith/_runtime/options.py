@@ -69,20 +69,24 @@ _with_only_flags = functools.cache(Options)  # making one takes a tenth of a cal
 
 
 def options_among(arguments: Mapping[str, Any]) -> Options:
-    """From a public function's arguments, by name. An option that is missing has its default."""
+    """From a public function's arguments, by name. An option that is missing has its default.
+
+    A `readonly` of None follows `strict`.
+    """
     dialect, overflow = arguments.get("dialect", "bash"), arguments.get("overflow", "wrap")
     if not isinstance(dialect, str) or dialect not in DIALECTS:
         raise ValueError(f"dialect must be 'bash', 'bash5.3' or 'posix', not {dialect!r}")
     if overflow not in ("wrap", "raise"):
         raise ValueError(f"overflow must be 'wrap' or 'raise', not {overflow!r}")
+    strict, readonly = arguments.get("strict"), arguments.get("readonly", False)
     flags = (
         DIALECTS[dialect]
         | (codes.CHECKED if overflow == "raise" else 0)
         | (codes.EXPANDED if arguments.get("expanded") else 0)
         | (codes.NOUNSET if arguments.get("nounset") else 0)
-        | (codes.READONLY if arguments.get("readonly") else 0)
+        | (codes.READONLY if readonly or (strict and readonly is None) else 0)
         | (codes.EXTGLOB if arguments.get("extglob") else 0)
-        | (codes.STRICT if arguments.get("strict") else 0)
+        | (codes.STRICT if strict else 0)
         | (codes.LITERAL_KEYS if arguments.get("literal_keys") else 0)
     )
     max_work, functions = arguments.get("max_work", DEFAULT_MAX_WORK), arguments.get("functions")

@@ -10,7 +10,7 @@ from .._errors.frames import SUBSCRIPT_QUOTING, Filling, Layout
 class Subscript:
     """The text between brackets. It means a key or an index, by the kind of its array."""
 
-    __slots__ = ("index", "own_text", "parameter", "ready", "text")
+    __slots__ = ("cover", "index", "own_text", "parameter", "ready", "text")
 
     def __init__(
         self,
@@ -18,11 +18,13 @@ class Subscript:
         ready: str | None = None,
         own_text: str | None = None,
         parameter: Any = None,
+        cover: str | None = None,
     ) -> None:
         self.text = text  # as messages show it
         self.ready = ready  # what it stands for, if it has been expanded already
         self.own_text = own_text  # as much of it as may make a call
         self.parameter = parameter  # the ${name[text]} that has it in parsed form
+        self.cover = cover  # of `ready`: see _expansion/nested_subscripts.py
         self.index: int | None = None  # kept from a read: `a[i++] += 1` counts once
 
     def label(self, array: str) -> str:
@@ -33,10 +35,11 @@ class Subscript:
         layout = Layout(Filling(filling.results, filling.sources, False).parts(skeleton))
         # A text that had only quotes to remove gets no backslashes.
         shown = layout.text.translate(SUBSCRIPT_QUOTING) if filling.results else layout.text
-        return Subscript(shown, layout.text, layout.own_text() if may_call else None)
+        cover = layout.own_text()
+        return Subscript(shown, layout.text, cover if may_call else None, cover=cover)
 
     @staticmethod
-    def unescaped(text: str, own_text: str | None) -> Subscript:
+    def unescaped(text: str, own_text: str | None, cover: str | None) -> Subscript:
         """For one to which expansion has given backslashes."""
         if "\\" not in text:
             return Subscript(text, text, own_text)
@@ -47,7 +50,8 @@ class Subscript:
             kept.append(at)
             at += 1
         own_text = "".join([own_text[at] for at in kept]) if own_text else None
-        return Subscript(text, "".join([text[at] for at in kept]), own_text)
+        cover = "".join([cover[at] for at in kept]) if cover else None
+        return Subscript(text, "".join([text[at] for at in kept]), own_text, cover=cover)
 
 
 class KeyOf:

@@ -6,10 +6,10 @@ from collections.abc import Container, Sequence
 
 from .. import tree
 from .._engine import codes
+from .._engine.notes import Note, read_notes
 from .._engine.programs import program_for
 from .._expansion import nodes
 from .._expansion.places import original_places
-from .notes import Note, read_notes
 
 
 def _chain_links(note: Note) -> list[Note]:
@@ -26,6 +26,8 @@ def _node(note: Note, built: dict[Note, tree.Node], span: tuple[int, int]) -> tr
         return tree.Number(note.number, token, span=span)
     if kind == codes.NODE_CALL:
         return tree.Call(token, tuple(map(built.pop, note.operands)), span=span)
+    if token.startswith("$"):  # a default
+        return tree.Expansion(token, span=span)
     if not note.operands:
         name, bracket, rest = token.partition("[")
         return tree.Variable(name, rest[:-1] if bracket else None, span=span)

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from .._engine import codes
+from .._engine.notes import Note
 from .._engine.python import compiler
 from .._errors import faults
 from .names import visible_names
-from .notes import Note
 
 _BITWISE = (compiler.BIT_AND, compiler.BIT_XOR, compiler.BIT_OR)
 ASSIGNING = (codes.NODE_ASSIGNMENT, codes.NODE_PREFIX_STEP, codes.NODE_POSTFIX_STEP)

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from .._engine import codes, compile_program
 from .._engine.cache import Cache
+from .._engine.notes import Note, read_notes
+from .._engine.python import lexer
 from .._errors import faults
 from .._errors.classes import ArithError
 from .._errors.frames import Frame
 from .._expansion import nodes
+from .._int64 import wrap
 from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
 from .._runtime.options import FunctionTable
 from .._texts import PLAIN_PARAMETER, is_name
 from .._variables.scope import Scope
+from .calls import fix_for_call
+from .misreadings import Misreadings
 from .names import Names, visible_names
-from .notes import read_notes
 from .slips import ASSIGNING, find_slips
 from .sources import checked_program
 
@@ -35,54 +40,127 @@ def _refusal(fault: faults.Fault, text: str, at: int, in_subscript: bool) -> Ari
     return error
 
 
-def _check_one(whole: str, start: int, text: str, flags: int) -> list[tuple[int, str]]:
-    """Checks the text that stands at `start` in `whole`, and gives its subscripts."""
-    calls_end = len(text) if flags & codes.CALLS else 0
-    program = compile_program(text, flags | codes.TRACED, calls_end)
-    if program.last[0] == codes.OP_FAIL:
-        if start:
-            return []  # it can only be a key
-        raise faults.syntax_error(program.last, text, flags)
-    notes = read_notes(program, text)
-    slips = list(find_slips(notes, text))
-    if flags & codes.READONLY:
-        slips += [(faults.ASSIGNMENT, note) for note in notes if note.kind in ASSIGNING]
-    if slips:
-        fault, note = min(slips, key=lambda slip: slip[1].at)
-        error = _refusal(fault, whole, start + note.at, start > 0)
+class _Call(NamedTuple):
+    name: str
+    argument_count: int
+    at: int
+    in_subscript: bool
+
+
+def default_at(text: str, start: int, flags: int) -> int:
+    """That of the `${name:-1}` which starts there."""
+    token = lexer.read_defaulted(text, start)
+    assert token
+    literal = text[start : token[3] - 1].rpartition(":-")[2]
+    number = lexer.parse_number(literal.lstrip("+-"), flags)[1]
+    return wrap(-number) if literal[0] == "-" else number
+
+
+class _Vetting:
+    """Checks a rule and all its subscripts."""
+
+    def __init__(self, whole: str, flags: int) -> None:
+        self._whole, self._flags = whole, flags
+        self.calls: list[_Call] = []
+        # Each outermost subscript: its start, its text, and the only names that it expands.
+        self.outermost: list[tuple[int, str, list[str]]] = []
+        faults.check_length(len(whole), "the expression")
+        if not whole.strip(" \t\n"):
+            raise faults.EMPTY_RULE.error()
+        remaining = self._check_text(0, whole)
+        for start, subscript in sorted(remaining):
+            expanded = [bare or braced for bare, braced in re.findall(_PLAIN_EXPANSION, subscript)]
+            self.outermost.append((start, subscript, expanded))
+        work_left = DEFAULT_MAX_WORK  # each level of nested subscripts reads the inner ones again
+        while remaining:
+            start, subscript = remaining.pop()
+            work_left -= len(subscript) + EVALUATION_COST
+            if work_left < 0:
+                raise faults.TOO_DEEP.about("subscripts are").error()
+            remaining += self._check_subscript(start, subscript)
+
+    def _check_subscript(self, start: int, text: str) -> list[tuple[int, str]]:
+        """Its expansions become names, as which they are checked."""
+        pieces, done, inner = [], 0, []
+        while (at := text.find("${", done)) >= 0:
+            if token := lexer.read_defaulted(text, at):
+                inner += self._check_default(start + at, text[at : token[3]])
+                pieces.append(text[done:at] + " x".ljust(token[3] - at))
+                done = token[3]
+            elif braced := re.compile(PLAIN_PARAMETER).match(text, at):
+                pieces.append(text[done : braced.end()])
+                done = braced.end()
+            else:
+                break
+        plain = "".join(pieces) + text[done:]
+        plain = re.sub(_PLAIN_EXPANSION, lambda match: "x" * len(match[0]), plain)
+        if opaque := _opaque(plain):
+            raise _refusal(faults.OPAQUE_SUBSCRIPT, self._whole, start + opaque.start(), True)
+        return inner + self._check_text(start, plain)
+
+    def _check_default(self, start: int, text: str) -> list[tuple[int, str]]:
+        """Its literal is checked as any other is. It gives the subscript, if there is one."""
+        reference, _, literal = text[len("${") : -len("}")].rpartition(":-")
+        at = start + len(text) - len("}") - len(literal)
+        program = compile_program(literal, self._flags | codes.TRACED, 0)
+        if program.last[0] == codes.OP_FAIL:
+            raise faults.fault_of(program.last, self._flags).error_at(self._whole, at)
+        for fault, note in find_slips(read_notes(program, literal), literal):
+            raise _refusal(fault, self._whole, at + note.at, False)
+        return _subscript_of(start + len("${"), reference)
+
+    def _check_text(self, start: int, text: str) -> list[tuple[int, str]]:
+        """Checks the text that stands at `start`, and gives its subscripts."""
+        flags = self._flags
+        program = compile_program(
+            text, flags | codes.TRACED, len(text) if flags & codes.CALLS else 0
+        )
+        if program.last[0] == codes.OP_FAIL:
+            if start:
+                return []  # it can only be a key
+            raise faults.syntax_error(program.last, text, flags)
+        notes = read_notes(program, text)
+        self._refuse_slips(start, text, notes)
+        subscripts = []
+        for note in notes:
+            if note.kind == codes.NODE_CALL:
+                self.calls.append(_Call(note.token, len(note.operands), start + note.at, start > 0))
+            elif note.token.startswith("${"):
+                subscripts += self._check_default(start + note.at, note.token)
+            else:
+                subscripts += _subscript_of(start + note.at, note.token)
+        return subscripts
+
+    def _refuse_slips(self, start: int, text: str, notes: list[Note]) -> None:
+        misreadings = Misreadings(text, self._whole[start : start + len(text)])
+        errors: list[tuple[faults.Fault, int, Note, str | None]] = []
+        for note in notes:
+            misreadings.add(note)
+            if self._flags & codes.READONLY and note.kind in ASSIGNING:
+                errors.append((faults.ASSIGNMENT, note.at, note, None))
+        for fault, at, note, remark in misreadings.found.values():
+            if fault:
+                errors.append((fault, at, note, remark))
+        # The zeros of a date are no slip of their own. Any other slip explains an assignment too.
+        if not any(fault is faults.DATE for fault, *_ in errors):
+            errors = [
+                (fault, note.at, note, None) for fault, note in find_slips(notes, text)
+            ] or errors
+        if not errors:
+            return
+        fault, at, note, advice = min(errors, key=lambda each: each[1])
+        error = _refusal(fault, self._whole, start + at, start > 0)
+        if advice:
+            error.hint = advice
         if fault is faults.ASSIGNMENT:
-            error._sharith_flags = flags
+            error._sharith_flags = self._flags
             error.name = note.operands[0].token.partition("[")[0]
         raise error
-    subscripts = []
-    for note in notes:
-        name, bracket, rest = note.token.partition("[")
-        if bracket:
-            subscripts.append((start + note.at + len(name) + 1, rest[:-1]))
-    return subscripts
 
 
-def _vet(whole: str, flags: int) -> list[tuple[int, str, list[str]]]:
-    """Gives each outermost subscript: its start, its text, and the only names that it expands."""
-    faults.check_length(len(whole), "the expression")
-    if not whole.strip(" \t\n"):
-        raise faults.EMPTY_RULE.error()
-    remaining = [(*each, True) for each in _check_one(whole, 0, whole, flags)]
-    outermost = []
-    work_left = DEFAULT_MAX_WORK  # each level of nested subscripts reads the inner ones again
-    while remaining:
-        start, subscript, is_outermost = remaining.pop()
-        plain = re.sub(_PLAIN_EXPANSION, lambda match: "x" * len(match[0]), subscript)
-        if opaque := _opaque(plain):
-            raise _refusal(faults.OPAQUE_SUBSCRIPT, whole, start + opaque.start(), True)
-        if is_outermost:
-            expanded = [bare or braced for bare, braced in re.findall(_PLAIN_EXPANSION, subscript)]
-            outermost.append((start, subscript, expanded))
-        work_left -= len(plain) + EVALUATION_COST
-        if work_left < 0:
-            raise faults.TOO_DEEP.about("subscripts are").error()
-        remaining += [(*each, False) for each in _check_one(whole, start, plain, flags)]
-    return sorted(outermost)
+def _subscript_of(start: int, reference: str) -> list[tuple[int, str]]:
+    name, bracket, rest = reference.partition("[")
+    return [(start + len(name) + 1, rest[:-1])] if bracket else []
 
 
 def _names_in_index(subscript: str, functions: Container[str]) -> Names:
@@ -107,7 +185,7 @@ def names_of_rule(whole: str, flags: int, functions: Container[str]) -> Names:
     reads: set[str] = set()
     writes: set[str] = set()
     outside, done = [], 0
-    for start, subscript, expanded in _vet(whole, flags):
+    for start, subscript, expanded in _Vetting(whole, flags).outermost:
         inner_reads, inner_writes = _names_in_index(subscript, functions)
         reads.update(inner_reads, expanded)
         writes.update(inner_writes)
@@ -117,20 +195,26 @@ def names_of_rule(whole: str, flags: int, functions: Container[str]) -> Names:
     return outer_reads | reads, outer_writes | writes
 
 
-def _check_slips(key: tuple[str, int]) -> None:
-    _vet(*key)
-
-
-_checked: Cache[tuple[str, int], None] = Cache(_check_slips, lambda key, _: 4 * len(key[0]))
+_calls: Cache[tuple[str, int], list[_Call]] = Cache(
+    lambda key: _Vetting(*key).calls, lambda key, calls: 4 * len(key[0]) + 200 * len(calls)
+)
 
 
 def check_text(text: str, flags: int) -> None:
-    """All but whether the functions that it calls exist."""
-    _checked[text, flags]
+    """All that does not depend on the functions."""
+    _calls[text, flags]
+
+
+def check_calls(text: str, flags: int, functions: dict[str, Callable[..., Any]]) -> None:
+    for name, count, at, in_subscript in _calls[text, flags]:
+        if name in functions and (fix := fix_for_call(name, functions[name], count)):
+            error = _refusal(faults.BAD_CALL.about(name), text, at, in_subscript)
+            error.hint = fix
+            raise error
 
 
 def check_rule(text: str, flags: int, functions: FunctionTable) -> None:
-    check_text(text, flags)
+    check_calls(text, flags, functions or {})
     if functions:
         checked_program(text, flags, functions)
 
@@ -143,17 +227,13 @@ def _follows_an_expansion(frame: Frame | None) -> bool:
 
 def check_expansions(subscript: nodes.Word, scope: Scope) -> None:
     """For a subscript that is about to be expanded."""
-    text = subscript.source
-    # A `$` that quotes have hidden once may now join a name, as in a[b[c[x\$n]]].
-    if "$" in text and _follows_an_expansion(scope.context.frame):
-        raise _refusal(faults.OPAQUE_SUBSCRIPT, text, text.index("$"), True)
     for part, _ in nodes.leaves(subscript):
         if isinstance(part, nodes.Parameter) and not part.key and is_name(part.name):
             scope.refuse_whole_array(part.name)  # of which `$a` would give element 0
 
 
 def check_nested_index(frame: Frame, scope: Scope) -> None:
-    """In `a[b[i-$n]]`, a negative n makes `i--`, which would assign before it fails."""
+    """In `a["b["i-$n"]"]`, a negative n makes `i--`, which would assign before it fails."""
     if "--" in frame.text and _follows_an_expansion(frame):
         with _in_subscript():
             checked_program(frame.text, scope.flags, scope.context.functions)
@@ -164,6 +244,10 @@ def _in_subscript() -> Iterator[None]:
     try:
         yield
     except ArithError as error:
+        if error.token.startswith("$"):  # which quotes had hidden, as in a[x\$n]
+            raise _refusal(
+                faults.OPAQUE_SUBSCRIPT, error.expression, error.position, True
+            ) from None
         error.in_subscript = True
         raise
 

@@ -6,6 +6,7 @@ csrc/evaluator/scope.c has the common cases, and makes the same calls to the sto
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
@@ -23,7 +24,7 @@ from .._limits import (
 from .._runtime.context import Context
 from .._runtime.requests import KeyOf, NumberOf, Subscript
 from .._runtime.tasks import Task
-from .._texts import is_name
+from .._texts import NEGATIVE_LITERAL, is_name
 from .mappings import MappingStore
 from .store import Store
 
@@ -86,6 +87,7 @@ class Scope:
             if isinstance(value, tuple) or getattr(value, "shape", None):
                 message += ": pass an array as a list"
             raise self.context.wrong_type(name, message, value) from None
+        self.context.refuse_inverted_truth(name, name, value)
         return self.fitted(name, number, name)
 
     def fitted(self, subject: str, number: int, name: str | None = None) -> int:
@@ -236,11 +238,19 @@ class Scope:
             return key or None
         index: int = yield KeyOf(name, subscript, False)
         if index < 0:
+            self.check_negative_index(name, subscript.text, index)
             if self.store.array_kind(name):
                 index += self.last_index(name) + 1
             elif writing and self.exists(name):
                 index += 1
         return None if index < 0 else index
+
+    def check_negative_index(self, name: str, subscript: str, index: int) -> None:
+        """In a rule's data, -1 is likelier to mean a missing value than the last element."""
+        if self.flags & codes.STRICT and not re.fullmatch(NEGATIVE_LITERAL, subscript):
+            raise self.context.error(
+                faults.NEGATIVE_INDEX.about(index), f"{name}[{subscript}]", name
+            )
 
     def means_no_element(self, name: str, subscript: Subscript) -> bool:
         if subscript.text in ("@", "*"):

@@ -241,6 +241,15 @@ class Compiler:
         self.position += 1
         return self.push(ASSIGNMENT, reference) if assigned else EXPECT_OPERATOR
 
+    def defaulted(self, token: lexer.Token) -> int:
+        """Whoever serves the machine reads the default from the text."""
+        _, _, start, end, name_end = token
+        name = lexer.NAME, 0, start + len("${"), self.text.rindex(":", start, end), name_end
+        self.emit(codes.OP_LOAD, self.reference_to(name), name[START], 1)
+        self.note(codes.NODE_VARIABLE, self.position, self.position)
+        self.position += 1
+        return EXPECT_OPERATOR
+
     def finish_call(self, call: int, argument_count: int) -> int:
         """Consumes the `)` of a call whose arguments have been compiled."""
         _, _, start, _, name_end = self.tokens[call]
@@ -274,6 +283,8 @@ class Compiler:
             return self.fail(token[OP], token[END])
         if kind == lexer.CALL:
             return self.call()
+        if kind == lexer.DEFAULTED:
+            return self.defaulted(token)
         if kind == lexer.HOLE:
             self.emit(codes.OP_HOLE, token[VALUE], token[START])
             self.position += 1

@@ -26,6 +26,7 @@ OPEN = 12
 CLOSE = 13
 QUESTION = 14
 COLON = 15
+DEFAULTED = 16  # `${name[subscript]:-1}` in a strict rule, and `value` is where the name ends
 
 _UPDATABLE = {
     "*": codes.OP_MULTIPLY,
@@ -146,6 +147,16 @@ def _read_element(text: str, start: int, name_end: int, flags: int) -> Token:
     return NAME, 0, start, end, name_end
 
 
+def read_defaulted(text: str, start: int) -> Token | None:
+    """If `${name:-1}` or `${name[subscript]:-1}` starts there."""
+    name = re.compile(r"\$\{[A-Za-z_]\w*", re.ASCII).match(text, start)
+    if not name:
+        return None
+    end = _subscript_end(text, name.end()) if text.startswith("[", name.end()) else name.end()
+    default = end and re.compile(r":-[-+]?[0-9][\w@#]*\}", re.ASCII).match(text, end)
+    return (DEFAULTED, 0, start, default.end(), name.end()) if default else None
+
+
 def _read_doubled_sign(text: str, start: int, previous: int) -> Token:
     """++ and -- are two signs unless a name is beside them: 1++2, --5, x+++y."""
     op = _UPDATABLE[text[start]]
@@ -177,6 +188,10 @@ def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> 
     is_base_ten = word == "10#" and not flags & codes.POSIX
     if hole := _read_hole(text, start, start + 3 if is_base_ten else start, flags):
         return hole
+    if word == "$" and flags & codes.STRICT and (token := read_defaulted(text, start)):
+        if flags & codes.POSIX and text[token[4]] == "[":
+            return FAULT, codes.FAULT_POSIX_ARRAY, start, len(text), 0
+        return token
     if "0" <= word[0] <= "9":
         fault, value = parse_number(word, flags)
         return FAULT if fault else NUMBER, fault, start, start + len(word), value

@@ -8,7 +8,7 @@ from ..._engine import codes
 from ..._texts import NAME
 from .bad_values import READ_WITH_EDITING, foreign_character, has_editing_key
 from .comparisons import text_comparison
-from .scene import REFERENCE, Failure, Scene, is_valid, with_fix
+from .scene import NEARBY, REFERENCE, Failure, Scene, is_valid, with_fix
 
 _TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _LOOK_ALIKES = {
@@ -59,7 +59,7 @@ def _arguments(scene: Scene, start: int) -> tuple[list[str], int]:
     return [], start
 
 
-def _without_function(name: str, arguments: list[str]) -> str | None:
+def _without_function(name: str, arguments: list[str], flags: int) -> str | None:
     match name.lower(), arguments:
         case "min", [first, second]:
             return f"{first} < {second} ? {first} : {second}"
@@ -67,7 +67,7 @@ def _without_function(name: str, arguments: list[str]) -> str | None:
             return f"{first} > {second} ? {first} : {second}"
         case "abs", [only]:
             return f"{only} < 0 ? 0 - {only} : {only}"
-        case "pow", [first, second]:
+        case "pow", [first, second] if not flags & codes.POSIX:
             return f"{first} ** {second}"
         case "int" | "trunc", [only]:
             return only
@@ -89,7 +89,7 @@ def on_call(scene: Scene, at: int, error: Failure) -> str | None:
         return f"there is no function {name}: the functions are {listed}{more}"
     arguments, end = _arguments(scene, at + rest.end() - 1)
     option = "" if error.in_command else ", or allow it with the option functions="
-    if fix := _without_function(name.rpartition(".")[2], arguments):
+    if fix := _without_function(name.rpartition(".")[2], arguments, error.flags):
         fix = scene.grouped(fix, start, end)
         return with_fix("bash has no functions", f"write {fix}{option}")
     return f"bash has no functions: spell {name} out with operators such as ?:{option}"
@@ -160,6 +160,8 @@ def _on_unexpanded(scene: Scene, error: Failure) -> str | None:
     cause = f"nothing is expanded {where}"
     if name := re.match(rf"\$({NAME})|\$\{{({REFERENCE})\}}", after, re.ASCII):
         return f"{cause}: write {name[1] or name[2]} without the $"
+    if after.startswith("${") and flags & codes.STRICT:
+        return "a rule's only expansion is a default that is an integer, as in ${qty:-1}"
     if after.startswith("`") and flags & codes.STRICT:
         return "backticks quote no name: rename a variable or column to letters, digits and _"
     if after.startswith("$(("):
@@ -178,6 +180,16 @@ def _on_attribute(scene: Scene) -> str | None:
     if field[2]:
         return f"{cause}, and arrays do not nest: pass the value as a variable of its own"
     return f"{cause}: for a field of a dict, or an associative array, write {owner[0]}[{field[1]}]"
+
+
+def on_split_arguments(words: tuple[str, ...], failed: int) -> str | None:
+    """For `let tries += 1`. `words` start with any that came just before the failure."""
+    first = 0 if re.match(r"\s*[-+*/%&^|<>=!?:,)]", words[failed]) else failed
+    for last in range(len(words), max(first + 1, failed), -1):
+        text = " ".join(map(str, words[first:last]))
+        if len(text) <= NEARBY and "'" not in text and is_valid(text):
+            return f"each argument of let is an expression, so blanks need quotes: write '{text}'"
+    return None
 
 
 def on_syntax(scene: Scene, error: Failure) -> str | None:

@@ -12,7 +12,7 @@ from ..._int64 import is_decimal, parse_decimal
 from ..._texts import NAME
 from ..display import shorten
 from ..frames import Frame
-from . import bad_values, foreign, rules, suspects
+from . import bad_values, foreign, portable, rules, suspects
 from .comparisons import text_comparison
 from .literals import on_literal
 from .operands import operation_at
@@ -74,6 +74,11 @@ _FOR_RULE_AUTHORS = {
 _CONSTANTS = {"true": "1", "false": "0"}
 
 
+def on_constant(name: str) -> str | None:
+    number = _CONSTANTS.get(name.lower())
+    return number and f"{name} is a name like any other here: write {number}"
+
+
 def _on_zero_divisor(scene: Scene, error: Failure) -> str:
     if advice := foreign.on_call(scene, scene.reference_end(), error):
         return advice
@@ -91,7 +96,7 @@ def _on_zero_divisor(scene: Scene, error: Failure) -> str:
     cause = f"the divisor {divisor} is 0"
     if re.fullmatch(REFERENCE, divisor, re.ASCII) and not error.flags & codes.STRICT:
         cause += ", empty, unset or a word"
-        if advice := bad_values.unsupplied(divisor):
+        if advice := bad_values.unsupplied(divisor) or on_constant(divisor):
             return f"{cause}. If it is unset, {advice}"
     if re.search(r"\+\+|--|[^=!<>]=[^=]", divisor):
         return cause  # a guard would assign twice
@@ -105,13 +110,19 @@ def _on_unbound(scene: Scene, error: Failure) -> str:
     if advice := bad_values.unsupplied(name):
         return advice
     advice = f"{name} is not set: check its spelling, or set it first"
+    if error.in_command and name.isidentifier():
+        advice = f"{name} is not set: export it, pass -v {name}=VALUE, or write ${{{name}:-0}}"
+        element = scene.written(scene.at, scene.reference_end())
+        if element.startswith(f"{name}["):
+            remedies = f"pass -v '{name}[0]=VALUE' and so on, or write ${{{element}:-0}}"
+            advice = f"{name} is not set, and bash exports no array: {remedies}"
+    if error.in_command and scene.text == "help":
+        return f"for the usage, run sharith --help. As a name, {advice}"
     if scene.text[scene.at : scene.reference_end()] != name:
         return advice
     # A word of another language is read as a name before the syntax is found to be bad.
     if other := foreign.on_call(scene, scene.reference_end(), error) or foreign.on_word(scene):
         return other
-    if name.lower() in _CONSTANTS:
-        return f"{name} is a name like any other here: write {_CONSTANTS[name.lower()]}"
     if re.search(r"[=!]=\s*\Z", scene.before(scene.at)):
         return f"{advice}. If {name} is text, {foreign.on_text(scene, error.flags)}"
     return advice
@@ -202,10 +213,13 @@ def _on_place(scene: Scene, error: Failure) -> str | None:
         advice = rules.on_assignment(scene, error)
     elif code == "unset-element":
         advice = rules.on_unset_element(scene, error)
+    elif code == "bad-subscript" and error.flags & codes.STRICT and error.name:
+        advice = "a key may not be empty. Only a literal such as -1 counts back, within the array"
     elif code == "whole-array":
         advice = f"{error.name} is a list or a dict: name one element, in brackets after it"
     elif code == "not-posix":
-        advice = foreign.on_syntax(scene, error) or 'the default dialect, "bash", has more'
+        advice = portable.on_extension(scene) or foreign.on_syntax(scene, error)
+        advice = advice or 'the default dialect, "bash", has more'
     if error.flags & codes.STRICT:
         advice = advice or _FOR_RULE_AUTHORS.get(code)
     return advice or _BY_CODE.get(code)
@@ -241,7 +255,12 @@ def _hint(error: Failure) -> str | None:
         return None
     scenes = scenes_of(error)
     scene, values = scenes[-1], suspects.values_on_the_way(scenes)
-    if error.code in rules.ON_SLIPS:
+    if error.let and (advice := foreign.on_split_arguments(*error.let)):
+        return advice
+    if error.code == "unbound-variable" and (advice := on_constant(error.name or "")):
+        return f"{values[-1]}, and {advice}" if values else advice
+    is_spelling = error.code == "not-posix" and not scene.piece_here() and not scene.variable
+    if error.code in rules.ON_SLIPS or is_spelling:
         return _on_place(scene, error)
     if error.code == "recursion" and values:
         return _on_recursion(values[0], error)
@@ -271,4 +290,6 @@ def _hint(error: Failure) -> str | None:
 
 def hint_for(error: Failure) -> str | None:
     hint = _hint(error)
+    if hint and error.flags & codes.POSIX:
+        hint = portable.portable(hint)
     return _BY_CODE.get(error.code or "") if hint and len(hint) > LONGEST_HINT else hint

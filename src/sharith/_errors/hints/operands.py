@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..._engine.codes import STRICT
 from ..._engine.python import compiler, lexer
 from .scene import is_valid
 
 _LONGEST_TEXT = 5000  # a longer one gets its hint without the fix
-_OPERAND_ENDS = (lexer.NUMBER, lexer.NAME, lexer.POSTFIX_STEP, lexer.CLOSE)
+_OPERAND_ENDS = (lexer.NUMBER, lexer.NAME, lexer.DEFAULTED, lexer.POSTFIX_STEP, lexer.CLOSE)
 _PRECEDENCE = {
     lexer.ASSIGN: compiler.ASSIGNMENT,
     lexer.UPDATE: compiler.ASSIGNMENT,
@@ -34,7 +35,7 @@ class Operation(NamedTuple):
 
 def _innermost_span(text: str, at: int) -> tuple[int, int]:
     """Of the subscript that holds the place, or else of the whole text."""
-    for kind, _, _, end, name_end in lexer.tokenize(text, 0):
+    for kind, _, _, end, name_end in lexer.tokenize(text, STRICT):
         if kind == lexer.NAME and name_end < at < end:
             return name_end + 1, end - 1
     return 0, len(text)
@@ -44,7 +45,7 @@ def _operators_around(text: str, first: int, at: int) -> list[Operator]:
     """Those in the innermost parentheses around the place, which are the first and the last."""
     levels = [[Operator(first, first, compiler.BRACKET)]]
     previous = lexer.END
-    for kind, op, start, end, _ in lexer.tokenize(text, 0, len(text), first):
+    for kind, op, start, end, _ in lexer.tokenize(text, STRICT, len(text), first):
         if kind in (lexer.OPEN, lexer.CALL):
             levels.append([Operator(start, end, compiler.BRACKET)])
         elif kind == lexer.CLOSE:
@@ -64,7 +65,7 @@ def operation_at(text: str, at: int, loosest: int | None = None) -> Operation | 
     if len(text) > _LONGEST_TEXT:
         return None
     first, last = _innermost_span(text, at)
-    if not is_valid(text[first:last], allows_calls=True):
+    if not is_valid(text[first:last], allows_calls=True, flags=STRICT):
         return None
     operators = _operators_around(text[:last], first, at)
     found = [each for each in operators[1:-1] if each.start <= at < each.end]

@@ -81,6 +81,8 @@ def on_assignment(scene: Scene, error: Failure) -> str:
     """The place is that of the operator before the text runs, and of the name while it does."""
     name = shorten(error.name or "the variable", 30)
     why = "under readonly=True" if error.flags & codes.READONLY else "here"
+    if error.flags & codes.STRICT and error.flags & codes.READONLY:
+        why = "in a strict rule, unless readonly=False"
     cause = f"{name} cannot be assigned {why}"
     equals = re.compile(r"\s*=(?!=)").match(scene.text, scene.reference_end())
     if not equals:
@@ -96,7 +98,7 @@ def on_assignment(scene: Scene, error: Failure) -> str:
 def on_unset_element(scene: Scene, error: Failure) -> str:
     element = scene.written(scene.at, scene.reference_end())
     name, _, rest = element.partition("[")
-    remedy = f"add it to {error.name}"
+    remedy = f"add it to {error.name}, or give a default, as in ${{{element}:-0}}"
     if not rest.startswith(("$", '"', "'")):  # a rule cannot compare a key, which is text
         remedy += ", or test the subscript first, with ? :"
     advice = f"{element or error.name} is not set: {remedy}"

@@ -29,6 +29,7 @@ class Failure(NamedTuple):
     function_names: tuple[str, ...]
     in_command: bool  # whose users have flags, and none of Python's keywords or types
     refused_value: tuple[str, object] | None
+    let: tuple[tuple[str, ...], int] | None
 
 
 def with_fix(cause: str, fix: str) -> str:
@@ -37,8 +38,8 @@ def with_fix(cause: str, fix: str) -> str:
     return hint if len(hint) <= LONGEST_HINT else shorten(cause, 300)
 
 
-def is_valid(text: str, allows_calls: bool = False) -> bool:
-    program = compile_program(text, 0, len(text) if allows_calls else 0)
+def is_valid(text: str, allows_calls: bool = False, flags: int = 0) -> bool:
+    program = compile_program(text, flags, len(text) if allows_calls else 0)
     return program.last[0] != codes.OP_FAIL
 
 

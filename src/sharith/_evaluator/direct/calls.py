@@ -20,6 +20,9 @@ from ..host import Host
 MOST_WORK = 4000
 """So little work has no surcharge for reading, and cannot come with enough to pass the grace."""
 
+MAY_INVERT = 1 << 20
+"""Beside the flags of the options: it is a strict rule with a ~, which no bool may meet."""
+
 NOTHING_DECLARED: dict[str, str] = {}
 _DICTS = (dict, OrderedDict, defaultdict)  # whose `get` runs none of the caller's code
 _ARRAYS = (list, dict, IndexedArray)
@@ -47,7 +50,7 @@ def add_plain_numbers(
         elif type(value) is str:
             if (value := parse_decimal(value)) is not None:
                 known[which] = value
-        elif type(value) is bool:
+        elif type(value) is bool and not flags & MAY_INVERT:
             known[which] = int(value)
         elif value is None and not flags & NOUNSET:
             known[which] = 0

@@ -133,6 +133,8 @@ def _key(call: Call, array: Any, subscript: str, results: Results) -> int | str:
         return str(joined(subscript, results)) if results else subscript
     flags = call.flags | HOLES if results else call.flags
     index = texts[subscript, flags].number(call, results, SUBSCRIPT_SURCHARGE)
+    if index < 0 and call.flags & STRICT and texts[subscript, flags].constant is None:
+        raise Unusual
     return index if index >= 0 else from_end(array, index)
 
 

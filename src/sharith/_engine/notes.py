@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from .._anchors import Link, hold
-from .._engine import codes
-from .._engine.interface import Program
-from .._engine.python.compiler import BINARY_PRECEDENCE
-from .._engine.python.lexer import OPERATORS
+from . import codes
+from .interface import Program
+from .python.compiler import BINARY_PRECEDENCE
+from .python.lexer import OPERATORS
 
 _OPERAND_COUNTS = {
     codes.NODE_PREFIX_STEP: 1,
@@ -42,6 +42,12 @@ class Note(Link):
         self.end: int = operands[-1].end if operands and operands[-1].end > end else end
         if operands:
             hold(self, operands)
+
+
+def ungrouped(note: Note) -> Note:
+    while note.kind == codes.NODE_GROUP and note.operands:
+        note = note.operands[0]
+    return note
 
 
 def function_name(text: str, start: int) -> str:
