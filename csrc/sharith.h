@@ -20,7 +20,8 @@ enum sh_flag {
     SH_STRICT = 256, /* which also lets `${name:-1}` be an operand */
     SH_BASH_5_3 = 512,
     SH_CALLS = 1024, /* the caller has given functions */
-    SH_LITERAL_KEYS = 2048
+    SH_LITERAL_KEYS = 2048,
+    SH_IN_TEMPLATE = 4096 /* whose hints advise no command */
 };
 
 enum sh_constant {

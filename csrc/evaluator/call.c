@@ -136,13 +136,16 @@ bool assign_on_host(module_state *state, host *h, PyObject *name, PyObject *obje
     return done;
 }
 
-/* `h` may be NULL. */
+/* `h` may be NULL, and so is `kind` for a here-document. For any other, it may give None. */
 PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject *variables,
                    host *h, const options *given) {
     PyObject *held = variables == Py_None ? PyDict_New() : Py_NewRef(variables), *filled = NULL;
     call c;
     if (held && start_call(&c, state, held, h, given)) {
-        if (open_variables(&c)) filled = fill_template(&c, text, kind);
+        c.flags = (c.flags & ~SH_STRICT) | SH_IN_TEMPLATE;
+        if (open_variables(&c)) {
+            filled = kind ? fill_envsubst(&c, text, kind) : fill_document(&c, text);
+        }
         end_call(&c);
     }
     Py_XDECREF(held);
@@ -150,6 +153,13 @@ PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject
 }
 
 PyObject *fill_text(PyObject *module, PyObject *args) {
+    PyObject *text, *variables;
+    options given;
+    if (!PyArg_ParseTuple(args, "UOO&", &text, &variables, read_options, &given)) return NULL;
+    return fill_str(PyModule_GetState(module), text, NULL, variables, NULL, &given);
+}
+
+PyObject *fill_plainly(PyObject *module, PyObject *args) {
     PyObject *text, *kind, *variables;
     options given;
     if (!PyArg_ParseTuple(args, "UOOO&", &text, &kind, &variables, read_options, &given)) {
@@ -163,8 +173,8 @@ PyObject *fill_in_host(PyObject *module, PyObject *args) {
     PyObject *text;
     host *h;
     if (!PyArg_ParseTuple(args, "O!U", TYPE(state, HOST), &h, &text)) return NULL;
-    options given = {h->flags & ~SH_STRICT, h->max_work, unless_none(h->functions), NULL};
-    return fill_str(state, text, state->objects[HERE_DOCUMENT], h->variables, h, &given);
+    options given = {h->flags, h->max_work, unless_none(h->functions), NULL};
+    return fill_str(state, text, NULL, h->variables, h, &given);
 }
 
 /* prepare_word(text, flags): the program of one expansion, or None if only Python knows it. */

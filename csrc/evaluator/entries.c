@@ -99,12 +99,16 @@ static PyObject *call_template(PyObject *self, PyObject *const *args, size_t siz
                !has_keyword(names, STRING(state, strict)) &&
                !has_keyword(names, STRING(state, literal_keys));
     if (!is_usual) return sh_call_wrapped(self, args, size, names);
-    return fill_str(state, args[0], kind, variables, NULL, &given);
+    if (kind && !has_keyword(names, STRING(state, nounset))) given.flags |= SH_NOUNSET;
+    if (kind && !has_keyword(names, STRING(state, overflow))) given.flags |= SH_CHECKED;
+    PyObject *filled = fill_str(state, args[0], kind, variables, NULL, &given);
+    if (filled != Py_None) return filled;
+    Py_DECREF(filled);
+    return sh_call_wrapped(self, args, size, names);
 }
 
 static PyObject *call_expand(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {
-    module_state *state = ((wrapper *)self)->state;
-    return call_template(self, args, size, names, state->objects[HERE_DOCUMENT]);
+    return call_template(self, args, size, names, NULL);
 }
 
 static PyObject *call_envsubst(PyObject *self, PyObject *const *args, size_t size,

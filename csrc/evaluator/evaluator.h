@@ -52,6 +52,7 @@ bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *
 
 /* assignment.c and templates.c, which none of the above calls */
 bool assign_scalar(call *c, PyObject *name, PyObject *object, bool append);
-PyObject *fill_template(call *c, PyObject *text, PyObject *kind);
+PyObject *fill_document(call *c, PyObject *text);
+PyObject *fill_envsubst(call *c, PyObject *text, PyObject *kind);
 
 #endif

@@ -32,6 +32,7 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find_class(helpers, "ChainMap", &objects[TYPE_CHAIN_MAP]) &&
                 find_class(helpers, "MethodType", &objects[TYPE_METHOD]) &&
                 find_class(helpers, "CoroutineType", &objects[TYPE_COROUTINE]) &&
+                find_class(helpers, "ArithError", &objects[TYPE_ERROR]) &&
                 find(helpers, "environ", &objects[OS_ENVIRON]) &&
                 find(helpers, "HERE_DOCUMENT", &objects[HERE_DOCUMENT]) &&
                 find(helpers, "ENVSUBST", &objects[ENVSUBST]) &&
@@ -112,6 +113,7 @@ static PyMethodDef functions[] = {
     {"accelerate", accelerate, METH_VARARGS, NULL},
     {"evaluate_text", evaluate_text, METH_VARARGS, NULL},
     {"evaluate_in_host", evaluate_in_host, METH_VARARGS, NULL},
+    {"fill_plainly", fill_plainly, METH_VARARGS, NULL},
     {"fill_text", fill_text, METH_VARARGS, NULL},
     {"fill_in_host", fill_in_host, METH_VARARGS, NULL},
     {"prepare_word", prepare_word, METH_VARARGS, NULL},

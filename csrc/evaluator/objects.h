@@ -28,6 +28,7 @@ bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_fla
 bool assign_on_host(module_state *state, host *h, PyObject *name, PyObject *object, bool append);
 PyObject *fill_str(module_state *state, PyObject *text, PyObject *kind, PyObject *variables,
                    host *h, const options *given);
+PyObject *fill_plainly(PyObject *module, PyObject *args);
 PyObject *fill_text(PyObject *module, PyObject *args);
 PyObject *fill_in_host(PyObject *module, PyObject *args);
 PyObject *prepare_word(PyObject *module, PyObject *args);

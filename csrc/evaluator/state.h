@@ -76,7 +76,7 @@ typedef enum {
     X(count_as_array, WITH_VARIABLES) X(element_of, WITH_VARIABLES)                             \
     X(set_element_of, WITH_VARIABLES) X(element_count_of, WITH_VARIABLES)                       \
     X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES) X(assign, WITH_VARIABLES)          \
-    X(fill_template, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
+    X(fill_document, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
     X(insert_word, WITH_VARIABLES) X(read_in_scalar, WITH_VARIABLES)                            \
     X(read_or_default, WITH_VARIABLES)
 
@@ -88,10 +88,9 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(get) X(set) X(array_kind) X(get_element) X(set_element) X(last_index) X(element_count)    \
     X(attributes) X(associative) X(_sharith_elements) X(_sharith_last_index) X(_sharith_host)   \
     X(_sharith_prepared) X(_sharith_anchor) X(work_left) X(grace_left)                          \
-    X(texts_read)                                                                               \
-    X(outer) X(at) X(maps)             X(__getitem__) X(__setitem__) X(__contains__)            \
+    X(texts_read) X(outer) X(at) X(maps) X(__getitem__) X(__setitem__) X(__contains__)          \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
-    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)     \
+    X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)  \
     X(literal_keys) X(__name__) X(__setstate__)
 
 #define STRING_INDEX(word) STRING_##word,
@@ -102,7 +101,7 @@ enum { STRINGS(STRING_INDEX) STRING_COUNT };
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, TYPE_COROUTINE,
-    OS_ENVIRON,
+    TYPE_ERROR, OS_ENVIRON,
     HERE_DOCUMENT, ENVSUBST,                                         /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     METHOD_FUNC, /* the descriptor of `__func__`, which is quicker than its name */

@@ -20,7 +20,8 @@ SIGNATURES = {
     "evaluate": f"text, variables=None, *, {RULE_OPTIONS}",
     "explain": f"text, variables=None, *, {RULE_OPTIONS}",
     "expand": f"text, variables=None, *, {TEMPLATE_OPTIONS}",
-    "envsubst": f"text, variables=None, *, only=None, extended=False, {TEMPLATE_OPTIONS}",
+    "envsubst": "text, variables=None, *, only=None, extended=False, "
+    + TEMPLATE_OPTIONS.replace("'wrap', nounset=False", "'raise', nounset=True"),
     "compile": f"text, *, {RULE_OPTIONS}",
     "parse": (
         "text, *, expanded=False, dialect='bash', overflow='wrap', strict=False, functions=None"
@@ -95,7 +96,7 @@ NODES = {
 }
 FLAGS = """-h --help -v -f --format --overflow --keep-going --json --posix --nounset --test --expand
     --explain --version --width --envsubst --extglob --strict --dialect --extended --variables
-    --encoding --no-nounset"""
+    --encoding --no-nounset -o"""
 
 
 def find(sharith, path):

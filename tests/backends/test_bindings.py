@@ -45,7 +45,7 @@ def test_wrong_arguments_are_refused(evaluator):
     wrapper = evaluator.Wrapper(len, types.MethodType)
     for function in (
         *(evaluator.Host, evaluator.Prepared, evaluator.accelerate),
-        *(evaluator.evaluate_text, evaluator.evaluate_in_host),
+        *(evaluator.evaluate_text, evaluator.evaluate_in_host, evaluator.fill_plainly),
         *(evaluator.fill_text, evaluator.fill_in_host, evaluator.prepare_word),
         lambda options: evaluator.Prepared("1", (options,)),
     ):

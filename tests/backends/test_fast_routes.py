@@ -140,18 +140,22 @@ TEMPLATE = "é $s:${x}/${u:-$k} $((x + ${u:-1})) '$t'"
 def test_a_template_that_has_been_seen_stays_in_c(sharith):
     variables = variables_for(sharith)
     assert python_calls(sharith.expand, TEMPLATE, variables) == []
+    assert python_calls(sharith.envsubst, TEMPLATE, variables) == []
     assert python_calls(sharith.envsubst, TEMPLATE, variables, nounset=False) == []
     for calls in (
         python_calls(sharith.Shell(variables).expand, TEMPLATE),
-        python_calls(sharith.envsubst, TEMPLATE, variables, only=["x", "u"]),
+        python_calls(sharith.envsubst, TEMPLATE, variables, only=["x", "u", "k"]),
     ):
         assert len(calls) <= 8
 
 
-def test_a_template_that_has_been_seen_needs_no_generator_on_the_fallback():
+def test_a_template_that_has_been_seen_needs_no_generator_on_the_fallback(monkeypatch):
+    values = dict.fromkeys("sxkt", "5")
+    for name, value in values.items():
+        monkeypatch.setenv(name, value)
     with backends.backend("python") as sharith:
         for fill in sharith.expand, sharith.envsubst:
-            for variables in variables_for(sharith), collections.OrderedDict(), os.environ:
+            for variables in variables_for(sharith), collections.OrderedDict(values), os.environ:
                 assert generators_entered(fill, TEMPLATE, variables) == []
 
 

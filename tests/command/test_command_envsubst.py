@@ -10,9 +10,6 @@ from support.bash import program
 from support.command import COMMAND, lines, posix_only, run
 
 VARIABLES = {"PORT": "80", "APP": "shop", "EMPTY": "", "N": "2", "TRICKY": "$APP \\ `a` }"}
-WARNING = (
-    "sharith: standard input: warning: %s is taken for plain text: add --extended to fill it in\n"
-)
 
 
 def gnu_envsubst(*arguments, stdin=b"", **variables):
@@ -36,9 +33,7 @@ def test_against_gnu_envsubst(sharith, encoding, names):
     variables = VARIABLES | {"_": "u"}
     expected = gnu_envsubst(*names, stdin=text, **variables)
     assert expected != text
-    status, output, messages = run("--envsubst", "--no-nounset", *names, stdin=text, **variables)
-    assert (status, output) == (0, expected)
-    assert re.fullmatch(WARNING % r"\$\{\S+\}", messages)
+    assert run("--envsubst", "--no-nounset", *names, stdin=text, **variables) == (0, expected, "")
 
 
 @pytest.mark.parametrize(
@@ -78,33 +73,37 @@ def test_generated_lists_against_gnu_envsubst(sharith):
         assert run("--envsubst", "--variables", "--", names) == (0, listed, "")
 
 
+def test_one_error_names_all_that_are_unset(sharith):
+    names = [f"name_{number}" for number in range(200)]
+    text = "$APP ${ROOT:-/srv}\n" + "".join(f"${name}\n" for name in names)
+    status, output, messages = run("--envsubst", stdin=text.encode(), **VARIABLES)
+    assert (status, output) == (1, b"")
+    assert all(f"{name} (line {line})" in messages for line, name in enumerate(names, 2))
+    (listed,) = re.findall(r"--envsubst '(.*)'", messages)
+    expected = text.replace("$APP ${ROOT:-/srv}", "shop /srv").encode()
+    assert run("--envsubst", listed, stdin=text.encode(), **VARIABLES) == (0, expected, "")
+
+
 @pytest.mark.parametrize(
-    ("names", "text", "form"),
+    ("text", "arguments", "start"),
     [
-        ([], "${PASSWORD?not set} ${APP^^}", "${PASSWORD?...}"),
-        ([], "${UNSET-a} ${APP-b}", "${APP-...}"),
-        ([], "${EMPTY+a}", "${EMPTY+...}"),
-        ([], "${APP:-${N-x}}", "${N-...}"),
-        ([], "${#APP}", "${#APP}"),
-        ([], "${UNSET:-${APP%p}}", "${APP%...}"),
-        ([], "${PORT:8080} ${APP:0:2} ${site-name} ${UNSET#a} ${APP.b} $$ ${APP-", None),
-        ([], "$((${#APP} + ${N-1})) ${APP:?}", None),
-        (["$UNSET"], "${APP-a} ${UNSET-a}", "${UNSET-...}"),
-        (["$PORT"], "${APP-a} ${own?a} ${PORT:8080}", None),
+        ("\n${APP^^}", [], "line 2: ${APP^^}: this form needs --extended, or a list"),
+        ("\n\n$((N / 0))", [], "line 3: N / 0: division by 0"),
+        ("$((2**64))", [], "line 1: 2**64: integer overflow"),
+        ("$a", ["-v", "a[0]=1"], "line 1: a: a template takes a str or an int"),
     ],
 )
-def test_a_form_that_needs_extended(sharith, names, text, form):
-    only = [name[1:] for name in names] or None
-    expected = sharith.envsubst(text, VARIABLES, only=only).encode()
-    outcome = run("--envsubst", *names, stdin=text.encode(), **VARIABLES)
-    assert outcome == (0, expected, WARNING % form if form else "")
+def test_other_errors_have_their_line(sharith, text, arguments, start):
+    status, output, messages = run("--envsubst", *arguments, stdin=text.encode(), **VARIABLES)
+    assert (status, output) == (1, b"")
+    assert messages.startswith(f"sharith: standard input: {start}")
 
 
-def test_one_warning_serves_all_files(sharith, tmp_path):
-    path = tmp_path / "compose.yml"
-    path.write_text("${A?} ${B?}")
-    status, output, messages = run("--envsubst", "-f", str(path), "-f", str(path))
-    assert (status, output, messages.count("--extended")) == (0, b"${A?} ${B?}" * 2, 1)
+def test_an_assignment_ends_with_its_file(sharith, tmp_path):
+    (tmp_path / "a").write_text("${X:=a}$((N += 1)) ")
+    (tmp_path / "b").write_text("${X:=b}$N")
+    files = "-f", str(tmp_path / "a"), "-f", str(tmp_path / "b")
+    assert run("--envsubst", *files, **VARIABLES) == (0, b"a3 b2", "")
 
 
 def test_extended(sharith):

@@ -186,8 +186,8 @@ def test_envsubst_with_names(tmp_path, names):
 @pytest.mark.parametrize(
     ("template", "status", "words"),
     [
-        (b"a\r\nb\r\n$host\r\n", 1, "line 3: host: unbound variable"),
-        (b"$host", 1, "a list of the names"),
+        (b"a\r\nb\r\n$host\r\n", 1, "host (line 3): unbound variable"),
+        (b"$host", 1, "use --envsubst ''"),
         (b"a\n${U:?is needed}", 1, "line 2: U: is needed"),
         (b"$X\n\n$((1/0))", 1, "line 3: 1/0: division by 0"),
     ],

@@ -143,7 +143,10 @@ def statements(kind):
     stored = pickle.dumps(VARIABLES)
     for call in (
         lambda shell: shell.expand(template),
-        lambda shell: sharith.envsubst("$((999 + 1)) $u"),
+        lambda shell: sharith.envsubst(
+            "$((999 + n)) ${u:-} $a$b$c$d$e$f", dict.fromkeys("abcdefn", 1)
+        ),
+        lambda shell: sharith.envsubst("$u", nounset=False),
         lambda shell: shell.assign("n", "big * 2", append=True),
         lambda shell: shell.assign("r", 1000),
         lambda shell: shell.assign("n", 1000),

@@ -102,4 +102,5 @@ class Templates(Usual):
         if self.chance(0.5):
             return [("expand", [text], {})]
         keywords = self.pick([{}, {}, {"only": [*"xyi", "u", "path"]}])
-        return [("envsubst", [text], keywords | self.pick([{}, {"extended": True}]))]
+        keywords |= self.pick([{}, {"extended": True}]) | self.pick([{}, {"nounset": False}])
+        return [("envsubst", [text], keywords)]

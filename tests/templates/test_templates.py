@@ -11,14 +11,17 @@ VARIABLES = {"PORT": "80", "APP": "shop", "EMPTY": "", "N": "2", "TRICKY": "$APP
         ("\\\\files\\pub\\${APP}", "\\\\files\\pub\\shop"),
         ("$$APP $(echo $APP) `$APP` $[N]", "$shop $(echo shop) `shop` $[N]"),
         ("${{ $APP }} ${a.$APP} ${$APP", "${{ shop }} ${a.shop} ${shop"),
-        ("$TRICKY$UNSET$APPé", "$APP \\ `a` }shopé"),
+        ("$TRICKY$EMPTY$APPé", "$APP \\ `a` }shopé"),
         ("${UNSET:-a} ${EMPTY:-b} ${APP:-c} ${APP:+d} ${EMPTY:+e}.", "a b shop d ."),
-        ("${UNSET:-\"a\" 'b' \\$APP ~ $1 `c`\n}", "\"a\" 'b' \\shop ~ $1 `c`\n"),
+        ("${UNSET:-\"a\" 'b' \\$APP ~ $1 `c`}", "\"a\" 'b' \\shop ~ $1 `c`"),
         ("${UNSET:-${EMPTY:-${APP}-$((N + 1))}}}", "shop-3}"),
         ("${UNSET:-$((${#APP}))} ${UNSET:-$((}", "4 $(("),
         ("${NEW:=$APP} $NEW $((N += 1)) $N", "shop shop 3 3"),
         ("${APP:-$((N = 9))} $N", "shop 2"),
-        ("${UNSET:-a ${APP} ${EMPTY:-b} $((1 + $N", "${UNSET:-a shop b $((1 + 2"),
+        ("${APP} $((1 + $N", "shop $((1 + 2"),
+        ('${APP:-{"a":1}} ${UNSET:-{"a":{"b":$N}}}', 'shop {"a":{"b":2}}'),
+        ("$${APP:-/root} $$((1+2)) $$$((1+2)) $${APP}", "$${APP:-/root} $$((1+2)) $$3 $shop"),
+        ("${APP:-$UNSET} ${EMPTY:+$UNSET} ${UNSET:+$UNSET} $((1 || UNSET))", "shop   1"),
         ("$((cd $APP) | wc) $(( $((1)) + (N)))", "$((cd shop) | wc) 3"),
     ],
 )
@@ -27,7 +30,7 @@ def test_what_is_replaced(sharith, template, expected):
 
 
 def test_what_stays(sharith):
-    text = "/new/$1 ${1} $@ $ ${} ${PORT:8080} ${app-name} ${APP#s} ${#APP} ${APP[0]} a\\\nb $"
+    text = "/new/$1 ${1} $@ $ ${} ${APP.b} ${{ APP }} ${APP + 1} ${APP[0].b} ${N@host} a\\\nb $"
     assert sharith.envsubst(text, VARIABLES) == text
 
 
@@ -35,19 +38,22 @@ def test_what_stays(sharith):
     ("template", "expected"),
     [
         ("${PORT} https://$host$request_uri", "80 https://$host$request_uri"),
-        ("${host:-$PORT} ${PORT:-$host} ${N:+$PORT}", "${host:-$PORT} ${PORT:-$host} 80"),
+        ("${host:-$PORT} ${PORT:-$host} ${N:+$PORT}", "${host:-80} 80 80"),
+        ("${OWN:-$host} ${OWN:-${url:-http://${N}/}}.", "$host ${url:-http://2/}."),
         ("$((PORT + N)) $((PORT + $x)) $((1 + 0x1f))", "82 $((PORT + $x)) 32"),
-        ("$((x = 1)) ${N:+$((a[N]))} $((${N:-x}))", None),
+        ("$((x = 1)) ${N:+$((a[N]))} $((${N:-x} + $PORT))", "$((x = 1)) $((a[N])) $((2 + 80))"),
+        ("$(($1 + 1)) $(($# - 1)) $(($$ % 2)) $(( $(date +%s) - 60 )) $((`a` + N))", None),
+        ("${host:latest} ${host[@]} ${#host} ${host:-x\n} ${host", None),
     ],
 )
 def test_only(sharith, template, expected):
-    filled = sharith.envsubst(template, VARIABLES | {"host": "h"}, only=iter(["PORT", "N"]))
+    filled = sharith.envsubst(template, VARIABLES | {"host": "h"}, only=iter(["PORT", "N", "OWN"]))
     assert filled == (expected or template)
 
 
 def test_no_variables_means_none(sharith, monkeypatch):
     monkeypatch.setenv("APP", "shop")
-    assert sharith.envsubst("<$APP>") == "<>"
+    assert sharith.envsubst("<${APP:-}>") == "<>"
     assert sharith.envsubst("$APP", VARIABLES, only=[]) == "$APP"
 
 
@@ -63,11 +69,11 @@ def test_a_mistaken_list_of_names(sharith, only, kind):
     ("template", "options", "code"),
     [
         ("${UNSET:?set $APP}", {}, "parameter-not-set"),
-        ("$UNSET", {"nounset": True}, "unbound-variable"),
+        ("$UNSET", {}, "unbound-variable"),
         ("${UNSET:=1}", {"readonly": True}, "readonly-variable"),
-        ("$((2**64))", {"overflow": "raise"}, "overflow"),
+        ("$((2**64))", {}, "overflow"),
         ("$((2**3))", {"dialect": "posix"}, "not-posix"),
-        ("$(($(nproc)))", {}, "no-command-hook"),
+        ("$(($(nproc)))", {}, "unsupported"),
         ("${U:-" * 1025 + "}" * 1025, {}, "too-deep"),
     ],
     ids=lambda value: str(value)[:20],
@@ -80,6 +86,7 @@ def test_errors(sharith, template, options, code):
 
 def test_options_reach_the_arithmetic(sharith):
     options = {"extglob": True, "functions": {"max": max}, "only": ["t"]}
+    assert sharith.envsubst("$((2**64))", overflow="wrap") == "0"
     assert sharith.envsubst("$((max(${t##+(0)}, 1)))", {"t": "09"}, **options) == "9"
 
 
@@ -135,6 +142,6 @@ def test_the_longest_template(sharith, fill):
 
 
 @pytest.mark.full
-@pytest.mark.parametrize("start", ["$((", "${a:-", "$(('", "${a:-$(( "])
+@pytest.mark.parametrize("start", ["$((", "${a:-", "$(('", "${a:-$(( ", "${a ", "${a["])
 def test_many_that_are_never_closed(sharith, start):
-    assert sharith.envsubst(start * 50_000) == start * 50_000
+    assert sharith.envsubst(start * 50_000, nounset=False) == start * 50_000

@@ -34,8 +34,8 @@ def fill(sharith):
         ("${u-$${v}} ${u-${a.b}} ${u-${{ x }}}", "${v} ${a.b} ${{ x }}"),
         ("${app/./'*'} ${app#\"*\"} ${app%\\.gz}", "my-shop*tar.gz my-shop.tar.gz my-shop.tar"),
         ("${v/1/$$} ${v/1/$1} ${v/1/$(b)} ${v/1/`c`} ${v/1/$}", "$ $1 $(b) `c` $"),
-        ("${v/1/${1}} ${v/1/${!n}} ${v/1/${a.b}} ${v/1/${{ x }}}", "${1} ${!n} ${a.b} ${{ x }}"),
-        ("${u-{ ${v} ${app#", "${u-{ 1 ${app#"),
+        ("${v/1/${1}} ${v/1/${a.b}} ${v/1/${{ x }}}", "${1} ${a.b} ${{ x }}"),
+        ("${u-a\n{\n}}", "a\n{\n}"),
         ("${u-" + "{" * 5000 + "}" * 5001, "{" * 5000 + "}" * 5000),
     ],
     ids=lambda value: value[:20],
@@ -45,9 +45,7 @@ def test_what_is_replaced(fill, template, expected):
 
 
 def test_what_stays(fill):
-    text = (
-        "\\\\a\\\n `b` $(c) $1 ${1} ${1-a} $@ ${!v} ${{ x }} ${a.b} ${v[0]} ${#} ${v@x} ${vé-b} $"
-    )
+    text = "\\\\a\\\n `b` $(c) $1 ${1} ${1-a} $@ ${{ x }} ${a.b} ${#} ${v@x} ${vé-b} $"
     assert fill(text) == text
 
 
@@ -56,10 +54,10 @@ def test_what_stays(fill):
     [
         ("${app%%.*} ${u-a} ${#u} ${u:0:1} $$u $$app", "my-shop ${u-a} ${#u} ${u:0:1} $u $app"),
         (
-            "${app/shop/bar} ${app/shop/$u} ${app:n:1} ${app:u}",
-            "my-bar.tar.gz ${app/shop/$u} - ${app:u}",
+            "${app/shop/bar} ${app/shop/$u} ${app/shop/${u}$n} ${app:n:1}",
+            "my-bar.tar.gz my-$u.tar.gz my-${u}2.tar.gz -",
         ),
-        ("${u-$n} ${n+{$u}} ${n+{$n}} ${u-$$}", "${u-$n} ${n+{$u}} {2} ${u-$}"),
+        ("${u-$n} ${n+{$u}} ${n+{$n}} ${u-$$}", "${u-2} {$u} {2} ${u-$}"),
     ],
 )
 def test_only(fill, template, expected):
@@ -70,12 +68,23 @@ def test_only(fill, template, expected):
     ("template", "options", "code"),
     [
         ("${u?not set}", {}, "parameter-not-set"),
-        ("${u^^}", {"nounset": True}, "unbound-variable"),
+        ("${u^^}", {}, "unbound-variable"),
         ("${u=1}", {"readonly": True}, "readonly-variable"),
         ("${v:0:-5}", {}, "negative-length"),
         ("$(($$n + 1))", {}, "operand-expected"),
         ("${app:$$n}", {}, "operand-expected"),
         ("${v@P}", {}, "unsupported"),
+        ("${n:8080}", {}, "unsupported"),
+        ("${n:1}", {}, "unsupported"),
+        ("${env:v}", {}, "unbound-variable"),
+        ("${app:latest}", {}, "unbound-variable"),
+        ("${app:v}", {"only": ["app"]}, "unsupported"),
+        ("${app:$1}", {}, "unsupported"),
+        ("${app:tricky}", {}, "not-decimal"),
+        ("${app/a/$((tricky))}", {}, "not-decimal"),
+        ("${v/1/${!n}}", {}, "unsupported"),
+        ("${!v} ${v[0]}", {}, "unsupported"),
+        ("${u-{ ${v} ${app#", {}, "unsupported"),
         ("${v^^}", {"dialect": "posix"}, "not-posix"),
         ("${u-{" * 1025 + "}}" * 1025, {}, "too-deep"),
     ],
@@ -89,7 +98,7 @@ def test_errors(sharith, fill, template, options, code):
 
 def test_the_kinds_do_not_share_a_cache(sharith):
     for _, only in itertools.product(range(4), [None, ["v"]]):
-        assert sharith.envsubst("$$v ${v-b}", VARIABLES, only=only) == "$1 ${v-b}"
+        assert sharith.envsubst("$$v ${v-b}", VARIABLES, only=only, nounset=False) == "$1 ${v-b}"
         assert sharith.envsubst("$$v ${v-b}", VARIABLES, only=only, extended=True) == "$v 1"
 
 
@@ -116,6 +125,9 @@ def _endings():
     yield from (f"@{letter}" for letter in "QEaUuL")
 
 
+PAST_THE_END = ["${v:1}", "${v:n:3}", "${v:$n:${#v}}", "${v:20}", "${app:20}", "${tricky:20}"]
+
+
 def test_each_operator_against_bash(sharith):
     names = ["v", "app", "empty", "tricky", "u"]
     texts = [f"${{{name}{ending}}}" for name in names for ending in _endings()]
@@ -124,15 +136,20 @@ def test_each_operator_against_bash(sharith):
     steps = [{"steps": [("__", text, "quotes")]} for text in texts]
     cases = [Case([("expand", ["<$__>"], each)], VARIABLES, [], {}) for each in steps]
     for text, expected in zip(texts, run_bash(cases), strict=True):
-        after = dict(VARIABLES)
         try:
-            outcome = [sharith.envsubst(f"<{text}>", after, extended=True)], None
+            outcome = [sharith.envsubst(f"<{text}>", VARIABLES, extended=True, nounset=False)], None
         except sharith.ArithError as error:
             outcome = [], str(error)
-        assert (*outcome, after) == (expected.results, expected.error, expected.variables), text
+        if text in PAST_THE_END:
+            assert (expected.results, outcome) == (
+                ["<>"],
+                ([f"<{text}>".replace("$n:${#v}", "2:1")], None),
+            )
+        else:
+            assert outcome == (expected.results, expected.error), text
 
 
 @pytest.mark.full
 @pytest.mark.parametrize("start", ["${a-{", "${a#", "${a:", "${a/'", "${a-${b%", "${#" + "a" * 20])
 def test_many_that_are_never_closed(fill, start):
-    assert fill(start * 50_000) == start * 50_000
+    assert fill(start * 50_000, nounset=False) == start * 50_000

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 
 import sharith
 
-from .._evaluator import accelerated, check_stack, evaluate_text, fill_text
+from .._engine.codes import IN_TEMPLATE
+from .._evaluator import accelerated, check_stack, evaluate_text, fill_plainly, fill_text
+from .._evaluator.evaluator import envsubst_filler
 from .._evaluator.rule import Rule
 from .._expansion.scanner import Scanner
 from .._limits import DEFAULT_MAX_WORK
-from .._runtime.options import options_among
-from .._templates import ENVSUBST, EXTENDED, HERE_DOCUMENT
+from .._runtime.options import checked_options, expression_flags, options_among
+from .._templates import ENVSUBST, EXTENDED
 from .._templates.envsubst import checked_names
 from .._texts import checked_text
 from . import aliases
@@ -34,7 +36,11 @@ def evaluate(
     literal_keys: bool = False,
 ) -> int:
     """What bash's ``$(( text ))`` gives. Assignments are written to ``variables``."""
-    return evaluate_text(checked_text(text), variables, options_among(locals()))
+    flags = expression_flags(expanded, strict, literal_keys)
+    options = checked_options(
+        dialect, overflow, nounset, readonly, max_work, extglob, functions, flags
+    )
+    return evaluate_text(checked_text(text), variables, options)
 
 
 @accelerated
@@ -51,7 +57,10 @@ def expand(
     functions: aliases.Functions = None,
 ) -> str:
     """Expands a template as bash does the body of a here-document, where quotes are plain text."""
-    return fill_text(checked_text(text), HERE_DOCUMENT, variables, options_among(locals()))
+    options = checked_options(
+        dialect, overflow, nounset, readonly, max_work, extglob, functions, IN_TEMPLATE
+    )
+    return fill_text(checked_text(text), variables, options)
 
 
 @accelerated
@@ -62,8 +71,8 @@ def envsubst(
     only: Iterable[str] | None = None,
     extended: bool = False,
     dialect: aliases.Dialect = "bash",
-    overflow: aliases.Overflow = "wrap",
-    nounset: bool = False,
+    overflow: aliases.Overflow = "raise",
+    nounset: bool = True,
     readonly: bool = False,
     max_work: int = DEFAULT_MAX_WORK,
     extglob: bool = False,
@@ -71,12 +80,19 @@ def envsubst(
 ) -> str:
     """Replaces ``$name``, ``${name}``, ``${name:-word}`` and its kin, and ``$(( ))``.
 
-    Nothing else is special. With ``only``, an expansion that shows any other name stays whole.
-    ``extended`` adds bash's other operators, ``$$`` for a dollar and nested braces in a default.
+    With ``only``, other names are copied. An unset name is an error, and a value is only data.
+    ``extended`` adds bash's other operators, and ``$$`` for a dollar. No variable is changed.
     """
+    options = checked_options(
+        dialect, overflow, nounset, readonly, max_work, extglob, functions, IN_TEMPLATE
+    )
     syntax = EXTENDED if extended else ENVSUBST
-    kind = syntax if only is None else (syntax, checked_names(only))
-    return fill_text(checked_text(text), kind, variables, options_among(locals()))
+    text, kind = checked_text(text), syntax if only is None else (syntax, checked_names(only))
+    filled = fill_plainly(text, kind, variables, options)
+    if filled is None:
+        check_stack()
+        filled = envsubst_filler(text, kind, variables, options).fill()
+    return filled
 
 
 def explain(

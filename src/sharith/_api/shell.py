@@ -16,9 +16,8 @@ from .._evaluator.evaluator import Evaluator
 from .._expansion import parsed
 from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
 from .._runtime.context import Context
-from .._runtime.options import options_among, options_from
+from .._runtime.options import checked_options, expression_flags, options_from
 from .._runtime.tasks import finish_async, settle
-from .._templates import HERE_DOCUMENT
 from .._texts import checked_text
 from .._variables.assignment import assign
 from .._variables.declaration import declare
@@ -96,7 +95,10 @@ class Shell:
         literal_keys: bool = False,
     ) -> None:
         check_variables(variables)
-        options = options_among(locals())
+        flags = expression_flags(expanded, strict, literal_keys)
+        options = checked_options(
+            dialect, overflow, nounset, bool(readonly), max_work, extglob, functions, flags
+        )
         variables = {} if variables is None else variables
         _set_host(self, Host(variables, _checked_args(args), run_command, on_warning, options))
 
@@ -186,7 +188,7 @@ class Shell:
         warnings: list[Any] = []
         try:
             evaluator = evaluator_for(host_of(self), for_template=True, unawaited=warnings)
-            task = evaluator.template(checked_text(text), HERE_DOCUMENT)
+            task = evaluator.filled(checked_text(text))
             filled = await finish_async(task, evaluator.serve)
         except BaseException as error:
             await settle(warnings, error)

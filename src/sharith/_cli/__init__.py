@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from contextlib import redirect_stdout
@@ -27,11 +28,31 @@ def _run(arguments: Arguments) -> int:
     return statuses.SUCCESS
 
 
+def _run_into_file(arguments: Arguments) -> int:
+    from .output_file import write_whole
+
+    encoding = arguments.encoding or "utf-8"
+    output = io.TextIOWrapper(io.BytesIO(), encoding, "backslashreplace", write_through=True)
+    with redirect_stdout(output):
+        status = _run(arguments)
+    if status == statuses.SUCCESS:
+        try:
+            write_whole(arguments.output, output.buffer.getvalue())
+        except OSError as error:
+            if is_broken_pipe(error):
+                raise
+            complain(f"cannot write {arguments.output}: {error.strerror}")
+            return statuses.TROUBLE
+    return status
+
+
 def _run_and_deliver(words: list[str]) -> int:
     try:
         arguments = Arguments(words)
         if arguments.mode == "--test":  # which needs no output
             return _run(arguments)
+        if arguments.output not in (None, "-"):
+            return _run_into_file(arguments)
         with reopened(sys.stdout, arguments.encoding) as output, redirect_stdout(output):
             status = _run(arguments)
         os.close(os.dup(sys.stdout.fileno()))  # only now may a network file system tell of a loss

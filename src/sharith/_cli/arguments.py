@@ -81,6 +81,7 @@ def _parser() -> _Parser:
         flags.add_argument(flag, metavar=value, help=purpose, **details)
 
     option("-v", "NAME=VALUE", "set a variable", type=_variable, action="append", default=[])
+    option("-o", "FILE", "write the output there, whole or not at all", dest="output")
     switch("--keep-going", "go on after an error")
     mode("--test", "print nothing; status 0 if the last value is not 0, else 1")
     mode("--envsubst", "fill in a template; an argument lists names: '$PORT $APP'")
@@ -118,7 +119,7 @@ def _unambiguous(word: str, following: str | None) -> str:
     """argparse would take the rest of -height for options, or any word for that of --overflow."""
     target, equals, value = word.removeprefix("-v").partition("=")
     is_assignment = equals and split_reference(target) and not value.startswith("=")
-    if len(word) > 2 and word.startswith(("-v", "-f", "-h")) and not is_assignment:
+    if len(word) > 2 and word.startswith(("-v", "-f", "-h", "-o")) and not is_assignment:
         raise UsageError(f"{word} is no option: {_USE_DASHES}")
     return "--overflow=raise" if word == "--overflow" and following not in _OVERFLOWS else word
 
@@ -171,6 +172,8 @@ class Arguments(argparse.Namespace):
         prints_no_values = self.mode == "--test" or self.is_template
         if prints_no_values and (self.json or self.is_formatted):
             raise UsageError(f"--json, --format and --width do not go with {self.mode}")
+        if self.mode == "--test" and self.output is not None:
+            raise UsageError("--test prints nothing, and does not go with -o")
         if self.is_template and self.strict:
             raise UsageError(f"--strict is for rules, and does not go with {self.mode}")
         if (self.extended or self.variables) and self.mode != "--envsubst":

@@ -23,7 +23,6 @@ class Printer:
         self._format = formatter(arguments.format, arguments.width)
         self.pending: list[int] = []  # values, which are quicker to print together
         self.last_value: int | None = None  # of those that were pending
-        self._advice_given: set[str] = set()
 
         # Where a message belongs.
         self.file_name: str | None = None
@@ -89,11 +88,6 @@ class Printer:
     def complain(self, message: str) -> None:
         self.print_pending()
         complain(self._place() + message)
-
-    def warn_once(self, cause: str, advice: str) -> None:
-        if advice not in self._advice_given:
-            self._advice_given.add(advice)
-            self.complain(f"warning: {cause}: {advice}")
 
     def report_error(self, error: ArithError, hint: str | None = None) -> None:
         self.print_pending()

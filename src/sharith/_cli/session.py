@@ -66,7 +66,12 @@ class Session:
 
     def _wants_prompt(self) -> bool:
         arguments = self._arguments
-        if arguments.inputs or arguments.is_template or arguments.mode == "--test":
+        if (
+            arguments.inputs
+            or arguments.is_template
+            or arguments.output
+            or arguments.mode == "--test"
+        ):
             return False
         return is_terminal(sys.stdin)
 

@@ -7,6 +7,8 @@ from typing import Any
 from . import display
 from .frames import Frame
 
+_MESSAGE_END = 300  # characters kept at each end of a long message
+
 
 class ArithError(ValueError, ArithmeticError):
     """Any failure of an expression. ``str(error)`` is bash's message.
@@ -94,6 +96,8 @@ class ArithError(ValueError, ArithmeticError):
     def render(self) -> str:
         """The message, the expression with a caret under the place, and the hint."""
         message = str(self) if self.row is None else f"row {self.row}: {self}"
+        if self.code != "unbound-variable" or " (line " not in message:  # a template lists them all
+            message = display.shorten(message, _MESSAGE_END)
         return display.render_error(message, self.expression, self.position, self.hint)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import unicodedata
 
 _CONTEXT = 60  # characters shown on each side of the caret
-_MESSAGE_END = 300  # characters kept at each end of a long message
 _LONGEST_INT = 2000  # bits. Python's limit may be set as low as 640 digits
 
 
@@ -36,7 +35,7 @@ def _columns(text: str) -> int:
 
 
 def render_error(message: str, expression: str, position: int, hint: str | None) -> str:
-    lines = [escape(shorten(message, _MESSAGE_END))]
+    lines = [escape(message)]
     if expression:
         start, end = max(0, position - _CONTEXT), position + _CONTEXT
         if expression.count("\n") > 2:  # such as a template, of which one line is enough

@@ -115,6 +115,13 @@ CANNOT_ASSIGN = _expansion("cannot-assign", "{}")
 BAD_LENGTH_SUBSCRIPT = _expansion("bad-subscript", "bad array subscript")
 NEGATIVE_LENGTH = _expansion("negative-length", "substring expression < 0")
 
+# What envsubst refuses
+UNFILLABLE = _expansion("unsupported", "{}")
+ONLY_IN_A_SHELL = UNFILLABLE.about("a template has no arrays and no indirection")
+PAST_THE_END = UNFILLABLE.about("the offset is at or past the end of the value")
+NOT_DIGITS = Fault("not-decimal", ArithError, "the value is not digits of the base before it")
+MISPLACED_VALUE = Fault("not-decimal", ArithError, "a value is a number, and cannot {}")
+
 # Limits
 TOO_LONG = Fault("too-long", LimitError, f"{{}} is longer than {MAX_LENGTH:,} characters")
 TEMPLATE_TOO_LONG = Fault(

@@ -23,6 +23,7 @@ if not TYPE_CHECKING and BACKEND == "c" and _has_c_evaluator():
         evaluate_in_host,
         evaluate_text,
         fill_in_host,
+        fill_plainly,
         fill_text,
         prepare,
     )
@@ -33,6 +34,7 @@ else:
         evaluate_in_host,
         evaluate_text,
         fill_in_host,
+        fill_plainly,
         fill_text,
     )
     from .host import Host
@@ -46,6 +48,7 @@ __all__ = [
     "evaluate_in_host",
     "evaluate_text",
     "fill_in_host",
+    "fill_plainly",
     "fill_text",
     "prepare",
 ]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from .._engine.cache import Cache
 from .._runtime.options import Options
-from .._templates import HERE_DOCUMENT, Kind
+from .._templates import Kind
 from .direct import templates
-from .direct.calls import MOST_WORK, Unusual, call_on
+from .direct.calls import DICTS, MOST_WORK, Unusual, call_on
 from .host import Host
 from .prepared import Prepared, prepare
 
@@ -50,18 +51,27 @@ def evaluate_in_host(
     return prepared.evaluate(host.variables, host, unawaited)
 
 
-def fill_text(
-    text: str, kind: Kind, variables: Any, options: Options, host: Host | None = None
-) -> str:
+def fill_text(text: str, variables: Any, options: Options, host: Host | None = None) -> str:
     limit = min(options.max_work, MOST_WORK)
     if len(text) <= limit and (call := call_on(variables, host, options.flags, limit, len(text))):
         try:
-            return templates.fill(call, text, kind)
+            return templates.fill_document(call, text)
         except Unusual:
             variables, host = call.for_evaluator()
     evaluator = Prepared(text, options).evaluator(variables, host, None)
-    return evaluator.finish(evaluator.template(text, kind))
+    return evaluator.finish(evaluator.filled(text))
 
 
 def fill_in_host(host: Host, text: str) -> str:
-    return fill_text(text, HERE_DOCUMENT, host.variables, host.options.for_template(), host)
+    return fill_text(text, host.variables, host.options.for_template(), host)
+
+
+def fill_plainly(text: str, kind: Kind, variables: Any, options: Options) -> str | None:
+    """For envsubst. None unless the template and its values are of the usual sort."""
+    limit = min(options.max_work, MOST_WORK)
+    if len(text) > limit or not (type(variables) in DICTS or variables is os.environ):
+        return None
+    try:
+        return templates.fill_envsubst(text, kind, variables, options.flags, limit)
+    except Unusual:
+        return None

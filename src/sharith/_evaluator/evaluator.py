@@ -32,10 +32,15 @@ from .._limits import (
     SUBSCRIPT_SURCHARGE,
 )
 from .._runtime.context import Context
+from .._runtime.options import Options
 from .._runtime.requests import KeyOf, NumberOf, ResultOf, Subscript, TextOf
 from .._runtime.tasks import Task, finish
 from .._syntax import strict
-from .._templates import Kind, pieces
+from .._templates import Kind
+from .._templates.filler import Filler
+from .._templates.here_document import HereDocument
+from .._templates.pieces import envsubst_template
+from .._templates.values import Values
 from .._variables.mappings import as_store
 from .._variables.scope import Scope, Value
 from .host import Host
@@ -110,8 +115,11 @@ class Evaluator:
         context.pay_to_read(text, is_parsed=True)
         return self._arithmetic(parsed.formula(text, context.flags, trusted=True).word, None)
 
-    def template(self, text: str, kind: Kind) -> Task[str]:
-        return pieces.template_of(text, kind, self.expander).fill()
+    def here_document(self, text: str) -> HereDocument:
+        return HereDocument(text, self.context, self.expander.run_command is not None)
+
+    def filled(self, text: str) -> Task[str]:
+        return self.here_document(text).fill(self.expander)
 
     # Programs
 
@@ -381,6 +389,14 @@ class Evaluator:
             return None
         frame.text, frame.own_text, frame.filling = skeleton.text, own_text, filled[0]
         return started(program, filled[1])
+
+
+def envsubst_filler(text: str, kind: Kind, variables: object, options: Options) -> Filler:
+    context = Context(options)
+    template = envsubst_template(text, kind, context)
+    values = Values(variables, template.only, context)
+    evaluator = Evaluator(context, values)
+    return Filler(template, values, evaluator.scope, evaluator.nested)
 
 
 def started(program: Program, holes: dict[int, int]) -> Machine:

@@ -17,7 +17,7 @@ from typing import Any
 from .._engine import _evaluator
 from .._engine.cache import Cache
 from .._errors import faults
-from .._errors.classes import ArithError
+from .._errors.classes import ArithError as ArithError
 from .._errors.frames import Filling as Filling
 from .._errors.frames import Frame
 from .._expansion import nodes, parameters, parsed
@@ -28,7 +28,7 @@ from .._runtime.requests import Subscript
 from .._syntax import strict
 from .._templates import ENVSUBST as ENVSUBST
 from .._templates import HERE_DOCUMENT as HERE_DOCUMENT
-from .._templates import Kind, pieces, template
+from .._templates import Kind, here_document, pieces, template
 from .._variables.assignment import assign_scalar
 from .._variables.indexed_array import IndexedArray as IndexedArray
 from .._variables.mappings import MappingStore
@@ -321,38 +321,37 @@ def negative_length(context: Context, source: str) -> ArithError:
 # Templates
 
 
-def _pieces_for_c(key: tuple[str, int, Kind]) -> tuple[tuple[str, int, object], ...] | None:
+def _cut_for_c(key: tuple[str, int, Kind]) -> pieces.Cut | None:
     found = pieces.cut(*key)
     if found is None:
         return None
     programs = {}
-    for word in {piece.expansion for piece in found}:
+    for word in {expansion for _, _, expansion in found[0]}:
         if isinstance(word, nodes.Word) and pieces.reads_as_in_arithmetic(word):
             programs[word] = _evaluator.prepare_word(word.source, key[1])
-    return tuple((plain, extra, programs.get(each) or each) for plain, extra, each in found)
+    ready = [(plain, extra, programs.get(each) or each) for plain, extra, each in found[0]]
+    return tuple(ready), found[1]
 
 
 # The programs have shortcuts of their own, beside those of the words.
-templates = Cache(_pieces_for_c, lambda key, _: 2 * pieces.weight_of(key))
+templates = Cache(_cut_for_c, lambda key, _: 2 * pieces.weight_of(key))
 
 
-def fill_template(
-    context: Context, variables: Any, host: Host | None, text: str, kind: Kind
-) -> str:
+def fill_document(context: Context, variables: Any, host: Host | None, text: str) -> str:
     evaluator = Evaluator(context, variables, host)
-    return evaluator.finish(evaluator.template(text, kind))
+    return evaluator.finish(evaluator.filled(text))
 
 
 def insert_word(context: Context, variables: Any, host: Host | None, word: nodes.Word) -> str:
     evaluator = Evaluator(context, variables, host)
-    return evaluator.finish(template.word_insertion(evaluator.expander, word))
+    return evaluator.finish(here_document.word_insertion(evaluator.expander, word))
 
 
 def insert_nameref(
     context: Context, variables: Any, host: Host | None, name: str, letters: str
 ) -> str:
     evaluator = Evaluator(context, variables, host)
-    return evaluator.finish(template.nameref_insertion(evaluator.expander, name, letters))
+    return evaluator.finish(here_document.nameref_insertion(evaluator.expander, name, letters))
 
 
 def check_filled(context: Context, length: int) -> None:

@@ -23,7 +23,7 @@ def sliced(parameter: Fetched) -> Task[str]:
         return ""
     offset: int = yield _operand(parameter, 0)
     if items is None:
-        return (yield from _substring(parameter, parameter.value or "", offset))
+        return (yield from substring_from(parameter, parameter.value or "", offset))
     return (yield from _slice_by_position(parameter, items.values(), offset))
 
 
@@ -76,7 +76,7 @@ def substring(text: str, start: int, length: int | None) -> str | None:
     return text[start:length] if len(text) + length >= start else None
 
 
-def _substring(parameter: Fetched, text: str, offset: int) -> Task[str]:
+def substring_from(parameter: Fetched, text: str, offset: int) -> Task[str]:
     start = substring_start(text, offset)
     if start is None:
         return ""

@@ -75,6 +75,10 @@ class Context:
         self.texts_read = texts_read
         self.unawaited = unawaited  # in an asynchronous call, what on_warning has given
 
+    def unwind(self) -> None:
+        """To go on from the top after an error."""
+        self.depth, self.frame, self.prefix = 0, None, None
+
     def spend(self, work: int) -> None:
         self.work_left -= work
         if self.work_left < 0:

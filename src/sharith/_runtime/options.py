@@ -36,14 +36,16 @@ class Options(NamedTuple):
     functions: FunctionTable = None
 
     def with_flags(self, flags: int) -> "Options":
-        return self if flags == self.flags else Options(flags, self.max_work, self.functions)
+        if self.max_work is DEFAULT_MAX_WORK and self.functions is None:
+            return _with_only_flags(flags)
+        return Options(flags, self.max_work, self.functions)
 
     def in_effect(self) -> "Options":
         """With what `strict` implies. A Shell keeps the options as given, for its templates."""
         return self.with_flags(self.flags | _STRICT_IMPLIES) if self.flags & codes.STRICT else self
 
     def for_template(self) -> "Options":
-        return self.with_flags(self.flags & ~codes.STRICT)
+        return self.with_flags(self.flags & ~codes.STRICT | codes.IN_TEMPLATE)
 
     def keywords(self) -> dict[str, Any]:
         """The way back from `options_among`, without those that have their default."""
@@ -68,32 +70,58 @@ class Options(NamedTuple):
 _with_only_flags = functools.cache(Options)  # making one takes a tenth of a call on the fallback
 
 
-def options_among(arguments: Mapping[str, Any]) -> Options:
-    """From a public function's arguments, by name. An option that is missing has its default.
-
-    A `readonly` of None follows `strict`.
-    """
-    dialect, overflow = arguments.get("dialect", "bash"), arguments.get("overflow", "wrap")
+def checked_options(
+    dialect: str,
+    overflow: str,
+    nounset: bool,
+    readonly: bool | None,
+    max_work: int,
+    extglob: bool,
+    functions: object,
+    more_flags: int,
+) -> Options:
+    """From the options that a template takes too. A `readonly` of None follows `strict`."""
     if not isinstance(dialect, str) or dialect not in DIALECTS:
         raise ValueError(f"dialect must be 'bash', 'bash5.3' or 'posix', not {dialect!r}")
-    if overflow not in ("wrap", "raise"):
+    flags = more_flags | DIALECTS[dialect]
+    if overflow == "raise":
+        flags |= codes.CHECKED
+    elif overflow != "wrap":
         raise ValueError(f"overflow must be 'wrap' or 'raise', not {overflow!r}")
-    strict, readonly = arguments.get("strict"), arguments.get("readonly", False)
-    flags = (
-        DIALECTS[dialect]
-        | (codes.CHECKED if overflow == "raise" else 0)
-        | (codes.EXPANDED if arguments.get("expanded") else 0)
-        | (codes.NOUNSET if arguments.get("nounset") else 0)
-        | (codes.READONLY if readonly or (strict and readonly is None) else 0)
-        | (codes.EXTGLOB if arguments.get("extglob") else 0)
-        | (codes.STRICT if strict else 0)
-        | (codes.LITERAL_KEYS if arguments.get("literal_keys") else 0)
-    )
-    max_work, functions = arguments.get("max_work", DEFAULT_MAX_WORK), arguments.get("functions")
+    if nounset:
+        flags |= codes.NOUNSET
+    if readonly or (readonly is None and flags & codes.STRICT):
+        flags |= codes.READONLY
+    if extglob:
+        flags |= codes.EXTGLOB
     if max_work is DEFAULT_MAX_WORK and functions is None:
         return _with_only_flags(flags)
-    max_work, functions = _checked_max_work(max_work), _checked_functions(functions)
-    return Options(flags | codes.CALLS if functions else flags, max_work, functions)
+    max_work, table = _checked_max_work(max_work), _checked_functions(functions)
+    return Options(flags | codes.CALLS if table else flags, max_work, table)
+
+
+def expression_flags(expanded: bool, strict: bool, literal_keys: bool) -> int:
+    flags = codes.EXPANDED if expanded else 0
+    if strict:
+        flags |= codes.STRICT
+    return flags | codes.LITERAL_KEYS if literal_keys else flags
+
+
+def options_among(arguments: Mapping[str, Any]) -> Options:
+    """From a public function's arguments, by name. An option that is missing has its default."""
+    given = arguments.get
+    return checked_options(
+        given("dialect", "bash"),
+        given("overflow", "wrap"),
+        given("nounset", False),
+        given("readonly", False),
+        given("max_work", DEFAULT_MAX_WORK),
+        given("extglob", False),
+        given("functions"),
+        expression_flags(
+            given("expanded", False), given("strict", False), given("literal_keys", False)
+        ),
+    )
 
 
 def options_from(keywords: Mapping[str, Any]) -> Options:

@@ -1,4 +1,4 @@
-"""A template in which only `$name`, `${name}`, `${name:-word}` and its kin, and `$(( ))` count."""
+"""Finds the forms of an envsubst template that are ours. docs/templates.md has the rule."""
 
 from __future__ import annotations
 
@@ -9,19 +9,27 @@ from .._anchors import MOST_LINKS, anchor
 from .._engine import codes
 from .._errors import faults
 from .._expansion import parsed
-from .._expansion.nodes import Node, Parameter, Word
+from .._expansion.nodes import Malformed, Node, Parameter, Word
 from .._expansion.scanner import Scanner
-from .._expansion.words import Expander
 from .._limits import NAME_SURCHARGE
+from .._runtime.context import Context
 from .._runtime.reading import compiling_surcharge, parsing_surcharge
-from .._syntax.names import visible_names
 from .._texts import NAME, is_name
-from .template import Found, Template
+from .forms import Form
+from .template import Found, Memory, Template
 
-_START = (
-    rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})(?:\}}|(?P<operator>:[-=?+]))"
-    r"|(?P<arithmetic>\(\())"
-)
+EDIT = r"[#%/^,~]|@[QEPAKakUuL]\}"
+_SUBSCRIPT = r"\[(?![^][\n]*\][.(\[])"  # but not JavaScript's ${a[0].b}
+_NEVER_CLOSED = r"""["'`\r\n]|\Z|[^\w.(${}][^{}\n]*(?:\n|\Z|(?<=\$)\{)"""
+
+
+def starts(operator: str, more: str) -> str:
+    """A pattern for the start of a form. `other` is one that only a shell would fill."""
+    return (
+        rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})\}}|(?P<arithmetic>\(\()"
+        rf"|\{{(?P<defaulted>{NAME}){operator}|{more}"
+        rf"|\{{[#!]?(?P<other>{NAME})(?=[*@]?\}}|[-=?+:]|{EDIT}|{_SUBSCRIPT}|{_NEVER_CLOSED}))"
+    )
 
 
 def checked_names(only: Iterable[str]) -> frozenset[str]:
@@ -43,115 +51,156 @@ def _empty_word(text: str, start: int, end: int) -> Word:
 
 
 class Envsubst(Template):
-    """It also knows the tokens that only `Extended` finds: `$$`, a `{` and an edit."""
+    # After a $, only the forms that GNU envsubst knows count.
+    _start = starts(":[-=?+]", rf"\$(?![A-Za-z_]|\{{{NAME}\}})")
+    _in_default = r"[{}\n]"
 
-    _start, _brace = _START, r"\}"
-
-    def __init__(self, text: str, expander: Expander, only: frozenset[str] | None) -> None:
-        super().__init__(text, expander)
-        self._only = only
+    def __init__(self, text: str, context: Context, only: frozenset[str] | None) -> None:
+        super().__init__(text, context)
+        self.only = only
+        self.names: dict[str, bool] = {}  # ours so far, and whether each has had a default
+        self.unfillable: dict[str | None, int] = {}  # where each name first has such a form
+        self.failed_at: int | None = None
         self._starts = re.compile(self._start, re.ASCII)
-        self._in_word = re.compile(f"{self._start}|{self._brace}", re.ASCII)
-        self._scanner = Scanner(text, self.context.flags, self.context.spend)
-        self._unclosed: set[int] = set()  # the starts of defaults that have no end
+        self._scanner = Scanner(text, context.flags, context.spend)
+        self._default_ends: dict[int, int | None] = {}
+        self._forms: Memory[Form] = Memory()
+
+    def is_ours(self, name: str) -> bool:
+        return self.only is None or name in self.only
 
     def expansions(self) -> Iterator[Found]:
-        text, only, end = self.text, self._only, 0
-        next_start = self._starts.search
-        while match := next_start(text, end):
-            start, end = match.span()
-            self.at = start
-            if match.lastgroup in ("bare", "braced"):
-                name = match[match.lastgroup]
-                if only is None or name in only:
-                    yield start, end, name
-                else:
-                    self.context.surcharge(NAME_SURCHARGE)
-            elif not (close := self._end_in_bash(match) or self._end_of_default(match)):
-                self.context.surcharge(NAME_SURCHARGE)
-            else:
-                end = close
-                if word := self.word_at(start, end):
-                    yield start, end, word
+        end = 0
+        while found := self._next(end, len(self.text)):
+            match, end = found
+            if name := match["bare"] or match["braced"]:
+                yield match.start(), end, name
+            elif word := self.word_at(match.start(), end):
+                yield match.start(), end, word
+
+    def line_number(self) -> int | None:
+        return None if self.failed_at is None else self.text.count("\n", 0, self.failed_at) + 1
+
+    def _next(self, at: int, limit: int) -> tuple[re.Match[str], int] | None:
+        """The start and the end of the next form to fill. It looks inside those that it passes."""
+        while match := self._starts.search(self.text, at, limit):
+            if match.lastgroup and (end := self._end_if_ours(match, limit)):
+                return match, end
+            self.context.surcharge(NAME_SURCHARGE)
+            at = match.end()
+        return None
+
+    def _end_if_ours(self, match: re.Match[str], limit: int) -> int | None:
+        kind, start = match.lastgroup or "", match.start()
+        if kind == "arithmetic":
+            end = self._scanner.arithmetic_end(start)
+            return end if end and end <= limit and self._is_our_arithmetic(match, end) else None
+        name = match[kind]
+        if not self.is_ours(name):
+            return None
+        if kind in ("bare", "braced"):
+            self.names.setdefault(name, False)
+            return match.end()
+        end = self._end_in_bash(match) or self._end_of_default(match)
+        if not end or end > limit or (kind == "edited" and not self._is_our_edit(match, end)):
+            self.unfillable.setdefault(name, start)
+            return None
+        self._add_names({name: kind == "defaulted" and not match[0].endswith("?")})
+        return end
+
+    def _is_our_arithmetic(self, match: re.Match[str], end: int) -> bool:
+        form = self._form(match, end)
+        if self.only is not None and (form.foreign or not form.names.keys() <= self.only):
+            return False
+        if form.foreign and not isinstance(form.foreign, Malformed):  # which has its own error
+            self.unfillable.setdefault(None, match.start())
+            return False
+        self._add_names(form.names)
+        return True
+
+    def _is_our_edit(self, match: re.Match[str], end: int) -> bool:
+        """Unless its offset has what is not ours."""
+        form = self._form(match, end)
+        is_foreign = form.foreign and not isinstance(form.foreign, Malformed)
+        if is_foreign or not all(map(self.is_ours, form.names)):
+            return False
+        self._add_names(form.names)
+        return True
+
+    def _add_names(self, names: dict[str, bool]) -> None:
+        for name, has_default in names.items():
+            self.names[name] = has_default or self.names.get(name, False)
 
     def _end_in_bash(self, match: re.Match[str]) -> int | None:
-        """If the match starts arithmetic or an edit, and that is ever closed."""
+        """If the match starts arithmetic or one of our edits, and that is ever closed."""
         if match.lastgroup == "arithmetic":
             return self._scanner.arithmetic_end(match.start())
-        return self._scanner.end(match.start()) if match.lastgroup == "edited" else None
+        is_edit = match.lastgroup == "edited" and self.is_ours(match["edited"])
+        return self._scanner.end(match.start()) if is_edit else None
 
     def _end_of_default(self, match: re.Match[str]) -> int | None:
         """If the match starts one, and that is ever closed."""
-        if not match["operator"] or match.start() in self._unclosed:
+        if match.lastgroup != "defaulted":
             return None
-        starts, at = [match.start()], match.end()
-        while starts and (inner := self._in_word.search(self.text, at)):
-            self._scanner.count_token(at, inner.end())
-            at = self._end_in_bash(inner) or inner.end()
+        ends, at = self._default_ends, match.end()
+        search = re.compile(f"{self._start}|{self._in_default}", re.ASCII).search
+        unclosed = [] if match.start() in ends else [match.start()]
+        while unclosed:
+            inner = search(self.text, at)
+            self._scanner.count_token(at, inner.end() if inner else len(self.text))
+            if not inner or inner[0] == "\n":
+                ends.update(dict.fromkeys(unclosed))
+                break
+            skipped_to = self._end_in_bash(inner)
+            at = skipped_to or inner.end()
             if inner[0] == "}":
-                starts.pop()
-            elif inner["operator"] or inner[0] == "{":
-                starts.append(inner.start())
-        if starts:
-            self._scanner.count_token(at, len(self.text))
-            self._unclosed.update(starts)
-            return None
-        return at
+                ends[unclosed.pop()] = at
+            elif "{" in inner[0] and not skipped_to and inner.lastgroup != "braced":
+                unclosed.append(inner.start())
+        return ends[match.start()]
 
-    def parse(self, start: int, end: int) -> Word | None:
-        """None if it shows a name that is not to be replaced."""
+    def parse(self, start: int, end: int) -> Word:
+        """Any stretch of the text."""
         text, at = self.text, start
         whole = _empty_word(text, start, end)
         open_words = [whole]
-        is_plain_brace: list[bool] = []  # for each that is open
-        names: set[str] = set()
-        while match := self._in_word.search(text, at, end):
-            parts = open_words[-1].parts
-            parts += filter(None, [text[at : match.start()]])
-            at = match.end()
-            if match[0] == "{":
-                is_plain_brace.append(True)
-                parts.append("{")
-            elif match[0] == "}":
-                if is_plain_brace.pop():
-                    parts.append("}")
-                else:
-                    open_words.pop().end = match.start()
-            elif match["bare"] or match["braced"]:
-                node = self._parameter(match, end)
-                parts.append(node)
-                names.add(node.name)
-                if node.operands:
-                    open_words += node.operands
-                    is_plain_brace.append(False)
-                if len(open_words) % MOST_LINKS == 0:
-                    anchor(node)
-            elif close := self._end_in_bash(match):
-                parts += self._as_in_bash(match, text[match.start() : close], names)
-                at = close
-            else:
-                parts.append(self.plain(match[0]))
+        while open_words:
+            word = open_words[-1]
+            found = self._next(at, word.end)
+            if plain := text[at : found[0].start() if found else word.end]:
+                word.parts.append(self.plain(plain))
+            if not found:
+                at = open_words.pop().end + len("}")
+                continue
+            match, at = found
+            if match.lastgroup in ("arithmetic", "edited"):
+                word.parts.append(self._form(match, at))
+                continue
+            node = Parameter(text, match.start(), at, match[match.lastgroup or ""])
+            node.in_document = True
+            word.parts.append(node)
+            if match.lastgroup == "defaulted":
+                node.operator = text[match.end("defaulted") : match.end()]
+                node.operands = (_empty_word(text, match.end(), at - len("}")),)
+                open_words += node.operands
+                at = match.end()
+            if len(open_words) % MOST_LINKS == 0:
+                anchor(node)
             if len(open_words) > codes.MAX_NESTING + 1:
                 raise faults.TOO_DEEP.about("expansions are").error()
-        return whole if self._only is None or names <= self._only else None
+        return whole
 
-    def _parameter(self, match: re.Match[str], limit: int) -> Parameter:
-        node = Parameter(self.text, *match.span(), match["bare"] or match["braced"])
-        node.in_document = True
-        if match["operator"]:
-            node.operator = match["operator"]
-            node.operands = (_empty_word(self.text, match.end(), limit),)
-        return node
+    def _form(self, match: re.Match[str], end: int) -> Form:
+        self.context.check_length(end - match.start(), "an expansion")
+        source = self.text[match.start() : end]
+        if source not in self._forms:
+            self.context.surcharge(parsing_surcharge(source) + compiling_surcharge(source))
+            parts = self._parts_in_bash(source)
+            form = Form(self.text, match.start(), end, parts, self.context.functions or ())
+            self._forms.remember(source, form)
+        return self._forms[source]
 
-    def _as_in_bash(self, match: re.Match[str], source: str, names: set[str]) -> list[str | Node]:
-        """Parses what the match starts, and adds those that it shows to `names`."""
+    def _parts_in_bash(self, source: str) -> list[str | Node]:
         # To arithmetic, the carriage return of a line's end would be an illegal character.
-        word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
-        if self._only is not None:
-            self._pay_for_names(source)
-            names.update(*visible_names(word, self.context.functions or ()))
-        parts: list[str | Node] = word.parts
-        return parts
-
-    def _pay_for_names(self, source: str) -> None:
-        self.context.surcharge(parsing_surcharge(source) + compiling_surcharge(source))
+        word: Word = parsed.document(source.replace("\r\n", "\n"), self.context.flags).word
+        return word.parts

@@ -2,28 +2,59 @@
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Iterator
 
+from .._engine import codes
 from .._expansion import parsed
 from .._expansion.continuations import join_lines, original_place
-from .._expansion.nodes import Word
+from .._expansion.nodes import Parameter, Word
 from .._expansion.parser import Parser
 from .._expansion.scanner import Scanner
-from .._expansion.words import Expander
-from .._limits import MAX_LENGTH
+from .._expansion.words import Expander, Trail
+from .._limits import MAX_LENGTH, NAME_SURCHARGE
+from .._runtime.context import Context
 from .._runtime.reading import parsing_surcharge
+from .._runtime.tasks import Task
 from .._texts import PLAIN_PARAMETER
-from .template import Found, Template
+from .template import Found, Template, check_filled_length
 
 _ESCAPE_COST = 3  # past MAX_LENGTH characters
+_NAMEREF_SURCHARGE = 12
 
 _SPECIAL = rf"{PLAIN_PARAMETER}|\$[-0-9@*#?$!({{\[]|\\[$`\\]|`"
 
 
+def word_insertion(expander: Expander, word: Word) -> Task[str]:
+    expander.trail = Trail(word)
+    return expander.expand(word)
+
+
+def nameref_insertion(expander: Expander, name: str, letters: str) -> Task[str]:
+    expander.context.surcharge(_NAMEREF_SURCHARGE)
+    node = Parameter(name, 0, len(name), name)
+    node.in_document = True
+    expansion = expander.parameter(node)
+    expansion.letters = letters
+    return expansion.expand(None)
+
+
+def _scalar_insertion(expander: Expander, name: str) -> str:
+    value = expander.scope.get(name)
+    if value is not None:
+        return str(value)
+    if expander.context.flags & codes.NOUNSET:
+        raise expander.scope.unbound(name)
+    return ""
+
+
 class HereDocument(Template):
-    def __init__(self, text: str, expander: Expander) -> None:
-        super().__init__(text, expander)
+    def __init__(self, text: str, context: Context, may_run_commands: bool) -> None:
+        super().__init__(text, context)
+        self._may_run_commands = may_run_commands
+        self.at = 0  # the start of the latest expansion
+        self.may_fail = False  # by an expansion so far that is malformed, or lacks its hook
         if len(text) > MAX_LENGTH:
             escapes = sum(text.count("\\" + char, MAX_LENGTH) for char in "$`\\\n")
             self.context.spend(_ESCAPE_COST * escapes)
@@ -54,7 +85,7 @@ class HereDocument(Template):
 
     def parse(self, start: int, end: int) -> Word | None:
         reading = parsed.document(self.text[start:end], self.context.flags)
-        lacks_hook = reading.has_commands and self.expander.run_command is None
+        lacks_hook = reading.has_commands and not self._may_run_commands
         return None if reading.first_fault or lacks_hook else reading.word
 
     def _parse_in_place(self, start: int) -> Word:
@@ -71,6 +102,26 @@ class HereDocument(Template):
             return text
         between_pairs = text.split("\\\\")
         return "\\".join([each.replace("\\$", "$").replace("\\`", "`") for each in between_pairs])
+
+    def fill(self, expander: Expander) -> Task[str]:
+        text, output = self.text, io.StringIO()
+        size = done = 0
+        for start, end, expansion in self.expansions():
+            if not isinstance(expansion, str):
+                insertion = yield from word_insertion(expander, expansion)
+            else:
+                letters = expander.scope.attributes(expansion)
+                if "n" in letters:
+                    insertion = yield from nameref_insertion(expander, expansion, letters)
+                else:
+                    insertion = _scalar_insertion(expander, expansion)
+                self.context.pay_for_expansion(len(insertion), NAME_SURCHARGE)
+            size += output.write(self.plain(text[done:start]) + insertion)
+            done = end
+            check_filled_length(size)
+        rest = self.plain(text[done:])
+        check_filled_length(size + len(rest))
+        return output.getvalue() + rest
 
     def line_number(self) -> int:
         return self._given.count("\n", 0, original_place(self._given, self.at)) + 1

@@ -41,7 +41,7 @@ def as_store(variables: Any, context: Context) -> Store:
     return MappingStore({} if variables is None else variables, context)
 
 
-def _look_up(mapping: Mapping[Any, Any], key: object) -> Any:
+def look_up(mapping: Mapping[Any, Any], key: object) -> Any:
     """Calls __getitem__ at most once, as it may have effects, and never reaches __missing__."""
     kind = type(mapping)
     if kind is dict:
@@ -109,7 +109,7 @@ class MappingStore(Store):
         self._mapping: Any = mapping
         self._context = context
         self._fetch: Callable[[str], Any] = (
-            mapping.get if type(mapping) is dict else lambda key: _look_up(mapping, key)
+            mapping.get if type(mapping) is dict else lambda key: look_up(mapping, key)
         )
         self._attributes = "" if hasattr(mapping, "__setitem__") else "r"
 
@@ -154,7 +154,7 @@ class MappingStore(Store):
         if not isinstance(array, dict):
             return array.get(key) if isinstance(array, IndexedArray) else None
         key = str(key)
-        value = _look_up(array, key)
+        value = look_up(array, key)
         if value is None and (kind := misleading_key_type(array, key)):
             self._check_key_types(name, [kind])
         return value

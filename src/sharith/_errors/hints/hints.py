@@ -71,6 +71,8 @@ _FOR_RULE_AUTHORS = {
     "step-needs-variable": "++ and -- change a variable, once: to add or subtract, use + or -",
 }
 
+_NEEDS_A_SHELL = r"\b(?:write|use) (?:[^:]*?(?:\$\((?!\()|`)|\[\[? )|\bfirst run "
+
 _CONSTANTS = {"true": "1", "false": "0"}
 
 
@@ -288,8 +290,19 @@ def _hint(error: Failure) -> str | None:
     return hint
 
 
+def _without_commands(hint: str) -> str:
+    """A template cannot follow advice that needs a shell."""
+    first, *others = hint.split(". ")
+    if advice := re.search(_NEEDS_A_SHELL, first):
+        cause = first[: first.rfind(": ", 0, advice.start() + 2)] if ": " in first else first
+        return f"{cause}: work that out first, and pass it as a variable"
+    return ". ".join([first, *[each for each in others if not re.search(_NEEDS_A_SHELL, each)]])
+
+
 def hint_for(error: Failure) -> str | None:
     hint = _hint(error)
     if hint and error.flags & codes.POSIX:
         hint = portable.portable(hint)
+    if hint and error.flags & codes.IN_TEMPLATE:
+        hint = _without_commands(hint)
     return _BY_CODE.get(error.code or "") if hint and len(hint) > LONGEST_HINT else hint

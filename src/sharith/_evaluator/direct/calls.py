@@ -24,7 +24,7 @@ MAY_INVERT = 1 << 20
 """Beside the flags of the options: it is a strict rule with a ~, which no bool may meet."""
 
 NOTHING_DECLARED: dict[str, str] = {}
-_DICTS = (dict, OrderedDict, defaultdict)  # whose `get` runs none of the caller's code
+DICTS = (dict, OrderedDict, defaultdict)  # whose `get` runs none of the caller's code
 _ARRAYS = (list, dict, IndexedArray)
 
 
@@ -209,7 +209,7 @@ class StoreCall(Call):
 
 
 def call_on(variables: Any, host: Host | None, flags: int, limit: int, work: int) -> Call | None:
-    if type(variables) in _DICTS:
+    if type(variables) in DICTS:
         return Call(variables, host, flags, limit, work)
     if variables is os.environ:  # which takes only text, so the evaluator assigns
         return Call(variables, host, flags | READONLY, limit, work)
