@@ -10,7 +10,7 @@ VARIABLES = {"n": "08", "zero": "00", "h": "ff", "o": "17", "x": "3", "i": "5", 
 
 
 def in_dash(text):
-    command = [program("dash"), "-c", f"echo $(({text})) $i"]
+    command = [program("dash"), "-c", f"set -e; result=$(({text})); echo $result $i"]
     environment = VARIABLES | {"PATH": "/usr/bin:/bin"}
     return subprocess.check_output(command, env=environment, text=True, timeout=60).split()
 
@@ -29,6 +29,8 @@ def in_dash(text):
         *[(f"2 * {part}", part, None) for part in ("i++", "i--", "++i", "-- i", "(x + 1) ** 3")],
         *[(part, part, None) for part in ("i++", "++i", "2**x", "x ** 3", '"x"', '"$x"')],
         ("1--2", "--", None),
+        ("x--i", "--", "x + i"),
+        ("10#${zero%x} + 1", "10#${zero%x}", None),
         ("'1' + x", "'1'", "1 + x"),
         ("08 + 1", "08", "8 + 1"),
         ("n + 1", "n", "8 + 1"),
@@ -46,8 +48,8 @@ def test_the_fix_works_in_dash(sharith, text, replaced, meant):
     expected = [str(sharith.evaluate(meant or text, variables)), str(variables["i"])]
     mended = text.replace(replaced, fix)
     assert in_dash(mended) == expected, caught.value.hint
-    shell = sharith.Shell(dict(VARIABLES), dialect="posix", run_command=lambda command: "8")
-    assert "$(" in fix or str(shell.evaluate(mended)) == expected[0]
+    if "%x" not in text:
+        assert str(sharith.evaluate(mended, dict(VARIABLES), dialect="posix")) == expected[0]
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_what_is_no_file_is_written(sharith, old):
     assert (got, pipe.is_fifo()) == ([b"listen 80;\r\n"], True)
 
 
-@pytest.mark.parametrize("name", ["/dev/stdout", "-"])
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "-"])
 def test_standard_output_is_added_to(sharith, old, name):
     with old.open("ab") as output:
         subprocess.run([*COMMAND, "-o", name, "1"], stdout=output, check=True, timeout=120)
@@ -92,7 +92,7 @@ def test_a_mounted_file_is_written_but_a_full_disk_loses_nothing(
 
 
 def test_trouble(sharith, old):
-    for target in old.parent, old.parent / "no" / "folder", "":
+    for target in old.parent, old.parent / "no" / "folder", "", f"{old.parent}/new/":
         status, _, messages = fill(old, target, PORT="80")
         assert (status, messages.startswith(f"sharith: cannot write {target}: ")) == (2, True)
     assert run("--test", "-o", str(old), "1")[0] == 2

@@ -61,10 +61,16 @@ def test_assignments_stay_out_of_the_environment():
     assert "ASSIGNED" not in os.environ
 
 
+@pytest.mark.parametrize("text", ["n++", "--n", "n += 1"])
+def test_a_name_that_is_assigned_can_have_no_default(text):
+    status, _, messages = run("--", text)
+    assert (status, messages.endswith("export it, or pass -v n=VALUE\n")) == (1, True)
+
+
 @pytest.mark.parametrize(
     ("arguments", "status"),
     [
-        *[([text], 1) for text in ("n * 2", "$n * 2", "n++")],
+        *[([text], 1) for text in ("n * 2", "$n * 2")],
         *[([mode, "n * 2"], 1) for mode in ("--json", "--explain", "--strict")],
         (["--test", "n == 5"], 2),
         (["--expand", "port $n"], 1),

@@ -104,5 +104,11 @@ def test_a_key_that_is_assigned_in_an_index(sharith):
         assert variables == {"m": {key: 1}, "a": [10, 11], "k": key}
 
 
+@pytest.mark.parametrize("key", ["'US$k'", '"US\\$k"', "US\\$k"])
+def test_a_quoted_dollar_is_not_expanded(sharith, key):
+    variables = {"m": {"US$k": 1, "USz": 2}, "a": [10, 11, 12], "k": "z"}
+    assert sharith.evaluate(f"a[m[{key}]]", variables) == 11
+
+
 def test_brackets_in_a_key_are_part_of_it(sharith):
     assert sharith.evaluate("m[n[$k]]", {"m": {"n[$x]]": 7}, "k": "$x]"}) == 7

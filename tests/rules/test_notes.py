@@ -57,7 +57,7 @@ SLIPS = {
     "(~(tier > 1))": "logical not is !",
     "~tier | (price > 1)": "logical not is !",
     "a[tier * (1/2)]": "as in x * 1 / 2",
-    "0 && -2**2": "write -(2**2)",
+    "0 && -2**2 + a": "write -(2**2)",
     "1 << 2 + tier": "add parentheses",
 }
 BAD_CALLS = {

@@ -34,6 +34,7 @@ REFUSED = {
         "price * (1 + 21/100)": "x * 21 / 100",
         "-1 / 2 * price": "x * -1 / 2",
         "3 * 5 / (10 * 10) * price": "x * 15 / 100",
+        "100/10/20 * price": "x * 10 / 20",
         "1/2/price": "x * 1 / 2",
     },
     "constant-condition": {
@@ -42,12 +43,14 @@ REFUSED = {
         "5 && tier": "x == 5",
         "qty || -1": "x == -1",
         "(7) ? a : b": "x == (7)",
+        "tier == 2 || 1+2": "tier == 1+2",
         "!2": "x == 2",
     },
     "date": {
         "date > 2024-12-31": "20241231",
         "date > 2024-01-05": "20240105",
         "date - 2024-12-31 > 7": "20241231",
+        "date < 9999-12-31": "99991231",
         "date > 12/31/2024": "YYYYMMDD",
     },
     "bad-call": {
@@ -94,6 +97,18 @@ def test_what_can_be_meant_is_taken(sharith, text):
     record = {"price": 250, "a": 3, "b": 6, "t": [1, 2], "m": {"2024-12-31": 1, "1/2": 2}}
     expected = sharith.evaluate(text, record, functions=FUNCTIONS)
     assert sharith.evaluate(text, record, strict=True, functions=FUNCTIONS) == expected
+
+
+@pytest.mark.parametrize("date", ["2024-09-15", "2024-12-08", "09/08/2024"])
+def test_a_date_is_not_taken_for_bad_octal(sharith, date):
+    with pytest.raises(sharith.ArithSyntaxError, match="a date is no number") as caught:
+        sharith.compile(f"day > {date}", strict=True)
+    assert "write a date as one number" in caught.value.hint
+
+
+def test_only_a_mask_is_octal_without_a_note(sharith):
+    (note,) = sharith.compile("zip == 02134 && (mode & 0777) == 0644").notes
+    assert note.startswith("02134 is octal")
 
 
 def test_a_rule_assigns_only_if_it_is_allowed_to(sharith):

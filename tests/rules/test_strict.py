@@ -168,6 +168,7 @@ def test_hostile_text_reaches_only_the_names_that_it_lists(sharith, count):
         ("t[a[sal\\ary] + $x]", "t a salary x", ""),
         ("t[secret $neg]", "t secret neg", ""),
         ("order['qty'] * t[order['size']]", "order t", ""),
+        ("m[${a:-1}$b#]", "m a b", ""),
         ("order[qty]", "order qty", ""),
         ("t[order['qty'] + $x]", "t order qty x", ""),  # bash takes these quotes out
         ("m['a~b'] + t[u[i-$n]]", "m t u i n", ""),

@@ -50,7 +50,7 @@ def _check_parse(sharith, text, options):
     taken = {"expanded", "dialect", "overflow", "strict", "functions"}
     options = {key: options[key] for key in options.keys() & taken}
     tree, error = _attempt(sharith, sharith.parse, text, **options)
-    assert error == _attempt(sharith, sharith.compile, text, **options)[1]
+    assert error == _attempt(sharith, sharith.compile, text, readonly=False, **options)[1]
     for node in tree.walk() if tree else ():
         assert 0 <= node.span[0] <= node.span[1] <= len(text)
 

@@ -43,6 +43,7 @@ def test_what_stays(sharith):
         ("$((PORT + N)) $((PORT + $x)) $((1 + 0x1f))", "82 $((PORT + $x)) 32"),
         ("$((x = 1)) ${N:+$((a[N]))} $((${N:-x} + $PORT))", "$((x = 1)) $((a[N])) $((2 + 80))"),
         ("$(($1 + 1)) $(($# - 1)) $(($$ % 2)) $(( $(date +%s) - 60 )) $((`a` + N))", None),
+        ("$((@DELAY@ * 2)) $((%N% + x)) $(({{ x }} + 1))", None),
         ("${host:latest} ${host[@]} ${#host} ${host:-x\n} ${host", None),
     ],
 )

@@ -38,6 +38,22 @@ def test_one_error_has_each_unset_name_with_its_first_line(sharith, failure):
     assert error.hint.endswith("only=['APP', 'a']")
 
 
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("$((u * 2))", "write ${u:-0}."),
+        ("$((PORT + True))", "write 1."),
+        ("$((PORT and 1))", "&&"),
+        ("${APP:localhost}", "write ${APP:-localhost}"),
+        ("${APP:127.0.0.1}", "write ${APP:-127.0.0.1}"),
+        ("${APP:8080}", "write ${APP:-8080}"),
+        ("$((PORT.ZERO))", "pass it as a variable"),
+    ],
+)
+def test_the_advice_fits_the_place(failure, text, advice):
+    assert advice in failure(text, extended=True).hint
+
+
 def test_the_authors_message_serves_for_its_name(failure):
     assert str(failure("${TOKEN:?ask for one} $TOKEN")) == "TOKEN: ask for one"
 
@@ -116,6 +132,7 @@ def test_numbers(sharith, formula, expected):
     [
         *[(each, "not-decimal") for each in ("EMPTY", "$EMPTY", "16#$APP", "10#$MINUS")],
         *[(each, "not-decimal") for each in ("A$PORT", "5 $MINUS", "5$MINUS", "10#$EMPTY")],
+        *[(each, "not-decimal") for each in ("0$PORT", "${U:-0}$PORT", "9 - ${U:-} - 1")],
         *[(each, "overflow") for each in ("HUGE", "$HUGE", "16#$HUGE", "PORT << 60")],
         *[(each, "unsupported") for each in ("PORT[0]", "${PORT[0]}", "${!APP}", "${!P*}")],
     ],
@@ -153,6 +170,8 @@ def test_a_value_is_text_or_an_integer(sharith, form):
 
 def test_a_large_integer_gives_its_digits(sharith):
     assert sharith.envsubst("$a ${a:-x}", {"a": 2**64}) == f"{2**64} {2**64}"
+    with pytest.raises(sharith.LimitError, match="a: Python prints no int so long"):
+        sharith.envsubst("$a", {"a": 10**5000})
 
 
 @pytest.mark.parametrize("value", ["4K", "1e3", "1 000", "x y", "1.5\r", "08"])

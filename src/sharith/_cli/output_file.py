@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import stat
 import sys
@@ -9,6 +10,7 @@ from contextlib import suppress
 
 # A folder that is not ours to write, a file that is not ours to own, or one that is mounted.
 _CANNOT_REPLACE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY, errno.EXDEV)
+_DESCRIPTOR = r"/dev/std(out|err)|/(dev|proc/[\w-]+)/fd/\d+"
 
 
 def _replace(path: str, data: bytes, old: os.stat_result | None) -> None:
@@ -30,22 +32,15 @@ def _replace(path: str, data: bytes, old: os.stat_result | None) -> None:
             os.remove(temporary)
 
 
-def _is_standard_stream(status: os.stat_result) -> bool:
-    """As /dev/stdout is. Whoever has that open would miss a new file."""
-    for descriptor in 1, 2:
-        with suppress(OSError):
-            if status.st_ino and os.path.samestat(status, os.fstat(descriptor)):
-                return True
-    return False
-
-
 def write_whole(path: str, data: bytes) -> None:
+    is_stream = re.fullmatch(_DESCRIPTOR, path)  # whoever has it open would miss a new file
     try:
         old = os.stat(path)
     except FileNotFoundError:
+        if is_stream or not os.path.basename(path):
+            raise
         _replace(os.path.realpath(path), data, None)
         return
-    is_stream = _is_standard_stream(old)
     if stat.S_ISREG(old.st_mode) and not is_stream:
         try:
             _replace(os.path.realpath(path), data, old)

@@ -130,6 +130,7 @@ TEMPLATE_TOO_LONG = Fault(
 FILLED_TOO_LONG = Fault(
     "too-long", LimitError, f"the filled template is longer than {MAX_FILLED_LENGTH:,} characters"
 )
+TOO_MANY_DIGITS = Fault("too-long", LimitError, "Python prints no int so long: pass it as a str")
 TOO_MUCH_WORK = Fault(
     "too-much-work", LimitError, "the evaluation needs more work than max_work={:,} allows"
 )

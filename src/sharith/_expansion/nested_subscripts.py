@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from .._errors.frames import SUBSCRIPT_QUOTING, Frame
 
-QUOTED_BRACKETS = str.maketrans("[]", "\1\2")
-"""For a cover. A bracket in quotes pairs only with another that is."""
+IN_QUOTES = str.maketrans("[]$`", "\1\2\0\0")
+"""For a cover. A bracket in quotes pairs only with another that is, and a $ there is data."""
 
 _CLOSERS = {"[": "]", "\1": "\2"}
 

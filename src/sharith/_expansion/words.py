@@ -10,7 +10,7 @@ from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
 from .._runtime.requests import ResultOf
 from .._runtime.tasks import Task, Wait
 from .._variables.scope import Scope
-from .nested_subscripts import QUOTED_BRACKETS
+from .nested_subscripts import IN_QUOTES
 from .nodes import (
     DEFAULT_OPERATORS,
     Arithmetic,
@@ -69,7 +69,7 @@ class Trail:
                 remaining += [(each, in_subscript, in_quotes) for each in reversed(part.parts)]
             elif isinstance(part, str):
                 text = part.translate(SUBSCRIPT_QUOTING) if in_subscript else part
-                pieces.append(text.translate(QUOTED_BRACKETS) if in_quotes else text)
+                pieces.append(text.translate(IN_QUOTES) if in_quotes else text)
             elif word := self._taken_word(part):
                 remaining.append((word, in_subscript, in_quotes))
             else:

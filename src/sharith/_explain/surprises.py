@@ -65,9 +65,16 @@ class Wording:
         holder = f", the value of {shorten(variable, 20)}" if variable else ""
         return f"in {source}{holder}"
 
+    def _is_among_bits(self, note: Note) -> bool:
+        """Whether its own condition works on bits."""
+        before = self._own_text[max(note.start - _LONGEST_FIX, 0) : note.start]
+        after = self._own_text[note.start : note.end + _LONGEST_FIX]
+        condition = re.split(r"&&|\|\|", before)[-1] + re.split(r"&&|\|\|", after)[0]
+        return bool(_works_on_bits(condition))
+
     def _of_octal(self, note: Note) -> str | None:
         is_own = self._own_text[note.at] == "0" and not self._frame.variable
-        if len(note.token.lstrip("0")) < 2 or (is_own and self._is_about_bits):
+        if len(note.token.lstrip("0")) < 2 or (is_own and self._is_among_bits(note)):
             return None  # it is the same in decimal, or is a mask such as 0777
         cause = f"{self._literal(note)} is octal for its leading 0"
         return f"{cause}, so it is {note.number}: 10# makes it decimal"

@@ -9,12 +9,30 @@ from .._engine.python import compiler
 from .._engine.python.arithmetic import BINARY
 from .._engine.python.lexer import OPERATORS
 from .._errors import faults
-from .._int64 import wrap
+from .._errors.classes import ArithError
+from .._int64 import MIN, wrap
 
-_DAY, _MONTH, _YEAR = r"(?:[0-2]?\d|3[01])", r"(?:0?[1-9]|1[0-2])", r"(?:19|20)\d\d"
+_DAY, _MONTH, _YEAR = r"(?:[0-2]?\d|3[01])", r"(?:0?[1-9]|1[0-2])", r"(?:(?:19|2\d)\d\d|9999)"
 _DATE = rf"(?a)(?<![\w#])(?:{_YEAR}([-/]){_MONTH}\1{_DAY}|{_DAY}([-/]){_DAY}\2{_YEAR})(?![\w#])"
 _LONGEST_DATE = 10
 _LONGEST_OPERAND = 63  # that a fix repeats
+
+
+def _advice_on(date: str) -> str:
+    action = "- subtracts" if "-" in date else "/ divides"
+    digits = [each.zfill(2) for each in re.findall(r"\d+", date)]
+    example = "".join(digits) if len(digits[0]) == 4 else "YYYYMMDD"
+    return f"{action}: write a date as one number, such as {example}"
+
+
+def date_error(text: str, at: int) -> ArithError | None:
+    """For a syntax error at that place, which a date's 08 or 09 may have caused."""
+    date = re.compile(_DATE).search(text, max(at - _LONGEST_DATE + 1, 0), at + _LONGEST_DATE + 1)
+    if not date or not date.start() <= at < date.end():
+        return None
+    error = faults.DATE.error_at(text, date.start())
+    error.hint = _advice_on(date[0])
+    return error
 
 
 class Misreading(NamedTuple):
@@ -38,7 +56,7 @@ class Misreadings:
 
     def add(self, note: Note) -> None:
         token, operands = note.token, note.operands
-        numbers = [self._constants.pop(each) for each in operands if each in self._constants]
+        numbers = [self._constants[each] for each in operands if each in self._constants]
         truth_count = len(self._truths.intersection(operands))
         self._truths.difference_update(operands)
         if len(numbers) == len(operands) and (number := self._constant(note, numbers)) is not None:
@@ -54,6 +72,9 @@ class Misreadings:
         elif token == "&":  # in which one ~ gives the right bit
             inverted = [each.at for each in map(ungrouped, operands) if each.token == "~"]
             self.unnoted.update(inverted if len(inverted) == 1 else ())
+        if token not in ("&&", "||"):  # whose operands the next of those may look at
+            for each in operands:
+                self._constants.pop(each, None)
         joins_truths = token in ("(", "&", "|", "^") and truth_count == len(operands)
         if joins_truths or token in ("&&", "||", "!") or note.precedence in compiler.COMPARISONS:
             self._truths.add(note)
@@ -70,8 +91,8 @@ class Misreadings:
             return note.number if self._text[note.at].isdigit() else None
         if note.kind in (codes.NODE_GROUP, codes.NODE_UNARY) and note.token in "(+-":
             return wrap(-numbers[0]) if note.token == "-" else numbers[0]
-        if note.kind == codes.NODE_BINARY and note.token in ("+", "-", "*", "**"):
-            is_defined = note.token != "**" or numbers[1] >= 0
+        if note.kind == codes.NODE_BINARY and note.token in ("+", "-", "*", "**", "/"):
+            is_defined = numbers[1] >= {"**": 0, "/": 1}.get(note.token, MIN)
             return wrap(BINARY[OPERATORS[note.token][1]](*numbers)) if is_defined else None
         return None
 
@@ -82,28 +103,16 @@ class Misreadings:
         if right.end - start <= _LONGEST_DATE and right.kind == codes.NODE_NUMBER:
             date = re.compile(_DATE).search(self._text, start, right.end)
             if date and date.end() == right.end and (note.token == "-" or date.start() == start):
-                self._report_date(note, date)
+                self._report(faults.DATE, date.start(), note, _advice_on(date[0]))
                 return
         if note.token == "/" and len(numbers) == 2 and 0 < abs(numbers[0]) < abs(numbers[1]):
             fix = "multiply first, as in x * {} / {}".format(*numbers)
             advice = f"the result is 0, as division drops the fraction: {fix}"
             self._report(faults.ZERO_FRACTION, note.start, note, advice)
 
-    def _report_date(self, note: Note, date: re.Match[str]) -> None:
-        action = "subtracts" if note.token == "-" else "divides"
-        digits = [each.zfill(2) for each in re.findall(r"\d+", date[0])]
-        example = "".join(digits) if len(digits[0]) == 4 else "YYYYMMDD"
-        advice = f"{note.token} {action}: write a date as one number, such as {example}"
-        self._report(faults.DATE, date.start(), note, advice)
-
     def _is_number(self, note: Note) -> bool:
-        """Whether it is a literal, with any sign, that is no truth."""
-        note = ungrouped(note)
-        is_signed = note.kind == codes.NODE_UNARY and note.token in "+-" and bool(note.operands)
-        digits = note.operands[0] if is_signed else note
-        if digits.kind != codes.NODE_NUMBER or not self._text[digits.at].isdigit():
-            return False
-        return digits.number not in ((0,) if note.token == "-" else (0, 1))
+        """Whether it is a constant that is no truth."""
+        return self._constants.get(note, 0) not in (0, 1)
 
     def _check_conditions(self, note: Note) -> None:
         for operand in note.operands[:1] if note.token == "?" else note.operands:

@@ -21,7 +21,7 @@ from .._runtime.options import FunctionTable
 from .._texts import PLAIN_PARAMETER, is_name
 from .._variables.scope import Scope
 from .calls import fix_for_call
-from .misreadings import Misreadings
+from .misreadings import Misreadings, date_error
 from .names import Names, visible_names
 from .slips import ASSIGNING, find_slips
 from .sources import checked_program
@@ -69,7 +69,7 @@ class _Vetting:
             raise faults.EMPTY_RULE.error()
         remaining = self._check_text(0, whole)
         for start, subscript in sorted(remaining):
-            expanded = [bare or braced for bare, braced in re.findall(_PLAIN_EXPANSION, subscript)]
+            expanded = [bare or braced for bare, braced in re.findall(PLAIN_PARAMETER, subscript)]
             self.outermost.append((start, subscript, expanded))
         work_left = DEFAULT_MAX_WORK  # each level of nested subscripts reads the inner ones again
         while remaining:
@@ -118,7 +118,9 @@ class _Vetting:
         if program.last[0] == codes.OP_FAIL:
             if start:
                 return []  # it can only be a key
-            raise faults.syntax_error(program.last, text, flags)
+            raise date_error(text, program.last[2]) or faults.syntax_error(
+                program.last, text, flags
+            )
         notes = read_notes(program, text)
         self._refuse_slips(start, text, notes)
         subscripts = []

@@ -25,7 +25,7 @@ def own_and_given(trail: Trail) -> list[str | Node]:
         part = remaining.pop()
         if not isinstance(part, Parameter) or part.operator not in DEFAULT_OPERATORS:
             found.append(part)
-        elif part.operands[0] in trail.words:
+        elif trail.words.get(part.operands[0]):
             remaining += [inner for inner, _ in leaves(part.operands[0])][::-1]
         elif not part.operator.endswith("+"):
             found.append(part)
@@ -45,9 +45,11 @@ class FilledFormula:
             self._add(part if isinstance(part, str) else self._number(part, trail.results[part]))
         self.text = "".join(self._texts)
 
+    def _ends_in_zero_value(self) -> bool:
+        return self._token == "0" and not isinstance(self._parts[len(self._texts) - 1], str)
+
     def _add(self, text: str) -> None:
-        after_value = self._texts and not isinstance(self._parts[len(self._texts) - 1], str)
-        if after_value and self._token == "0" and text[:1].isdigit():
+        if self._ends_in_zero_value() and text[:1].isdigit():
             self._texts[-1], self._token = " ", ""  # or ${N}10 would be octal
         self._texts.append(text)
         before = text.rstrip(_IN_TOKEN)
@@ -64,6 +66,10 @@ class FilledFormula:
         check_decimal(self._context, subject, name, value)
         if self._token and not self._token.isdigit():
             raise value_error(faults.MISPLACED_VALUE.about("be part of a name"), subject, name)
+        if self._token.startswith("0") and not self._ends_in_zero_value():
+            error = value_error(faults.MISPLACED_VALUE.about("follow a 0"), subject, name)
+            error.hint = f"that would make it octal: write 10#{node.source} or 8#{node.source}"
+            raise error
         if not value.startswith("-"):
             return value
         if self._last and self._last in _IN_TOKEN + ")":

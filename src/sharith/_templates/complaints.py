@@ -11,8 +11,21 @@ from .extended import Extended
 Span = tuple[int, int]
 
 
+class Need:
+    """Where an unset name's value is needed. The span is that of an expansion that has it."""
+
+    def __init__(self, span: Span, is_number: bool) -> None:
+        self.span, self.is_number = span, is_number
+
+
+def on_substring(form: str) -> str | None:
+    """Spring's default is bash's substring."""
+    if not re.match(r"\$\{\w+:[^-=?+]", form):
+        return None
+    return f"for a default, write {form.replace(':', ':-', 1)}"
+
+
 def _first_lines(text: str, spans: dict[str, Span]) -> dict[str, int]:
-    """For names, each with the span of an expansion that has it."""
     places: dict[str, int] = {}
     for span in set(spans.values()):
         for match in re.compile(NAME).finditer(text, *span):
@@ -39,13 +52,18 @@ class Complaints:
             names = " ".join(f"${name}" for name in fillable)
             self._list, self._option = f"--envsubst '{names}'", "--extended"
 
-    def of_unset(self, spans: dict[str, Span]) -> ArithError:
-        lines = _first_lines(self._template.text, spans)
+    def of_unset(self, needs: dict[str, Need]) -> ArithError:
+        text = self._template.text
+        lines = _first_lines(text, {name: need.span for name, need in needs.items()})
         first = next(iter(lines))
+        advice = f"write ${{{first}:-}} if it may be empty"
+        if needs[first].is_number:
+            number = {"true": "1", "false": "0"}.get(first.lower(), f"${{{first}:-0}}")
+            advice = on_substring(text[slice(*needs[first].span)][:200]) or f"write {number}"
         subject = ", ".join(f"{name} (line {line})" for name, line in lines.items())
         hint = (
-            f"set {'it' if len(lines) == 1 else 'them'}, or write ${{{first}:-}} if it may be "
-            f"empty. To fill in only the other names, use {self._list}"
+            f"set {'it' if len(lines) == 1 else 'them'}, or {advice}. "
+            f"To fill in only the other names, use {self._list}"
         )
         return _with_hint(faults.UNBOUND.error_about(subject), first, hint)
 
@@ -61,14 +79,15 @@ class Complaints:
             return _with_hint(error, name, hint)
         form = "".join(line.partition("}")[:2])
         remedy = f"a list of names without {name}"
-        if isinstance(self._template, Extended):
-            reason = f"this form is unclosed, or even {option} cannot fill it: it needs {remedy}"
-        elif form.endswith("}"):
+        is_for_no_mode = re.match(r"\$\{(#?\w+\[|!)", form)
+        if is_for_no_mode or isinstance(self._template, Extended):
+            reason = f"even {option} cannot fill this form: it needs {remedy}"
+        elif form.endswith("}") and not re.match(r"\$\{\w+:[-=?+]", form):
             reason = f"this form needs {option}, or {remedy}"
         else:
             reason = f"this form does not close on its line: it needs a }}, {option}, or {remedy}"
-        if re.match(r"\$\{\w+:[^-=?+]", form):
-            hint = f"for a default, write {form.replace(':', ':-', 1)}, and {hint}"
-        elif re.match(r"\$\{\w+(:[-=?+]|\[)|\$\{!", form) and form.endswith("}"):
-            hint = f"no mode fills an array, an indirection or unpaired braces: {hint}"
+        if isinstance(self._template, Extended) and not form.endswith("}"):
+            reason = f"this form is never closed: it needs a }}, or {remedy}"
+        if advice := on_substring(form):
+            hint = f"{advice}, and {hint}"
         return _with_hint(faults.UNFILLABLE.about(reason).error_about(form), name, hint)

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from .._engine import codes
+from .._engine.programs import program_for
 from .._errors import faults
-from .._errors.classes import ArithError, LimitError, UnboundVariableError
+from .._errors.classes import ArithError, ArithSyntaxError, LimitError, UnboundVariableError
 from .._errors.frames import Frame
 from .._expansion import slices
 from .._expansion.nodes import Formula, Parameter, Word
@@ -20,7 +21,7 @@ from .._runtime.tasks import Task, finish
 from .._syntax.names import visible_names
 from .._variables.scope import Scope
 from .arithmetic import FilledFormula, own_and_given
-from .complaints import Complaints
+from .complaints import Complaints, Need, on_substring
 from .envsubst import Envsubst
 from .forms import Form
 from .template import check_filled_length
@@ -44,7 +45,7 @@ class _Expansion(ParameterExpansion):
         offset: int = yield ResultOf(node.operands[0], self.label)
         if offset >= len(self.value):
             error = value_error(faults.PAST_THE_END, node.source, node.name)
-            error.hint = f"this form is a substring: for a default, write ${{{node.name}:-...}}"
+            error.hint = on_substring(node.source)
             raise error
         return (yield from slices.substring_from(self, self.value, offset))
 
@@ -63,7 +64,7 @@ class Filler(Expander):
         self.template, self._values, self._evaluate = template, values, evaluate
         self._is_lenient = not self.context.flags & codes.NOUNSET
         self._span = 0, 0  # of the expansion that is being filled
-        self._unset: dict[str, tuple[int, int]] = {}  # with the span that first needed each
+        self._unset: dict[str, Need] = {}  # with the first need of each
         self._open_formulas = 0
         self._lacks_a_number = False  # the form that is being filled
         self._error: tuple[ArithError, int] | None = None  # the first other one, and its place
@@ -123,7 +124,7 @@ class Filler(Expander):
     def _note_unset(self, name: str) -> None:
         self._lacks_a_number = self._lacks_a_number or self._open_formulas > 0
         if not self._is_lenient:
-            self._unset.setdefault(name, self._span)
+            self._unset.setdefault(name, Need(self._span, self._open_formulas > 0))
 
     def _serve(self, request: ResultOf | TextOf) -> Task[Any]:
         if isinstance(request, ResultOf):
@@ -155,7 +156,10 @@ class Filler(Expander):
         try:
             text = finish(self.expand(form), self._serve)
         except ArithError as error:
-            is_copied = self._is_lenient and error.code in _OF_FORMS_FOR_OTHERS
+            advice = isinstance(error, ArithSyntaxError) and on_substring(form.source)
+            if advice:  # as in ${HOST:127.0.0.1}
+                error.hint = advice
+            is_copied = self._is_lenient and (advice or error.code in _OF_FORMS_FOR_OTHERS)
             if isinstance(error, LimitError) or not (is_copied or self._lacks_a_number):
                 raise
             return None
@@ -185,7 +189,13 @@ class Filler(Expander):
         return number
 
     def _number(self, formula: FilledFormula, prefix: str | None) -> int:
-        frame = Frame(formula.text, own_text=formula.text)
+        text, context = formula.text, self.context
+        frame = Frame(text, own_text=text)
+        last = program_for(text, context.flags, context.functions, text).last
+        if last[0] == codes.OP_FAIL and not self._is_lenient and not prefix and text.strip():
+            # Or else the `and` of another language would be reported as an unset name.
+            error = faults.syntax_error(last, text, context.flags, context.functions)
+            raise formula.without_values(error, last[2], None)
         self._values.in_arithmetic = True
         try:
             return finish(self._evaluate(frame, prefix))

@@ -1,10 +1,11 @@
 """The forms of an envsubst template that follow bash's syntax: arithmetic, and edits."""
 
+import re
 from collections.abc import Container
 
 from .._expansion.nodes import Arithmetic, Command, Formula, Malformed, Node, Parameter, Word
 from .._syntax.names import visible_names
-from .._texts import is_name
+from .._texts import NAME, is_name
 
 _GIVING_A_DEFAULT = ("-", "=", "+", ":-", ":=", ":+")
 
@@ -38,7 +39,8 @@ class Form(Word):
     def _add_formula(self, formula: Formula, functions: Container[str]) -> None:
         reads, writes = visible_names(formula, functions)
         self.assigns = self.assigns or bool(writes)
-        for name in sorted(reads | writes):
+        placeholders = re.findall(rf"@({NAME})@", formula.source)  # of another tool
+        for name in sorted(reads.union(writes, placeholders)):
             self.names.setdefault(name, False)
 
 

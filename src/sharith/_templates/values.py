@@ -72,6 +72,8 @@ class Values(Store):
         except TypeError:
             message = f"a template takes a str or an int, not a {type(value).__name__}"
             raise value_error(faults.WRONG_TYPE.about(message), name, name) from None
+        except ValueError:
+            raise value_error(faults.TOO_MANY_DIGITS, name, name) from None
 
     def is_set(self, name: str) -> bool:
         return self._assigned.get(name) is not None or self._given(name) is not None

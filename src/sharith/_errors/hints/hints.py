@@ -71,7 +71,7 @@ _FOR_RULE_AUTHORS = {
     "step-needs-variable": "++ and -- change a variable, once: to add or subtract, use + or -",
 }
 
-_NEEDS_A_SHELL = r"\b(?:write|use) (?:[^:]*?(?:\$\((?!\()|`)|\[\[? )|\bfirst run "
+_NEEDS_A_SHELL = r"\b(?:write|use) (?:[^:]*?(?:\$\((?!\()|`)|\[\[? |\w+\[\w+\])|\bfirst run "
 
 _CONSTANTS = {"true": "1", "false": "0"}
 
@@ -115,6 +115,9 @@ def _on_unbound(scene: Scene, error: Failure) -> str:
     if error.in_command and name.isidentifier():
         advice = f"{name} is not set: export it, pass -v {name}=VALUE, or write ${{{name}:-0}}"
         element = scene.written(scene.at, scene.reference_end())
+        is_stepped = re.search(r"(\+\+|--)\s*\Z", scene.before(scene.at))
+        if is_stepped or re.match(ASSIGNS, scene.after(scene.reference_end())):
+            advice = f"{name} is not set: export it, or pass -v {name}=VALUE"
         if element.startswith(f"{name}["):
             remedies = f"pass -v '{name}[0]=VALUE' and so on, or write ${{{element}:-0}}"
             advice = f"{name} is not set, and bash exports no array: {remedies}"

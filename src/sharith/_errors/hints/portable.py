@@ -9,15 +9,24 @@ from .scene import Scene, with_fix
 
 _EXPANSION = r"\$(?:\w+|\{[^{}]*\}|\([^()]*\))"
 _NUMBER_IN_BASE = rf"(?<![\w#{{$])(\d+)#(?:([\w@]+)|({_EXPANSION}))"
-_IN_BASE = {"8": "0{}", "10": '$(expr "{}" + 0)', "16": "0x{}"}
 _ONLY_IN_BASH = r"\d#|\*\*|\[\[ |\$\{\w+[/:\[](?![-+=?])|declare -A"
 _MOST_FACTORS = 8
+
+
+def in_base(expansion: str, base: int, has_sign: bool = False) -> str | None:
+    """What POSIX has for `base#expansion`."""
+    if base != 10:
+        return {8: f"0{expansion}", 16: f"0x{expansion}"}.get(base)
+    if not has_sign and (plain := re.fullmatch(r"\$(\w+)|\$\{(\w+)\}", expansion)):
+        name = plain[1] or plain[2]
+        return f"(${{{name}#${{{name}%%[!0]*}}}} + 0)"  # without its zeros, which may be all of it
+    return f'$(expr "{expansion}" + 0 || :)'  # a result of 0 is a failure to expr
 
 
 def _without_base(number: re.Match[str]) -> str:
     base, digits, expansion = number.groups()
     if expansion:
-        return _IN_BASE[base].format(expansion) if base in _IN_BASE else number[0]
+        return in_base(expansion, int(base[:3])) or number[0]
     fault, value = parse_number(number[0], 0)
     if fault:
         return number[0]
@@ -65,6 +74,8 @@ def _on_power(scene: Scene) -> str:
 def _on_step(scene: Scene) -> str:
     sign, at = scene.text[scene.at], scene.at
     cause = f"POSIX has no {sign * 2}"
+    if re.search(r"[\w)]\s*\Z", scene.before(at)) and re.match(r"\s*[\w$(]", scene.after(at + 2)):
+        return f"{cause}, and two signs need a blank between them: write {sign} {sign}"
     if name := re.search(rf"(?<![\w#])({NAME})\s*\Z", scene.before(at), re.ASCII):
         fix = f"({name[1]} {sign}= 1) {'-' if sign == '+' else '+'} 1"
         return f"{cause}: write {scene.grouped(fix, at - len(name[0]), at + 2)}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..display import shorten
+from . import portable
 from .flaws import HEXADECIMAL, PADDED, PLAIN, Diagnosis
 from .scene import BLANKS
 from .suspects import Suspect
@@ -83,7 +84,7 @@ def repaired(suspect: Suspect, found: Diagnosis, is_posix: bool) -> str | None:
         return _in_base(suspect, found, base)
     if found.rest[0] in BLANKS:
         return None
-    return {8: f"0{cleaned}", 10: f'$(expr "{cleaned}" + 0)', 16: f"0x{cleaned}"}.get(base)
+    return portable.in_base(cleaned, base, has_sign=found.rest[0] in "+-")
 
 
 def on_other_uses(suspect: Suspect, counts_bare_name: bool) -> str:
