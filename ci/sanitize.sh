@@ -14,31 +14,35 @@ coverage="-fprofile-instr-generate -fcoverage-mapping"
 clang -c -fPIC tests/native/failing_malloc.c -o "$scratch/failing_malloc.o"
 # Python's own flags have -fwrapv, which would hide signed overflow.
 SHARITH_BACKEND=c CC=clang LDSHARED="clang -shared" CFLAGS="-O1 -g -fno-wrapv $checks $coverage" \
-    LDFLAGS="-Wl,--wrap=malloc $scratch/failing_malloc.o" python setup.py -q build_ext --inplace
+    LDFLAGS="-Wl,--wrap=malloc $scratch/failing_malloc.o" python setup.py -q build_ext --inplace -j "$(nproc)"
 
 sanitized() {
     LD_PRELOAD="$(clang -print-file-name="libclang_rt.asan-$(uname -m).so") libstdc++.so.6" \
         PYTHONMALLOC=malloc LLVM_PROFILE_FILE=$scratch/profiles/%m.profraw python "$@"
 }
 
-step "Tests"
+step "Tests, and failing allocations"
 # Python and the data libraries leave memory behind at exit, so only our own leaks count.
 mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
-tests=(-m pytest -q -n auto "${c_core_only[@]}" --require-programs -o faulthandler_timeout=1800)
-elsewhere=(tests/packaging/test_{docs,layers}.py tests/command tests/safety/test_{imports,interrupts}.py
-    tests/api/test_{explain,hints,hints_fixes,parse,stored}.py tests/hosting/test_{outcomes,just_bash}.py
-    tests/language/test_{against_bash,posix,properties}.py tests/backends/test_short_routes.py
-    tests/columns/test_dask.py tests/simpleeval/test_compat_{import,launcher}.py)
-[[ ${1:-} != --everything ]] || { elsewhere=() && add_bash_5_3; }
-sanitized "${tests[@]}" -m '' --sample=1 --ignore tests/packaging/test_build.py "${elsewhere[@]/#/--ignore=}" \
-    --durations 15
-
-step "Failing allocations"
 # If Python cannot allocate cffi's wrapper for a new program, nothing is left that could free it.
 echo leak:_cffi_f_sh_compile >"$scratch/suppressions"
-LSAN_OPTIONS+=:suppressions=$scratch/suppressions sanitized -m tests.support.allocations
+LSAN_OPTIONS+=:suppressions=$scratch/suppressions sanitized -m tests.support.allocations &
+allocations_job=$!
+
+# The time of these goes to Python or to bash.
+files=(packaging/test_{docs,layers}.py command safety/test_{imports,interrupts}.py
+    api/test_{explain,hints,hints_fixes,parse,stored}.py hosting/test_{outcomes,just_bash}.py
+    language/test_{against_bash,properties}.py backends/test_short_routes.py
+    columns/test_dask.py simpleeval/test_compat_{import,launcher}.py)
+names=(a_deep_text_on hostile_text never_closed long_ordinary against_bash surcharges_agree
+    division_is_exact 1500)
+elsewhere=("${files[@]/#/--ignore=tests/}" -k "${c_core_only[1]}$(printf ' and not %s' "${names[@]}")")
+[[ ${1:-} != --everything ]] || { elsewhere=("${c_core_only[@]}") && add_bash_5_3; }
+sanitized -m pytest -q -n auto --require-programs -o faulthandler_timeout=1800 -m '' --sample=1 \
+    --ignore tests/packaging/test_build.py "${elsewhere[@]}" --durations 10
+wait "$allocations_job"
 
 step "Leaks and errors"
 if grep -rE -B3 -A3 '#[1-3] .*(csrc/|__wrap_malloc)|ERROR: Addr|runtime error' "$scratch/reports"; then

@@ -4,6 +4,7 @@ source "$(dirname "$0")/common.sh"
 apt_install dash gettext-base gcc clang libclang-rt-dev
 export SHARITH_BACKEND=c SHARITH_CI_CACHE=$cache PYTEST_ADDOPTS=--require-programs
 need_test_environment
+add_bash_5_3
 
 step "The sweeps, whole"
 "$python" -m pytest -q -n auto -m sweep

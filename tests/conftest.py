@@ -16,7 +16,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--sample",
         metavar="SEED",
-        help="run each test that is marked as a sweep on a tenth of its cases",
+        help="run each test that is marked as a sweep on a part of its cases",
     )
 
 
@@ -50,11 +50,21 @@ def sharith(request):
         yield module
 
 
-@pytest.fixture
-def sampled(request):
-    """Gives the cases that a sweep is to take."""
+def _sampler(request):
     seed = request.config.getoption("sample")
     if seed is None or not request.node.get_closest_marker("sweep"):
-        return iter
-    source = random.Random(f"{seed} {request.node.name}")
-    return lambda cases: (case for case in cases if source.random() < 0.1)
+        return None
+    return random.Random(f"{seed} {request.node.name}")
+
+
+@pytest.fixture
+def sampled(request):
+    """Gives the cases that an exhaustive sweep is to take: all, or a tenth."""
+    source = _sampler(request)
+    return (lambda cases: (case for case in cases if source.random() < 0.1)) if source else iter
+
+
+@pytest.fixture
+def sample_size(request):
+    """Gives the number of cases that a sweep is to generate: all, or the first quarter."""
+    return (lambda count: count // 4) if _sampler(request) else int

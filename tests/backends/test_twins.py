@@ -49,7 +49,8 @@ CORNERS = """
     ${10} | ${#1} | ${#-} | ${x%\\}} | ${x/5/&&} | ${x | ${x:-( } | $ | a[$x | a]$x | "$x | {$x}
     ${n:-1)} | ${n:-(1]} | ${1234567890} | "1"+${x#"5"} | ${x#`echo 1`} | ${x#5 | ${#x:1}
     $((1 | m['k	']+$x | ${a[0]/1/2} | ${m[$x]} | ${#n[0]} | ${#x[1]} | a[*] | a[$e] | a[$x]+m[*]
-    ${n:+$((1) )}
+    ${n:+$((1) )} | ${pad:1:1/0} | ${a[-9]} | a[*]+$x | ${x@Q} | ${x/5/$x} | ${x[0]}+x[0]+x[1]
+    m[$a] | ${x:$e} | m["$k"]+f(1) | $op(1)
 """
 UNEXPANDED = (
     """a[$x-5] | m[$w]++ | m['k'] | a['0'] | m["k"] | m['k'k] | a[${!w}] | m[] | a[@]=1 | --"""
@@ -90,16 +91,6 @@ def test_corners_agree(through_store, options):
             seen.append([observe(sharith, case, through_store, **options) for case in cases])
     for case, in_c, in_python in zip(cases, *seen, strict=True):
         assert in_c == in_python, case.commands
-
-
-def test_the_pairing_gives_the_recorded_answers():
-    from test_recorded_cases import test_recorded_cases
-
-    with backends.backend(backends.PAIRING) as sharith:
-        assert (sharith.BACKEND, backends.c_evaluator()) == ("c", None)
-        for quick in True, False:
-            test_recorded_cases(sharith, quick, "bash", 632)
-            test_recorded_cases(sharith, quick, "bash5.3", 225)
 
 
 def odd_variables(sharith):

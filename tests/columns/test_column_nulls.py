@@ -33,9 +33,11 @@ def kind_of(values):
 
 
 @pytest.mark.parametrize("kind", [Rows, LookUps, Calls, Fusible, Keyed])
-@pytest.mark.parametrize("count", [25, pytest.param(300, marks=pytest.mark.full)])
-def test_generated_rules_with_nulls(kernel, kind, count):  # noqa: F811
-    source, seen = kind(seed=count), Counter()
+@pytest.mark.parametrize(
+    "count", [25, pytest.param(300, marks=[pytest.mark.full, pytest.mark.sweep])]
+)
+def test_generated_rules_with_nulls(kernel, kind, count, sample_size):  # noqa: F811
+    source, seen, count = kind(seed=count), Counter(), sample_size(count)
     for rule in rules(kernel, source, count):
         table = source.table(source.pick([1, 47, 150, 300]))
         table = table if source.chance(0.3) else with_nulls(source, table)

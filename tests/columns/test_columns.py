@@ -27,10 +27,12 @@ def kernel(request, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", [Rows, LookUps, Calls, Fusible])
-@pytest.mark.parametrize("count", [25, pytest.param(500, marks=pytest.mark.full)])
-def test_generated_rules(kernel, kind, count):
+@pytest.mark.parametrize(
+    "count", [25, pytest.param(500, marks=[pytest.mark.full, pytest.mark.sweep])]
+)
+def test_generated_rules(kernel, kind, count, sample_size):
     source, failures = kind(seed=count), []
-    while len(failures) < count:
+    while len(failures) < sample_size(count):
         try:
             rule = kernel.compile(source.text(source.random.randint(1, 6)), **source.options())
         except kernel.ArithError:

@@ -23,16 +23,17 @@ COUNTS = {
 
 
 @functools.cache
-def generated(kind, dialect):
-    cases = in_dialect(getattr(generator, kind)(seed=1).cases(COUNTS[kind]), dialect)
+def generated(kind, dialect, count):
+    cases = in_dialect(getattr(generator, kind)(seed=1).cases(count), dialect)
     return cases, run_bash(cases)
 
 
 @pytest.mark.full
+@pytest.mark.sweep
 @pytest.mark.parametrize("dialect", ["bash", "bash5.3"])
 @pytest.mark.parametrize("kind", COUNTS)
-def test_generated_cases(sharith, kind, dialect):
-    cases, expectations = generated(kind, dialect)
+def test_generated_cases(sharith, kind, dialect, sample_size):
+    cases, expectations = generated(kind, dialect, sample_size(COUNTS[kind]))
     found = list(differences(sharith, cases, expectations))
     assert [describe(*each) for *each, why in found if why is None] == []
     # Neither excuses nor errors may crowd out the cases that give a value.

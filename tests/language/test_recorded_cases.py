@@ -1,6 +1,7 @@
 """Model-written inputs with bash's recorded answers. These need no bash."""
 
 import pytest
+from support import backends
 from support.outcomes import Case, flatten, run_sharith
 from support.project import records
 
@@ -21,3 +22,11 @@ def test_recorded_cases(sharith, quick, dialect, count):
         assert outcome.warnings == record.get("warnings", []), record
         changed = dict(outcome.variables.items() - flatten(case.variables).items())
         assert changed == record.get("sets", {}), record
+
+
+def test_the_pairing_gives_the_recorded_answers():
+    with backends.backend(backends.PAIRING) as sharith:
+        assert (sharith.BACKEND, backends.c_evaluator()) == ("c", None)
+        for quick in True, False:
+            test_recorded_cases(sharith, quick, "bash", 632)
+            test_recorded_cases(sharith, quick, "bash5.3", 225)

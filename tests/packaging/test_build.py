@@ -103,11 +103,21 @@ def test_debug_information_is_left_out_unless_the_user_asks(project, flags, last
         assert [word for word in words if word.startswith("-g")][-1] == last
 
 
+FAST_MATH = [
+    (compiler, flags)
+    for compiler in ("cc", "clang")
+    for flags in ("-Ofast", "-O2 -ffast-math -funsafe-math-optimizations")
+]
+
+
 @pytest.mark.full
 @needs_posix
-@pytest.mark.parametrize("compiler", ["cc", "clang"])
-@pytest.mark.parametrize("flags", ["-Ofast", "-O2 -ffast-math -funsafe-math-optimizations"])
-def test_fast_math_changes_no_answer(project, compiler, flags):
+@pytest.mark.sweep
+@pytest.mark.parametrize("build", range(len(FAST_MATH)), ids=[" ".join(each) for each in FAST_MATH])
+def test_fast_math_changes_no_answer(project, build, sample_size):
+    compiler, flags = FAST_MATH[build]
+    if build >= sample_size(len(FAST_MATH)):
+        pytest.skip("not in the sample")
     if not shutil.which(compiler):
         pytest.skip(f"needs {compiler}")
     python(project, "setup.py", "build_ext", "--inplace", CC=compiler, CFLAGS=flags)

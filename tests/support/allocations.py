@@ -11,6 +11,7 @@ import functools
 import gc
 import importlib.util
 import itertools
+import os
 import pickle
 import sys
 from collections import ChainMap, UserDict
@@ -147,6 +148,8 @@ def statements(kind):
             "$((999 + n)) ${u:-} $a$b$c$d$e$f", dict.fromkeys("abcdefn", 1)
         ),
         lambda shell: sharith.envsubst("$u", nounset=False),
+        lambda shell: sharith.envsubst("$PATH ${PATH:+1}", os.environ),
+        lambda shell: shell.evaluate("m['key'] + m[$big] + ${big/1/$big} + ${r:1}"),
         lambda shell: shell.assign("n", "big * 2", append=True),
         lambda shell: shell.assign("r", 1000),
         lambda shell: shell.assign("n", 1000),
@@ -160,7 +163,7 @@ def making_objects():
     finish = (sys.modules["sharith._engine.steps"].STEP_FINISH, 0, 0, 0, 0, 0)
     plan = (finish,), (("", "i", 0),), ("k",), (), 1, 1, np.ndarray
     table = None, np.zeros(2, np.int64), np.zeros(2, np.uint8), 0, 0
-    block = 0, (np.zeros(1, np.int64),), (True,), (table,)
+    block = 0, (np.zeros(1, np.int64),), (1000,), (table,)
     for call in (
         lambda: plan_type(*plan).run(*block),
         lambda: evaluator.Prepared("1 + 999", (0, 100, None)).evaluate(None),

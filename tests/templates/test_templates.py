@@ -96,6 +96,18 @@ def fill(request, sharith):
     return getattr(sharith, request.param)
 
 
+@pytest.mark.parametrize("option", ["expanded", "strict", "literal_keys"])
+def test_the_options_of_an_expression_are_refused(fill, option):
+    with pytest.raises(TypeError, match=option):
+        fill("$a", {"a": 1}, **{option: True})
+
+
+def test_an_unset_name_under_nounset(sharith, fill):
+    for _ in range(2):
+        with pytest.raises(sharith.UnboundVariableError, match=r"b.*: unbound variable"):
+            fill("$a $b", {"a": 1}, nounset=True)
+
+
 def test_each_name_is_read_where_it_stands(sharith, fill):
     class Counter(sharith.Store):
         count = 0
