@@ -27,7 +27,7 @@ from .old_pickles import Provisional
 from .shell_state import HOST, host_of, restore_shell, shell_state
 
 # A backslash and a newline may stand between the $ and the parenthesis.
-_may_have_commands = re.compile(r"\$\(|`|\\\n|\$\{[\s|]").search
+_MAYBE_A_COMMAND = r"\$\(|`|\\\n|\$\{[\s|]"
 _MOST_WORDS = 20  # of `let`, that a hint takes for the pieces of one expression
 
 
@@ -171,7 +171,7 @@ class Shell:
         warnings: list[Any] = []
         host = host_of(self)
         try:
-            if not _may_have_commands(text) or not _has_commands(host, text):
+            if not re.search(_MAYBE_A_COMMAND, text) or not _has_commands(host, text):
                 number = evaluate_in_host(host, text, 0, warnings)
             else:
                 evaluator = evaluator_for(host, unawaited=warnings)

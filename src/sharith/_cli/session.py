@@ -12,7 +12,6 @@ from .printer import Printer
 from .reading import SKIPPED_STARTS, TextFile, UnreadableError
 from .reports import complain, report_error
 from .streams import flush_output
-from .templates import Filler
 from .terminal import is_terminal
 
 _OPERATOR_CHARACTERS = "+-*/%<>=!&|^~?:,()"
@@ -27,7 +26,10 @@ class Session:
         self._arguments = arguments
         self._printer = Printer(arguments)
         self._calculator = Calculator(arguments, self._printer)
-        self._filler = Filler(arguments, self._calculator, self._printer)
+        if arguments.is_template:
+            from .templates import Filler
+
+            self._filler = Filler(arguments, self._calculator, self._printer)
         self._status = statuses.SUCCESS
 
     def run(self) -> int:

@@ -13,8 +13,8 @@ from .scanner import Scanner
 
 Span = tuple[int, int]
 
-_name = re.compile(rf"{NAME}|[0-9]+|[-@*#?$!]", re.ASCII).match
-_operator = re.compile(r":?[-=?+]|:|##?|%%?|/[/#%]?|\^\^?|,,?|~~?|@(?:[QEPAKakUuL]\Z)?").match
+_NAME = rf"(?a){NAME}|[0-9]+|[-@*#?$!]"
+_OPERATOR = r":?[-=?+]|:|##?|%%?|/[/#%]?|\^\^?|,,?|~~?|@(?:[QEPAKakUuL]\Z)?"
 
 
 class Braces:
@@ -29,7 +29,7 @@ class Braces:
 
 def _prefix(text: str, at: int, close: int) -> str:
     sign = text[at : at + 1]
-    if sign not in ("#", "!") or not (match := _name(text, at + 1, close)):
+    if sign not in ("#", "!") or not (match := re.compile(_NAME).match(text, at + 1, close)):
         return ""
     # In ${#-1} and ${!:-1} the sign is itself the parameter.
     is_special = not match[0].isalnum() and not match[0].isidentifier()
@@ -79,7 +79,7 @@ def read_braces(scanner: Scanner, start: int, close: int, *, is_closed: bool) ->
     """For the `${` at `start`, whose inside ends at `close`. None if it is malformed."""
     text = scanner.text
     prefix = _prefix(text, start + 2, close)
-    if not (match := _name(text, start + 2 + len(prefix), close)):
+    if not (match := re.compile(_NAME).match(text, start + 2 + len(prefix), close)):
         return None
     braces, at = Braces(prefix, match[0]), match.end()
     if braces.name.isidentifier() and text.startswith("[", at, close):
@@ -91,7 +91,7 @@ def read_braces(scanner: Scanner, start: int, close: int, *, is_closed: bool) ->
         braces.operator, at = text[at], close
     if at == close:
         return braces
-    match = _operator(text, at, close)
+    match = re.compile(_OPERATOR).match(text, at, close)
     if not match or not _takes(braces, match[0], at + 1 == close):
         return None
     braces.operator = UNKNOWN_TRANSFORM if match[0] == "@" else match[0]

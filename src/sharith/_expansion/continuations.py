@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 
-_CONTINUATION_OR_PAIR = re.compile(r"\\\n|(\\\\)")
+_CONTINUATION_OR_PAIR = r"\\\n|(\\\\)"
 
 
 def join_lines(text: str) -> str:
     if "\\\\\n" in text:  # some backslashes at the end of a line may be escaped themselves
-        return _CONTINUATION_OR_PAIR.sub(lambda match: match[1] or "", text)
+        return re.sub(_CONTINUATION_OR_PAIR, lambda match: match[1] or "", text)
     return text.replace("\\\n", "")
 
 
 def original_place(text: str, at: int) -> int:
     """From a place in `join_lines(text)` to that in `text`."""
-    for match in _CONTINUATION_OR_PAIR.finditer(text):
+    for match in re.finditer(_CONTINUATION_OR_PAIR, text):
         if match.start() > at:
             break
         if not match[1]:

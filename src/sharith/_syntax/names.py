@@ -15,11 +15,11 @@ Names = tuple[frozenset[str], frozenset[str]]
 
 # The lexer is given holes in place of what it would stop at, or would take whole.
 _EXPANSION, _OPEN, _CLOSE, _OTHER = (chr(codes.FIRST_HOLE + number) for number in range(4))
-_NOT_ARITHMETIC = re.compile(r"[^-+*/%&^|<>=!~?:,()\w@#\[\] \t\n]", re.ASCII)
+_NOT_ARITHMETIC = r"(?a)[^-+*/%&^|<>=!~?:,()\w@#\[\] \t\n]"
 
 
 def _for_lexer(text: str) -> str:
-    text = _NOT_ARITHMETIC.sub(_OTHER, text.replace('"', ""))
+    text = re.sub(_NOT_ARITHMETIC, _OTHER, text.replace('"', ""))
     return text.replace("[", _OPEN).replace("]", _CLOSE)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._engine import codes, compile_program
 from .._engine.cache import Cache
@@ -40,11 +40,8 @@ def _refusal(fault: faults.Fault, text: str, at: int, in_subscript: bool) -> Ari
     return error
 
 
-class _Call(NamedTuple):
-    name: str
-    argument_count: int
-    at: int
-    in_subscript: bool
+_Call = tuple[str, int, int, bool]
+"""The name, the number of arguments, the place, and whether that is in a subscript."""
 
 
 def default_at(text: str, start: int, flags: int) -> int:
@@ -126,7 +123,7 @@ class _Vetting:
         subscripts = []
         for note in notes:
             if note.kind == codes.NODE_CALL:
-                self.calls.append(_Call(note.token, len(note.operands), start + note.at, start > 0))
+                self.calls.append((note.token, len(note.operands), start + note.at, start > 0))
             elif note.token.startswith("${"):
                 subscripts += self._check_default(start + note.at, note.token)
             else:

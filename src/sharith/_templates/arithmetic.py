@@ -1,7 +1,6 @@
 """Puts values into a template's arithmetic as numbers, and keeps them out of its errors."""
 
 import re
-import string
 
 from .._engine import codes
 from .._engine.python.lexer import parse_number
@@ -10,11 +9,11 @@ from .._errors.classes import ArithError
 from .._errors.frames import Frame
 from .._expansion.nodes import DEFAULT_OPERATORS, Node, Parameter, leaves
 from .._expansion.words import Trail
+from .._int64 import DIGITS
 from .._runtime.context import Context
 from .values import check_decimal, value_error
 
-_DIGITS = string.ascii_letters + string.digits + "@_"
-_IN_TOKEN = _DIGITS + "#"
+_IN_TOKEN = DIGITS + "#"
 
 
 def own_and_given(trail: Trail) -> list[str | Node]:
@@ -78,7 +77,7 @@ class FilledFormula:
 
     def _check_digits(self, base: str, value: str, subject: str, name: str | None) -> None:
         fault = codes.FAULT_DIGIT_TOO_GREAT
-        if value and not value.strip(_DIGITS):
+        if value and not value.strip(DIGITS):
             fault, _ = parse_number(base + value, self._context.flags & codes.CHECKED)
         if fault == codes.FAULT_LITERAL_OVERFLOW:
             raise value_error(faults.OVERFLOW, subject, name)

@@ -30,7 +30,7 @@ that meets its demand. A number is decimal, and not negative.
 
 ANY, NUMBER_OR_UNSET, NUMBER = range(3)  # ORDER DEMAND
 
-_has_quoting = re.compile(r"""["'\\`~\r]|\$\$""").search
+_QUOTING = r"""["'\\`~\r]|\$\$"""
 _DEFAULTED = rf"\{{{NAME}:?-(?:0|[1-9]\d*)\}}"
 _VALUE = rf"(?:\d+#)?\$(?:{NAME}|\{{{NAME}\}}|{_DEFAULTED})"
 _VALUES_STAND_ALONE = rf"\$(?:(?:{_VALUE}|[\w#]+)(?![\w#$])|[-+*/%&^|<>=!~?:,() \t\n])*"
@@ -110,4 +110,4 @@ def reads_as_in_arithmetic(word: Word) -> bool:
             return False
         if not isinstance(part, Arithmetic):
             remaining += inner_parts(part)
-    return not _has_quoting(word.source)
+    return not re.search(_QUOTING, word.source)
