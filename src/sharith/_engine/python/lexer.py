@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 
 from ..._int64 import DIGITS, wrap
@@ -68,13 +69,17 @@ _POSIX_FAULTS = {
 }
 
 # A literal takes every character that could be a digit before it is checked: 1e3, 10L.
-_find_tokens = re.compile(
-    r"[0-9][\w@#]*|\w+\[?|<<=?|>>=?|\*\*|\+\+|--|&&|\|\||[-+*/%&^|<>=!]=|[^ \t\n]", re.ASCII
-).finditer
+_TOKEN = r"(?a)[0-9][\w@#]*|\w+\[?|<<=?|>>=?|\*\*|\+\+|--|&&|\|\||[-+*/%&^|<>=!]=|[^ \t\n]"
 _name_follows = re.compile(r"[ \t\n]*[A-Za-z_]").match
 _parenthesis_follows = re.compile(r"[ \t\n]*\(").match
 _DIGITS_THAT_FIT = 18
 _NAME_STARTS = frozenset("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_")
+
+
+@functools.cache
+def _token_pattern() -> re.Pattern[str]:
+    """With the C core, few programs need it."""
+    return re.compile(_TOKEN)
 
 
 def parse_number(literal: str, flags: int) -> tuple[int, int]:
@@ -208,7 +213,7 @@ def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[
     """The tokens up to an end or a fault."""
     operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
-    matches, start = _find_tokens(text, start), len(text)
+    matches, start = _token_pattern().finditer(text, start), len(text)
     while match := next(matches, None):
         word = match[0]
         start, end = match.span()
@@ -236,6 +241,6 @@ def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[
             return [*tokens, token]
         tokens.append(token)
         if token[3] != end:
-            matches = _find_tokens(text, token[3])
+            matches = _token_pattern().finditer(text, token[3])
     tokens.append((END, 0, start, len(text), 0))
     return tokens
