@@ -34,9 +34,9 @@ def own_and_given(trail: Trail) -> list[str | Node]:
 class FilledFormula:
     """`text` is to be evaluated. Errors show the same with each value's source in its place."""
 
-    def __init__(self, trail: Trail, context: Context) -> None:
+    def __init__(self, parts: list[str | Node], trail: Trail, context: Context) -> None:
         self._context = context
-        self._parts = own_and_given(trail)
+        self._parts = parts
         self._texts: list[str] = []
         self._token = ""  # the start of the name or the number that the text so far ends in
         self._last = ""  # its last character that is no blank

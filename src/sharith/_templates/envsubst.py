@@ -62,6 +62,7 @@ class Envsubst(Template):
         self.unfillable: dict[str | None, int] = {}  # where each name first has such a form
         self.failed_at: int | None = None
         self._starts = re.compile(self._start, re.ASCII)
+        self._tokens = re.compile(f"{self._start}|{self._in_default}", re.ASCII)
         self._scanner = Scanner(text, context.flags, context.spend)
         self._default_ends: dict[int, int | None] = {}
         self._forms: Memory[Form] = Memory()
@@ -94,7 +95,7 @@ class Envsubst(Template):
         kind, start = match.lastgroup or "", match.start()
         if kind == "arithmetic":
             end = self._scanner.arithmetic_end(start)
-            return end if end and end <= limit and self._is_our_arithmetic(match, end) else None
+            return end if end and end <= limit and self._is_our_form(match, end) else None
         name = match[kind]
         if not self.is_ours(name):
             return None
@@ -102,30 +103,25 @@ class Envsubst(Template):
             self.names.setdefault(name, False)
             return match.end()
         end = self._end_in_bash(match) or self._end_of_default(match)
-        if not end or end > limit or (kind == "edited" and not self._is_our_edit(match, end)):
+        if not end or end > limit or (kind == "edited" and not self._is_our_form(match, end)):
             self.unfillable.setdefault(name, start)
             return None
         self._add_names({name: kind == "defaulted" and not match[0].endswith("?")})
         return end
 
-    def _is_our_arithmetic(self, match: re.Match[str], end: int) -> bool:
-        form = self._form(match, end)
-        if self.only is not None and (form.foreign or not form.names.keys() <= self.only):
-            return False
-        if form.foreign and not isinstance(form.foreign, Malformed):  # which has its own error
+    def _is_our_form(self, match: re.Match[str], end: int) -> bool:
+        """For arithmetic, and for an edit, whose offset may have what is not ours."""
+        form, is_arithmetic = self._form(match, end), match.lastgroup == "arithmetic"
+        is_ours = not form.foreign and (self.only is None or form.names.keys() <= self.only)
+        if isinstance(form.foreign, Malformed) and (self.only is None or not is_arithmetic):
+            is_ours = all(map(self.is_ours, form.names))  # and so it raises its own error
+        if is_ours:
+            self._add_names(form.names)
+            return True
+        self.context.surcharge(parsing_surcharge(form.source))  # which `word_at` charges otherwise
+        if is_arithmetic and self.only is None:
             self.unfillable.setdefault(None, match.start())
-            return False
-        self._add_names(form.names)
-        return True
-
-    def _is_our_edit(self, match: re.Match[str], end: int) -> bool:
-        """Unless its offset has what is not ours."""
-        form = self._form(match, end)
-        is_foreign = form.foreign and not isinstance(form.foreign, Malformed)
-        if is_foreign or not all(map(self.is_ours, form.names)):
-            return False
-        self._add_names(form.names)
-        return True
+        return False
 
     def _add_names(self, names: dict[str, bool]) -> None:
         for name, has_default in names.items():
@@ -143,10 +139,9 @@ class Envsubst(Template):
         if match.lastgroup != "defaulted":
             return None
         ends, at = self._default_ends, match.end()
-        search = re.compile(f"{self._start}|{self._in_default}", re.ASCII).search
         unclosed = [] if match.start() in ends else [match.start()]
         while unclosed:
-            inner = search(self.text, at)
+            inner = self._tokens.search(self.text, at)
             self._scanner.count_token(at, inner.end() if inner else len(self.text))
             if not inner or inner[0] == "\n":
                 ends.update(dict.fromkeys(unclosed))
@@ -194,7 +189,7 @@ class Envsubst(Template):
         self.context.check_length(end - match.start(), "an expansion")
         source = self.text[match.start() : end]
         if source not in self._forms:
-            self.context.surcharge(parsing_surcharge(source) + compiling_surcharge(source))
+            self.context.surcharge(compiling_surcharge(source))
             parts = self._parts_in_bash(source)
             form = Form(self.text, match.start(), end, parts, self.context.functions or ())
             self._forms.remember(source, form)

@@ -27,6 +27,7 @@ from .forms import Form
 from .template import check_filled_length
 from .values import Values, value_error
 
+_FAILURE_SURCHARGE = 250  # for going on after a form that has failed
 _OF_FORMS_FOR_OTHERS = ("unsupported", "bad-substitution", "unclosed")  # GNU envsubst copies them
 
 
@@ -80,6 +81,7 @@ class Filler(Expander):
                 raise
             except ArithError as error:
                 self._error, insertion = self._error or (error, start), ""
+                self.context.surcharge(_FAILURE_SURCHARGE)
             size += output.write(template.plain(template.text[done:start]) + insertion)
             done = end
             check_filled_length(size)
@@ -123,8 +125,8 @@ class Filler(Expander):
 
     def _note_unset(self, name: str) -> None:
         self._lacks_a_number = self._lacks_a_number or self._open_formulas > 0
-        if not self._is_lenient:
-            self._unset.setdefault(name, Need(self._span, self._open_formulas > 0))
+        if not self._is_lenient and name not in self._unset:
+            self._unset[name] = Need(self._span, self._open_formulas > 0)
 
     def _serve(self, request: ResultOf | TextOf) -> Task[Any]:
         if isinstance(request, ResultOf):
@@ -144,6 +146,7 @@ class Filler(Expander):
         if (text := self._filled_form(word)) is not None:
             return text
         self._values.undo()
+        self.context.surcharge(_FAILURE_SURCHARGE)
         if isinstance(edit := word.parts[0], Parameter):  # as in ${TAG:latest}
             self.template.unfillable.setdefault(edit.name, self._span[0])
         copy = self._is_lenient and self.template.word_at(word.start + len("$"), word.end)
@@ -174,12 +177,13 @@ class Filler(Expander):
         self.trail = trail
         self._open_formulas += 1
         yield from self.expand(formula)
-        own_text = " ".join(part for part in own_and_given(trail) if isinstance(part, str))
+        parts = own_and_given(trail)
+        own_text = " ".join(part for part in parts if isinstance(part, str))
         if "[" in own_text:
             raise value_error(faults.ONLY_IN_A_SHELL, formula.source.strip(), None)
         number = 0
         if not self._lacks_a_number:
-            number = self._number(FilledFormula(trail, self.context), prefix)
+            number = self._number(FilledFormula(parts, trail, self.context), prefix)
         if self._lacks_a_number:
             for name in visible_names(own_text, self.context.functions or ())[0]:
                 if not self._values.is_set(name):
