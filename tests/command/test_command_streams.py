@@ -141,8 +141,9 @@ def test_a_file_that_is_also_the_output(arguments, mode):
 @pytest.mark.parametrize("unbuffered", ["1", pytest.param("", marks=pytest.mark.full)])
 def test_the_status_of_a_real_process(script, status, words, unbuffered):
     Path("long").write_bytes(LONG_TEXT[:20_000])
-    outcome = in_shell(script, PYTHONUNBUFFERED=unbuffered)
-    assert outcome[0] == status
+    # Under a limit on files, Python may leave half a .pyc, and fail on it the next time.
+    outcome = in_shell(script, PYTHONUNBUFFERED=unbuffered, PYTHONDONTWRITEBYTECODE="1")
+    assert outcome[0] == status, outcome
     assert words in outcome[1]
     # A build that measures coverage complains of the same limit on files.
     lines = [line for line in outcome[1].splitlines() if not line.startswith("LLVM Profile")]

@@ -18,6 +18,8 @@ from .._texts import NAME, is_name
 from .forms import Form
 from .template import Found, Memory, Template
 
+_FORM_SURCHARGE = 50  # for checking its values
+
 EDIT = r"[#%/^,~]|@[QEPAKakUuL]\}"
 _SUBSCRIPT = r"\[(?![^][\n]*\][.(\[])"  # but not JavaScript's ${a[0].b}
 _NEVER_CLOSED = r"""["'`\r\n]|\Z|[^\w.(${}][^{}\n]*(?:\n|\Z|(?<=\$)\{)"""
@@ -116,6 +118,7 @@ class Envsubst(Template):
         if isinstance(form.foreign, Malformed) and (self.only is None or not is_arithmetic):
             is_ours = all(map(self.is_ours, form.names))  # and so it raises its own error
         if is_ours:
+            self.context.surcharge(_FORM_SURCHARGE)
             self._add_names(form.names)
             return True
         self.context.surcharge(parsing_surcharge(form.source))  # which `word_at` charges otherwise
