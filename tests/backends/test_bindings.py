@@ -1,5 +1,6 @@
 """The compiled modules as Python sees them: the collector, wrong arguments and odd calls."""
 
+import collections
 import gc
 import importlib.util
 import itertools
@@ -39,6 +40,23 @@ def test_the_collector_is_told_of_all_that_an_object_holds(evaluator):
         assert set(map(id, expected)) <= set(map(id, listed))
         for each in expected if holder is evaluator else listed:
             assert id(holder) in map(id, gc.get_referrers(each))  # a search that ends early
+
+
+def test_assign_takes_its_arguments_as_python_does(sharith):
+    shell = sharith.Shell()
+    shell.assign("x", value=1)
+    shell.assign(name="x", value=2, append=True)
+    assert shell.variables == {"x": "12"}
+    for keywords in {"add": True}, {"append": True, "add": True}:
+        with pytest.raises(TypeError, match="add"):
+            shell.assign("x", 1, **keywords)
+
+
+def test_a_chain_of_any_mappings(sharith):
+    chain = collections.ChainMap({}, collections.UserDict(x=2))
+    assert sharith.evaluate("x + y", chain) == 2
+    chain.maps = ({"x": 3},)
+    assert sharith.evaluate("x + y", chain) == 3
 
 
 def test_wrong_arguments_are_refused(evaluator):

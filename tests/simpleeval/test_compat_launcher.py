@@ -1,5 +1,6 @@
 """`python -m sharith.compat.simpleeval`, against Python's own way to run the same program."""
 
+import importlib
 import subprocess
 import sys
 import zipapp
@@ -33,6 +34,12 @@ def python(folder, *arguments):
 
 
 @pytest.fixture
+def has_shortcuts(sharith):
+    """ci/simpleeval.sh also runs these tests on releases without."""
+    return importlib.import_module("sharith.compat.simpleeval").BACKEND is not None
+
+
+@pytest.fixture
 def folder(tmp_path):
     (tmp_path / "tool").mkdir()
     for name in "__main__.py", "script.py":
@@ -53,13 +60,16 @@ def folder(tmp_path):
         "tool.pyz 0",
     ],
 )
-def test_a_program_runs_as_under_python(sharith, folder, arguments):
+def test_a_program_runs_as_under_python(has_shortcuts, folder, arguments):
     arguments = [str(Path(each)) for each in arguments.split()]
     expected, actual = python(folder, *arguments), python(folder, *LAUNCHER, *arguments)
     assert (actual.stdout, actual.returncode) == (expected.stdout, expected.returncode)
     assert expected.stdout.startswith("42 typed __main__")
-    assert actual.stderr.splitlines()[0] == "sharith.compat.simpleeval"
-    assert actual.stderr.splitlines()[1:][-1:] == expected.stderr.splitlines()[1:][-1:]
+    messages = actual.stderr.splitlines()
+    if not has_shortcuts:
+        assert "runs unchanged" in messages.pop(0)
+    assert messages[0] == "sharith.compat.simpleeval"
+    assert messages[1:][-1:] == expected.stderr.splitlines()[1:][-1:]
 
 
 @pytest.mark.parametrize(
@@ -77,7 +87,7 @@ def test_nothing_to_run_is_an_error(sharith, folder, arguments, status, message)
     assert (done.returncode, message in done.stderr, done.stdout) == (status, True, "")
 
 
-def test_a_release_with_a_new_refusal_is_heeded_and_announced(sharith, tmp_path):
+def test_a_release_with_a_new_refusal_is_heeded_and_announced(sharith, has_shortcuts, tmp_path):
     source = Path(simpleeval.__file__).read_text(encoding="utf-8")
     start = "    def _eval_binop(self, node):\n"
     refusal = (
@@ -93,8 +103,9 @@ def test_a_release_with_a_new_refusal_is_heeded_and_announced(sharith, tmp_path)
     )
     known = python(tmp_path, *LAUNCHER, "app/tool.py")
     has_walker = sharith.BACKEND == "c" and sys.implementation.name == "cpython"
-    assert known.stdout.split() == ["c" if has_walker else "python", "False", *["3"] * 8]
-    assert known.stderr == ""
+    backend = ("c" if has_walker else "python") if has_shortcuts else "None"
+    assert known.stdout.split() == [backend, "False", *["3"] * 8]
+    assert (known.stderr == "") == has_shortcuts
 
     changed = source.replace(start, start + refusal)
     (tmp_path / "app" / "simpleeval.py").write_text(changed, encoding="utf-8")

@@ -29,8 +29,8 @@ def _install() -> None:
     drop_in.install()
     if drop_in.BACKEND is None:
         print(
-            f"{_DROP_IN}: warning: this simpleeval is not a release that sharith has been tested "
-            "with, so it runs unchanged, at its usual speed",
+            f"{_DROP_IN}: warning: sharith has no shortcuts for this release of simpleeval, "
+            "so it runs unchanged, at its usual speed",
             file=sys.stderr,
         )
 
