@@ -5,10 +5,18 @@ PLAIN_PARAMETER = rf"\$(?:(?P<bare>{NAME})|\{{(?P<braced>{NAME})\}})"
 NEGATIVE_LITERAL = r"\s*-\s*[0-9][0-9A-Za-z_@#]*\s*"
 """The only index that counts from the end in a strict rule."""
 
+TRUTH_NUMBERS = {"true": "1", "false": "0"}
+
 
 def is_name(text: str) -> bool:
     """Whether it matches NAME."""
     return text.isascii() and text.isidentifier()
+
+
+def on_constant(name: str) -> str | None:
+    """The hint for an unset name such as True."""
+    number = TRUTH_NUMBERS.get(name.lower())
+    return number and f"{name} is a name like any other here: write {number}"
 
 
 def checked_text(text: object) -> str:

@@ -15,6 +15,7 @@ from .arguments import Arguments, File
 from .calculator import Calculator
 from .printer import Printer
 from .reading import TextFile, UnreadableError
+from .reports import fit_hint
 
 # In Shift JIS, Big5 and GBK, a character may end in the byte of a brace, backslash or backtick.
 _SECOND_BYTE = r"(?<=[\udc80-\udcff])[{}\\`]"
@@ -25,7 +26,7 @@ _UNMASKED = {mask: code for code, mask in _MASKS.items()}
 def _hint_for_document(error: ArithError) -> str | None:
     """There, a `$` or a backtick is often meant as text."""
     if isinstance(error, UnboundVariableError):
-        error._sharith_in_command = True
+        fit_hint(error, None)
         return f"{error.hint}. For a dollar sign that is to stay, write \\$"
     if isinstance(error, ExpansionError) and error.token.startswith(("`", "$(")):
         return "sharith runs no commands: a backslash keeps a ` or a $ as text"
@@ -85,7 +86,7 @@ class Filler:
 
     def _reading(self, text: str) -> object:
         """Where its expansions are, and what it gives."""
-        template, _ = self._prepared(text, self._calculator.trial_shell())
+        template, _ = self._prepared(text, self._calculator.shell)
         spans = [(start, end) for start, end, _ in template.expansions()]
         _, fill = self._prepared(text, self._calculator.trial_shell())
         try:

@@ -10,10 +10,9 @@ from typing import Any
 from .._engine import codes
 from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
 from .._errors.faults import INVERTED_TRUTH, USE_NOT
-from .._errors.hints.hints import on_constant
 from .._evaluator.rule import Rule
 from .._syntax.strict import QUOTED_KEY
-from .._texts import is_name
+from .._texts import is_name, on_constant
 from . import advice
 
 _UNSUPPORTED = "unsupported"

@@ -4,7 +4,7 @@ import re
 
 from .._errors import faults
 from .._errors.classes import ArithError
-from .._texts import NAME
+from .._texts import NAME, TRUTH_NUMBERS
 from .envsubst import Envsubst
 from .extended import Extended
 
@@ -58,7 +58,7 @@ class Complaints:
         first = next(iter(lines))
         advice = f"write ${{{first}:-}} if it may be empty"
         if needs[first].is_number:
-            number = {"true": "1", "false": "0"}.get(first.lower(), f"${{{first}:-0}}")
+            number = TRUTH_NUMBERS.get(first.lower(), f"${{{first}:-0}}")
             advice = on_substring(text[slice(*needs[first].span)][:200]) or f"write {number}"
         subject = ", ".join(f"{name} (line {line})" for name, line in lines.items())
         hint = (

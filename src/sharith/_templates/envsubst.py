@@ -114,10 +114,9 @@ class Envsubst(Template):
     def _is_our_form(self, match: re.Match[str], end: int) -> bool:
         """For arithmetic, and for an edit, whose offset may have what is not ours."""
         form, is_arithmetic = self._form(match, end), match.lastgroup == "arithmetic"
-        is_ours = not form.foreign and (self.only is None or form.names.keys() <= self.only)
-        if isinstance(form.foreign, Malformed) and (self.only is None or not is_arithmetic):
-            is_ours = all(map(self.is_ours, form.names))  # and so it raises its own error
-        if is_ours:
+        # Malformed text raises its own error, but with a list its arithmetic may hide a name.
+        may_raise = isinstance(form.foreign, Malformed) and (self.only is None or not is_arithmetic)
+        if (not form.foreign or may_raise) and all(map(self.is_ours, form.names)):
             self.context.surcharge(_FORM_SURCHARGE)
             self._add_names(form.names)
             return True

@@ -9,7 +9,7 @@ import re
 
 from ..._engine import codes
 from ..._int64 import is_decimal, parse_decimal
-from ..._texts import NAME
+from ..._texts import NAME, on_constant
 from ..display import shorten
 from ..frames import Frame
 from . import bad_values, foreign, portable, rules, suspects
@@ -72,13 +72,6 @@ _FOR_RULE_AUTHORS = {
 }
 
 _NEEDS_A_SHELL = r"\b(?:write|use) (?:[^:]*?(?:\$\((?!\()|`)|\[\[? |\w+\[\w+\])|\bfirst run "
-
-_CONSTANTS = {"true": "1", "false": "0"}
-
-
-def on_constant(name: str) -> str | None:
-    number = _CONSTANTS.get(name.lower())
-    return number and f"{name} is a name like any other here: write {number}"
 
 
 def _on_zero_divisor(scene: Scene, error: Failure) -> str:
