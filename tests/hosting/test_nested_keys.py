@@ -86,6 +86,35 @@ def test_generated_forms_and_keys(sharith):
         assert shell.expand("${admin-unset}") == "unset", (text, key)
 
 
+# In these, only expansion puts the subscript together. `x` is "a".
+ASSEMBLED = ['"m["$k"]"', 'm"["$k"]"', 'm[$k"]"', 'm"["$k]', "${u:-m[}$k]", '"t[m["$k"]]"']
+ASSEMBLED += ['${x/a/m["$k"]}', '${x/a/"m[$k]"}', "${x/a/'m['\"$k\"']'}", '${x/a/t[m["$k"]]}']
+ASSEMBLED += ['${x/a/${u:-m["$k"]}}', '${x/a/${x/a/"m[$k]"}}', "${k/*/m[&]}", '${x/?/m["$k"]}']
+
+
+@pytest.mark.parametrize("form", ASSEMBLED)
+def test_a_subscript_that_expansion_puts_together(sharith, form):
+    source = random.Random(form)
+    # Inside a subscript, a bracket in quotes or braces pairs only with another that is.
+    may_nest = form not in ('m[$k"]"', 'm"["$k]', "${u:-m[}$k]")
+    for key in keys(source, 60):
+        text = form
+        for _ in range(source.randint(0, 2) if may_nest else 0):
+            text = source.choice(AROUND).format(text)
+        variables = {**variables_for(key, key), "x": "a"}
+        shell = shell_for(sharith, source, variables)
+        assert shell.evaluate(text) == 1, (text, key)
+        assert sharith.explain(text, {**variables, "r": [0, 1]}).value == 1, (text, key)
+        assert shell.expand("${admin-unset}") == "unset", (text, key)
+
+
+def test_an_index_that_expansion_puts_together_is_read_as_bash_reads_it(sharith):
+    variables = {"a": [10, 11], "i": "0]+a[1", "x": "a"}
+    assert sharith.evaluate('"a["$i"]"', variables) == 21
+    with pytest.raises(sharith.ArithError):
+        sharith.evaluate("${x/a/a[$i]}", variables)
+
+
 def test_generated_strict_rules(sharith):
     source = random.Random(34)
     around = ["t[{}]", "t[$zero + {}]", "${{t[{}]:-0}}", "t[{} * m[$k]]", 't["$zero" + ({})]']

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from .._anchors import Link
 from .._engine.codes import FIRST_HOLE, MAX_HOLES
@@ -113,7 +113,7 @@ class Frame(Link):
         self.filling = filling  # if the text is a skeleton
         self.at = 0  # where the machine stands
         self.parts: Callable[[], Iterable[Part]] | None = None  # if expansion has made the text
-        self.subscripts: Container[str] = ()  # those that have been expanded, and escaped
+        self.subscripts: Collection[str] = ()  # those that have been expanded, and escaped
         self.cover: str | None = None  # if they have subscripts of their own: nested_subscripts.py
         if joined_from is not None:
             self.leave_skeleton(joined_from)

@@ -19,7 +19,7 @@ from .._expansion import (
     parsed,
     words,
 )
-from .._expansion.nested_subscripts import protect_subscripts
+from .._expansion.nested_subscripts import protect_assembled, protect_subscripts
 from .._expansion.nodes import Formula
 from .._expansion.rule_defaults import value_unless_missing
 from .._int64 import as_integer, parse_decimal
@@ -369,6 +369,8 @@ class Evaluator:
             number: int = yield from self.run(frame, machine)
             context.prefix = outer_prefix
             return number
+        if frame.cover:
+            escape_count += protect_assembled(frame, frame.cover, self.scope.is_associative)
         return (yield from self.nested(frame, prefix, escape_count))
 
     def _filled_skeleton(

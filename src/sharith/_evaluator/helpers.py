@@ -143,8 +143,8 @@ def evaluate_frame(
                 cover,
                 layout.escape_count,
             )
-        elif escape_count := protect_subscripts(frame, cover):
-            frame.parts = None  # which lack the backslashes
+        else:
+            escape_count = protect_subscripts(frame, cover)
     return evaluator.finish(evaluator.nested(frame, prefix, escape_count))
 
 

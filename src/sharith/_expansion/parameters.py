@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from .._engine import codes
 from .._errors import faults
@@ -37,6 +37,9 @@ def bad_length_subscript(context: Context, subscript: str) -> ArithError:
 
 
 class ParameterExpansion(Fetched):
+    redo: Callable[[str], str] | None = None
+    """After a replacement that has brackets: gives the result for another."""
+
     def expand(self, quoting: dict[int, str] | None) -> Task[str]:
         node = self.node
         if node.prefix == "#" and self.subscript:
@@ -97,7 +100,13 @@ class ParameterExpansion(Fetched):
         if context.flags & codes.POSIX:
             self._check_portable(pattern)
         extglob = bool(context.flags & codes.EXTGLOB)
-        return map(editor(node.operator, pattern, replacement, extglob, context), texts)
+
+        def edited(replacement: str) -> Iterable[str]:
+            return map(editor(node.operator, pattern, replacement, extglob, context), texts)
+
+        if "[" in replacement:
+            self.redo = lambda other: self.join(edited(other))
+        return edited(replacement)
 
     def _unknown_transform(self) -> ArithError:
         (malformed,) = self.node.operands[0].parts

@@ -137,7 +137,7 @@ def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
         return None
     pattern = constant_text(operands[0], PATTERN_QUOTING)
     replacement = constant_text(operands[1], REPLACEMENT_QUOTING) if len(operands) > 1 else ""
-    if pattern is None or replacement is None:
+    if pattern is None or replacement is None or "[" in replacement:  # see nested_subscripts.py
         return None
     is_trim = operator[0] != "/"
     as_tried = pattern if is_trim else "*" + pattern  # a replacement implies a first star

@@ -47,6 +47,8 @@ def skeleton_of(word: Word) -> Skeleton | None:
     expansions: list[tuple[Node, str]] = []
     for part, in_subscript in leaves(word):
         if isinstance(part, Node):
+            if not in_subscript and text.count("[") > text.count("]"):
+                return None  # as in "a["$i"]", where the result may close the bracket
             expansions.append((part, text[-3:]))
             text += chr(FIRST_HOLE + len(expansions) - 1)
         elif _has_specials(part) or (in_subscript and _has_escapes(part)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 
 from .._errors import faults
@@ -10,12 +11,19 @@ from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
 from .._runtime.requests import ResultOf
 from .._runtime.tasks import Task, Wait
 from .._variables.scope import Scope
-from .nested_subscripts import IN_QUOTES
+from .nested_subscripts import (
+    ESCAPED_CLOSER,
+    ESCAPED_OPENER,
+    SET_APART,
+    replaced_cover,
+    with_backslashes,
+)
 from .nodes import (
     DEFAULT_OPERATORS,
     Arithmetic,
     Brackets,
     Command,
+    Formula,
     Malformed,
     Node,
     Parameter,
@@ -30,13 +38,14 @@ from .parameters import ParameterExpansion
 class Trail:
     """What the expansion of one formula or template leaves behind."""
 
-    __slots__ = ("results", "subscripts", "word", "words")
+    __slots__ = ("covers", "results", "subscripts", "word", "words")
 
     def __init__(self, word: Word) -> None:
         self.word = word
         self.results: dict[Node, str] = {}
         self.words: dict[Word, str] = {}  # the results of those that have been expanded
         self.subscripts: set[str] = set()  # with the backslashes that they were given
+        self.covers: dict[Node, str] = {}  # of the results that have brackets from a replacement
 
     def parts(self) -> Iterator[Part]:
         for part, in_subscript in leaves(self.word):
@@ -53,31 +62,48 @@ class Trail:
             )
         return None
 
-    def cover(self) -> str | None:
-        """See nested_subscripts.py. None if no subscript holds another."""
-        if not any("[" in text for text in self.subscripts):
-            return None
-        pieces = []
-        remaining: list[tuple[str | Node, bool, bool]] = [(self.word, False, False)]
+    def _covered(self, word: Word) -> Iterator[tuple[str, str, bool]]:
+        """Each piece of the word's result, its cover, and whether it stands in a subscript."""
+        remaining: list[tuple[str | Node | None, bool, bool]] = [(word, False, False)]
         while remaining:
             part, in_subscript, in_quotes = remaining.pop()
-            if isinstance(part, Brackets):
+            if part is None:
+                yield "]", ESCAPED_CLOSER, False
+            elif isinstance(part, Brackets):
+                yield "[", ESCAPED_OPENER, False
                 inside = [(each, True, False) for each in reversed(part.parts)]
-                remaining += [("]", False, False), *inside, ("[", False, False)]
+                remaining += [(None, False, False), *inside]
             elif isinstance(part, Word):
                 in_quotes = in_quotes or (in_subscript and isinstance(part, Quoted))
                 remaining += [(each, in_subscript, in_quotes) for each in reversed(part.parts)]
             elif isinstance(part, str):
-                text = part.translate(SUBSCRIPT_QUOTING) if in_subscript else part
-                pieces.append(text.translate(IN_QUOTES) if in_quotes else text)
-            elif word := self._taken_word(part):
-                remaining.append((word, in_subscript, in_quotes))
+                yield part, part.translate(SET_APART) if in_quotes else part, in_subscript
+            elif taken := self._taken_word(part):
+                remaining.append((taken, in_subscript, in_quotes))
             else:
                 text = self.results[part]
-                pieces.append(
-                    "\0" * len(text.translate(SUBSCRIPT_QUOTING) if in_subscript else text)
-                )
-        return "".join(pieces)
+                yield text, self.covers.get(part) or "\0" * len(text), in_subscript
+
+    def cover(self) -> str | None:
+        """See nested_subscripts.py. None if each subscript was plain to see, and holds no other."""
+        word = self.word
+        plain = sum(isinstance(part, Brackets) for part in word.parts)
+        if word.text.count("[", word.start, word.end) == plain:
+            return None
+        return "".join(
+            with_backslashes(cover, text) if in_subscript else cover
+            for text, cover, in_subscript in self._covered(word)
+        )
+
+    def note_replacement(self, node: Parameter, redo: Callable[[str], str]) -> None:
+        word = node.operands[1]
+        own = [
+            cover[bracket.start()] != "\0"
+            for text, cover, _ in self._covered(word)
+            for bracket in re.finditer("[][]", text)
+        ]
+        if any(own):
+            self.covers[node] = replaced_cover(self.results[node], self.words[word], own, redo)
 
     def escape_count(self) -> int:
         has_escapes = any("\\" in text for text in self.subscripts)
@@ -110,12 +136,11 @@ class Expander:
             else:
                 surcharge = EXPANSION_SURCHARGE
                 if isinstance(part, Parameter):
-                    text = yield from self.parameter(part).expand(quoting)
+                    text = yield from self._parameter(part, quoting)
                     if part.operator or part.prefix:
                         surcharge += OPERATOR_SURCHARGE
                 else:
-                    text = yield from self._other(part, quoting)
-                self.trail.results[part] = text
+                    text = self.trail.results[part] = yield from self._other(part, quoting)
                 context.pay_for_expansion(len(text), surcharge)
             size += len(text)
             context.check_length(size, "the expanded text")
@@ -126,6 +151,13 @@ class Expander:
 
     def parameter(self, node: Parameter) -> ParameterExpansion:
         return ParameterExpansion(self.scope, self.args, node)
+
+    def _parameter(self, node: Parameter, quoting: dict[int, str] | None) -> Task[str]:
+        expansion = self.parameter(node)
+        text = self.trail.results[node] = yield from expansion.expand(quoting)
+        if expansion.redo and isinstance(self.trail.word, Formula):
+            self.trail.note_replacement(node, expansion.redo)
+        return text
 
     def _enclosed(self, word: Word, quoting: dict[int, str] | None) -> Task[str]:
         if not isinstance(word, Brackets):

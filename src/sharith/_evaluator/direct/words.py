@@ -78,10 +78,10 @@ class Word:
         return results, length + self.literal_length
 
     def value(self, call: Call) -> int | str:
-        if not self.fetches:
-            return self.skeleton
         if "[" in self.skeleton:  # what stands in a subscript gets backslashes
             raise Unusual
+        if not self.fetches:
+            return self.skeleton
         return joined(self.skeleton, self.expand(call)[0])
 
 
