@@ -5,13 +5,13 @@
 static size_t place_of(const sh_array *array, int64_t index) {
     size_t count = (size_t)array->count;
     if (index < 0) index = sh_wrap((uint64_t)index + array->end);
-    if (index < 0) return count + 1;
-    if (!array->indexes) return index < array->count ? (size_t)index : count;
+    size_t beyond = count + (index < 0);
+    if (!array->indexes) return (uint64_t)index < count ? (size_t)index : beyond;
     size_t low = 0;
     for (size_t left = count; left > 1; left -= left / 2) {
         if (array->indexes[low + left / 2] <= index) low += left / 2;
     }
-    return count && array->indexes[low] == index ? low : count;
+    return count && array->indexes[low] == index ? low : beyond;
 }
 
 /* With no branch, which rows in no order would mislead. STATE_PLAIN is 0. */

@@ -56,9 +56,9 @@ typedef struct {
     int32_t step_count, column_count, slot_count, number_count, array_count;
 } sh_plan;
 
-/* What reading an element does, besides giving its value. Both of the last two fail the row, but a
- * plan that gives nulls does not read an element with STATE_FAILS. */
-enum sh_state { STATE_PLAIN, STATE_WARNS, STATE_FAILS, STATE_RAISES };
+/* What reading an element does, besides giving its value. Each of the last three fails the row.
+ * With STEP_STATE a plan can make the last two a null instead, or take a default for the last. */
+enum sh_state { STATE_PLAIN, STATE_WARNS, STATE_RAISES, STATE_FAILS, STATE_MISSING };
 
 /* `states` starts at the place `plain_count`. After those of the elements it has two more: one for
  * an element that is not there, and then one for a negative index that reaches back past the start.

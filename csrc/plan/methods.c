@@ -1,8 +1,10 @@
-/* Plan.run, for a block that Python has prepared, and Plan.fill, for a whole call. On a few
- * thousand rows, checking the columns in Python would take longer than evaluating them. */
+/* Plan.run, for a block that Python has prepared, and Plan.fill and Plan.fill_arrow, for a whole
+ * call. */
 #include "plan.h"
 
 #include <string.h>
+
+#include "arrow.h"
 
 enum {
     BRIEF = 200000,       /* rows times steps: getting the GIL back could take far longer */
@@ -167,6 +169,19 @@ static bool are_plain_variables(PyObject *variables, PyObject *columns) {
     return are_plain;
 }
 
+/* A column of another library decides the type of the result, even if it is not read. */
+static bool are_plain_columns(PyObject *columns, PyObject *array_type) {
+    PyObject *values = PyDict_Values(columns);
+    bool are_plain = values != NULL;
+    for (Py_ssize_t i = 0; are_plain && i < PyList_Size(values); i++) {
+        PyObject *value = PyList_GetItem(values, i);
+        are_plain = (PyObject *)Py_TYPE(value) == array_type || PyLong_Check(value) ||
+                    PyList_Check(value);
+    }
+    Py_XDECREF(values);
+    return are_plain;
+}
+
 static bool take_inputs(call *c, PyObject *columns, PyObject *variables) {
     const sh_plan_object *owner = c->owner;
     if (!PyDict_CheckExact(columns)) return false;
@@ -182,7 +197,9 @@ static bool take_inputs(call *c, PyObject *columns, PyObject *variables) {
         if (PyErr_Occurred() || variables == Py_None) return false;
         if (!take_named(c, variables, names, i, take_parameter)) return false;
     }
-    return c->block.rows >= 0;
+    bool has_others = PyDict_Size(columns) >= owner->plan.column_count;
+    return c->block.rows >= 0 &&
+           (!has_others || are_plain_columns(columns, owner->numpy.array_type));
 }
 
 /* After a failing row the general route starts afresh, so the inputs have to be intact. */
@@ -220,4 +237,54 @@ PyObject *sh_plan_fill(PyObject *self, PyObject *const *args, Py_ssize_t count) 
     if (is_filled) return result;
     Py_XDECREF(result);
     return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
+/* Plan.fill_arrow. Like Plan.fill, it leaves anything unusual or wrong to the general route. */
+
+static bool take_streams(call *c, PyObject *streams, const char *takes_nulls, ArrowArray *lent) {
+    for (int32_t slot = 1; slot < c->owner->plan.column_count; slot++) {
+        ArrowArray *array = &lent[slot - 1];
+        sh_format format = c->owner->formats[slot];
+        void *values = sh_borrow_arrow(array, PyTuple_GetItem(streams, slot - 1), format);
+        if (!values || (array->null_count && !takes_nulls[slot - 1])) return false;
+        if (slot > 1 && array->length != c->block.rows) return false;
+        c->block.rows = array->length;
+        c->block.columns[slot] = values;
+    }
+    return true;
+}
+
+static PyObject *arrow_result(call *c, const ArrowArray *lent, Py_ssize_t count) {
+    sh_arrow_result *result = sh_new_arrow_result(c->block.rows, c->owner->formats[0]);
+    if (!result) return NULL;
+    c->block.columns[0] = result->values;
+    if (run_kernel(c) == c->block.rows) return sh_export_arrow(result, lent, count);
+    free(result);
+    return NULL;
+}
+
+PyObject *sh_plan_fill_arrow(PyObject *self, PyObject *args) {
+    PyObject *level, *streams, *marks, *parameters, *arrays, *capsules = NULL;
+    if (!PyArg_ParseTuple(args, "OO!SO!O!:fill_arrow", &level, &PyTuple_Type, &streams, &marks,
+                          &PyTuple_Type, &parameters, &PyTuple_Type, &arrays)) {
+        return NULL;
+    }
+    call c;
+    if (!start_call(&c, self, level)) return NULL;
+    Py_ssize_t count = c.owner->plan.column_count - 1;
+    ArrowArray *lent = PyMem_Calloc((size_t)count, sizeof(ArrowArray));
+    if (!lent) {
+        end_call(&c);
+        return PyErr_NoMemory();
+    }
+    if (count && PyBytes_Size(marks) == count &&
+        take_streams(&c, streams, PyBytes_AsString(marks), lent) &&
+        take_each(&c, parameters, c.owner->parameter_count, take_parameter) &&
+        take_each(&c, arrays, c.owner->plan.array_count, take_array)) {
+        capsules = arrow_result(&c, lent, count);
+    }
+    sh_return_arrow(lent, count);
+    PyMem_Free(lent);
+    end_call(&c);
+    return capsules || PyErr_Occurred() ? capsules : Py_NewRef(Py_None);
 }

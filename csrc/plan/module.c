@@ -122,6 +122,7 @@ static void free_plan(PyObject *object) {
 static PyMethodDef plan_methods[] = {
     {"run", sh_plan_run, METH_VARARGS, NULL},
     SH_FASTCALL("fill", sh_plan_fill),
+    {"fill_arrow", sh_plan_fill_arrow, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -18,5 +18,6 @@ typedef struct {
 /* The methods. */
 PyObject *sh_plan_run(PyObject *self, PyObject *args);
 PyObject *sh_plan_fill(PyObject *self, PyObject *const *args, Py_ssize_t count);
+PyObject *sh_plan_fill_arrow(PyObject *self, PyObject *args);
 
 #endif

@@ -1,4 +1,4 @@
-"""`errors="null"`, text keys and NumPy arrays to look up, held against evaluate on each row."""
+"""Nulls, failing rows, text keys and NumPy arrays to look up, held against a model of each row."""
 
 import itertools
 import re
@@ -8,22 +8,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support.nulls import Keyed, check_table, with_nulls
-from support.rows import DTYPES, Calls, Fusible, LookUps, Rows
+from support.nulls import Conditions, Keyed, check_table, with_nulls
+from support.rows import DTYPES, Calls, Fusible, LookUps, Rows, rules
 from test_column_routes import on_c, python_calls  # noqa: F401
 from test_column_variables import INDEXES
 from test_columns import kernel  # noqa: F401
-
-
-def rules(sharith, source, count, **more):
-    while count:
-        try:
-            yield sharith.compile(
-                source.text(source.random.randint(1, 5)), **source.options() | more
-            )
-            count -= 1
-        except sharith.ArithError:
-            continue
 
 
 def kind_of(values):
@@ -32,16 +21,19 @@ def kind_of(values):
     return "has both" if None in values and set(values) != {None} else "has one kind"
 
 
-@pytest.mark.parametrize("kind", [Rows, LookUps, Calls, Fusible, Keyed])
+@pytest.mark.parametrize("kind", [Rows, LookUps, Calls, Fusible, Keyed, Conditions])
 @pytest.mark.parametrize(
     "count", [25, pytest.param(300, marks=[pytest.mark.full, pytest.mark.sweep])]
 )
 def test_generated_rules_with_nulls(kernel, kind, count, sample_size):  # noqa: F811
     source, seen, count = kind(seed=count), Counter(), sample_size(count)
+    source.has_faults = False  # which have no tree for the model
     for rule in rules(kernel, source, count):
         table = source.table(source.pick([1, 47, 150, 300]))
         table = table if source.chance(0.3) else with_nulls(source, table)
-        seen[kind_of(check_table(rule, table, source.constants(kernel) or {}))] += 1
+        variables = source.constants(kernel) or {}
+        seen[kind_of(check_table(kernel, rule, table, variables))] += 1
+        check_table(kernel, rule, table, variables, "raise")
     assert seen["has both"] > count / 10
     assert seen["raises"] < count / 2
 
@@ -52,7 +44,11 @@ def test_generated_keys_that_may_raise(kernel, count):  # noqa: F811
     seen = {
         kind_of(
             check_table(
-                rule, source.table(source.pick([1, 3, 150])), source.constants(kernel), "raise"
+                kernel,
+                rule,
+                source.table(source.pick([1, 3, 150])),
+                source.constants(kernel),
+                "raise",
             )
         )
         for rule in rules(kernel, source, count)
@@ -63,16 +59,19 @@ def test_generated_keys_that_may_raise(kernel, count):  # noqa: F811
 @pytest.mark.parametrize("kind", [Rows, Calls, Keyed])
 def test_the_work_budget_holds_for_each_row(sharith, kind):
     source, seen = kind(seed=3), set()
+    source.has_faults = False
     for max_work in range(40, 640, 10):
         (rule,) = rules(sharith, source, 1, max_work=max_work)
         table = with_nulls(source, source.table(8))
-        seen.add(kind_of(check_table(rule, table, source.constants(sharith) or {})))
+        seen.add(kind_of(check_table(sharith, rule, table, source.constants(sharith) or {})))
     assert len(seen) == 3
 
 
 def test_a_long_key_counts_as_work(sharith):
     rule, key = sharith.compile("m[$c] + x", strict=True, max_work=5000), "k" * 6000
-    assert check_table(rule, {"x": [0, 0], "c": ["k", key]}, {"m": {"k": 1, key: 2}}) is None
+    assert (
+        check_table(sharith, rule, {"x": [0, 0], "c": ["k", key]}, {"m": {"k": 1, key: 2}}) is None
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,18 +79,19 @@ def test_a_long_key_counts_as_work(sharith):
 )
 def test_a_fault_in_the_text_of_a_subscript(kernel, subscript):  # noqa: F811
     rule = kernel.compile(f"x ? a[{subscript}] : 5", overflow="raise")
-    values = check_table(rule, {"x": [0, 1, None]}, {"a": [1]})
+    values = check_table(kernel, rule, {"x": [0, 1, None]}, {"a": [1]})
     assert values == ([5, None, None] if len(subscript) > 3 else None)
 
 
 def test_a_fault_in_a_subscript_with_quotes_comes_before_a_null(kernel):  # noqa: F811
     rule = kernel.compile("a[x + m['k'] +]", strict=True)
-    assert check_table(rule, {"x": [None]}, {"a": [1], "m": {"k": 0}}) is None
+    with pytest.raises(kernel.ArithSyntaxError):
+        rule.evaluate_columns({"x": [None]}, variables={"a": [1], "m": {"k": 0}}, errors="null")
 
 
 def test_only_what_is_read_is_null(kernel):  # noqa: F811
     table = {"has_coupon": [1, 0, 1, None], "coupon": [5, None, None, 5]}
-    result = kernel.compile("has_coupon ? coupon : 0").evaluate_columns(table, errors="null")
+    result = kernel.compile("has_coupon ? coupon : 0").evaluate_columns(table)
     assert result.tolist() == [5, 0, None, None]
 
 
@@ -134,10 +134,11 @@ def test_a_bad_call(sharith, keywords, message):
         ("x = 1, rate[$x]", {"strict": True}, "ArithError", "cannot assign to x"),
         ("rate[$x-$x]", {"strict": True}, "ExpansionError", "only on its own"),
         ("rate[$k]", {"strict": True}, "UnboundVariableError", "^k: unbound"),
-        ("rate[$f]", {"strict": True}, "TypeError", "'f' holds float"),
+        ("rate[$f]", {"strict": True}, "TypeError", "'f' holds 1.5 in row 0"),
         ("rate[$mixed]", {"strict": True}, "TypeError", "'mixed' holds float"),
-        ("rate[$gaps]", {"strict": True}, "ValueError", "'gaps' has nulls"),
-        ("by_int[$x]", {"strict": True}, "TypeError", "IndexedArray"),
+        ("rate[rate[$c]]", {"strict": True}, "ExpansionError", "only on its own"),
+        ("by_both[$x]", {"strict": True}, "TypeError", "has the key 'NL'"),
+        ("${x:-1}", {}, "ExpansionError", "for a default, compile the rule with strict=True"),
         ("rate[$c] = 1", {"strict": True}, "ArithError", "cannot assign to arrays"),
     ],
 )
@@ -147,9 +148,8 @@ def test_a_key_that_is_refused(sharith, text, options, error, message):
         "c": ["NL"] * 2,
         "f": [1.5] * 2,
         "mixed": ["1", 1.0],
-        "gaps": ["NL", None],
     }
-    variables = {"rate": {"NL": 21, "1": 5}, "by_int": {1: 2}}
+    variables = {"rate": {"NL": 21, "1": 5}, "by_both": {1: 2, "NL": 3}}
     with pytest.raises(Exception) as caught:
         rule = sharith.compile(text, readonly=False, **options)
         rule.evaluate_columns(table, variables=variables)
@@ -157,10 +157,152 @@ def test_a_key_that_is_refused(sharith, text, options, error, message):
     assert re.search(message, f"{caught.value} {getattr(caught.value, 'hint', '')}")
 
 
+TRUTHS = [1, 0, None]
+
+
+@pytest.mark.parametrize("errors", ["raise", "null"])
+def test_and_and_or_follow_sql(kernel, errors):  # noqa: F811
+    table = dict(zip("ab", zip(*itertools.product(TRUTHS, TRUTHS), strict=True), strict=True))
+    for text, expected in {
+        "a && b": [1, 0, None, 0, 0, 0, None, 0, None],
+        "a || b": [1, 1, 1, 1, 0, None, 1, None, None],
+        "!(a && b)": [0, 1, None, 1, 1, 1, None, 1, None],
+        "t = a * 2, t || b": [1, 1, 1, 1, 0, None, 1, None, None],
+        "a ? b : 7": [1, 0, None, 7, 7, 7, None, None, None],
+    }.items():
+        rule = kernel.compile(text)
+        assert rule.evaluate_columns(table, errors=errors).tolist() == expected
+        assert rule.mask(table, errors=errors).tolist() == [*map(bool, expected)]
+
+
+@pytest.mark.parametrize(
+    "text", ["a ? 1 / z : 1 / z", "a && 1 / z", "a || 1 / z", "a + 1 / z", "a / z", "1 / a"]
+)
+@pytest.mark.parametrize("a", [None, [None], np.ma.array([0], mask=[1]), [float("nan")]])
+def test_nothing_fails_after_a_null(sharith, text, a):
+    assert sharith.compile(text).evaluate_columns({"a": a, "z": [0]}).tolist() == [None]
+
+
+@pytest.mark.parametrize(
+    ("failing", "code", "message"),
+    [
+        ("1 / z", "division-by-zero", 'division by 0 (error token is "z : 0")'),
+        ("2 ** (z - 1)", "negative-exponent", "exponent less than 0"),
+        ("abs(z - 9223372036854775807 - 1)", "overflow", "integer overflow"),
+        ("rate[z + 5]", "unset-element", "rate[5]: unset element"),
+        ("rate[z - 1]", "bad-subscript", "the index is -1"),
+        ("fee[$z]", "unset-element", "fee[$z]: unset element"),
+        ("rate", "whole-array", "rate: an array needs a subscript"),
+    ],
+)
+def test_a_row_can_fail_once_its_null_is_made_up_for(sharith, failing, code, message):
+    text = f"(5 / (q - 1) > 1 && 1 / z || vip) ? {failing} : 0"
+    rule = sharith.compile(text, strict=True, functions={"abs": abs})
+    table = {"q": [None, None], "vip": [0, 1], "z": [0, 0]}
+    with pytest.raises(sharith.ArithError, match=re.escape(message)) as caught:
+        rule.evaluate_columns(table, variables={"rate": [1], "fee": {"a": 1}})
+    assert (caught.value.code, caught.value.row) == (code, 1)
+
+
+def test_defaults(kernel):  # noqa: F811
+    table = {"qty": [3, None, 0], "city": ["Ede", None, "??"], "zone": ["1", "", "9"]}
+    variables = {"fee": {"Ede": 1}, "rate": [10, 20], "none": None, "empty": ""}
+    for text, expected in {
+        "${qty:-1}": [3, 1, 0],
+        "${fee[$city]:--5}": [1, -5, -5],
+        "${rate[$zone]:-7} + ${rate[qty]:-1}": [21, 8, 17],
+        "rate[${fee[$city]:-0}]": [20, 10, 10],
+        "${none:-2} * ${empty:-3} + qty": [9, None, 6],
+    }.items():
+        rule = kernel.compile(text, strict=True)
+        assert rule.evaluate_columns(table, variables=variables).tolist() == expected
+
+
+@pytest.mark.parametrize("errors", ["raise", "null"])
+@pytest.mark.parametrize("rows", [0, 2])
+@pytest.mark.parametrize(
+    ("text", "message", "hint"),
+    [
+        ("${qyt:-1}", "qyt: unbound variable", "there is a column 'qty'"),
+        ("${vat[$contry]:-0}", "contry: unbound variable", "there is a column 'country'"),
+        ("vat[country]", "vat[country]: unset element", "write vat[$country]"),
+        ("qty < 0 ? vat['NK'] : 0", "vat['NK']: unset element", "vat has 'NL'"),
+        ("${vat['NK']:-0}", "vat['NK']: unset element", "vat has 'NL'"),
+        ("rate[2] + qty", "rate[2]: unset element", "add it to rate"),
+        ("${rate[-3]:-0}", "rate[-3]: unset element", "add it to rate"),
+        ("rate[vat[NK]]", "vat[NK]: unset element", "vat has 'NL'"),
+    ],
+)
+def test_a_misspelling_raises_before_any_row(sharith, text, message, hint, rows, errors):
+    table = {"qty": [1] * rows, "country": ["NL"] * rows}
+    variables = {"vat": {"NL": 1}, "rate": [1, 2]}
+    with pytest.raises(sharith.UnboundVariableError, match=re.escape(message)) as caught:
+        sharith.compile(text, strict=True).mask(table, variables=variables, errors=errors)
+    assert hint in caught.value.hint
+    assert caught.value.row is None
+
+
+@pytest.mark.parametrize("element", ["vat[$home]", "rate[k]", "rate[$k]", "rate[1 + 1]"])
+def test_a_constant_subscript_never_makes_a_row_null(sharith, element):
+    rule = sharith.compile(f"x ? {element} : 0", strict=True)
+    variables = {"vat": {"NL": 1}, "rate": [1, 2], "home": "NK", "k": 2}
+    assert rule.evaluate_columns({"x": [0]}, variables=variables, errors="null").tolist() == [0]
+    with pytest.raises(sharith.UnboundVariableError):
+        rule.evaluate_columns({"x": [0, 1]}, variables=variables, errors="null")
+
+
+@pytest.mark.parametrize("bad", ["", "x", "01", "-1", "9", "9" * 30])
+def test_a_bad_key_fails_only_its_row(sharith, bad):
+    rule, table = sharith.compile("rate[$zone]", strict=True), {"zone": ["1", bad]}
+    result = rule.evaluate_columns(table, variables={"rate": [5, 6]}, errors="null")
+    assert result.tolist() == [6, None]
+    with pytest.raises(sharith.ArithError) as caught:
+        rule.evaluate_columns(table, variables={"rate": [5, 6]})
+    assert caught.value.row == 1
+
+
+def test_a_look_up_in_an_index(kernel):  # noqa: F811
+    rule = kernel.compile("rate[zone[$city]]", strict=True)
+    variables = {"rate": [300, 450], "zone": {"Ede": 1, "Epe": 0}}
+    result = rule.evaluate_columns({"city": ["Ede", None, "Epe"]}, variables=variables)
+    assert result.tolist() == [450, None, 300]
+
+
+@pytest.mark.parametrize("text", ["fee[z]", "fee[$z]", "fee[z + 0] + 0 * fee[-1]"])
+@pytest.mark.parametrize("largest", [7, 2**40])
+def test_a_dict_with_int_keys(kernel, text, largest):  # noqa: F811
+    rule, variables = kernel.compile(text, strict=True), {"fee": {largest: 3, -1: 1, np.int8(2): 2}}
+    table = {"z": [-1, 2, largest, 0, -2]}
+    result = rule.evaluate_columns(table, variables=variables, errors="null")
+    assert result.tolist() == [1, 2, 3, None, None]
+    with pytest.raises(kernel.UnboundVariableError) as caught:
+        rule.evaluate_columns(table, variables=variables)
+    assert caught.value.row == 3
+
+
+def test_without_strict_a_dict_with_int_keys_is_an_array_with_no_end(sharith):
+    rule, variables = sharith.compile("fee[z]"), {"fee": {1: 5, 3: 7}}
+    assert rule.evaluate_columns({"z": [3, 2]}, variables=variables).tolist() == [7, 0]
+    with pytest.warns(sharith.ArithWarning):
+        assert rule.evaluate_columns({"z": [-1]}, variables=variables).tolist() == [0]
+
+
+def test_a_null_leaves_out_as_it_was(sharith):
+    out, gaps = np.array([1, 2]), np.ma.array([5, 6], mask=[0, 1])
+    with pytest.raises(ValueError, match="row 1 is null"):
+        sharith.compile("a + b").evaluate_columns({"a": out, "b": gaps}, out=out)
+    assert out.tolist() == [1, 2]
+    rule = sharith.compile("a + ${b:-0}", strict=True)
+    assert rule.evaluate_columns({"a": out, "b": gaps}, out=out) is out
+    assert out.tolist() == [6, 2]
+
+
 def test_one_rule_takes_a_dict_and_then_a_list(sharith):
     rule = sharith.compile("rate[x] + rate[$c]", strict=True)
     for rate, expected in ({"x": 10, "0": 1}, 11), ([1, 20], 21), (np.array([2, 30]), 32):
-        assert check_table(rule, {"x": [1], "c": ["0"]}, {"rate": rate}, "raise") == [expected]
+        assert check_table(sharith, rule, {"x": [1], "c": ["0"]}, {"rate": rate}, "raise") == [
+            expected
+        ]
     assert rule.mask({"x": [1], "c": "0"}, variables={"rate": [1, -1]}).tolist() == [False]
 
 
@@ -186,7 +328,7 @@ def test_a_numpy_array_is_looked_up_as_a_list_is(kernel, options):  # noqa: F811
         rule = kernel.compile(text, **options)
         for rate, errors in itertools.product(arrays, ["raise", "null"]):
             for indexes in [0] * 200, [0, 1] * 100, INDEXES:
-                check_table(rule, {"x": np.array(indexes)}, {"rate": rate}, errors)
+                check_table(kernel, rule, {"x": np.array(indexes)}, {"rate": rate}, errors)
 
 
 def test_a_batch_with_a_numpy_array_takes_the_quick_route(on_c):  # noqa: F811

@@ -11,6 +11,7 @@ import weakref
 import numpy as np
 import pytest
 from support import backends
+from support.arrow_stream import Stream
 
 
 @pytest.fixture
@@ -51,7 +52,8 @@ def test_the_quick_route_minds_the_kind_of_a_column(on_c):
         column = np.array([255], "u1").view(dtype)
         assert rule.evaluate_columns({"a": column}).tolist() == [expected]
     rule.evaluate_columns({"a": np.array([-1])})
-    with pytest.raises(OverflowError):
+    rule.evaluate_columns({"a": np.array([1], "u8")})
+    with pytest.raises(ValueError, match="past int64"):
         rule.evaluate_columns({"a": np.array([2**63], "u8")})
 
 
@@ -279,3 +281,32 @@ class TestBinding:
         for arguments in (0,), (0, "9", {}, None, None, ()), ("0", -1, {}, None, None, ()):
             with pytest.raises(TypeError):
                 make().fill(*arguments)
+
+    def test_it_fills_from_arrow_streams(self, make):
+        borrow = importlib.import_module("sharith._columns.arrow_interface").borrow
+        of_arrow = importlib.import_module("sharith._columns.arrow_columns").of_arrow
+        export = importlib.import_module("sharith._columns.quick")._Export
+        rate = ((None, np.arange(100), np.full(2, 3, np.uint8), 100, 0),)
+        for rows, skipped in itertools.product([9, 16, 17, 100], range(9)):
+            a = np.ma.array(np.arange(rows), mask=np.arange(rows) % 3 == 2)
+            stream = Stream([a], skipped)
+            capsules = make().fill_arrow(0, (stream.__arrow_c_stream__(),), b"\1", (10,), rate)
+            column = of_arrow(borrow(export(capsules)))
+            assert [column.at(row) for row in range(column.rows)] == (a[skipped:] + 10).tolist()
+            assert stream.lent == 0
+
+    def test_it_leaves_any_other_stream_to_python(self, make):
+        rate = ((None, np.arange(9), np.full(2, 3, np.uint8), 9, 0),)
+        a, gaps = np.arange(3), np.ma.array([1, 2], mask=[0, 1])
+        unaligned = np.frombuffer(bytes(9), "i8", offset=1)
+        streams = [Stream([a], fails_at=call) for call in range(3)]
+        streams += map(Stream, [[a, a], [a[:0]], [a.astype("i4")], [gaps], [unaligned], [a + 7]])
+        for stream in streams:
+            assert make().fill_arrow(0, (stream.__arrow_c_stream__(),), b"\0", (1,), rate) is None
+            assert stream.lent == 0
+        stream = Stream([a])
+        for marks, k, arrays in [(b"", 1, rate), (b"\0", None, rate), (b"\0", 1, ())]:
+            assert make().fill_arrow(0, (stream.__arrow_c_stream__(),), marks, (k,), arrays) is None
+        for arguments in (0,), (9, (), b"", (), ()), (0, (), b"1", (), ()), (0, (5,), b"1", (), ()):
+            with pytest.raises((TypeError, ValueError, IndexError)):
+                make().fill_arrow(*arguments)

@@ -102,7 +102,7 @@ def test_a_rule_that_is_refused(sharith, text, error, message):
         ({"k": 1.5}, TypeError, "'k' holds a float"),
         ({"k": "x + 1"}, TypeError, "'k' holds text that is not a decimal integer"),
         ({"k": [1.5]}, TypeError, "holds a float"),
-        ({"k": {1: 2}}, TypeError, "IndexedArray"),
+        ({"k": {1.5: 2}}, TypeError, "holds a dict|has the key 1.5"),
         ({"k": (1, 2)}, TypeError, "pass it as a list"),
         ({"k": np.array([1.5])}, TypeError, "1 dimensions of float64"),
         ({"k": np.ones((2, 2), int)}, TypeError, "2 dimensions of int"),

@@ -8,7 +8,17 @@ import tracemalloc
 import numpy as np
 import pytest
 from support import backends, generator
-from support.rows import DTYPES, Calls, Fusible, LookUps, Rows, check_rows, without_failing_rows
+from support.rows import (
+    DTYPES,
+    Calls,
+    Fusible,
+    LookUps,
+    Rows,
+    check_rows,
+    is_refused_at_once,
+    rules,
+    without_failing_rows,
+)
 
 MIN, MAX = -(2**63), 2**63 - 1
 LEVELS = ["portable", "avx2", "avx512"]
@@ -32,16 +42,15 @@ def kernel(request, monkeypatch):
 )
 def test_generated_rules(kernel, kind, count, sample_size):
     source, failures = kind(seed=count), []
-    while len(failures) < sample_size(count):
-        try:
-            rule = kernel.compile(source.text(source.random.randint(1, 6)), **source.options())
-        except kernel.ArithError:
-            continue
+    for rule in rules(kernel, source, sample_size(count), deepest=6):
         table = source.table(source.pick([1, 47, 48, 128, 150, 400]))
         variables = source.constants(kernel)
         failures.append(check_rows(rule, table, variables))
         if failures[-1]:
-            assert not check_rows(rule, without_failing_rows(rule, table, variables), variables)
+            rest = without_failing_rows(rule, table, variables)
+            assert is_refused_at_once(rule, rest, variables) or not check_rows(
+                rule, rest, variables
+            )
     assert set(failures) == {False, True}
 
 
@@ -75,7 +84,7 @@ def test_overflow_is_found_exactly(kernel, operator, sampled):
 
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_a_narrow_column_spares_only_checks_that_cannot_fail(kernel, dtype):
-    ends = [False, True] if dtype == "?" else [np.iinfo(dtype).min, np.iinfo(dtype).max]
+    ends = [False, True] if dtype == "?" else [np.iinfo(dtype).min, min(np.iinfo(dtype).max, MAX)]
     x = np.array([1, *ends], dtype)
     for text in "x * x * x", "x << 32", "x << 31", "-x * x * 2", "x ** 2", "x ** 8", "1 << x":
         for overflow in "wrap", "raise":

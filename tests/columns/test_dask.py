@@ -26,9 +26,13 @@ def check_recipe():
 
     import sharith
 
-    recipe = {}
-    exec(blocks(ROOT / "docs" / "columns.md", "python")[0], recipe)
+    def recipe(rule, frame):
+        names = {"rule": rule, "frame": frame.copy()}
+        exec(blocks(ROOT / "docs" / "columns.md", "python")[0], names)
+        return names["frame"]["total"].compute()
+
     frame = pd.DataFrame({"a": range(-500, 500), "note": "text"}, index=range(7, 1007))
+    frame["a"] = frame["a"].mask(frame["a"] == 499)  # only the last partition has a null
     parts = dask.dataframe.from_pandas(frame, npartitions=4)
     rule = sharith.compile("a ? 1000 / a : -1")
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
@@ -37,10 +41,11 @@ def check_recipe():
         Client(cluster) as client,
     ):
         assert list(client.run(worker_backend).values()) == [sharith.BACKEND] * 2
-        result = recipe["evaluate_partitions"](rule, parts).compute()
+        result = recipe(rule, parts)
         with pytest.raises(sharith.DivisionByZeroError) as caught:
-            recipe["evaluate_partitions"](sharith.compile("1 / (a - 3)"), parts).compute()
-    assert result.to_dict() == {row: rule.evaluate({"a": a}) for row, a in frame["a"].items()}
+            recipe(sharith.compile("1 / (a - 3)"), parts)
+    expected = {row: rule.evaluate({"a": int(a)}) for row, a in frame["a"].dropna().items()}
+    assert (result.dtype, len(result), result.dropna().to_dict()) == ("Int64", 1000, expected)
     assert caught.value.row == 3
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from .generator import EDGES, Arithmetic
 
 DTYPES = ["i1", "i2", "i4", "u1", "u2", "u4", "u8", "?"]
+SLIPS = {"chained-comparison", "bare-comparison", "inverted-truth", "constant-condition"}
+SLIPS |= {"date", "stray-comma", "readonly-variable"}
 
 
 class Rows(Arithmetic):
@@ -26,7 +28,8 @@ class Rows(Arithmetic):
 
     def column(self, rows):
         column = np.array(self.numbers(rows), np.int64)
-        return column.astype(self.pick(DTYPES)) if self.chance(0.4) else column
+        dtype = self.pick(DTYPES) if self.chance(0.4) else "i8"
+        return (column & 2**63 - 1 if dtype == "u8" else column).astype(dtype)
 
     def table(self, rows):
         columns = {n: self.integer() if self.chance(0.1) else self.column(rows) for n in "yzvwn"}
@@ -42,11 +45,14 @@ class Rows(Arithmetic):
 class LookUps(Rows):
     """Adds what `variables` holds: the number k, and the arrays a and b."""
 
+    has_faults = True  # in the syntax of a subscript
+
     def subscript(self, depth):
         roll = self.random.random()
         if roll < 0.5:
             return self.pick(["x", "y", "x % 7", "z & 3", "-1", "0", "k", " ", "n++", "a[v % 3]"])
-        return "".join(f" {token}" for token in self.tokens(2)) + ("" if roll < 0.95 else " +")
+        text = "".join(f" {token}" for token in self.tokens(2))
+        return text + " +" if self.has_faults and roll > 0.95 else text
 
     def atom(self, depth):
         """In parentheses, as two signs before an array would assign to it."""
@@ -131,6 +137,24 @@ class Fusible(Rows):
         )
 
 
+def rules(sharith, source, count, deepest=5, **more):
+    """Those that tables take. Any other has a slip, which strict refuses too."""
+    while count:
+        text, options = source.text(source.random.randint(1, deepest)), source.options() | more
+        try:
+            rule = sharith.compile(text, **options)
+        except sharith.ArithError:
+            continue
+        nothing = {name: [] for name in "xyzvwncdj"}
+        error, _ = _outcome(partial(rule.mask, nothing, variables=source.constants(sharith)))
+        if getattr(error, "code", None) not in SLIPS:
+            count -= 1
+            yield rule
+        elif not error.name and "[" not in text:
+            options |= {"strict": True, "readonly": True}
+            assert _outcome(partial(sharith.compile, text, **options))[0], text
+
+
 def _outcome(call):
     """The error, or else the warnings."""
     with warnings.catch_warnings(record=True) as caught:
@@ -154,11 +178,15 @@ def without_failing_rows(rule, table, variables):
     return {name: n if isinstance(n, int) else n[kept] for name, n in table.items()}
 
 
-def is_refused_for_a_bool(rule, table, variables):
-    """A strict rule that has a ~ before bools is refused before any row is read."""
-    if "~" not in rule.text:
-        return False
+def is_refused_at_once(rule, table, variables):
+    """Before any row is read: for a ~ before bools, or for a literal key that is missing."""
     error, _ = _outcome(lambda: rule.mask(table, variables=variables, errors="null"))
+    if getattr(error, "code", None) == "unset-element" and error.row is None:
+        element = str(error).removesuffix(": unset element")
+        alone = type(rule)(element, strict=True)
+        lists = {n: v.tolist() if isinstance(v, np.ndarray) else v for n, v in variables.items()}
+        assert _outcome(lambda: alone.evaluate(lists))[0].code in (error.code, "bad-subscript")
+        return True
     if getattr(error, "code", None) != "inverted-truth":
         return False
     value = (table | (variables or {}))[error.name]
@@ -179,7 +207,7 @@ def check_rows(rule, table, variables=None):
             expected.append(rule.evaluate(record))
 
     failure, expected_warnings = _outcome(evaluate_each_row)
-    if is_refused_for_a_bool(rule, table, variables):
+    if is_refused_at_once(rule, table, variables):
         return True
 
     def check(call):

@@ -20,9 +20,8 @@ if TYPE_CHECKING:
     from .._columns.evaluator import ColumnEvaluator
 
     Integers = NDArray[np.int64]
-    Truths = NDArray[np.bool_]
 else:
-    Integers = Truths = Any  # NumPy is an extra
+    Integers = Any  # NumPy is an extra
 
 
 class Expression:
@@ -62,15 +61,15 @@ class Expression:
         threads: int | None = None,
         variables: Mapping[str, Any] | None = None,
         errors: aliases.OnErrors = "raise",
-    ) -> Integers:
-        """What ``evaluate`` gives on each row, as a NumPy array.
+    ) -> Any:
+        """What ``evaluate`` gives on each row, as a column of the table's own library.
 
         ``columns`` is a mapping of arrays, lists and ints, a pandas or Polars DataFrame, or an
         Arrow table. ``threads`` is the most to use, by default one for each core. ``variables``
-        holds what is the same in every row: ints, arrays to look up, and under ``strict``, dicts.
+        holds what is the same in every row: ints, and arrays and dicts to look up.
 
-        With ``errors="null"`` it is a masked array. A row is masked if it reads a null, or if its
-        own values make it fail.
+        A row that reads a null is null. With ``errors="null"``, so is one that its own values make
+        fail.
         """
         evaluator = self._sharith_columns or _plan_columns(self)
         return evaluator.evaluate(columns, out, threads, variables, errors)
@@ -82,10 +81,10 @@ class Expression:
         threads: int | None = None,
         variables: Mapping[str, Any] | None = None,
         errors: aliases.OnErrors = "raise",
-    ) -> Truths:
-        """Whether the value is not 0, for each row, as a NumPy array to filter a table with.
+    ) -> Any:
+        """Whether the value is not 0, for each row, as a column to filter the table with.
 
-        With ``errors="null"``, it is False where ``evaluate_columns`` gives a null.
+        It is False where ``evaluate_columns`` gives a null.
         """
         evaluator = self._sharith_columns or _plan_columns(self)
         return evaluator.mask(columns, threads, variables, errors)

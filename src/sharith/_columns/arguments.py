@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .sources import INT64, Column, lengths
+from .column import INT64, Column
+from .tables import Table
 
 
 def _common_length(counts: dict[str, int]) -> int:
@@ -42,9 +43,9 @@ def check_out(out: Any) -> None:
         raise ValueError("out is read-only")
 
 
-def row_count(table: Any, columns: dict[str, Column], out: Any) -> int:
-    counts = {name: column.rows for name, column in columns.items()} or lengths(table)
-    if not counts and out is None and table:
+def row_count(table: Table, columns: dict[str, Column], out: Any) -> int:
+    counts = {name: column.rows for name, column in columns.items()} or table.lengths()
+    if not counts and out is None and table.names:
         raise ValueError("columns holds no array or list, so the number of rows is unknown")
     rows = _common_length(counts) if counts else 0 if out is None else len(out)
     if out is not None and len(out) != rows:

@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
-import math
+import importlib
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import count, filterfalse, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .advice import has_nulls, library_of, wrong_type
-from .sources import Column, is_null_type
+from .column import Column, of_array, spans, wrong_type
+from .integers import is_missing
+from .tables import library_of
 
 _SLICE_ROWS = 1 << 17  # a library's own codes take up to 8 bytes a row
 _SAMPLE_ROWS = 4096
-_names_text = re.compile(r"(large_)?str(?!uct)|categor|dictionary|enum", re.IGNORECASE).match
+_names_text = re.compile(
+    r"(large_)?str(?!uct)|categor|dictionary|enum|sparse\[(str|object)|run_end.*string",
+    re.IGNORECASE,
+).match
 
 _Slices = Iterator[tuple[Any, Sequence[Any]]]
 """For some rows each: their codes, where -1 is a null, and the keys that those stand for."""
 
 
 class Keys(NamedTuple):
-    """`distinct` ends with None, which the code of a null, -1, counts back to."""
+    """`distinct` starts with None, so the code of a null is 0."""
 
     codes: Column
     distinct: list[Any]
@@ -35,22 +40,16 @@ class Keys(NamedTuple):
 
 def holds_text(value: Any) -> bool:
     """Or categories, which may stand for integers."""
-    dtype = value.type if library_of(value) == "pyarrow" else getattr(value, "dtype", None)
+    dtype = getattr(value, "type" if library_of(value) == "pyarrow" else "dtype", None)
     if not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
         return False
     if isinstance(value, (list, tuple)) or str(dtype) == "object":
-        return any(map(isinstance, value, repeat(str))) or all(map(_is_missing, value))
+        return any(map(isinstance, value, repeat(str))) or all(map(is_missing, value))
     return dtype.kind in "UT" if isinstance(dtype, np.dtype) else bool(_names_text(str(dtype)))
 
 
-def _is_missing(key: object) -> bool:
-    """Among texts, pandas has NaN for that."""
-    return is_null_type(type(key)) or (isinstance(key, float) and math.isnan(key))
-
-
 def _spans(rows: int) -> Iterator[slice]:
-    for start in range(0, rows, _SLICE_ROWS):
-        yield slice(start, min(start + _SLICE_ROWS, rows))
+    return (slice(start, stop) for start, stop in spans(rows, _SLICE_ROWS))
 
 
 def _check_types(name: str, keys: Sequence[Any]) -> None:
@@ -71,9 +70,9 @@ def _of_objects(name: str, column: Any) -> _Slices:
             codes, keys = _numbered(items)
         except TypeError:
             raise wrong_type(name, "unhashable") from None
-        keys = [None if type(key) is not str and _is_missing(key) else key for key in keys]
+        keys = [None if type(key) is not str and is_missing(key) else key for key in keys]
         if any(map(isinstance, keys, repeat(int))):  # which a float may have passed for
-            _check_types(name, list(filterfalse(_is_missing, items)))
+            _check_types(name, list(filterfalse(is_missing, items)))
         yield codes, keys
 
 
@@ -97,21 +96,30 @@ def _of_integers(column: Column) -> _Slices:
         yield codes, keys.tolist()
 
 
-def _in_use(codes: Any, categories: Any) -> tuple[Any, Sequence[Any]]:
+def _in_use(codes: Any, categories_at: Callable[[Any], list[Any]]) -> tuple[Any, Sequence[Any]]:
     """Only the categories that these rows have, as there may be far more than rows."""
     places, used = _distinct(codes.astype(np.intp) + 1)
-    keys = categories.take(used[used > 0] - 1).tolist()
+    keys = categories_at(used[used > 0] - 1)
     return places, keys if used[0] else [None, *keys]
+
+
+def _items_at(array: Any, places: Any) -> list[Any]:
+    if "view" not in str(getattr(array, "type", "")):
+        return list(array.take(places).tolist())
+    return [array[place].as_py() for place in places.tolist()]  # Arrow has no `take` for views
 
 
 def _of_arrow(array: Any) -> _Slices:
     for chunk in getattr(array, "chunks", [array]):
-        is_encoded = hasattr(chunk, "dictionary")
         for span in _spans(len(chunk)):
-            part = chunk[span] if is_encoded else chunk[span].dictionary_encode()
+            part = chunk[span]
+            if hasattr(part, "run_ends"):
+                part = importlib.import_module("pyarrow.compute").run_end_decode(part)
+            is_encoded = hasattr(part, "dictionary")
+            part = part if is_encoded else part.dictionary_encode()
             codes = part.indices.cast("int64").fill_null(-1).to_numpy()
             if is_encoded:
-                yield _in_use(codes, part.dictionary)
+                yield _in_use(codes, partial(_items_at, part.dictionary))
             else:
                 yield codes, part.dictionary.tolist()
 
@@ -142,7 +150,7 @@ def _of_pandas(name: str, series: Any) -> _Slices:
     array = getattr(series, "array", series)
     if hasattr(array, "categories"):
         for span in _spans(len(array)):
-            yield _in_use(array.codes[span], array.categories)
+            yield _in_use(array.codes[span], partial(_items_at, array.categories))
     elif getattr(array.dtype, "storage", "").startswith("pyarrow"):
         yield from _of_arrow(array.__arrow_array__())
     else:  # pandas 2.0's factorize takes texts that differ after a NUL for the same
@@ -161,20 +169,19 @@ def _slices(name: str, value: Any) -> _Slices:
     return _of_pandas(name, value) if library == "pandas" else _of_objects(name, value)
 
 
-def encode(name: str, value: Any, takes_nulls: bool) -> Keys:
+def encode(name: str, value: Any) -> Keys:
     """For a column that holds text, or a Column of integers."""
     codes = np.empty(value.rows if isinstance(value, Column) else len(value), np.int32)
-    known: dict[Any, int] = {}
-    done = 0
+    known: dict[Any, int] = {None: 0}
+    done, has_nulls = 0, False
     for own_codes, keys in _slices(name, value):
         _check_types(name, keys)
-        renumbered = [-1 if key is None else known.setdefault(key, len(known)) for key in keys]
+        renumbered = [known.setdefault(key, len(known)) for key in keys]
         part = codes[done : done + len(own_codes)]
-        part[:] = np.array([*renumbered, -1], np.int32).take(own_codes)
-        if not takes_nulls and part.min() < 0:
-            raise has_nulls(name)
+        part[:] = np.array([*renumbered, 0], np.int32).take(own_codes)
+        has_nulls = has_nulls or not part.min()
         done += len(part)
     if done != len(codes):
         raise RuntimeError("a column changed its length while it was being evaluated")
-    column = Column(len(codes), lambda start, stop: codes[start:stop], codes.dtype, [codes])
-    return Keys(column, [*known, None])
+    is_valid = (lambda start, stop: codes[start:stop] != 0) if has_nulls else None
+    return Keys(of_array(codes, is_valid), list(known))

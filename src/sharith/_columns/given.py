@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,71 +12,60 @@ from .._evaluator.rule import Rule
 from .._int64 import is_truth
 from . import refusals
 from .arguments import clobbers, may_overlap
+from .column import Column
 from .encoding import Keys, encode, holds_text
-from .keys import layout_for_keys
-from .paths import KeyedLookUp, Needs
-from .sources import Column, Unreadable, column_in, read_column
-from .variables import check_keys, for_evaluate, is_array, layout_of, number_of
-
-_KEY_CHARACTER_COST = 3  # at most: it is expanded, and may then be evaluated
-
-
-class NullRead(Exception):
-    pass
-
-
-class _Null:
-    """Stands for a null in a record, and ends the evaluation that reads it."""
-
-    def __index__(self) -> int:
-        raise NullRead
+from .keys import is_missing_element, layout_for_keys
+from .needs import KeyedLookUp, Needs
+from .paths import Unreadable
+from .sources import read_column, type_has_nulls
+from .tables import Table
+from .variables import has_text_keys, is_array, layout_of, number_of
 
 
 class Given:
     """A look-up by key has an input and an array of its own, both under its text."""
 
     def __init__(
-        self,
-        rule: Rule,
-        needs: Needs,
-        table: Any,
-        present: Collection[Any],
-        variables: Mapping[str, Any],
-        takes_nulls: bool,
+        self, rule: Rule, needs: Needs, table: Table, variables: Mapping[str, Any]
     ) -> None:
-        self.columns: dict[str, Column] = {}
+        self.needs = needs
         self.inputs: dict[str, Column | int | Unreadable] = {}
         self.arrays: dict[str, ArrayLayout] = {}
-        self._rule, self._table, self._present = rule, table, present
-        self._variables, self.needs, self.takes_nulls = variables, needs, takes_nulls
-        self._constants: dict[str, Any] = {}  # as the caller gave them
-        self._keys: dict[str, Keys] = {}
-        self._record: dict[str, Any] | None = None
+        self.sources: dict[str, Any] = {}  # what has been taken from the table, as it was
+        self.columns: dict[str, Column] = {}
+        self.keys: dict[str, Keys] = {}
+        self.constants: dict[str, Any] = {}  # as the caller gave them, with None for a null
+        self._rule, self._table, self._variables = rule, table, variables
 
-        self._check_names(needs)
+        self._check_names()
         for name in needs.arrays:
-            self._constants[name] = variables[name]
+            self.constants[name] = variables[name]
+        for look_up, at in needs.literal_look_ups.items():
+            if is_missing_element(rule, look_up, variables[look_up.array]):
+                raise refusals.missing_element(rule, look_up, at, variables, table.names)
         for name in needs.values:
-            self.inputs[name] = self._number_or_column(name, name in needs.arrays)
+            self.inputs[name] = self._number_or_column(name)
         for name, at in needs.inverted.items():
             if self._holds_truths(name):
                 raise refusals.inverted_truth(rule, name, at)
-        for label, look_up in needs.look_ups.items():
-            if look_up:
-                self.inputs[label], self.arrays[label] = self._by_key(look_up)
+        for label, keyed in needs.look_ups.items():
+            if keyed:
+                self.inputs[label], self.arrays[label] = self._by_key(keyed)
             else:
                 self.arrays[label] = layout_of(label, variables[label], rule.flags)
 
-    def _check_names(self, needs: Needs) -> None:
-        rule, present, variables = self._rule, self._present, self._variables
+    def _check_names(self) -> None:
+        rule, needs, present, variables = self._rule, self.needs, self._table.names, self._variables
         for name, at in needs.arrays.items():
             if name in present:
                 raise refusals.subscripted_column(rule, name, at)
             if variables.get(name) is None:
                 raise refusals.missing_array(rule, name, at, variables)
         for name, at in (needs.values | needs.keys).items():
-            if name not in present and variables.get(name) is None:
-                raise refusals.missing_column(rule, name, at, self._table, present)
+            if name in present:
+                self.sources[name] = self._table.column(name)
+            elif name not in variables or (variables[name] is None and name in needs.undefaulted):
+                raise refusals.missing_column(rule, name, at, present)
         for name, at in needs.assigned.items():
             if name in variables and is_array(variables[name]):
                 raise refusals.assignment_to_array(rule, at)
@@ -84,7 +73,7 @@ class Given:
     def _holds_truths(self, name: str) -> bool:
         if name in self.columns:
             return self.columns[name].holds_truths
-        value = column_in(self._table, name) if name in self._present else self._variables.get(name)
+        value = self.sources.get(name, self._variables.get(name))
         if isinstance(value, np.ndarray):
             return bool(value.dtype == np.bool_)
         if isinstance(value, Mapping):
@@ -95,72 +84,57 @@ class Given:
         """A Column, or what is the same in every row."""
         if name in self.columns:
             return self.columns[name]
-        if name not in self._present:
-            value = self._variables[name]
+        if name in self.sources:
+            value = read_column(name, self.sources[name])
         else:
-            value = read_column(name, column_in(self._table, name), self.takes_nulls)
+            value = self._variables[name]
         if isinstance(value, Column):
             self.columns[name] = value
         else:
-            self._constants[name] = _Null() if value is None else value
+            self.constants[name] = value
         return value
 
-    def _number_or_column(self, name: str, has_subscript: bool) -> Column | int | Unreadable:
+    def _number_or_column(self, name: str) -> Column | int | Unreadable:
         value = self._read(name)
         if isinstance(value, Column):
             return value
-        if value is None:
+        is_empty = isinstance(value, str) and not value
+        if value is None or (is_empty and name not in self.needs.undefaulted):
             return Unreadable.NULL
-        return number_of(name, value, self._rule.flags, has_subscript)
+        return number_of(name, value, self._rule.flags, name in self.needs.arrays)
 
     def _read_key(self, name: str) -> Any:
         """Keys for a column of text, and else as `_read`."""
-        if name in self._present and name not in self._keys:
-            value = column_in(self._table, name)
+        if name in self.sources and name not in self.keys and name not in self.columns:
+            value = self.sources[name]
             if isinstance(value, str):
-                self._constants[name] = value
+                self.constants[name] = value
                 return value
             if holds_text(value):
-                self._keys[name] = encode(name, value, self.takes_nulls)
-                self.columns[name] = self._keys[name].codes
-        return self._keys.get(name) or self._read(name)
+                self.keys[name] = encode(name, value)
+                self.columns[name] = self.keys[name].codes
+        return self.keys.get(name) or self._read(name)
 
-    def _by_key(self, look_up: KeyedLookUp) -> tuple[Column | int, ArrayLayout]:
+    def _by_key(self, look_up: KeyedLookUp) -> tuple[Column | int | Unreadable, ArrayLayout]:
         """An index for each row, and the array that it is for."""
-        name, key_name = look_up.array, look_up.key_name
-        array = self._variables[name]
+        array, key_name = self._variables[look_up.array], look_up.key_name
         key = self._read_key(key_name) if key_name else ""
-        if isinstance(array, dict):
-            check_keys(name, array)
-        elif isinstance(key, Column):
-            return key, layout_of(name, array, self._rule.flags)
         if isinstance(key, Column):
-            key = self._keys[key_name] = encode(key_name, key, self.takes_nulls)
-        index, keys = (key.codes, key.distinct) if isinstance(key, Keys) else (0, [key])
-        return index, layout_for_keys(self._rule, look_up, array, keys)
+            if not has_text_keys(array):
+                return key, layout_of(look_up.array, array, self._rule.flags)
+            key = self.keys[key_name] = encode(key_name, key)
+        if isinstance(key, Keys):
+            return key.codes, layout_for_keys(self._rule, look_up, array, key.distinct)
+        index = Unreadable.NULL if key is None else 0
+        return index, layout_for_keys(self._rule, look_up, array, [key])
+
+    def asks_for_marks(self, library: str) -> bool:
+        """Whether the result has to be of a type with nulls, even where there are none."""
+        if library == "pandas":
+            return any(map(type_has_nulls, self.sources.values()))
+        return not library and any(map(np.ma.isMaskedArray, self.sources.values()))
 
     def is_clobbered_by(self, out: Any) -> bool:
-        arrays = [each for each in self._constants.values() if isinstance(each, np.ndarray)]
+        arrays = [each for each in self.constants.values() if isinstance(each, np.ndarray)]
         overlaps = [may_overlap(out, array) for array in arrays]
         return any(overlaps + [clobbers(out, column) for column in self.columns.values()])
-
-    def most_work(self) -> int:
-        """In one row. A negative index has to search a list that ends in None."""
-        lists = [each for each in self._constants.values() if isinstance(each, list)]
-        search = max((len(each) for each in lists if each and each[-1] is None), default=0)
-        keys = [self._constants.get(name) for name in self.needs.keys]
-        for each in self._keys.values():
-            keys += each.distinct
-        longest = max([len(key) for key in keys if isinstance(key, str)], default=0)
-        per_look_up = search + _KEY_CHARACTER_COST * longest
-        return self.needs.most_work + self.needs.look_up_count * per_look_up
-
-    def row(self, row: int) -> dict[str, Any]:
-        """As `evaluate` takes it."""
-        if self._record is None:
-            self._record = {name: for_evaluate(each) for name, each in self._constants.items()}
-        record = self._record.copy()
-        for name, column in self.columns.items():
-            item = self._keys.get(name, column).at(row)
-            record[name] = _Null() if item is None else item
-        return record

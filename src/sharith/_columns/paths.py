@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import enum
 import re
 from collections.abc import Callable
 from functools import partial, reduce
@@ -14,64 +15,49 @@ from .._errors.faults import fault_of
 from .._evaluator.rule import Rule
 from .._limits import CALL_COST, EVALUATION_COST
 from .._runtime.inversions import is_inverted
-from .._texts import NEGATIVE_LITERAL, PLAIN_PARAMETER
+from .._syntax.strict import default_at
+from .._texts import PLAIN_PARAMETER, is_name
 from . import refusals
+from .failures import Failures, Site
 from .graph import Graph, GraphTooLargeError
-
-ROW_FAULTS = {"division-by-zero", "negative-exponent", "overflow", "unset-element", "bad-subscript"}
-"""The codes of the errors that make a row null."""
+from .needs import KeyedLookUp, Needs
+from .nulls import ALWAYS, Nulls, Stack, Validity, Value
+from .terms import NO_TERM, ONE, ZERO
 
 _MAX_SUBSCRIPT_DEPTH = 50  # Python's stack has to hold three calls for each
 _LOOK_UP_COST = 64  # at most, with a warning, and besides the name and the subscript
 _KEY_COST = 300  # at most, for expanding a subscript, and besides the key itself
 _expanded_name = re.compile(rf'(?P<quote>"?){PLAIN_PARAMETER}(?P=quote)').fullmatch
+_is_literal = re.compile(r"[ \t\n]*(-[ \t\n]*)?[0-9][\w@#]*[ \t\n]*", re.ASCII).fullmatch
 
 
-class Input(NamedTuple):
-    """Two terms: what a name holds before any assignment, and where reading that succeeds."""
-
-    value: int
-    is_readable: int
-    is_refused: bool = False  # reading it is a fault of the rule, and not of a row
+class Mode(enum.Enum):
+    HOPEFUL = "any failure stops the kernel, even one that only the number under a null causes"
+    RAISES = "a failure stops the kernel, unless it follows a null"
+    GIVES_NULLS = "as RAISES, but a row that its own values fail is null"
 
 
-class KeyedLookUp(NamedTuple):
-    """One whose subscript is no arithmetic: a literal key, `$key_name`, or an index such as -1."""
+class Unreadable(enum.Enum):
+    """An input that has no number for any row."""
 
-    text: str
-    array: str
-    key_name: str  # empty for a literal key
-
-
-class Needs:
-    """What a rule asks of its inputs. Each name comes with its first place in the text."""
-
-    def __init__(self, dicts: frozenset[str]) -> None:
-        self.dicts = dicts  # the names that are taken for associative arrays
-        self.values: dict[str, int] = {}  # the names that may be read before they are assigned
-        self.arrays: dict[str, int] = {}  # those that have a subscript
-        self.keys: dict[str, int] = {}  # those that a subscript expands
-        self.inverted: dict[str, int] = {}  # those that a strict rule gives to a ~
-        self.assigned: dict[str, int] = {}
-        # The graph's arrays, in order: a name with None, or the text of a look-up by key.
-        self.look_ups: dict[str, KeyedLookUp | None] = {}
-        self.look_up_count = 0
-        self.most_work = 0  # in one row, if no array has to be searched for its end
-        self.work_varies = False  # from row to row
+    NULL = "a null"
+    OVERFLOWS = "a number past int64"
+    REFUSED = "an array without its subscript"
 
 
 class _Local(NamedTuple):
-    value: int
+    value: Value
     is_original: int  # not 0 in the rows where nothing has been assigned yet
 
 
 class _Branch:
-    """An open `?:`, `&&` or `||`."""
+    """An open `?:`, `&&` or `||`. Its condition stays on the stack."""
 
-    def __init__(self, op: int, end: int, tested: int, outer: int) -> None:
-        self.op, self.end, self.tested, self.outer = op, end, tested, outer
+    def __init__(self, op: int, end: int, outer: int) -> None:
+        self.op, self.end, self.outer = op, end, outer
         self.before: dict[str, _Local] = {}  # of the names assigned in it
         self.first_arm: dict[str, _Local] = {}
+        self.first_value = Value(ZERO)
 
 
 class PathFollower:
@@ -84,123 +70,144 @@ class PathFollower:
         self,
         rule: Rule,
         dicts: frozenset[str],
-        input_of: Callable[[Graph, str], Input],
-        gives_nulls: bool = False,
+        input_of: Callable[[Graph, str], Value | Unreadable],
+        mode: Mode = Mode.HOPEFUL,
     ) -> None:
-        self.graph = Graph(len(rule.text), gives_nulls)
+        self.graph = Graph(len(rule.text))
         self.needs = Needs(dicts)
-        self._rule, self._input_of = rule, input_of
-        self._inputs: dict[str, Input] = {}
+        self.failures = Failures(self.graph, mode is Mode.GIVES_NULLS)
+        self._rule, self._input_of, self._is_hopeful = rule, input_of, mode is Mode.HOPEFUL
+        self._nulls = Nulls(self.graph)
+        self._stack = Stack(self._nulls)
+        self._unreadable: dict[str, Unreadable] = {}
         self._arrays: dict[str, int] = {}
         self._locals: dict[str, _Local] = {}
         self._branches: list[_Branch] = []
-        self._stack: list[int] = []
-        self._active = self.graph.one  # not 0 in the rows that take the current path
+        self._active = ONE  # not 0 in the rows that take the current path
 
-    def follow(self) -> int:
-        """Gives the term of the result."""
+    def follow(self) -> Value:
         try:
-            result = self._follow_text(self._rule.text, 0, 0)
+            self._follow_text(self._rule.text, 0, 0)
         except GraphTooLargeError:
             reason = "too many assignments stand inside too deep branches for columns"
             raise refusals.too_much(self._rule, reason, 0) from None
+        self.graph.lift_limit()
         for name, at in self.needs.assigned.items():
             if name in self.needs.arrays:
                 raise refusals.assignment_to_array(self._rule, at)
             if name in self.needs.keys:
                 raise refusals.assignment_to_key(self._rule, name, at)
-        return result
+        return self._stack.pop()
 
-    def _follow_text(self, text: str, start: int, depth: int) -> int:
-        """The rule itself, or a subscript that starts at that place in it."""
-        program = self._rule.program(text)
+    def _follow_text(self, text: str, start: int, depth: int) -> None:
+        """Pushes the value of the rule itself, or of a subscript that starts at that place."""
+        program, branches = self._rule.program(text), self._branches
         self.needs.most_work += len(text) + EVALUATION_COST
-        branches, outer_branches, outer_values = (
-            self._branches,
-            len(self._branches),
-            len(self._stack),
-        )
-        self._stack.append(self.graph.zero)  # the value of an empty text
-        # A strict subscript with quotes is checked before any of it runs.
-        fails_at_once = depth and "'" in text and program.last[0] == codes.OP_FAIL
+        self.needs.texts.append((start, text))
+        outer_branches, outer_values = len(branches), len(self._stack)
+        # A strict subscript that has to be expanded is checked before any of it runs.
+        fails_at_once = depth and re.search("['$]", text) and program.last[0] == codes.OP_FAIL
         for place, instruction in enumerate([program.last] if fails_at_once else program.code):
             if instruction[0] == codes.OP_FAIL:
-                self._give_up(instruction, outer_branches)
+                self._give_up(Site(text, instruction), outer_branches, outer_values)
                 break
             while len(branches) > outer_branches and branches[-1].end == place:
                 self._join()
             self._follow_instruction(text, program, instruction, start, depth)
-        result = self._stack[-1]
-        del self._stack[outer_values:]
-        return result
+        if len(self._stack) == outer_values:  # the text is empty
+            self._stack.push(Value(ZERO))
 
     def _follow_instruction(
         self, text: str, program: Program, instruction: Instruction, start: int, depth: int
     ) -> None:
-        op, arg, at, detail = instruction
-        if op in (codes.OP_LOAD, codes.OP_STORE, codes.OP_CALL):
+        op, arg, at, has_default = instruction
+        if op == codes.OP_LOAD:
             name, subscript = program.references[arg]
-            if op == codes.OP_LOAD and detail:
-                raise refusals.default(self._rule, start + at - len("${"))
-            if self._rule.flags & codes.STRICT and op == codes.OP_LOAD and is_inverted(text, at):
+            default = default_at(text, at - len("${"), self._rule.flags) if has_default else None
+            if is_inverted(text, at):
                 self.needs.inverted.setdefault(name, start + at)
-            if op == codes.OP_CALL:
-                self._call(name, start + at)
-            elif op == codes.OP_STORE:
-                self._store(name, subscript, start + at)
-            elif subscript is None:
-                self._load(name, start + at)
+            if subscript is None:
+                self._load(name, default, start + at)
             else:
-                self._look_up(name, subscript, start + at, depth)
+                self._look_up(name, subscript, default, start + at, depth)
+        elif op == codes.OP_STORE:
+            self._store(*program.references[arg], start + at)
+        elif op == codes.OP_CALL:
+            self._call(program.references[arg][0], start + at)
         elif op in (codes.OP_BRANCH, codes.OP_AND_THEN, codes.OP_OR_ELSE):
             self._fork(op, arg)
         elif op == codes.OP_JUMP:
             self._switch_arms(arg)
         elif op != codes.OP_RETURN:
-            self._compute(op, arg, detail)
+            self._compute(instruction, Site(text, instruction))
 
-    def _give_up(self, failure: Instruction, outer_branches: int) -> None:
+    # Failures
+
+    def _reached(self) -> int:
+        """Not 0 in the rows that can fail here."""
+        if self._is_hopeful:
+            return self._active
+        return self.graph.both(self._active, self._nulls.term(self._stack.validity()))
+
+    def _require(
+        self, holds: int, site: Site, operands: int = 1, is_fault_of_rule: bool = False
+    ) -> None:
+        """For an operation on so many values at the top of the stack."""
+        if not self.graph.may_be_zero(holds):
+            return
+        self.failures.require(holds, self._reached(), site, is_fault_of_rule)
+        if not self._is_hopeful and self._stack.validity(without=operands) != ALWAYS:
+            # After a null it gives one too, lest its number decide an && or an ||.
+            term, valid, _ = self._stack.pop()
+            succeeds = Validity(rest=self.graph.truth(holds))
+            self._stack.push(Value(term, self._nulls.both(valid, succeeds)))
+
+    def _give_up(self, site: Site, outer_branches: int, outer_values: int) -> None:
         """A subscript has a fault, which every path through it meets."""
         while len(self._branches) > outer_branches:
             branch = self._branches.pop()
             self._undo(branch)
             self._active = branch.outer
-        if fault_of(failure, self._rule.flags).code in ROW_FAULTS:
-            self.graph.require(self.graph.zero, self._active)
-        else:
-            self.graph.fail(self._active)
+        while len(self._stack) > outer_values:
+            self._stack.pop()
+        self._stack.push(Value(ZERO))
+        assert site.instruction
+        overflows = fault_of(site.instruction, self._rule.flags).code == "overflow"
+        self._require(ZERO, site, is_fault_of_rule=not overflows)
 
     # Names
 
     def _local(self, name: str) -> _Local:
         if name not in self._locals:
-            self._inputs[name] = self._input_of(self.graph, name)
-            self._locals[name] = _Local(self._inputs[name].value, self.graph.one)
+            given = self._input_of(self.graph, name)
+            if given is Unreadable.NULL:
+                given = Value(ZERO, Validity(rest=ZERO))
+            elif isinstance(given, Unreadable):
+                self._unreadable[name], given = given, Value(ZERO)
+            self._locals[name] = _Local(given, ONE)
         return self._locals[name]
 
-    def _read(self, name: str) -> int:
-        graph, local = self.graph, self._local(name)
-        given = self._inputs[name]
-        if local.is_original != graph.zero and given.is_readable != graph.one:
-            reading = graph.both(self._active, local.is_original)
-            if given.is_refused:
-                graph.fail(reading)
-            else:
-                graph.require(given.is_readable, reading)
-        return local.value
-
-    def _load(self, name: str, at: int) -> None:
-        self._stack.append(self._read(name))
-        if self._locals[name].is_original != self.graph.zero:
+    def _load(self, name: str, default: int | None, at: int) -> None:
+        graph, (value, is_original) = self.graph, self._local(name)
+        if is_original != ZERO:
             self.needs.values.setdefault(name, at)
+        if default is None:
+            self.needs.undefaulted.add(name)
+        else:
+            is_there = self._nulls.term(value.valid)
+            value = Value(graph.choose(is_there, value.term, graph.literal(default)))
+        self._stack.push(value)
+        if name in self._unreadable:
+            is_refused = self._unreadable[name] is Unreadable.REFUSED
+            self._require(graph.is_zero(is_original), Site(name), is_fault_of_rule=is_refused)
 
     def _store(self, name: str, subscript: str | None, at: int) -> None:
         if subscript is not None:
             raise refusals.assignment_to_array(self._rule, at)
         self.needs.assigned.setdefault(name, at)
         if self._rule.flags & codes.READONLY:
-            self.graph.fail(self._active)
-        self._assign(name, _Local(self._stack[-1], self.graph.zero))
+            self._require(ZERO, Site(f"{name} = 0"), is_fault_of_rule=True)
+        self._assign(name, _Local(self._stack[-1], ZERO))
 
     def _assign(self, name: str, local: _Local) -> None:
         old = self._local(name)
@@ -208,20 +215,21 @@ class PathFollower:
             self._branches[-1].before.setdefault(name, old)
         self._locals[name] = local
 
-    def _keyed(self, name: str, subscript: str) -> KeyedLookUp | None:
+    # Look-ups
+
+    def _keyed(self, name: str, subscript: str, default: int | None) -> KeyedLookUp | None:
         if not self._rule.flags & codes.STRICT:
             return None
         if match := _expanded_name(subscript):
-            return KeyedLookUp(f"{name}[{subscript}]", name, match["bare"] or match["braced"])
-        is_from_end = re.fullmatch(NEGATIVE_LITERAL, subscript)
-        if is_from_end or (name in self.needs.dicts and "$" not in subscript):
-            return KeyedLookUp(f"{name}[{subscript}]", name, "")
+            return KeyedLookUp(name, subscript, match["bare"] or match["braced"], default)
+        if _is_literal(subscript) or (name in self.needs.dicts and "$" not in subscript):
+            return KeyedLookUp(name, subscript, "", default)
         return None
 
-    def _look_up(self, name: str, subscript: str, at: int, depth: int) -> None:
-        needs, keyed = self.needs, self._keyed(name, subscript)
+    def _look_up(self, name: str, subscript: str, default: int | None, at: int, depth: int) -> None:
+        needs, keyed = self.needs, self._keyed(name, subscript, default)
         if not keyed:
-            refusals.check_subscript(self._rule, subscript, at)
+            refusals.check_subscript(self._rule, subscript, name in needs.dicts, at)
         if depth == _MAX_SUBSCRIPT_DEPTH:
             reason = f"subscripts are nested more than {_MAX_SUBSCRIPT_DEPTH} deep for columns"
             raise refusals.too_much(self._rule, reason, at)
@@ -233,77 +241,130 @@ class PathFollower:
         needs.look_up_count += 1
         needs.most_work += len(name) + _LOOK_UP_COST
         needs.work_varies = True
-        if keyed or "'" in subscript:
-            needs.most_work += _KEY_COST + 2 * len(subscript)
+        if keyed or default is not None or re.search("['$]", subscript):
+            needs.most_work += _KEY_COST + 3 * len(subscript)
+
+        bare_name = subscript.strip(" \t\n")
         if keyed:
-            if keyed.key_name:
-                needs.keys.setdefault(keyed.key_name, at)
-            index = self._read(label)
+            self._note_key(keyed, at)
+            self._stack.push(self._local(label).value)
         else:
-            index = self._follow_text(subscript, at + len(name) + len("["), depth + 1)
-        may_fail = bool(self._rule.flags & codes.CHECKED)
-        self._stack.append(self.graph.look_up(self._arrays[label], index, self._active, may_fail))
+            was_undefaulted = bare_name in needs.undefaulted
+            self._follow_text(subscript, at + len(name) + len("["), depth + 1)
+            if default is not None and not was_undefaulted:
+                needs.undefaulted.discard(bare_name)
+        site = Site(label) if keyed else Site(name, index_term=self._stack[-1].term)
+        self._element(self._arrays[label], site, default, bool(keyed) or is_name(bare_name))
+
+    def _note_key(self, keyed: KeyedLookUp, at: int) -> None:
+        if not keyed.key_name:
+            self.needs.literal_look_ups.setdefault(keyed._replace(default=None), at)
+            return
+        self.needs.keys.setdefault(keyed.key_name, at)
+        if keyed.default is None:
+            self.needs.undefaulted.add(keyed.key_name)
+
+    def _element(self, array: int, site: Site, default: int | None, is_one_name: bool) -> None:
+        """Turns the index on the stack into its element."""
+        graph, stack, index = self.graph, self._stack, self._stack[-1].term
+        state = graph.state(array, index)
+
+        def has_state(op: int, other: int) -> int:
+            return graph.apply(op, state, graph.literal(other))
+
+        is_read = ONE if default is None else has_state(codes.OP_NOT_EQUAL, steps.STATE_MISSING)
+        if default is not None and is_one_name:
+            is_read = graph.both(self._nulls.term(stack.pop().valid), is_read)
+            stack.push(Value(index))
+        if not self._is_hopeful and self._rule.flags & codes.CHECKED:
+            succeeds = graph.choose(is_read, has_state(codes.OP_LESS, steps.STATE_FAILS), ONE)
+            # An index that is the same in every row would make them all null.
+            self._require(succeeds, site, is_fault_of_rule=not graph.varies(index))
+            if site.index_term == NO_TERM:  # only a dict has such elements
+                is_sound = has_state(codes.OP_NOT_EQUAL, steps.STATE_RAISES)
+                self._require(graph.choose(is_read, is_sound, ONE), site, is_fault_of_rule=True)
+        counts = graph.both(graph.both(self._reached(), self.failures.sound), is_read)
+        element = graph.choose(
+            is_read, graph.look_up(array, index, counts), graph.literal(default or 0)
+        )
+        stack.push(Value(element, stack.pop().valid))
 
     # Operations
+
+    def _reduce(self, op: int, count: int) -> None:
+        values = [self._stack.pop() for _ in range(count)][::-1]
+        term = reduce(partial(self.graph.apply, op), [each.term for each in values])
+        self._stack.push(Value(term, reduce(self._nulls.both, [each.valid for each in values])))
+
+    def _replace_top(self, term: int) -> None:
+        self._stack.push(Value(term, self._stack.pop().valid))
 
     def _call(self, name: str, at: int) -> None:
         graph, stack, function = self.graph, self._stack, self._rule.functions.get(name)
         if function is not min and function is not max and function is not abs:
             raise refusals.other_function(self._rule, name, at)
-        count = graph.number(stack.pop()) or 0
-        arguments = [stack.pop() for _ in range(count)][::-1]
+        count = graph.number(stack.pop().term) or 0
         self.needs.most_work += CALL_COST
         self.needs.work_varies = True
         if function is abs and count == 1:
+            term = stack[-1].term
             if self._rule.flags & codes.CHECKED:
-                graph.check(codes.OP_SUBTRACT, graph.zero, arguments[0], self._active)
-            negated = graph.apply(codes.OP_SUBTRACT, graph.zero, arguments[0])
-            stack.append(graph.apply(steps.STEP_MAXIMUM, negated, arguments[0]))
+                site = Site(self._rule.text, (codes.OP_CHECK, 0, at, codes.OP_NEGATE))
+                self._require(graph.fits(codes.OP_SUBTRACT, ZERO, term), site)
+            negated = graph.apply(codes.OP_SUBTRACT, ZERO, term)
+            self._replace_top(graph.apply(steps.STEP_MAXIMUM, negated, term))
         elif function is not abs and count >= 2:
-            op = steps.STEP_MINIMUM if function is min else steps.STEP_MAXIMUM
-            stack.append(reduce(partial(graph.apply, op), arguments))
+            self._reduce(steps.STEP_MINIMUM if function is min else steps.STEP_MAXIMUM, count)
         else:
-            graph.fail(self._active)  # with the function's own TypeError
-            stack.append(graph.zero)
+            stack.push(Value(ZERO))
+            self._reduce(codes.OP_AND, count + 1)
+            bad_call = f"{name}({', '.join('0' * count)})"  # gives the function's own TypeError
+            self._require(ZERO, Site(bad_call), is_fault_of_rule=True)
 
-    def _compute(self, op: int, arg: int, detail: int) -> None:
-        graph, stack = self.graph, self._stack
+    def _compute(self, instruction: Instruction, site: Site) -> None:
+        graph, stack, (op, arg, _, detail) = self.graph, self._stack, instruction
         if op == codes.OP_CONST:
-            stack.append(graph.literal(arg))
+            stack.push(Value(graph.literal(arg)))
         elif op == codes.OP_DROP:
             stack.pop()
         elif op == codes.OP_CHECK and detail == codes.OP_NEGATE:
-            graph.check(codes.OP_SUBTRACT, graph.zero, stack[-1], self._active)
+            self._require(graph.fits(codes.OP_SUBTRACT, ZERO, stack[-1].term), site)
         elif op == codes.OP_CHECK:
-            graph.check(detail, stack[-2], stack[-1], self._active)
+            self._require(graph.fits(detail, stack[-2].term, stack[-1].term), site, operands=2)
         elif op == codes.OP_TRUTH:
-            stack[-1] = graph.truth(stack[-1])
+            value = stack.pop()
+            stack.push(value._replace(term=graph.truth(value.term)))
         elif op == codes.OP_NOT:
-            stack[-1] = graph.is_zero(stack[-1])
+            self._replace_top(graph.is_zero(stack[-1].term))
         elif op == codes.OP_NEGATE:
-            stack[-1] = graph.apply(codes.OP_SUBTRACT, graph.zero, stack[-1])
+            self._replace_top(graph.apply(codes.OP_SUBTRACT, ZERO, stack[-1].term))
         elif op == codes.OP_INVERT:
-            stack[-1] = graph.apply(codes.OP_XOR, stack[-1], graph.literal(-1))
+            self._replace_top(graph.apply(codes.OP_XOR, stack[-1].term, graph.literal(-1)))
         elif op in BINARY:
-            self._apply(op, stack.pop())
+            self._apply(op, site)
         else:
-            self._apply(op - codes.OP_IMMEDIATE, graph.literal(arg))
+            stack.push(Value(graph.literal(arg)))
+            self._apply(op - codes.OP_IMMEDIATE, site)
 
-    def _apply(self, op: int, right: int) -> None:
+    def _apply(self, op: int, site: Site) -> None:
+        right = self._stack[-1].term
         if op == codes.OP_POWER:
-            self.graph.require_not_negative(right, self._active)
+            self._require(self.graph.is_not_negative(right), site, operands=2)
         elif op in (codes.OP_DIVIDE, codes.OP_REMAINDER):
-            self.graph.require(right, self._active)
-        self._stack[-1] = self.graph.apply(op, self._stack[-1], right)
+            self._require(right, site, operands=2)
+        self._reduce(op, 2)
 
     # Branches
 
     def _enter(self, branch: _Branch, where_zero: bool) -> None:
-        condition = self.graph.is_zero(branch.tested) if where_zero else branch.tested
-        self._active = self.graph.both(condition, branch.outer)
+        graph, tested = self.graph, self._stack[-1]
+        condition = graph.is_zero(tested.term) if where_zero else tested.term
+        if branch.op != codes.OP_BRANCH and tested.valid != ALWAYS and self._is_hopeful:
+            condition = ONE  # beside a null the second operand counts, and so may not fail unseen
+        self._active = graph.both(condition, branch.outer)
 
     def _fork(self, op: int, end: int) -> None:
-        self._branches.append(_Branch(op, end, self._stack.pop(), self._active))
+        self._branches.append(_Branch(op, end, self._active))
         self._enter(self._branches[-1], where_zero=op == codes.OP_OR_ELSE)
 
     def _undo(self, branch: _Branch) -> dict[str, _Local]:
@@ -313,22 +374,25 @@ class PathFollower:
 
     def _switch_arms(self, end: int) -> None:
         branch = self._branches[-1]
-        branch.first_arm, branch.end = self._undo(branch), end
+        branch.first_value, branch.first_arm, branch.end = (
+            self._stack.pop(),
+            self._undo(branch),
+            end,
+        )
         self._enter(branch, where_zero=True)
 
     def _join(self) -> None:
-        graph, stack, branch = self.graph, self._stack, self._branches.pop()
-        self._active, last, tested = branch.outer, stack.pop(), branch.tested
+        nulls, stack, branch = self._nulls, self._stack, self._branches.pop()
+        self._active, last, tested = branch.outer, stack.pop(), stack.pop()
         where_true, where_zero = branch.first_arm, self._undo(branch)
         if branch.op == codes.OP_BRANCH:
-            stack[-1] = graph.choose(tested, stack[-1], last)
+            stack.push(nulls.choose(tested, branch.first_value, last))
         elif branch.op == codes.OP_AND_THEN:
             where_true, where_zero = where_zero, where_true
-            stack.append(graph.choose(tested, last, graph.zero))
+            stack.push(nulls.conjunction(tested, last))
         else:
-            stack.append(graph.apply(codes.OP_OR, last, graph.truth(tested)))
+            stack.push(nulls.disjunction(tested, last))
         for name, old in branch.before.items():
             chosen, other = where_true.get(name, old), where_zero.get(name, old)
-            value = graph.choose(tested, chosen.value, other.value)
-            is_original = graph.choose(tested, chosen.is_original, other.is_original)
-            self._assign(name, _Local(value, is_original))
+            is_original = self.graph.choose(tested.term, chosen.is_original, other.is_original)
+            self._assign(name, _Local(nulls.choose(tested, chosen.value, other.value), is_original))

@@ -6,7 +6,7 @@ from collections import Counter
 
 from .._engine import codes, steps
 from .._engine.steps import Blueprint, PlanStep
-from .graph import Graph
+from .graph import VALID, Graph
 from .terms import COLUMN, LITERAL, MIRRORS, NO_TERM, PARAMETER, Term
 
 _CHECKS = (steps.STEP_REQUIRE, steps.STEP_CHECK)  # they leave the accumulator as it is
@@ -84,10 +84,11 @@ class _Places:
     """Gives terms their slots and numbers. It takes the steps backwards: a term gets a slot at its
     last use, and gives it up where it is saved."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.slot_count = len(graph.columns) + 1
+    def __init__(self, graph: Graph, columns: list[int]) -> None:
+        self.slot_count = len(columns) + 1
         self.literals: dict[int, int] = {}  # to their indexes
         self._graph = graph
+        self._column_slots = {column: slot for slot, column in enumerate(columns, 1)}
         self._slots: dict[int, int] = {}
         self._free: list[int] = []
 
@@ -103,7 +104,7 @@ class _Places:
             return 0
         term = self._graph.terms[index]
         if term.op == COLUMN:
-            return term.detail + 1
+            return self._column_slots[term.detail]
         if index not in self._slots:
             if not self._free:
                 self._free.append(self.slot_count)
@@ -128,11 +129,18 @@ def blueprint_of(graph: Graph, result: int, result_format: str, finds_failures: 
         if graph.terms[index].op not in (LITERAL, PARAMETER, COLUMN):
             schedule.add(index, graph.terms[index])
     schedule.add(NO_TERM, Term(steps.STEP_FINISH, result))
-    places = _Places(graph)
+    used = {graph.terms[index].detail for index in uses if graph.terms[index].op == COLUMN}
+    # An input stays even if it is not used, so that the quick route checks it.
+    columns = [
+        place
+        for place, (name, _) in enumerate(graph.columns)
+        if place in used or not name.endswith(VALID)
+    ]
+    places = _Places(graph, columns)
     backwards = [places.place(step) for step in reversed(schedule.steps)]
     return Blueprint(
         steps=tuple(reversed(backwards)),
-        columns=(("", result_format), *graph.columns),
+        columns=(("", result_format), *[graph.columns[place] for place in columns]),
         parameters=tuple(graph.parameters),
         literals=tuple(places.literals),
         slot_count=places.slot_count,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +12,15 @@ import numpy as np
 from .._engine import BACKEND, codes
 from .._engine.steps import STEP_LOOK_UP, STEP_NUMBER, ArrayLayout, Blueprint, Plan
 from .._evaluator.rule import Rule
-from .blocks import most_rows_for_one_thread, run_blocks, thread_count
-from .graph import Graph
-from .paths import Input, PathFollower
+from .blocks import run_blocks, thread_count
+from .column import Column
+from .failures import Site
+from .graph import VALID, Graph
+from .nulls import Validity, Value
+from .paths import Mode, PathFollower, Unreadable
 from .planner import blueprint_of
-from .sources import Column, Unreadable, is_direct
-from .variables import strict_layout
+from .results import Result
+from .terms import ONE
 
 
 def _best_plan() -> Callable[[Blueprint], Plan]:
@@ -36,12 +40,8 @@ INTEGERS = "i8"
 MASK = "b1"
 
 _NUMBER = "number"
-
-# After a name, the columns that tell which of its rows fit int64, and which are not null.
-_FITS = "?"
-_VALID = "!"
 _COPIED_BYTES = 4 << 20  # for all the blocks that are converted at one time
-_CACHED_ROWS = 1 << 15  # a converted block should still be in the cache when it is used
+_CACHED_BYTES = 1 << 18  # a converted block should still be in the cache when it is used
 _STEPS_PER_BLOCK = 1 << 24  # rows times steps: Ctrl-C is seen between blocks
 _ROW_MULTIPLE = 384  # of the tile of each kernel, so that a block ends with a whole one
 _SLOW_STEPS = {codes.OP_POWER: 16, codes.OP_DIVIDE: 3, codes.OP_REMAINDER: 3, STEP_LOOK_UP: 3}
@@ -54,158 +54,161 @@ class Kind(NamedTuple):
     """All that a plan assumes of an input. Its values are no part of that."""
 
     format: str | Unreadable  # of its column, or _NUMBER
-    may_not_fit: bool = False  # it holds Python's ints, and one past int64 has to fail
     has_nulls: bool = False
 
 
-def kinds_of(inputs: Inputs, flags: int) -> dict[str, Kind]:
-    def kind_of(each: Column | int | Unreadable) -> Kind:
-        if isinstance(each, Column):
-            may_not_fit = each.holds_objects and bool(flags & codes.CHECKED)
-            return Kind(each.format, may_not_fit, bool(each.is_valid))
-        return Kind(each if isinstance(each, Unreadable) else _NUMBER)
-
-    return {name: kind_of(each) for name, each in inputs.items()}
+def kind_of(given: Column | int | Unreadable) -> Kind:
+    if isinstance(given, Column):
+        return Kind(given.format, bool(given.is_valid))
+    return Kind(given, given is Unreadable.NULL) if isinstance(given, Unreadable) else Kind(_NUMBER)
 
 
-def _input(graph: Graph, name: str, kind: Kind, flags: int) -> Input:
-    if isinstance(kind.format, Unreadable):
-        return Input(graph.zero, graph.zero, kind.format is Unreadable.REFUSED)
-    if kind.format == _NUMBER:
-        return Input(graph.parameter(name), graph.one)
-    value, is_readable = graph.column(name, kind.format), graph.one
-    if kind.may_not_fit:
-        is_readable = graph.column(name + _FITS, MASK)
-    elif kind.format == "u8" and flags & codes.CHECKED:
-        is_readable = graph.apply(codes.OP_GREATER_EQUAL, value, graph.zero)
-    if kind.has_nulls:
-        is_readable = graph.both(is_readable, graph.column(name + _VALID, MASK))
-    return Input(value, is_readable)
+class _Block(dict[str, Any]):
+    """Some rows of the inputs, each of which is read when it is first asked for."""
+
+    def __init__(self, inputs: Any, arrays: Mapping[str, ArrayLayout], start: int, stop: int):
+        self.inputs, self.layouts = inputs, tuple(arrays.values())
+        self._span = start, stop
+
+    def __missing__(self, name: str) -> Any:
+        column = self.inputs[name.removesuffix(VALID)]
+        read = column.is_valid if name.endswith(VALID) else column.block
+        self[name] = block = read(*self._span)
+        return block
 
 
-def _blueprints(follower: PathFollower, result_format: str, gives_nulls: bool) -> list[Blueprint]:
-    """A kernel fills one column, so a second plan tells which rows of integers are null."""
-    graph, result = follower.graph, follower.follow()
-    if result_format == MASK:
-        result = graph.truth(result)
-    result = graph.both(graph.valid, result) if gives_nulls else result
-    blueprints = [blueprint_of(graph, result, result_format, finds_failures=True)]
-    if gives_nulls and result_format == INTEGERS:
-        blueprints.append(
-            blueprint_of(graph, graph.is_zero(graph.valid), MASK, finds_failures=False)
-        )
-    return blueprints
+class Kernel:
+    """Fills one column with a term."""
+
+    def __init__(self, graph: Graph, term: int, format: str, finds_failures: bool = False) -> None:
+        blueprint = blueprint_of(graph, term, format, finds_failures)
+        self.plan, self.parameters = compile_plan(blueprint), blueprint.parameters
+        self.columns = [name for name, _ in blueprint.columns[1:]]
+        self.row_cost = sum(_SLOW_STEPS.get(each.op % STEP_NUMBER, 1) for each in blueprint.steps)
+
+    def run(self, out: Any, block: _Block) -> tuple[int, Any]:
+        columns = [block[name] for name in self.columns]
+        parameters = tuple([block.inputs[name] for name in self.parameters])
+        return self.plan.run((out, *columns), parameters, block.layouts)
+
+
+class Pass:
+    """A kernel fills one column, so a second one may be needed to tell which rows are null.
+
+    A row is also null wherever one of the `null_columns` is.
+    """
+
+    def __init__(self, follower: PathFollower, result_format: str) -> None:
+        graph, result = follower.graph, follower.follow()
+        if result_format == MASK:
+            result = result.as_filter or result
+        term, is_valid = result.term, graph.both(result.valid.rest, follower.failures.sound)
+        if result_format == MASK:
+            term, is_valid = graph.both(is_valid, graph.truth(term)), ONE
+        self.needs, self.null_columns = follower.needs, result.valid.columns
+        self.values = Kernel(graph, term, result_format, finds_failures=True)
+        self.validity = None if is_valid == ONE else Kernel(graph, is_valid, MASK)
+
+    def is_valid(self, block: _Block, rows: int) -> Any:
+        """None if no row can be null."""
+        marks = [block[name + VALID] for name in self.null_columns]
+        if self.validity:
+            marks.append(np.empty(rows, MASK))
+            self.validity.run(marks[-1], block)
+        return reduce(np.logical_and, marks) if marks else None
 
 
 class TypedPlan:
+    """The hopeful pass is tried first, as it seldom has to look at nulls. If a row fails in it, and
+    may turn out to be null instead, a careful one does that block and the later ones."""
+
     def __init__(
-        self,
-        rule: Rule,
-        dicts: frozenset[str],
-        kinds: Mapping[str, Kind],
-        result_format: str,
-        gives_nulls: bool,
+        self, rule: Rule, dicts: frozenset[str], kinds: Mapping[str, Kind], result_format: str
     ) -> None:
-        def input_of(graph: Graph, name: str) -> Input:
-            # A name that is always assigned first has no input.
-            return _input(graph, name, kinds.get(name, Kind(Unreadable.REFUSED)), rule.flags)
+        self._rule, self._dicts, self.result_format = rule, dicts, result_format
+        self.kinds = kinds
+        self.has_nulls = any(kind.has_nulls for kind in kinds.values())
+        self.hopeful = Pass(self._follower(Mode.HOPEFUL), result_format)
+        self.longest_block = _STEPS_PER_BLOCK // self.hopeful.values.row_cost
+        self._careful: dict[Mode, Pass] = {}
 
-        follower = PathFollower(rule, dicts, input_of, gives_nulls)
-        blueprints = _blueprints(follower, result_format, gives_nulls)
-        self._plans = [compile_plan(each) for each in blueprints]
-        self._columns = [name for name, _ in follower.graph.columns]
-        self._parameters, self._arrays = follower.graph.parameters, follower.graph.arrays
-        steps = [step for blueprint in blueprints for step in blueprint.steps]
-        self._row_cost = sum(_SLOW_STEPS.get(each.op % STEP_NUMBER, 1) for each in steps)
-        self._longest_block = _STEPS_PER_BLOCK // self._row_cost
-        self._most_unshared_rows = most_rows_for_one_thread(self._row_cost)
-        odd_kinds = [
-            kind
-            for kind in kinds.values()
-            if kind.may_not_fit or isinstance(kind.format, Unreadable)
-        ]
-        self._flags = rule.flags
-        is_plain = not odd_kinds and not any(follower.needs.look_ups.values())
-        self._quick_route = self._plans[0].quick_route if is_plain else None
+    def _input(self, graph: Graph, name: str) -> Value | Unreadable:
+        # A name that is always assigned first has no input.
+        format, has_nulls = self.kinds.get(name, Kind(Unreadable.REFUSED))
+        if isinstance(format, Unreadable):
+            return format
+        if format == _NUMBER:
+            return Value(graph.parameter(name))
+        return Value(graph.column(name, format), Validity(frozenset([name] if has_nulls else [])))
 
-    def fill_quickly(self, columns: Any, out: object, threads: object, variables: Any) -> Any:
-        """A whole call as one block. It gives None for anything unusual, and for any error."""
-        if self._quick_route is None:
-            return None
-        if threads is None or (type(threads) is int and threads > 1):
-            most_rows = self._most_unshared_rows
-        elif type(threads) is int and threads == 1:
-            most_rows = self._longest_block
-        else:
-            return None
-        if not self._arrays:
-            return self._quick_route(most_rows, columns, out, variables, ())
-        if type(variables) is not dict or type(columns) is not dict:
-            return None
-        numbers, layouts = variables.copy(), []
-        for name in self._arrays:
-            array = numbers.pop(name, None)
-            if type(array) is not np.ndarray or array.ndim != 1 or name in columns:
-                return None
-            if isinstance(out, np.ndarray) and np.may_share_memory(out, array):
-                return None
-            layouts.append(strict_layout(array, self._flags))  # a failure takes the general route
-        return self._quick_route(most_rows, columns, out, numbers, tuple(layouts))
+    def _follower(self, mode: Mode) -> PathFollower:
+        return PathFollower(self._rule, self._dicts, self._input, mode)
 
-    def _readers(self, inputs: Mapping[str, Any]) -> tuple[list[Callable[[int, int], Any]], int]:
-        """What gives a block of each column, and how many of those may make a copy."""
-        readers, copies = [], 0
-        for name in self._columns:
-            column = inputs[name.rstrip(_FITS + _VALID)]
-            if name in inputs and column.is_direct:
-                readers.append(column.fetch)
-                continue
-            readers.append(
-                {_FITS: column.fits, _VALID: column.is_valid}.get(name[-1], column.block)
-            )
-            copies += 1
-        return readers, copies
+    def _careful_pass(self, mode: Mode) -> Pass:
+        if mode not in self._careful:
+            self._careful[mode] = Pass(self._follower(mode), self.result_format)
+        return self._careful[mode]
 
-    def _block_size(self, rows: int, threads: int, copies: int) -> int:
-        size = self._longest_block
+    def _block_size(self, result: Result, inputs: Inputs, threads: int, mode: Mode) -> int:
+        size = self.longest_block
         if threads > 1:
-            size = min(size, rows // (2 * threads))
+            size = min(size, result.rows // (2 * threads))
+        columns = [each for each in inputs.values() if isinstance(each, Column)]
+        # The bytes in one row of each array that a block makes.
+        copies = [8 for column in columns if not column.is_direct]
+        copies += [8] * self.hopeful.values.plan.temporary_columns
+        copies += [1 for column in columns if column.is_valid]
+        if not result.is_direct:
+            copies.append(result.values.itemsize)
+        if self.hopeful.validity or mode is Mode.GIVES_NULLS:
+            copies.append(8)  # a second kernel finds its block in the cache
         if copies:
-            size = min(size, _CACHED_ROWS, _COPIED_BYTES // (8 * copies * threads))
+            size = min(size, _CACHED_BYTES // max(copies), _COPIED_BYTES // (sum(copies) * threads))
         return size - size % _ROW_MULTIPLE or _ROW_MULTIPLE
 
     def fill(
         self,
-        outs: Sequence[Any],
-        inputs: Mapping[str, Any],
+        result: Result,
+        rows: int,
+        inputs: Inputs,
         arrays: Mapping[str, ArrayLayout],
         threads: int | None,
+        mode: Mode,
     ) -> tuple[int, list[str]]:
-        """Gives the rows before the first that fails, and the arrays that have warned.
-
-        `outs` has the result, and for integers with nulls, their mask too.
-        """
-        parameters = tuple([inputs[name] for name in self._parameters])
-        layouts = tuple(arrays.values())
-        readers, copies = self._readers(inputs)
-        out, rows = outs[0], len(outs[0])
-        writes_in_place = is_direct(out)
+        """Gives the rows before the first that fails, and the arrays that have warned."""
+        hope_is_enough = mode is Mode.RAISES and not self.has_nulls
+        current = self.hopeful
         warned: set[str] = set()
 
         def run(start: int, stop: int) -> int:
-            block = out[start:stop] if writes_in_place else np.empty(stop - start, out.dtype)
-            columns = [read(start, stop) for read in readers]
-            done, warnings = self._plans[0].run((block, *columns), parameters, layouts)
-            if len(outs) > 1:
-                self._plans[1].run((outs[1][start:stop], *columns), parameters, layouts)
-            if not writes_in_place:
-                out[start : start + done] = block[:done]
+            nonlocal current
+            block, out, used = (
+                _Block(inputs, arrays, start, stop),
+                result.block(start, stop),
+                current,
+            )
+            done, warnings = used.values.run(out, block)
+            if used is self.hopeful and not hope_is_enough and (done < len(out) or any(warnings)):
+                used = current = self._careful_pass(mode)
+                done, warnings = used.values.run(out, block)
+            is_valid = used.is_valid(block, done) if done == len(out) else None
+            result.put(start, out[:done], is_valid)
             if any(warnings):
                 warned.update(name for name, warns in zip(arrays, warnings, strict=True) if warns)
             return start + done
 
-        threads = thread_count(threads, rows * self._row_cost)
-        copies += max(plan.temporary_columns for plan in self._plans)
-        copies += len(outs) > 1 or not writes_in_place  # a second plan finds its block in the cache
-        done = run_blocks(run, rows, self._block_size(rows, threads, copies), threads)
+        threads = thread_count(threads, rows * self.hopeful.values.row_cost)
+        done = run_blocks(run, rows, self._block_size(result, inputs, threads, mode), threads)
         return done, [name for name in arrays if name in warned]
+
+    def failure_in(
+        self, row: int, inputs: Inputs, arrays: Mapping[str, ArrayLayout], mode: Mode
+    ) -> tuple[Site, int] | None:
+        """Where the row fails, and the index if that is a look-up."""
+        follower, block = self._follower(mode), _Block(inputs, arrays, row, row + 1)
+        follower.follow()
+        found = np.zeros((2, 1), INTEGERS)
+        for out, term in zip(found, follower.failures.first(), strict=True):
+            Kernel(follower.graph, term, INTEGERS).run(out, block)
+        number, index = found[:, 0].tolist()
+        return (follower.failures.sites[number], index) if number >= 0 else None

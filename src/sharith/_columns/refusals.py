@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any
 
 from .._engine import codes
 from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
-from .._errors.faults import INVERTED_TRUTH, USE_NOT
+from .._errors.faults import INVERTED_TRUTH, UNSET_ELEMENT, USE_NOT
 from .._evaluator.rule import Rule
 from .._syntax.strict import QUOTED_KEY
-from .._texts import is_name, on_constant
-from . import advice
+from .._texts import NAME, is_name, on_constant
+from .needs import KeyedLookUp
 
 _UNSUPPORTED = "unsupported"
 _ON_KEYS = "to look up a dict by a column, as in rate[$country], compile the rule with strict=True"
+_RENAME = "rename it to letters, digits and _, with no digit first"
+# In an index, a strict rule leaves these until it gets to them: a key, and the start of a default.
+_KEPT = rf"""\[(?P<quote>"?)\$(?:{NAME}|\{{{NAME}\}})(?P=quote)\]|\$\{{(?={NAME}(?:\[|:-))"""
 
 
 def _with_hint(error: ArithError, hint: str | None) -> ArithError:
@@ -24,38 +27,35 @@ def _with_hint(error: ArithError, hint: str | None) -> ArithError:
     return error
 
 
-def expansion(rule: Rule, table: object) -> ArithError:
+def expansion(rule: Rule) -> ArithError:
     at = min((rule.text.index(char) for char in "$`" if char in rule.text), default=0)
     if rule.text[at] != "`":
         reason = "evaluate_columns takes no expansions: name a column without the $"
         error = rule.error(ExpansionError, _UNSUPPORTED, reason, at)
+        if rule.text.startswith("${", at) and ":-" in rule.text:
+            return _with_hint(error, "for a default, compile the rule with strict=True")
         return _with_hint(error, _ON_KEYS) if "[" in rule.text[:at] else error
     quoted = rule.text[at + 1 :].partition("`")[0]
-    remedy = "leave them out" if is_name(quoted) else advice.rename(table, quoted)
+    remedy = "leave them out" if is_name(quoted) else _RENAME
     reason = f"backticks do not quote the name of a column: {remedy}"
     return _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
 
 
-def check_subscript(rule: Rule, subscript: str, at: int) -> None:
-    # A key in it keeps its quotes, as in rate[order['zone']], unless a ~ takes them away.
-    has_keys = rule.flags & codes.STRICT and "~" not in subscript
-    if re.search(r"""[$`"'\\]""", re.sub(QUOTED_KEY, "", subscript) if has_keys else subscript):
+def check_subscript(rule: Rule, subscript: str, is_key: bool, at: int) -> None:
+    rest = subscript
+    if rule.flags & codes.STRICT and not is_key:
+        rest = re.sub(_KEPT, "", rest)
+        if "~" not in subscript:  # which would take a key's quotes away, as in rate[order['zone']]
+            rest = re.sub(QUOTED_KEY, "", rest)
+    if re.search(r"""[$`"'\\]""", rest):
         reason = "evaluate_columns takes no expansions or quotes in a subscript"
         remedy = f"an index needs no $, and {_ON_KEYS}"
         if rule.flags & codes.STRICT:
             reason = "evaluate_columns takes a $name in a subscript only on its own"
-            remedy = (
-                "a key is just $name, with no blanks, and an index needs no $ or quotes. "
-                "For rate[zone[$city]], write z = zone[$city], rate[z], under readonly=False"
-            )
+            remedy = "a key is just $name, with no blanks, and an index needs no $ or quotes"
         raise _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
     if subscript in ("", "@", "*"):
         raise rule.error(ArithError, "bad-subscript", "bad array subscript", at)
-
-
-def default(rule: Rule, at: int) -> ArithError:
-    error = rule.error(ExpansionError, _UNSUPPORTED, "evaluate_columns takes no default", at)
-    return _with_hint(error, "fill in the column's nulls first")
 
 
 def inverted_truth(rule: Rule, name: str, at: int) -> ArithError:
@@ -105,9 +105,25 @@ def missing_array(rule: Rule, name: str, at: int, variables: Collection[Any]) ->
     return _unbound(rule, name, at, "there is no such array in variables", hint)
 
 
-def missing_column(
-    rule: Rule, name: str, at: int, table: object, present: Collection[Any]
+def missing_element(
+    rule: Rule,
+    look_up: KeyedLookUp,
+    at: int,
+    variables: Mapping[str, Any],
+    present: Collection[Any],
 ) -> ArithError:
+    name, key = look_up.array, look_up.subscript
+    error = UNSET_ELEMENT.error_at(rule.text, at, subject=look_up.text)
+    error.name = name
+    keys = [str(each) for each in variables[name]] if isinstance(variables[name], dict) else []
+    if key in present or key in variables:
+        return _with_hint(error, f"the key is the word {key}: for its value, write {name}[${key}]")
+    if similar := get_close_matches(key.strip("'\""), keys, 1, cutoff=0.5):
+        return _with_hint(error, f"{name} has {similar[0]!r}")
+    return _with_hint(error, f"it is the same in every row, so add it to {name}")
+
+
+def missing_column(rule: Rule, name: str, at: int, present: Collection[Any]) -> ArithError:
     labels = [str(each) for each in present]
     # A label such as `unit-cost` reads as arithmetic on other names.
     misread = [label for label in labels if name in label and label in rule.text]
@@ -115,5 +131,5 @@ def missing_column(
     similar = similar or get_close_matches(name, labels, 1)
     hint = f"there is a column {similar[0]!r}" if similar else None
     if similar and not is_name(similar[0]):
-        hint = f"{hint}: {advice.rename(table, similar[0])}"
+        hint = f"{hint}: {_RENAME}"
     return _unbound(rule, name, at, "there is no such column", on_constant(name) or hint)

@@ -12,7 +12,7 @@ PARAMETER = -2  # `detail` is the place in Graph.parameters
 COLUMN = -3  # `detail` is the place in Graph.columns
 
 NO_TERM = -1
-ZERO = 0  # the first term of every graph
+ZERO, ONE = 0, 1  # the first terms of every graph
 
 
 class Term(NamedTuple):

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from .._engine import codes
-from .._engine.steps import STATE_FAILS, STATE_PLAIN, STATE_WARNS, ArrayLayout
+from .._engine.steps import STATE_FAILS, STATE_MISSING, STATE_PLAIN, STATE_WARNS, ArrayLayout
 from .._int64 import MAX, MIN, as_integer, parse_decimal, wrap
 from .._variables.indexed_array import IndexedArray
-from .sources import INT64, Unreadable, is_direct
+from .column import INT64, is_direct
+from .paths import Unreadable
 
 _DENSE_PLACES = 1 << 16  # up to here, gaps are filled in, which spares a search for each row
 
 # The states of an element that is not there, and of an index that reaches back past the start.
 _BEYOND = np.array([STATE_PLAIN, STATE_WARNS], np.uint8)
-_BEYOND_IF_STRICT = np.array([STATE_FAILS, STATE_FAILS], np.uint8)
+_BEYOND_IF_STRICT = np.array([STATE_MISSING, STATE_FAILS], np.uint8)
 
 
 def checked_variables(variables: object, columns: Collection[Any]) -> Mapping[str, Any]:
@@ -31,7 +32,19 @@ def checked_variables(variables: object, columns: Collection[Any]) -> Mapping[st
     return variables
 
 
+def has_text_keys(value: object) -> bool:
+    """An empty dict counts, and also as an array."""
+    return isinstance(value, dict) and isinstance(next(iter(value), ""), str)
+
+
+def has_integer_keys(value: object) -> bool:
+    return isinstance(value, dict) and not has_text_keys(value)
+
+
 def is_array(value: object) -> bool:
+    """One that takes an index."""
+    if isinstance(value, dict):
+        return not value or has_integer_keys(value)
     return isinstance(value, (list, IndexedArray)) or _is_numpy_array(value)
 
 
@@ -40,28 +53,23 @@ def _is_numpy_array(value: object) -> bool:
 
 
 def for_evaluate(value: Any) -> Any:
+    if has_integer_keys(value):
+        return IndexedArray({int(key): item for key, item in value.items() if key >= 0})
     return value.tolist() if _is_numpy_array(value) else value
-
-
-def check_keys(name: str, array: dict[Any, Any]) -> None:
-    if not isinstance(next(iter(array), ""), str):
-        raise _refusal(name, array)
 
 
 def _refusal(name: str, value: object) -> TypeError:
     message = f"variable {name!r} holds a {type(value).__name__}, not an int or an indexed array"
     if isinstance(value, str):
         return TypeError(f"variable {name!r} holds text that is not a decimal integer")
-    if isinstance(value, Mapping):
-        if isinstance(next(iter(value), None), str):
-            remedy = f"under strict=True, a rule can look up a dict, as in {name}[$column]"
-            return TypeError(f"{message}: {remedy}")
-        return TypeError(f"{message}: if its keys are ints, pass sharith.IndexedArray({name})")
+    if has_text_keys(value):
+        remedy = f"under strict=True, a rule can look up a dict, as in {name}[$column]"
+        return TypeError(f"{message}: {remedy}")
     if isinstance(value, np.ndarray):
         shape = f"{value.ndim} dimensions of {value.dtype}"
         return TypeError(f"variable {name!r} holds an array with {shape}, not one of integers")
     if hasattr(value, "__len__"):
-        return TypeError(f"{message}: to look it up, pass it as a list or a NumPy array")
+        return TypeError(f"{message}: to look it up, pass it as a list, a dict or a NumPy array")
     return TypeError(message)
 
 
@@ -84,6 +92,8 @@ def number_of(name: str, value: Any, flags: int, has_subscript: bool) -> int | U
     """What the name gives without a subscript. `has_subscript` says that it has one elsewhere."""
     if flags & codes.STRICT and (is_array(value) or isinstance(value, dict)):
         return Unreadable.REFUSED
+    if isinstance(value, dict):
+        raise TypeError(f"variable {name!r} holds a dict, and has no subscript")
     if _is_numpy_array(value):
         if not has_subscript:
             raise TypeError(
@@ -95,17 +105,23 @@ def number_of(name: str, value: Any, flags: int, has_subscript: bool) -> int | U
         first = next(iter(value), None) if isinstance(value, list) else value.get(0)
         value = 0 if first is None else first
     number = _integer(name, value)
-    return wrap(number) if fits(number, flags) else Unreadable.NULL
+    return wrap(number) if fits(number, flags) else Unreadable.OVERFLOWS
 
 
-def _indexes_and_elements(value: Any) -> tuple[list[int] | None, list[Any]]:
+def _indexes_and_elements(name: str, value: Any) -> tuple[list[int] | None, list[Any]]:
     if isinstance(value, list):
         return None, list(value)
-    elements = dict(value)
-    last = max(elements, default=-1)
-    if last < max(_DENSE_PLACES, 2 * len(elements)):
+    elements = {}
+    for key, element in dict(value).items():
+        if not hasattr(key, "__index__") or not MIN <= as_integer(key) <= MAX:
+            raise TypeError(f"variable {name!r} has the key {key!r}: all have to be str, or int64")
+        if element is not None:
+            elements[as_integer(key)] = element
+    indexes = sorted(elements)
+    last = indexes[-1] if indexes else -1
+    if last < max(_DENSE_PLACES, 2 * len(elements)) and min(indexes, default=0) >= 0:
         return None, [elements.get(index) for index in range(last + 1)]
-    return list(elements), list(elements.values())
+    return indexes, [elements[index] for index in indexes]
 
 
 def dense_layout(values: Any, states: Any, end: int) -> ArrayLayout:
@@ -136,11 +152,11 @@ def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
 def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
     """As in bash, a number is an array of one element.
 
-    With an end of 0, no index may be negative. That holds for a number, and under `strict`.
+    With an end of 0, no index counts back. That holds for a number, a dict, and under `strict`.
     """
     if _is_numpy_array(value):
         return _layout_of_numpy(value, flags) or layout_of(name, value.tolist(), flags)
-    indexes, elements = _indexes_and_elements(value) if is_array(value) else (None, [value])
+    indexes, elements = _indexes_and_elements(name, value) if is_array(value) else (None, [value])
     while elements and elements[-1] is None:
         elements.pop()
     count = len(elements)
@@ -158,7 +174,7 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
                 values[place] = wrap(number)
                 states[place] = STATE_PLAIN if fits(number, flags) else STATE_FAILS
     end = indexes[-1] + 1 if indexes else count
-    if flags & codes.STRICT or not is_array(value):
+    if flags & codes.STRICT or isinstance(value, dict) or not is_array(value):
         end = 0
     if indexes:
         return ArrayLayout(np.array(indexes, np.int64), values, states, 0, end)
@@ -169,7 +185,7 @@ def end_of(value: Any) -> int:
     """One past the highest index that is set, from which -1 counts back."""
     if isinstance(value, IndexedArray):
         return value._sharith_last_index() + 1
-    end = len(value) if is_array(value) else 0
+    end = len(value) if is_array(value) and not isinstance(value, dict) else 0
     while end and (value[end - 1] is None or value[end - 1] is np.ma.masked):
         end -= 1
     return end

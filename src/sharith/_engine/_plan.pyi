@@ -32,4 +32,19 @@ class Plan:
         variables: object,
         arrays: tuple[ArrayLayout, ...],
         /,
-    ) -> Any: ...
+    ) -> Any:
+        """For plain dicts of arrays and ints. It gives None unless all goes well."""
+
+    def fill_arrow(
+        self,
+        level: int,
+        streams: tuple[object, ...],
+        takes_nulls: bytes,
+        parameters: tuple[object, ...],
+        arrays: tuple[ArrayLayout, ...],
+        /,
+    ) -> tuple[object, object] | None:
+        """From a capsule for each column, to the capsules of a schema and an array.
+
+        A null makes its row null, or false in a mask, in the columns that `takes_nulls` marks.
+        """

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _plan
-from .steps import TYPES, ArrayLayout, Blueprint, QuickRoute
+from .steps import TYPES, ArrayLayout, Blueprint
 
 level = _plan.BEST_LEVEL
 
@@ -27,7 +27,7 @@ class BindingPlan:
             array_count=blueprint.array_count,
             array_type=np.ndarray,
         )
-        self.quick_route: QuickRoute | None = partial(self._plan.fill, level)
+        self.binding: Any = partial(self._plan.fill, level), partial(self._plan.fill_arrow, level)
 
     def run(
         self, columns: tuple[Any, ...], parameters: tuple[int, ...], arrays: tuple[ArrayLayout, ...]

@@ -35,8 +35,9 @@ COMPARISONS = range(codes.OP_LESS, codes.OP_NOT_EQUAL + 1)  # ORDER OP
 
 STATE_PLAIN = 0
 STATE_WARNS = 1
-STATE_FAILS = 2
-STATE_RAISES = 3
+STATE_RAISES = 2
+STATE_FAILS = 3
+STATE_MISSING = 4
 
 TYPES = {"i8": 0, "u8": 0, "i4": 1, "u4": 2, "i2": 3, "u2": 4, "i1": 5, "u1": 6, "b1": 6}
 """The sh_type of each format, which is NumPy's kind and item size."""
@@ -80,14 +81,9 @@ class ArrayLayout(NamedTuple):
         return self.plain_count if len(self.states) == 2 else len(self.values) - 2
 
 
-QuickRoute = Callable[[int, Any, Any, Any, tuple[ArrayLayout, ...]], Any]
-"""For plain dicts of arrays and ints that suit a plan as they are. It takes the most rows to run,
-`columns`, `out`, the ints of `variables` and its arrays, and gives the result, or None with the
-inputs intact."""
-
-
 class Plan(Protocol):
-    quick_route: QuickRoute | None
+    binding: tuple[Callable[..., Any], Callable[..., Any]] | None
+    """`fill` and `fill_arrow` of _plan.pyi, with their level."""
     temporary_columns: int
     """How many arrays as long as a block it holds while it runs."""
 

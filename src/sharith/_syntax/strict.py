@@ -21,7 +21,7 @@ from .._runtime.options import FunctionTable
 from .._texts import PLAIN_PARAMETER, is_name
 from .._variables.scope import Scope
 from .calls import fix_for_call
-from .misreadings import Misreadings, date_error
+from .misreadings import Misreading, Misreadings, date_error
 from .names import Names, visible_names
 from .slips import ASSIGNING, find_slips
 from .sources import checked_program
@@ -119,7 +119,8 @@ class _Vetting:
                 program.last, text, flags
             )
         notes = read_notes(program, text)
-        self._refuse_slips(start, text, notes)
+        if slips := slips_in(self._whole, start, text, notes, flags):
+            raise slip_error(slips[0], self._whole, start, flags)
         subscripts = []
         for note in notes:
             if note.kind == codes.NODE_CALL:
@@ -130,31 +131,32 @@ class _Vetting:
                 subscripts += _subscript_of(start + note.at, note.token)
         return subscripts
 
-    def _refuse_slips(self, start: int, text: str, notes: list[Note]) -> None:
-        misreadings = Misreadings(text, self._whole[start : start + len(text)])
-        errors: list[tuple[faults.Fault, int, Note, str | None]] = []
-        for note in notes:
-            misreadings.add(note)
-            if self._flags & codes.READONLY and note.kind in ASSIGNING:
-                errors.append((faults.ASSIGNMENT, note.at, note, None))
-        for fault, at, note, remark in misreadings.found.values():
-            if fault:
-                errors.append((fault, at, note, remark))
-        # The zeros of a date are no slip of their own. Any other slip explains an assignment too.
-        if not any(fault is faults.DATE for fault, *_ in errors):
-            errors = [
-                (fault, note.at, note, None) for fault, note in find_slips(notes, text)
-            ] or errors
-        if not errors:
-            return
-        fault, at, note, advice = min(errors, key=lambda each: each[1])
-        error = _refusal(fault, self._whole, start + at, start > 0)
-        if advice:
-            error.hint = advice
-        if fault is faults.ASSIGNMENT:
-            error._sharith_flags = self._flags
-            error.name = note.operands[0].token.partition("[")[0]
-        raise error
+
+def slips_in(whole: str, start: int, text: str, notes: list[Note], flags: int) -> list[Misreading]:
+    """Those of the text that stands at `start`, with those that explain the others first."""
+    misreadings = Misreadings(text, whole[start : start + len(text)])
+    later = []
+    for note in notes:
+        misreadings.add(note)
+        if flags & codes.READONLY and note.kind in ASSIGNING:
+            later.append(Misreading(faults.ASSIGNMENT, note.at, note, ""))
+    later += [each for each in misreadings.found.values() if each.fault]
+    first = [Misreading(fault, note.at, note, "") for fault, note in find_slips(notes, text)]
+    # The zeros of a date are no slip of their own. Any other slip explains an assignment too.
+    if any(slip.fault is faults.DATE for slip in later):
+        first, later = later, first
+    return sorted(first, key=lambda slip: slip.at) + sorted(later, key=lambda slip: slip.at)
+
+
+def slip_error(slip: Misreading, whole: str, start: int, flags: int) -> ArithError:
+    assert slip.fault
+    error = _refusal(slip.fault, whole, start + slip.at, start > 0)
+    if slip.advice:
+        error.hint = slip.advice
+    if slip.fault is faults.ASSIGNMENT:
+        error._sharith_flags = flags
+        error.name = slip.note.operands[0].token.partition("[")[0]
+    return error
 
 
 def _subscript_of(start: int, reference: str) -> list[tuple[int, str]]:

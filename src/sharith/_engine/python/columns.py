@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._int64 import MIN, wrap
 from .. import codes, steps
-from ..steps import ArrayLayout, Blueprint, PlanStep, QuickRoute
+from ..steps import ArrayLayout, Blueprint, PlanStep
 from .arithmetic import overflows
 
 Operation = Callable[[Any, Any], Any]
@@ -117,12 +117,11 @@ def _field(values: Any, detail: int) -> Any:
 def _places(array: ArrayLayout, index: Any) -> Any:
     count = array.element_count
     index = index + (index >> 63 & np.array([wrap(array.end)], np.int64))
+    beyond = count + (index < 0)
     if array.indexes is None or not count:
-        places = np.minimum(index, count)
-    else:
-        nearest = np.minimum(np.searchsorted(array.indexes, index), count - 1)
-        places = np.where(array.indexes[nearest] == index, nearest, count)
-    return np.where(index < 0, count + 1, places)
+        return np.where(index.view(np.uint64) < count, index, beyond)
+    nearest = np.minimum(np.searchsorted(array.indexes, index), count - 1)
+    return np.where(array.indexes[nearest] == index, nearest, beyond)
 
 
 def elements_at(array: ArrayLayout, index: Any) -> tuple[Any, Any]:
@@ -154,7 +153,7 @@ class _Run:
             return array.values[index]
         values, states = elements_at(array, index)
         if states.any():
-            self._fail_where((states >= steps.STATE_FAILS) & condition)
+            self._fail_where((states > steps.STATE_WARNS) & condition)
             self.warned[which] |= bool(((states == steps.STATE_WARNS) & condition).any())
         return values
 
@@ -190,7 +189,7 @@ def _signed(column: Any) -> Any:
 
 
 class NumpyPlan:
-    quick_route: QuickRoute | None = None  # beside NumPy's own cost, there is little to save
+    binding: Any = None  # beside NumPy's own cost, there is little to save
 
     def __init__(self, blueprint: Blueprint) -> None:
         self._steps, self._literals = blueprint.steps, blueprint.literals

@@ -1,0 +1,103 @@
+"""A whole call as one block, for input that suits the latest plan as it is.
+
+On a few thousand rows, checking the columns in Python would take longer than evaluating them.
+"""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from .._engine.steps import ArrayLayout
+from .blocks import most_rows_for_one_thread
+from .graph import VALID
+from .paths import Unreadable
+from .plans import TypedPlan
+from .variables import strict_layout
+
+
+class _Export:
+    """A result in Arrow's layout, for Polars to take over."""
+
+    def __init__(self, capsules: Any) -> None:
+        self._capsules = capsules
+
+    def __arrow_c_array__(self, requested_schema: object = None) -> Any:
+        return self._capsules
+
+
+def has_quick_route(plan: TypedPlan) -> bool:
+    hopeful, formats = plan.hopeful, [kind.format for kind in plan.kinds.values()]
+    if not hopeful.values.plan.binding or hopeful.validity or any(hopeful.needs.look_ups.values()):
+        return False
+    if any(isinstance(format, Unreadable) or format == "u8" for format in formats):
+        return False
+    return not any(name.endswith(VALID) for name in hopeful.values.columns)
+
+
+class QuickRoute:
+    def __init__(self, plan: TypedPlan, flags: int) -> None:
+        self.plan, self._flags, kernel = plan, flags, plan.hopeful.values
+        assert kernel.plan.binding
+        self._fill, self._fill_arrow = kernel.plan.binding
+        self._columns, self._parameters = kernel.columns, kernel.parameters
+        self._arrays = list(plan.hopeful.needs.look_ups)
+        self._takes_nulls = bytes(name in plan.hopeful.null_columns for name in kernel.columns)
+        self._most_unshared_rows = most_rows_for_one_thread(kernel.row_cost)
+
+    def fill(self, table: Any, out: object, threads: object, variables: Any, errors: object) -> Any:
+        """It gives None for anything unusual, and for any error."""
+        if threads is None or (type(threads) is int and threads > 1):
+            most_rows = self._most_unshared_rows
+        elif type(threads) is int and threads == 1:
+            most_rows = self.plan.longest_block
+        else:
+            return None
+        if type(errors) is not str:
+            return None
+        if type(table) is not dict:
+            suits = out is None and errors in ("raise", "null")
+            return self._fill_from_polars(table, most_rows, variables) if suits else None
+        if errors != "raise":
+            return None
+        if not self._arrays:
+            return self._fill(most_rows, table, out, variables, ())
+        layouts = self._layouts(variables, out)
+        if layouts is None or not table.keys().isdisjoint(self._arrays):
+            return None
+        numbers = variables.copy()
+        for name in self._arrays:
+            del numbers[name]
+        return self._fill(most_rows, table, out, numbers, layouts)
+
+    def _layouts(self, variables: Any, out: object) -> tuple[ArrayLayout, ...] | None:
+        if type(variables) is not dict:
+            return None
+        layouts = []
+        for name in self._arrays:
+            array = variables.get(name)
+            if type(array) is not np.ndarray or array.ndim != 1:
+                return None
+            if isinstance(out, np.ndarray) and np.may_share_memory(out, array):
+                return None
+            layouts.append(strict_layout(array, self._flags))  # a failure takes the general route
+        return tuple(layouts)
+
+    def _fill_from_polars(self, frame: Any, most_rows: int, variables: Any) -> Any:
+        polars = sys.modules.get("polars")
+        if polars is None or type(frame) is not polars.DataFrame or frame.height > most_rows:
+            return None
+        variables = {} if variables is None else variables
+        layouts, names = self._layouts(variables, None), set(frame.columns)
+        if (
+            layouts is None
+            or not names.issuperset(self._columns)
+            or not names.isdisjoint(variables)
+        ):
+            return None
+        streams = tuple([frame.get_column(name).__arrow_c_stream__() for name in self._columns])
+        parameters = tuple([variables.get(name) for name in self._parameters])
+        capsules = self._fill_arrow(streams, self._takes_nulls, parameters, layouts)
+        return capsules and polars.Series(_Export(capsules))
