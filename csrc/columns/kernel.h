@@ -37,8 +37,20 @@
 #define MULTIPLY(product) \
     if (step->third) WITH_THIRD((product) + THIRD) else COMPUTE(product)
 
-#define COMPARE(comparison) \
-    if (step->third) WITH_THIRD(MASK(comparison) & THIRD) else COMPUTE(TRUTH(comparison))
+#define COMPARE(mask) if (step->third) WITH_THIRD((mask) & THIRD) else COMPUTE((mask) & 1)
+
+#ifdef HAS_NO_COMPARISONS
+/* Against a number that is not negative, the sign of a difference takes less mending. */
+#define ORDER(mask, simpler_mask)                   \
+    if (has_number && right.number >= 0) {          \
+        COMPARE(simpler_mask)                       \
+    }                                               \
+    COMPARE(mask)
+#else
+#define ORDER(mask, simpler_mask) COMPARE(mask)
+INLINED lanes where_less(lanes a, lanes b) { return MASK(SIGNED(a) < SIGNED(b)); }
+INLINED lanes where_equal(lanes a, lanes b) { return MASK(a == b); }
+#endif
 
 /* Does a step, whose `op` and `has_number` are known wherever this is inlined. Where it gives
  * false, the step has to be done row by row. */
@@ -62,12 +74,12 @@ INLINED bool apply(const sh_job *job, const sh_step *step, int op, bool has_numb
     case OP_SUBTRACT: COMPUTE(a - b)
     case OP_SHIFT_LEFT: COMPUTE(a << (b & 63))
     case OP_SHIFT_RIGHT: COMPUTE(shift_right(a, b & 63))
-    case OP_LESS: COMPARE(SIGNED(a) < SIGNED(b))
-    case OP_LESS_EQUAL: COMPARE(SIGNED(a) <= SIGNED(b))
-    case OP_GREATER: COMPARE(SIGNED(a) > SIGNED(b))
-    case OP_GREATER_EQUAL: COMPARE(SIGNED(a) >= SIGNED(b))
-    case OP_EQUAL: COMPARE(a == b)
-    case OP_NOT_EQUAL: COMPARE(a != b)
+    case OP_LESS: ORDER(where_less(a, b), where_below(a, b))
+    case OP_LESS_EQUAL: ORDER(~where_less(b, a), ~where_above(a, b))
+    case OP_GREATER: ORDER(where_less(b, a), where_above(a, b))
+    case OP_GREATER_EQUAL: ORDER(~where_less(a, b), ~where_below(a, b))
+    case OP_EQUAL: COMPARE(where_equal(a, b))
+    case OP_NOT_EQUAL: COMPARE(~where_equal(a, b))
     case OP_AND: COMPUTE(a & b)
     case OP_XOR: COMPUTE(a ^ b)
     case OP_OR: COMPUTE(a | b)

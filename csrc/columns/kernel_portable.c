@@ -33,6 +33,36 @@ static inline bool any(lanes value) { return value != 0; }
 static inline uint64_t all_bits(lanes value) { return value; } /* of all its lanes */
 static inline lanes where_zero(lanes value) { return 0 - (((value - 1) & ~value) >> 63); }
 
+#if defined(__x86_64__) || defined(_M_X64)
+#include <emmintrin.h>
+
+#define HAS_MASK_PACKING
+static inline __m128i four_truths(const lanes *from) {
+    const __m128i *pairs = (const void *)from;
+    return _mm_packs_epi32(_mm_loadu_si128(pairs), _mm_loadu_si128(pairs + 1));
+}
+
+static inline void store_mask(uint8_t *to, const lanes *truths) {
+    for (size_t row = 0; row < VECTORS; row += 16) {
+        const lanes *from = truths + row;
+        __m128i first = _mm_packs_epi32(four_truths(from), four_truths(from + 4));
+        __m128i second = _mm_packs_epi32(four_truths(from + 8), four_truths(from + 12));
+        _mm_storeu_si128((void *)(to + row), _mm_packs_epi16(first, second));
+    }
+}
+
+/* SSE2 cannot compare int64, but it can subtract them. */
+#define HAS_NO_COMPARISONS
+static inline lanes where_negative(lanes value) { return 0 - (value >> 63); }
+static inline lanes where_equal(lanes a, lanes b) { return where_zero(a ^ b); }
+static inline lanes where_below(lanes a, lanes b) { return where_negative(a | (a - b)); }
+static inline lanes where_above(lanes a, lanes b) { return where_negative(~a & (b - a)); }
+
+static inline lanes where_less(lanes a, lanes b) {
+    return where_negative((a - b) ^ ((a ^ b) & ((a - b) ^ a)));
+}
+#endif
+
 static inline lanes choose(lanes mask, lanes chosen, lanes other) {
     return other ^ ((chosen ^ other) & mask);
 }

@@ -17,6 +17,42 @@ typedef struct ArrowStream {
     int (*get_next)(struct ArrowStream *, ArrowArray *);
 } ArrowStream;
 
+/* ---- Bits ---- */
+
+static size_t bytes_for(int64_t bits) { return (size_t)(bits + 7) / 8; }
+
+/* Between eight bytes of 0 or 1, and the bits of one byte. */
+static void pack(uint8_t *restrict bits, const uint8_t *restrict truths, size_t size) {
+    const uint64_t gatherer = PY_LITTLE_ENDIAN ? 0x0102040810204080u : 0x8040201008040201u;
+    for (size_t i = 0; i < size; i++) {
+        uint64_t eight;
+        memcpy(&eight, truths + 8 * i, sizeof eight);
+        bits[i] = (uint8_t)(eight * gatherer >> 56);
+    }
+}
+
+static void unpack(uint8_t *restrict truths, const uint8_t *restrict bits, size_t size) {
+    uint8_t table[256][8];
+    for (int byte = 0; byte < 256; byte++) {
+        for (int bit = 0; bit < 8; bit++) table[byte][bit] = byte >> bit & 1;
+    }
+    for (size_t i = 0; i < size; i++) memcpy(truths + 8 * i, table[bits[i]], 8);
+}
+
+static const uint8_t *validity_of(const ArrowArray *array) {
+    return (const uint8_t *)array->buffers[0] + array->offset / 8;
+}
+
+static void clear_nulls(uint8_t *restrict bits, const ArrowArray *array) {
+    const uint8_t *restrict valid = validity_of(array);
+    int skipped = (int)(array->offset % 8);
+    size_t pairs = bytes_for(skipped + array->length) - 1;
+    for (size_t i = 0; i < pairs; i++) {
+        bits[i] &= (uint8_t)((valid[i] | valid[i + 1] << 8) >> skipped);
+    }
+    if (pairs < bytes_for(array->length)) bits[pairs] &= (uint8_t)(valid[pairs] >> skipped);
+}
+
 /* ---- Input ---- */
 
 static bool has_format(ArrowStream *stream, sh_format format) {
@@ -24,55 +60,50 @@ static bool has_format(ArrowStream *stream, sh_format format) {
     if (format.kind == 'b' || stream->get_schema(stream, &schema)) return false;
     const char *by_size = format.kind == 'i' ? ".cs.i...l" : ".CS.I...L";
     const char wanted[] = {by_size[format.item_size], 0};
-    bool suits = !strcmp(schema.format, wanted) && !schema.metadata && !schema.dictionary;
+    bool suits = !strcmp(schema.format, wanted);
     schema.release(&schema);
     return suits;
 }
 
-void *sh_borrow_arrow(ArrowArray *array, PyObject *capsule, sh_format format) {
-    ArrowStream *stream = capsule ? PyCapsule_GetPointer(capsule, "arrow_array_stream") : NULL;
-    if (!stream || !has_format(stream, format)) return NULL;
+static bool take_only_chunk(ArrowStream *stream, ArrowArray *array) {
     ArrowArray following = {0};
-    if (stream->get_next(stream, array) || !array->release || !array->length) return NULL;
-    if (stream->get_next(stream, &following) || following.release) {
-        sh_return_arrow(&following, 1);
-        return NULL;
-    }
+    if (stream->get_next(stream, array) || !array->length) return false;
+    if (stream->get_next(stream, &following)) return false;
     if (!array->buffers[0]) array->null_count = 0;
+    if (!following.release) return true;
+    following.release(&following);
+    return false;
+}
+
+static void *unpacked_validity(sh_arrow_input *input) {
+    const ArrowArray *array = &input->array;
+    size_t skipped = (size_t)array->offset % 8, size = bytes_for((int64_t)skipped + array->length);
+    if (!(input->unpacked = malloc(8 * size))) return PyErr_NoMemory();
+    if (array->null_count) unpack(input->unpacked, validity_of(array), size);
+    else memset(input->unpacked, 1, 8 * size);
+    return input->unpacked + skipped;
+}
+
+void *sh_borrow_arrow(sh_arrow_input *input, PyObject *capsule, sh_format format) {
+    ArrowArray *array = &input->array;
+    ArrowStream *stream = PyCapsule_GetPointer(capsule, "arrow_array_stream");
+    if (!stream) return NULL;
+    bool suits = input->nulls == NULLS_UNPACKED ? format.item_size == 1 : has_format(stream, format);
+    if (!suits || !take_only_chunk(stream, array)) return NULL;
+    if (input->nulls == NULLS_UNPACKED) return unpacked_validity(input);
+    if (input->nulls == NULLS_REFUSED && array->null_count) return NULL;
     char *values = (char *)array->buffers[1] + array->offset * format.item_size;
     return (uintptr_t)values % (uintptr_t)format.item_size ? NULL : values;
 }
 
-void sh_return_arrow(ArrowArray *arrays, Py_ssize_t count) {
+void sh_return_arrow(sh_arrow_input *inputs, Py_ssize_t count) {
     PyObject *type, *error, *traceback; /* a release may run Python */
     PyErr_Fetch(&type, &error, &traceback);
     for (Py_ssize_t i = 0; i < count; i++) {
-        if (arrays[i].release) arrays[i].release(&arrays[i]);
+        if (inputs[i].array.release) inputs[i].array.release(&inputs[i].array);
+        free(inputs[i].unpacked);
     }
     PyErr_Restore(type, error, traceback);
-}
-
-/* ---- Bits ---- */
-
-static size_t bytes_for(int64_t bits) { return (size_t)(bits + 7) / 8; }
-
-static void pack(uint8_t *restrict bits, const uint8_t *restrict truths, size_t size) {
-    for (size_t i = 0; i < size; i++) {
-        uint64_t eight;
-        memcpy(&eight, truths + 8 * i, sizeof eight);
-        /* The product has each byte's lowest bit in its highest byte. */
-        bits[i] = (uint8_t)(eight * (PY_LITTLE_ENDIAN ? 0x0102040810204080u : 0x8040201008040201u) >> 56);
-    }
-}
-
-static void clear_nulls(uint8_t *restrict bits, const ArrowArray *input) {
-    const uint8_t *restrict valid = (const uint8_t *)input->buffers[0] + input->offset / 8;
-    int skipped = (int)(input->offset % 8);
-    size_t pairs = bytes_for(skipped + input->length) - 1;
-    for (size_t i = 0; i < pairs; i++) {
-        bits[i] &= (uint8_t)((valid[i] | valid[i + 1] << 8) >> skipped);
-    }
-    if (pairs < bytes_for(input->length)) bits[pairs] &= (uint8_t)(valid[pairs] >> skipped);
 }
 
 /* ---- Output ---- */
@@ -120,12 +151,12 @@ static sh_arrow_result *without_bytes(sh_arrow_result *mask) {
     return mask;
 }
 
-PyObject *sh_export_arrow(sh_arrow_result *result, const ArrowArray *inputs, Py_ssize_t count) {
+PyObject *sh_export_arrow(sh_arrow_result *result, const sh_arrow_input *inputs, Py_ssize_t count) {
     if (result->is_mask) pack(result->bits, result->values, bytes_for(result->rows));
     else memset(result->bits, 0xFF, bytes_for(result->rows));
     for (Py_ssize_t i = 0; i < count; i++) {
-        if (!inputs[i].null_count) continue;
-        clear_nulls(result->bits, &inputs[i]);
+        if (inputs[i].nulls != NULLS_PASSED_ON || !inputs[i].array.null_count) continue;
+        clear_nulls(result->bits, &inputs[i].array);
         if (!result->is_mask) result->buffers[0] = result->bits;
     }
     if (result->is_mask) result = without_bytes(result);

@@ -156,16 +156,14 @@ static bool take_named(call *c, PyObject *dict, PyObject *names, int32_t index,
     return suits;
 }
 
-/* Whether `variables` holds only ints, and none under the name of a column. */
+/* Whether no variable has the name of a column. */
 static bool are_plain_variables(PyObject *variables, PyObject *columns) {
-    PyObject *items = PyDict_Items(variables); /* a copy, which no other thread changes */
-    bool are_plain = items != NULL;
-    for (Py_ssize_t i = 0; are_plain && i < PyList_Size(items); i++) {
-        PyObject *item = PyList_GetItem(items, i);
-        are_plain = PyLong_Check(PyTuple_GetItem(item, 1)) &&
-                    PyDict_Contains(columns, PyTuple_GetItem(item, 0)) == 0;
+    PyObject *names = PyDict_Keys(variables); /* a copy, which no other thread changes */
+    bool are_plain = names != NULL;
+    for (Py_ssize_t i = 0; are_plain && i < PyList_Size(names); i++) {
+        are_plain = PyDict_Contains(columns, PyList_GetItem(names, i)) == 0;
     }
-    Py_XDECREF(items);
+    Py_XDECREF(names);
     return are_plain;
 }
 
@@ -241,20 +239,19 @@ PyObject *sh_plan_fill(PyObject *self, PyObject *const *args, Py_ssize_t count) 
 
 /* Plan.fill_arrow. Like Plan.fill, it leaves anything unusual or wrong to the general route. */
 
-static bool take_streams(call *c, PyObject *streams, const char *takes_nulls, ArrowArray *lent) {
+static bool take_streams(call *c, PyObject *streams, const char *treatments, sh_arrow_input *lent) {
     for (int32_t slot = 1; slot < c->owner->plan.column_count; slot++) {
-        ArrowArray *array = &lent[slot - 1];
-        sh_format format = c->owner->formats[slot];
-        void *values = sh_borrow_arrow(array, PyTuple_GetItem(streams, slot - 1), format);
-        if (!values || (array->null_count && !takes_nulls[slot - 1])) return false;
-        if (slot > 1 && array->length != c->block.rows) return false;
-        c->block.rows = array->length;
-        c->block.columns[slot] = values;
+        sh_arrow_input *input = &lent[slot - 1];
+        input->nulls = treatments[slot - 1];
+        c->block.columns[slot] =
+            sh_borrow_arrow(input, PyTuple_GetItem(streams, slot - 1), c->owner->formats[slot]);
+        if (!c->block.columns[slot] || input->array.length != lent->array.length) return false;
+        c->block.rows = input->array.length;
     }
     return true;
 }
 
-static PyObject *arrow_result(call *c, const ArrowArray *lent, Py_ssize_t count) {
+static PyObject *arrow_result(call *c, const sh_arrow_input *lent, Py_ssize_t count) {
     sh_arrow_result *result = sh_new_arrow_result(c->block.rows, c->owner->formats[0]);
     if (!result) return NULL;
     c->block.columns[0] = result->values;
@@ -264,21 +261,21 @@ static PyObject *arrow_result(call *c, const ArrowArray *lent, Py_ssize_t count)
 }
 
 PyObject *sh_plan_fill_arrow(PyObject *self, PyObject *args) {
-    PyObject *level, *streams, *marks, *parameters, *arrays, *capsules = NULL;
-    if (!PyArg_ParseTuple(args, "OO!SO!O!:fill_arrow", &level, &PyTuple_Type, &streams, &marks,
-                          &PyTuple_Type, &parameters, &PyTuple_Type, &arrays)) {
+    PyObject *level, *streams, *treatments, *parameters, *arrays, *capsules = NULL;
+    if (!PyArg_ParseTuple(args, "OO!SO!O!:fill_arrow", &level, &PyTuple_Type, &streams,
+                          &treatments, &PyTuple_Type, &parameters, &PyTuple_Type, &arrays)) {
         return NULL;
     }
     call c;
     if (!start_call(&c, self, level)) return NULL;
     Py_ssize_t count = c.owner->plan.column_count - 1;
-    ArrowArray *lent = PyMem_Calloc((size_t)count, sizeof(ArrowArray));
+    sh_arrow_input *lent = PyMem_Calloc((size_t)count, sizeof(sh_arrow_input));
     if (!lent) {
         end_call(&c);
         return PyErr_NoMemory();
     }
-    if (count && PyBytes_Size(marks) == count &&
-        take_streams(&c, streams, PyBytes_AsString(marks), lent) &&
+    if (count && PyBytes_Size(treatments) == count && PyTuple_Size(streams) == count &&
+        take_streams(&c, streams, PyBytes_AsString(treatments), lent) &&
         take_each(&c, parameters, c.owner->parameter_count, take_parameter) &&
         take_each(&c, arrays, c.owner->plan.array_count, take_array)) {
         capsules = arrow_result(&c, lent, count);

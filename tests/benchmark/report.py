@@ -42,6 +42,16 @@ ROWS = {
     "Columns, AVX2 kernel | numexpr": (MILLION, "numexpr"),
     "Columns, AVX2 kernel | Numba": (MILLION, "Numba"),
     "Columns, portable kernel | numexpr": ("Columns, portable C", "numexpr"),
+    "A product of columns with nulls | Polars": ("A product with nulls, C core", "Polars"),
+    "A tiered price on columns with nulls | Polars": (
+        "A tiered price with nulls, C core",
+        "Polars",
+    ),
+    "Filtering a frame with nulls on two comparisons | Polars": (
+        "Filtering with nulls, C core",
+        "Polars' filter",
+    ),
+    "A call on 100 rows with nulls | Polars": ("100 rows with nulls, C core", "Polars"),
     "Columns with failing rows as nulls | Polars": ("Failing rows as nulls, C core", "Polars"),
     "Columns with text keys | Polars' `replace_strict`": ("Text keys, C core", "Polars"),
     "Look-ups in a NumPy array, 4,096 rows a call | NumPy's indexing": (

@@ -374,7 +374,9 @@ def test_generated_rules(kernel, library):  # noqa: F811
 
 
 @pytest.mark.parametrize("dtype", ["Int64", "Int32", "UInt8"])
-@pytest.mark.parametrize("text", ["a * b + k", "a > 3 && b < 50", "a > 9 ? a * b / k : b"])
+@pytest.mark.parametrize(
+    "text", ["a * b + k", "a > 3 && b < 50", "a > 3 || b < 50", "a > 9 ? a / k : b", "a * ${b:-1}"]
+)
 def test_a_polars_frame_takes_the_quick_route(on_c, text, dtype):  # noqa: F811
     rule = on_c.compile(text, strict=True)
     data = {"a": [None, *range(99)], "b": [None if row % 7 else row for row in range(100)]}

@@ -290,7 +290,7 @@ class TestBinding:
         for rows, skipped in itertools.product([9, 16, 17, 100], range(9)):
             a = np.ma.array(np.arange(rows), mask=np.arange(rows) % 3 == 2)
             stream = Stream([a], skipped)
-            capsules = make().fill_arrow(0, (stream.__arrow_c_stream__(),), b"\1", (10,), rate)
+            capsules = make().fill_arrow(0, (stream.__arrow_c_stream__(),), b"\2", (10,), rate)
             column = of_arrow(borrow(export(capsules)))
             assert [column.at(row) for row in range(column.rows)] == (a[skipped:] + 10).tolist()
             assert stream.lent == 0
@@ -307,6 +307,6 @@ class TestBinding:
         stream = Stream([a])
         for marks, k, arrays in [(b"", 1, rate), (b"\0", None, rate), (b"\0", 1, ())]:
             assert make().fill_arrow(0, (stream.__arrow_c_stream__(),), marks, (k,), arrays) is None
-        for arguments in (0,), (9, (), b"", (), ()), (0, (), b"1", (), ()), (0, (5,), b"1", (), ()):
-            with pytest.raises((TypeError, ValueError, IndexError)):
+        for arguments in (0,), (9, (), b"", (), ()), (0, (5,), b"1", (), ()):
+            with pytest.raises((TypeError, ValueError)):
                 make().fill_arrow(*arguments)

@@ -21,6 +21,7 @@ import numpy as np
 import sharith
 
 from . import backends
+from .arrow_stream import Stream
 from .recording import FUNCTIONS, recording_store
 
 VARIABLES = {
@@ -174,6 +175,15 @@ def making_objects():
         yield lambda call=call: call
 
 
+def from_arrow():
+    """For the plan's own allocations. A mask on a default has them all."""
+    rule, column = sharith.compile("${a:-0} > 1", strict=True), np.ma.array([5, 5], mask=[0, 1])
+    rule.mask({"a": column})
+    route, stream = rule._sharith_columns._quick_routes["b1"], Stream([column])
+    capsules = stream.__arrow_c_stream__(), stream.__arrow_c_stream__()
+    return lambda: len(route._fill_arrow(capsules, route._treatments, (), ())) + stream.lent
+
+
 def importing(name):
     spec = importlib.util.find_spec(f"sharith.{name}")
 
@@ -193,6 +203,7 @@ def main():
         cases = itertools.product(TEXTS, [dict, UserDict, ChainMap], [False, True])
         count = sum(check(fail, evaluation(*case)) for case in cases)
         counts.append(count + check(fail, lambda: lambda: rule.evaluate_columns(columns)))
+    counts.append(check(fail, from_arrow))
     for case in itertools.product(TEXTS_FOR_C, [dict], [False, True]):
         counts.append(check(fail_in_python, evaluation(*case)))
     counts += [check(fail_in_python, prepare) for prepare in making_objects()]

@@ -16,6 +16,10 @@ def listed(column):
     return [None if type(each).__name__ == "NAType" else each for each in values]
 
 
+def is_int64(column):
+    return str(column.dtype if hasattr(column, "dtype") else column.type).lower() == "int64"
+
+
 def used(sharith, text, **options):
     """An expression that has run before, so that its quick route sees the next input first."""
     rule = sharith.compile(text, **options)
@@ -28,7 +32,7 @@ def check_column_maker(sharith, make):
     columns = {"a": make(NUMBERS), "b": make(BOOLS), "k": np.int8(3)}
     assert listed(used(sharith, "a").evaluate_columns(columns)) == NUMBERS
     result = used(sharith, "a * 1000 - b + k").evaluate_columns(columns)
-    assert np.asarray(result).dtype == np.int64
+    assert is_int64(result)
     assert listed(result) == [a * 1000 - b + 3 for a, b in zip(NUMBERS, BOOLS, strict=True)]
 
 
@@ -39,4 +43,5 @@ def check_table_maker(sharith, make):
     with pytest.raises(sharith.UnboundVariableError):
         used(sharith, "b").evaluate_columns(table)
     empty = used(sharith, "1 / 0 + a").evaluate_columns(make({"a": np.array([], int)}))
-    assert (len(empty), np.asarray(empty).dtype) == (0, np.int64)
+    assert len(empty) == 0
+    assert is_int64(empty)

@@ -79,18 +79,19 @@ class Nulls:
         are_true = graph.both(left.term, graph.truth(right.term))
         return Value(term, valid, Value(are_true, self.both(left.valid, right.valid)))
 
+    def is_true(self, value: Value, besides: frozenset[str] = frozenset()) -> int:
+        value = value.as_filter or value
+        return self._graph.both(self._graph.truth(value.term), self.term(value.valid, besides))
+
     def disjunction(self, left: Value, right: Value) -> Value:
         """`right` is 0 or 1."""
         graph = self._graph
-        term = graph.apply(codes.OP_OR, right.term, graph.truth(left.term))
         if left.valid == ALWAYS and right.valid == ALWAYS:
-            return Value(term)
+            return Value(graph.apply(codes.OP_OR, right.term, graph.truth(left.term)))
+        shared = (left.as_filter or left).valid.columns & (right.as_filter or right).valid.columns
+        is_true = graph.apply(codes.OP_OR, self.is_true(right, shared), self.is_true(left, shared))
+        term = graph.apply(codes.OP_OR, right.term, graph.truth(left.term))
         valid = self._joined(left, right, left.term, right.term)
-        left, right = left.as_filter or left, right.as_filter or right
-        shared = left.valid.columns & right.valid.columns
-        left_is_true = graph.both(graph.truth(left.term), self.term(left.valid, shared))
-        right_is_true = graph.both(graph.truth(right.term), self.term(right.valid, shared))
-        is_true = graph.apply(codes.OP_OR, right_is_true, left_is_true)
         return Value(term, valid, Value(is_true, Validity(shared)))
 
 

@@ -364,6 +364,8 @@ class PathFollower:
         self._active = graph.both(condition, branch.outer)
 
     def _fork(self, op: int, end: int) -> None:
+        if op == codes.OP_OR_ELSE:
+            self._nulls.is_true(self._stack[-1])  # made now, it joins the step of a comparison
         self._branches.append(_Branch(op, end, self._active))
         self._enter(self._branches[-1], where_zero=op == codes.OP_OR_ELSE)
 

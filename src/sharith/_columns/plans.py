@@ -139,7 +139,10 @@ class TypedPlan:
             return format
         if format == _NUMBER:
             return Value(graph.parameter(name))
-        return Value(graph.column(name, format), Validity(frozenset([name] if has_nulls else [])))
+        if not has_nulls:
+            return Value(graph.column(name, format))
+        graph.validity(name)  # ahead of the comparisons, whose own steps can then take it in
+        return Value(graph.column(name, format), Validity(frozenset([name])))
 
     def _follower(self, mode: Mode) -> PathFollower:
         return PathFollower(self._rule, self._dicts, self._input, mode)
@@ -161,7 +164,7 @@ class TypedPlan:
         if not result.is_direct:
             copies.append(result.values.itemsize)
         if self.hopeful.validity or mode is Mode.GIVES_NULLS:
-            copies.append(8)  # a second kernel finds its block in the cache
+            copies.append(2)  # a second kernel finds its block in the cache
         if copies:
             size = min(size, _CACHED_BYTES // max(copies), _COPIED_BYTES // (sum(copies) * threads))
         return size - size % _ROW_MULTIPLE or _ROW_MULTIPLE

@@ -10,12 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.steps import ArrayLayout
+from .._engine.codes import STRICT
 from .blocks import most_rows_for_one_thread
 from .graph import VALID
 from .paths import Unreadable
 from .plans import TypedPlan
-from .variables import strict_layout
+from .variables import BEYOND_IF_STRICT
+
+# What the binding does with the nulls of a column. ORDER NULLS
+_REFUSED, _IGNORED, _PASSED_ON, _UNPACKED = range(4)
+_MOST_UNPACKED = 4 << 20  # bytes
 
 
 class _Export:
@@ -32,19 +36,28 @@ def has_quick_route(plan: TypedPlan) -> bool:
     hopeful, formats = plan.hopeful, [kind.format for kind in plan.kinds.values()]
     if not hopeful.values.plan.binding or hopeful.validity or any(hopeful.needs.look_ups.values()):
         return False
-    if any(isinstance(format, Unreadable) or format == "u8" for format in formats):
-        return False
-    return not any(name.endswith(VALID) for name in hopeful.values.columns)
+    return not any(isinstance(format, Unreadable) or format == "u8" for format in formats)
+
+
+def _treatment(plan: TypedPlan, column: str) -> int:
+    if column.endswith(VALID):
+        return _UNPACKED
+    if column in plan.hopeful.null_columns:
+        return _PASSED_ON
+    return _IGNORED if plan.kinds[column].has_nulls else _REFUSED
 
 
 class QuickRoute:
     def __init__(self, plan: TypedPlan, flags: int) -> None:
-        self.plan, self._flags, kernel = plan, flags, plan.hopeful.values
+        self.plan, kernel = plan, plan.hopeful.values
+        self._counts_back = not flags & STRICT
         assert kernel.plan.binding
         self._fill, self._fill_arrow = kernel.plan.binding
-        self._columns, self._parameters = kernel.columns, kernel.parameters
+        self._columns = [name.removesuffix(VALID) for name in kernel.columns]
+        self._parameters = kernel.parameters
         self._arrays = list(plan.hopeful.needs.look_ups)
-        self._takes_nulls = bytes(name in plan.hopeful.null_columns for name in kernel.columns)
+        self._treatments = bytes(_treatment(plan, name) for name in kernel.columns)
+        self._unpacked_count = self._treatments.count(_UNPACKED)
         self._most_unshared_rows = most_rows_for_one_thread(kernel.row_cost)
 
     def fill(self, table: Any, out: object, threads: object, variables: Any, errors: object) -> Any:
@@ -60,19 +73,12 @@ class QuickRoute:
         if type(table) is not dict:
             suits = out is None and errors in ("raise", "null")
             return self._fill_from_polars(table, most_rows, variables) if suits else None
-        if errors != "raise":
+        if errors != "raise" or self._unpacked_count:
             return None
-        if not self._arrays:
-            return self._fill(most_rows, table, out, variables, ())
-        layouts = self._layouts(variables, out)
-        if layouts is None or not table.keys().isdisjoint(self._arrays):
-            return None
-        numbers = variables.copy()
-        for name in self._arrays:
-            del numbers[name]
-        return self._fill(most_rows, table, out, numbers, layouts)
+        layouts = self._layouts(variables, out) if self._arrays else ()
+        return None if layouts is None else self._fill(most_rows, table, out, variables, layouts)
 
-    def _layouts(self, variables: Any, out: object) -> tuple[ArrayLayout, ...] | None:
+    def _layouts(self, variables: Any, out: object) -> tuple[Any, ...] | None:
         if type(variables) is not dict:
             return None
         layouts = []
@@ -82,12 +88,17 @@ class QuickRoute:
                 return None
             if isinstance(out, np.ndarray) and np.may_share_memory(out, array):
                 return None
-            layouts.append(strict_layout(array, self._flags))  # a failure takes the general route
+            # An ArrayLayout, but quicker to make. An index outside it takes the general route.
+            layouts.append(
+                (None, array, BEYOND_IF_STRICT, len(array), self._counts_back * len(array))
+            )
         return tuple(layouts)
 
     def _fill_from_polars(self, frame: Any, most_rows: int, variables: Any) -> Any:
         polars = sys.modules.get("polars")
-        if polars is None or type(frame) is not polars.DataFrame or frame.height > most_rows:
+        if polars is None or type(frame) is not polars.DataFrame:
+            return None
+        if frame.height > most_rows or frame.height * self._unpacked_count > _MOST_UNPACKED:
             return None
         variables = {} if variables is None else variables
         layouts, names = self._layouts(variables, None), set(frame.columns)
@@ -97,7 +108,10 @@ class QuickRoute:
             or not names.isdisjoint(variables)
         ):
             return None
-        streams = tuple([frame.get_column(name).__arrow_c_stream__() for name in self._columns])
+        columns = [frame.get_column(name) for name in self._columns]
+        if not all(column.dtype.is_integer() for column in columns):  # see sources.py
+            return None
+        streams = tuple([column.__arrow_c_stream__() for column in columns])
         parameters = tuple([variables.get(name) for name in self._parameters])
-        capsules = self._fill_arrow(streams, self._takes_nulls, parameters, layouts)
+        capsules = self._fill_arrow(streams, self._treatments, parameters, layouts)
         return capsules and polars.Series(_Export(capsules))

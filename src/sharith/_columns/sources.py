@@ -16,6 +16,7 @@ from .integers import as_integers, is_missing, of_objects
 from .tables import library_of
 
 _SCANNED_ROWS = 1 << 18
+_OTHERS_OF_POLARS = ("Boolean", "Null", "Extension")
 
 
 def _of_numpy(name: str, array: Any) -> Column:
@@ -76,6 +77,17 @@ def _of_pandas(name: str, series: Any) -> Column:
     )
 
 
+def _of_polars(name: str, series: Any) -> Column:
+    """Older versions fail to lend any logical type, and end the process on an Object."""
+    check_dimensions(name, len(series.shape))
+    dtype = series.dtype
+    if dtype.is_decimal() and dtype.scale == 0:
+        series = series.to_physical()
+    elif not (dtype.is_integer() or dtype.is_float() or str(dtype).startswith(_OTHERS_OF_POLARS)):
+        raise wrong_type(name, dtype)
+    return _of_lent(name, borrow(series), dtype)
+
+
 def _of_sequence(name: str, value: Any, library: str) -> Column:
     if isinstance(value, np.ndarray):
         return _of_numpy(name, value)
@@ -85,12 +97,10 @@ def _of_sequence(name: str, value: Any, library: str) -> Column:
         return of_objects(name, value)
     if library == "pandas":
         return _of_pandas(name, value)
+    if library == "polars":
+        return _of_polars(name, value)
     if lends_memory(value):
-        check_dimensions(name, len(getattr(value, "shape", [0])))
-        kind = (
-            getattr(value, "dtype", None) if library == "polars" else getattr(value, "type", None)
-        )
-        return _of_lent(name, borrow(value), kind)
+        return _of_lent(name, borrow(value), getattr(value, "type", None))
     if isinstance(value, Sequence) or hasattr(value, "__array__"):
         return _of_numpy(name, np.asarray(value))
     raise TypeError(f"column {name!r} is a {type(value).__name__}, not an array, a list or an int")

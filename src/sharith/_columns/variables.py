@@ -18,7 +18,7 @@ _DENSE_PLACES = 1 << 16  # up to here, gaps are filled in, which spares a search
 
 # The states of an element that is not there, and of an index that reaches back past the start.
 _BEYOND = np.array([STATE_PLAIN, STATE_WARNS], np.uint8)
-_BEYOND_IF_STRICT = np.array([STATE_MISSING, STATE_FAILS], np.uint8)
+BEYOND_IF_STRICT = np.array([STATE_MISSING, STATE_FAILS], np.uint8)
 
 
 def checked_variables(variables: object, columns: Collection[Any]) -> Mapping[str, Any]:
@@ -130,12 +130,6 @@ def dense_layout(values: Any, states: Any, end: int) -> ArrayLayout:
     return ArrayLayout(None, values, states, plain_count, end)
 
 
-def strict_layout(array: Any, flags: int) -> ArrayLayout:
-    """For a contiguous array of int64, which it does not copy. An index outside it fails."""
-    end = 0 if flags & codes.STRICT else len(array)
-    return ArrayLayout(None, array, _BEYOND_IF_STRICT, len(array), end)
-
-
 def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
     """None if it has an element that is unset, or fails."""
     if not len(array) or np.ma.is_masked(array):
@@ -143,10 +137,11 @@ def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
     array = np.asarray(array)
     if array.dtype.kind == "u" and array.itemsize == 8 and not fits(int(array.max()), flags):
         return None
-    layout = strict_layout(
-        array if array.dtype == INT64 and is_direct(array) else array.astype(INT64), flags
-    )
-    return layout if flags & codes.STRICT else layout._replace(states=_BEYOND)
+    if array.dtype != INT64 or not is_direct(array):
+        array = array.astype(INT64)
+    if flags & codes.STRICT:
+        return ArrayLayout(None, array, BEYOND_IF_STRICT, len(array), 0)
+    return ArrayLayout(None, array, _BEYOND, len(array), len(array))
 
 
 def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
@@ -161,7 +156,7 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
         elements.pop()
     count = len(elements)
     values, states = np.zeros(count + 2, np.int64), np.zeros(count + 2, np.uint8)
-    states[count:] = _BEYOND_IF_STRICT if flags & codes.STRICT else _BEYOND
+    states[count:] = BEYOND_IF_STRICT if flags & codes.STRICT else _BEYOND
     if set(map(type, elements)) == {int} and min(elements) >= MIN and max(elements) <= MAX:
         values[:count] = elements
     else:

@@ -39,12 +39,12 @@ class Plan:
         self,
         level: int,
         streams: tuple[object, ...],
-        takes_nulls: bytes,
+        treatments: bytes,
         parameters: tuple[object, ...],
         arrays: tuple[ArrayLayout, ...],
         /,
     ) -> tuple[object, object] | None:
         """From a capsule for each column, to the capsules of a schema and an array.
 
-        A null makes its row null, or false in a mask, in the columns that `takes_nulls` marks.
+        `treatments` has an sh_nulls for each. It gives None unless all goes well.
         """
