@@ -103,6 +103,7 @@ NAN = float("nan")
     ("column", "expected"),
     [
         ([1, None], [1, None]),
+        ([1, np.ma.masked], [1, None]),
         (np.array([1, None]), [1, None]),
         (np.ma.array([1, 2], mask=[0, 1]), [1, None]),
         (np.ma.array([1, 2.5], mask=[0, 1]), [1, None]),
@@ -192,9 +193,10 @@ def test_a_slip_in_a_condition_is_refused(sharith, text, code, hint, method, str
     assert hint in caught.value.hint
 
 
-def test_an_assignment_is_no_filter(sharith):
-    rule = sharith.compile("qty = 3")
-    assert rule.evaluate_columns({"qty": [1]}).tolist() == [3]
+@pytest.mark.parametrize("text", ["qty = 3", "(qty = 3) | (qty = 4)", "qty > 0 && (qty = 3)"])
+def test_an_assignment_is_no_filter(sharith, text):
+    rule = sharith.compile(text)
+    assert rule.evaluate_columns({"qty": [1]}).tolist() == [rule.evaluate({"qty": 1})]
     with pytest.raises(sharith.ReadonlyVariableError) as caught:
         rule.mask({"qty": [1]})
     assert "qty == 3" in caught.value.hint

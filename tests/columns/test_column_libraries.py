@@ -325,6 +325,8 @@ def test_a_series_keeps_its_index(sharith):
         frame.loc[:, "total"] = rule.evaluate_columns(table)
         assert listed(frame.pop("total")) == [2**62 + 1, None, 3]
         assert list(frame[rule.mask(table)].index) == ["x", "y"]
+    rule.mask(frame).index.name = "changed"
+    assert frame.index.name is None
     with pytest.raises(ValueError, match="'a' and 'b' have different indexes"):
         rule.mask({"a": frame["a"], "b": frame["b"].sort_index()})
     assert listed(rule.evaluate_columns({"a": frame["a"].array, "b": 1})) == [2**62 + 1, None, 3]

@@ -56,6 +56,18 @@ def test_generated_keys_that_may_raise(kernel, count):  # noqa: F811
     assert seen == {"raises", "has one kind"}
 
 
+def test_generated_rules_on_single_rows(sharith):
+    """In a longer table, the first failing row seldom has a null."""
+    source, seen = Conditions(seed=5), Counter()
+    for rule in rules(sharith, source, 40, deepest=3):
+        for _ in range(8):
+            table = source.table(1) | {name: [None] for name in source.random.sample("xyzvw", 2)}
+            seen[
+                kind_of(check_table(sharith, rule, table, source.constants(sharith), "raise"))
+            ] += 1
+    assert seen["raises"] > 20
+
+
 @pytest.mark.parametrize("kind", [Rows, Calls, Keyed])
 def test_the_work_budget_holds_for_each_row(sharith, kind):
     source, seen = kind(seed=3), set()
@@ -191,6 +203,7 @@ def test_nothing_fails_after_a_null(sharith, text, a):
         ("abs(z - 9223372036854775807 - 1)", "overflow", "integer overflow"),
         ("rate[z + 5]", "unset-element", "rate[5]: unset element"),
         ("rate[z - 1]", "bad-subscript", "the index is -1"),
+        ("rate[rate[z + 4 - 1]]", "unset-element", "rate[3]: unset element"),
         ("fee[$z]", "unset-element", "fee[$z]: unset element"),
         ("rate", "whole-array", "rate: an array needs a subscript"),
     ],
@@ -295,6 +308,12 @@ def test_a_null_leaves_out_as_it_was(sharith):
     rule = sharith.compile("a + ${b:-0}", strict=True)
     assert rule.evaluate_columns({"a": out, "b": gaps}, out=out) is out
     assert out.tolist() == [6, 2]
+    assert sharith.compile("a").evaluate_columns({"a": out}, out=gaps).tolist() == [6, 2]
+
+
+def test_an_array_to_look_up_has_no_number_past_int64(sharith):
+    with pytest.raises(ValueError, match="'k' holds a number past int64"):
+        sharith.compile("k[x]").mask({"x": [0]}, variables={"k": np.array([2**63], np.uint64)})
 
 
 def test_one_rule_takes_a_dict_and_then_a_list(sharith):
@@ -322,7 +341,9 @@ def test_each_distinct_key_is_looked_up_once(sharith):
 @pytest.mark.parametrize("options", [{}, {"overflow": "raise"}, {"strict": True}], ids=str)
 def test_a_numpy_array_is_looked_up_as_a_list_is(kernel, options):  # noqa: F811
     rates = np.array([7, -8, 9, 0, 1, 2])
-    arrays = [rates[:count] for count in (0, 1, 2, 3)] + [rates.astype(each) for each in DTYPES]
+    arrays = [rates[:count] for count in (0, 1, 2, 3)] + [
+        abs(rates).astype(each) for each in DTYPES
+    ]
     arrays += [rates[::2], rates.astype(">i8"), np.ma.array(rates, mask=rates < 1)]
     for text in "rate[x]", "x == 2 ? rate : rate[x]":
         rule = kernel.compile(text, **options)

@@ -208,3 +208,9 @@ def test_a_column_of_bools_is_not_inverted(sharith, vip):
     with pytest.raises(sharith.ArithError) as caught:
         rule.mask({"x": ints, "vip": vip})
     assert caught.value.code == "inverted-truth"
+
+
+@pytest.mark.parametrize("index", ["$kg / 100", "$kg && 0", "$year-12-31 - 1981"])
+def test_a_value_in_an_index_makes_no_slip(sharith, index):
+    record = {"band": [5], "kg": 50, "year": 2024}
+    assert sharith.evaluate(f"band[{index}]", record, strict=True) == 5

@@ -37,8 +37,12 @@ def check_conditions(rule: Rule, texts: list[tuple[int, str]]) -> None:
 
 
 def check_filter(rule: Rule) -> None:
-    """An assignment lasts for one row, so in `qty = 3` it can only be a slip."""
-    whole = _notes(rule, rule.text)[-1:]
-    if whole and whole[0].kind == codes.NODE_ASSIGNMENT and whole[0].token == "=":
-        slip = Misreading(faults.ASSIGNMENT, whole[0].at, whole[0], "")
-        raise slip_error(slip, rule.text, 0, rule.flags & ~codes.STRICT)
+    """An assignment lasts for one row, so as a condition, `qty = 3` can only be a slip."""
+    conditions = _notes(rule, rule.text)[-1:]
+    while conditions:
+        note = conditions.pop()
+        if note.kind == codes.NODE_ASSIGNMENT and note.token == "=":
+            slip = Misreading(faults.ASSIGNMENT, note.at, note, "")
+            raise slip_error(slip, rule.text, 0, rule.flags & ~codes.STRICT)
+        if note.token in ("(", "!", "&", "|", "&&", "||"):
+            conditions += reversed(note.operands)

@@ -81,7 +81,7 @@ class ColumnEvaluator:
             return result.column()
 
         # A null must not leave `out` half written, as that may be one of the inputs.
-        is_safe = not has_marks and not given.is_clobbered_by(out)
+        is_safe = not (has_marks or np.ma.isMaskedArray(out) or given.is_clobbered_by(out))
         result = Result(
             Destination(), rows, INTEGERS, has_marks, np.asarray(out) if is_safe else None
         )

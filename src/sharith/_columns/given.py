@@ -64,8 +64,10 @@ class Given:
         for name, at in (needs.values | needs.keys).items():
             if name in present:
                 self.sources[name] = self._table.column(name)
-            elif name not in variables or (variables[name] is None and name in needs.undefaulted):
+            elif name not in variables:
                 raise refusals.missing_column(rule, name, at, present)
+            elif variables[name] is None and name in needs.undefaulted:
+                raise refusals.unbound(rule, name, at, "it is None in variables", None)
         for name, at in needs.assigned.items():
             if name in variables and is_array(variables[name]):
                 raise refusals.assignment_to_array(rule, at)

@@ -16,6 +16,8 @@ from .column import BOOL, INT64, OBJECT, Column, check_dimensions, spans, wrong_
 TOO_LARGE = 2**64
 """Stands for any number past int64, in an array of objects."""
 
+NULL_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
+
 _SCANNED_ROWS = 1 << 15
 _FLOATS = (float, np.floating)
 _AS_SIGNED = {
@@ -31,7 +33,7 @@ def is_missing(item: Any) -> bool:
         return item.is_nan()
     if isinstance(item, _FLOATS):
         return bool(item != item)
-    return item is None or type(item).__name__ == "NAType"
+    return type(item).__name__ in NULL_TYPES
 
 
 def _exact_bits(dtype: Any) -> int:
@@ -124,10 +126,11 @@ def _integer(name: str, row: int, item: Any) -> int:
 def of_objects(name: str, items: Any) -> Column:
     kinds = dict.fromkeys(map(type, items))
     for kind in kinds:
-        is_number = hasattr(kind, "__index__") or issubclass(kind, (np.bool_, Decimal, *_FLOATS))
+        if kind.__name__ in NULL_TYPES:
+            continue
         if issubclass(kind, (list, tuple, np.ndarray)):
             check_dimensions(name, 2)
-        elif not is_number and kind.__name__ not in ("NoneType", "NAType"):
+        if not (hasattr(kind, "__index__") or issubclass(kind, (np.bool_, Decimal, *_FLOATS))):
             raise wrong_type(name, "text" if issubclass(kind, str) else kind.__name__)
     is_plain = kinds.keys() <= {int, bool, type(None)}
     has_nulls = type(None) in kinds or (not is_plain and any(map(is_missing, items)))

@@ -106,8 +106,9 @@ class PathFollower:
         self.needs.texts.append((start, text))
         outer_branches, outer_values = len(branches), len(self._stack)
         # A strict subscript that has to be expanded is checked before any of it runs.
-        fails_at_once = depth and re.search("['$]", text) and program.last[0] == codes.OP_FAIL
-        for place, instruction in enumerate([program.last] if fails_at_once else program.code):
+        if depth and re.search("['$]", text) and program.last[0] == codes.OP_FAIL:
+            self._give_up(Site(text, program.last), outer_branches, outer_values)
+        for place, instruction in enumerate(program.code):
             if instruction[0] == codes.OP_FAIL:
                 self._give_up(Site(text, instruction), outer_branches, outer_values)
                 break
@@ -276,6 +277,7 @@ class PathFollower:
         if default is not None and is_one_name:
             is_read = graph.both(self._nulls.term(stack.pop().valid), is_read)
             stack.push(Value(index))
+        may_stop = is_read
         if not self._is_hopeful and self._rule.flags & codes.CHECKED:
             succeeds = graph.choose(is_read, has_state(codes.OP_LESS, steps.STATE_FAILS), ONE)
             # An index that is the same in every row would make them all null.
@@ -283,7 +285,8 @@ class PathFollower:
             if site.index_term == NO_TERM:  # only a dict has such elements
                 is_sound = has_state(codes.OP_NOT_EQUAL, steps.STATE_RAISES)
                 self._require(graph.choose(is_read, is_sound, ONE), site, is_fault_of_rule=True)
-        counts = graph.both(graph.both(self._reached(), self.failures.sound), is_read)
+            may_stop = has_state(codes.OP_EQUAL, steps.STATE_WARNS)  # the checks see to the rest
+        counts = graph.both(graph.both(self._reached(), self.failures.sound), may_stop)
         element = graph.choose(
             is_read, graph.look_up(array, index, counts), graph.literal(default or 0)
         )

@@ -91,7 +91,7 @@ def too_much(rule: Rule, reason: str, at: int) -> ArithError:
     return rule.error(LimitError, "too-deep", reason, at)
 
 
-def _unbound(rule: Rule, name: str, at: int, cause: str, hint: str | None) -> ArithError:
+def unbound(rule: Rule, name: str, at: int, cause: str, hint: str | None) -> ArithError:
     error = rule.error(UnboundVariableError, "unbound-variable", "unbound variable", at)
     error.args = (f"{name}: unbound variable: {cause}",)
     error.name = name
@@ -102,7 +102,7 @@ def missing_array(rule: Rule, name: str, at: int, variables: Collection[Any]) ->
     similar = get_close_matches(name, [str(each) for each in variables], 1)
     array = "{...}" if rule.text.startswith((f"{name}[$", f"{name}['"), at) else "[...]"
     hint = f"variables has {similar[0]!r}" if similar else f"pass variables={{{name!r}: {array}}}"
-    return _unbound(rule, name, at, "there is no such array in variables", hint)
+    return unbound(rule, name, at, "there is no such array in variables", hint)
 
 
 def missing_element(
@@ -132,4 +132,4 @@ def missing_column(rule: Rule, name: str, at: int, present: Collection[Any]) -> 
     hint = f"there is a column {similar[0]!r}" if similar else None
     if similar and not is_name(similar[0]):
         hint = f"{hint}: {_RENAME}"
-    return _unbound(rule, name, at, "there is no such column", on_constant(name) or hint)
+    return unbound(rule, name, at, "there is no such column", on_constant(name) or hint)

@@ -111,7 +111,7 @@ class Result:
             return self._polars_series(module)
         if marks is not None:
             values = module.arrays.IntegerArray(values, marks)
-        return values if index is None else module.Series(values, index, copy=False)
+        return values if index is None else module.Series(values, index.view(), copy=False)
 
     def _polars_truths(self, polars: Any, packed: Any) -> Any:
         parts = []

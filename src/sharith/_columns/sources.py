@@ -12,7 +12,7 @@ from .._int64 import as_integer
 from .arrow_columns import of_arrow
 from .arrow_interface import Lent, borrow, lends_memory
 from .column import OBJECT, Column, Reader, check_dimensions, of_array, spans, wrong_type
-from .integers import as_integers, is_missing, of_objects
+from .integers import NULL_TYPES, as_integers, is_missing, of_objects
 from .tables import library_of
 
 _SCANNED_ROWS = 1 << 18
@@ -107,7 +107,7 @@ def _of_sequence(name: str, value: Any, library: str) -> Column:
 
 
 def _scalar(name: str, value: Any) -> int | None:
-    is_null = value is None or type(value).__name__ == "NAType" or np.ma.is_masked(value)
+    is_null = type(value).__name__ in NULL_TYPES or np.ma.is_masked(value)
     if is_null or getattr(value, "is_valid", None) is False:
         return None
     if isinstance(value, (np.ndarray, np.generic)):

@@ -39,7 +39,8 @@ class Table:
         if type(given) is dict or isinstance(given, Mapping):
             self.names = given
         elif isinstance(given, np.ndarray) and given.dtype.names:
-            self.names, self.rows = given.dtype.names, len(given)
+            self._columns = np.atleast_1d(given)
+            self.names, self.rows = given.dtype.names, len(self._columns)
         elif self.library and hasattr(given, "__len__") and hasattr(type(given), "columns"):
             self.names = given.schema.names if self.library == "pyarrow" else given.columns
             self.rows = len(given)
@@ -47,6 +48,8 @@ class Table:
             kind = type(given).__name__
             if hasattr(given, "collect"):
                 kind += ": call its .collect(), or use map_batches"
+            elif hasattr(given, "map_partitions"):
+                kind = "one of Dask: use its map_partitions"
             raise TypeError(f"columns must be a mapping, a DataFrame or an Arrow table, not {kind}")
 
     def _takes(self, batches: Lent) -> bool:

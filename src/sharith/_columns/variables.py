@@ -131,12 +131,10 @@ def dense_layout(values: Any, states: Any, end: int) -> ArrayLayout:
 
 
 def _layout_of_numpy(array: Any, flags: int) -> ArrayLayout | None:
-    """None if it has an element that is unset, or fails."""
+    """None if it has an element that is unset."""
     if not len(array) or np.ma.is_masked(array):
         return None
     array = np.asarray(array)
-    if array.dtype.kind == "u" and array.itemsize == 8 and not fits(int(array.max()), flags):
-        return None
     if array.dtype != INT64 or not is_direct(array):
         array = array.astype(INT64)
     if flags & codes.STRICT:
@@ -150,6 +148,9 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
     With an end of 0, no index counts back. That holds for a number, a dict, and under `strict`.
     """
     if _is_numpy_array(value):
+        if value.dtype == np.uint64 and (value > np.uint64(MAX)).any():
+            remedy = 'to take its bits as signed, call its .astype("int64")'
+            raise ValueError(f"variable {name!r} holds a number past int64: {remedy}")
         return _layout_of_numpy(value, flags) or layout_of(name, value.tolist(), flags)
     indexes, elements = _indexes_and_elements(name, value) if is_array(value) else (None, [value])
     while elements and elements[-1] is None:

@@ -255,8 +255,10 @@ def _in_subscript() -> Iterator[None]:
 
 def check_index(frame: Frame, scope: Scope) -> None:
     """For a subscript that has been expanded, now that it is known to be no key."""
-    for piece in frame.layout().pieces:
+    layout, functions = frame.layout(), scope.context.functions
+    for piece in layout.pieces:
         name = piece.source.strip("${}")
         scope.strict_number(name, name, piece.result)
     with _in_subscript():
-        check_rule(frame.text, scope.flags, scope.context.functions)
+        checked_program(frame.text, scope.flags, functions)
+        check_rule(layout.own_text("x"), scope.flags, functions)  # a value makes no slip
