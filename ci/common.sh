@@ -17,7 +17,7 @@ warnings=(-std=c11 -Wall -Wextra -Wconversion -Wvla -Werror)
 # With their functions forced inline, the instrumented kernels take over ten minutes to compile.
 sanitizers=(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
     -Dalways_inline=noinline)
-c_core_only=(-k 'not [python and not -python')
+c_core_only=(-k 'not [python and not -python and not [generated')
 
 step() { printf '\n== %s (at %d s)\n' "$*" "$SECONDS"; }
 

@@ -34,9 +34,9 @@ allocations_job=$!
 # The time of these goes to Python or to bash.
 files=(packaging/test_{docs,layers}.py command safety/test_{imports,interrupts}.py
     api/test_{explain,hints,hints_fixes,parse,stored}.py hosting/test_{outcomes,just_bash}.py
-    language/test_{against_bash,properties}.py backends/test_short_routes.py
+    language/test_{against_bash,properties}.py backends/test_{generated,short_routes}.py
     columns/test_dask.py simpleeval/test_compat_{import,launcher}.py)
-names=(a_deep_text_on hostile_text never_closed long_ordinary against_bash surcharges_agree
+names=(a_deep_text_on hostile_text never_closed long_ordinary against_bash
     division_is_exact 1500)
 elsewhere=("${files[@]/#/--ignore=tests/}" -k "${c_core_only[1]}$(printf ' and not %s' "${names[@]}")")
 [[ ${1:-} != --everything ]] || { elsewhere=("${c_core_only[@]}") && add_bash_5_3; }

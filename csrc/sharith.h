@@ -21,7 +21,8 @@ enum sh_flag {
     SH_BASH_5_3 = 512,
     SH_CALLS = 1024, /* the caller has given functions */
     SH_LITERAL_KEYS = 2048,
-    SH_IN_TEMPLATE = 4096 /* whose hints advise no command */
+    SH_IN_TEMPLATE = 4096, /* whose hints advise no command */
+    SH_OWN_BUDGET = 8192   /* the caller has given max_work, which then never grows */
 };
 
 enum sh_constant {

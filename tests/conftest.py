@@ -50,6 +50,13 @@ def sharith(request):
         yield module
 
 
+@pytest.fixture(params=backends.ROUTES)
+def by_route(request):
+    """As `sharith`, and also the fallback with a generated function for each text at once."""
+    with backends.backend(request.param) as module:
+        yield module
+
+
 def _sampler(request):
     seed = request.config.getoption("sample")
     if seed is None or not request.node.get_closest_marker("sweep"):

@@ -6,7 +6,7 @@ static PyObject *number_of(call *c, const value *of) {
     int64_t number = of->kind == NUMBER ? of->number : 0;
     if (of->text && value_length(of) && !text_is_decimal(of->text, &number)) {
         source from = {.kind = FRAME_OTHER};
-        if (!pay_to_read(c, of->text, false)) return NULL;
+        if (!spend(c, STEP_COST + value_length(of))) return NULL;
         if (!finish(c, open_text(c, of->text, &from, &number), &number)) return NULL;
     }
     return PyLong_FromLongLong(number);

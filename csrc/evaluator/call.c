@@ -10,7 +10,7 @@ int in_effect(int flags) {
 
 /* Those that can change what is made of a text. */
 int given_text_flags(int flags) {
-    return flags & SH_STRICT ? flags : flags & ~(SH_NOUNSET | SH_READONLY);
+    return flags & ~(flags & SH_STRICT ? SH_OWN_BUDGET : SH_OWN_BUDGET | SH_NOUNSET | SH_READONLY);
 }
 
 /* Unless it fails, the caller ends the call. */
@@ -21,13 +21,12 @@ static inline bool start_call(call *c, module_state *state, PyObject *variables,
     c->state = state;
     c->variables = variables;
     c->functions = given->functions;
-    c->attributes = c->prefix = c->warned = c->texts_read = NULL;
+    c->attributes = c->prefix = c->warned = NULL;
     c->unawaited = given->unawaited;
     c->host = h;
     c->flags = given->flags;
     c->depth = c->open_words = 0;
     c->max_work = c->work_left = given->max_work;
-    c->grace_left = GRACE;
     c->next_pause = c->work_left > WORK_BETWEEN_PAUSES ? c->work_left - WORK_BETWEEN_PAUSES : 0;
     c->store = STORE_DICT;
     c->asks_first = c->is_immutable = c->in_subscript = c->in_expansion = false;
@@ -40,7 +39,6 @@ static inline bool start_call(call *c, module_state *state, PyObject *variables,
 static inline void end_call(call *c) {
     Py_XDECREF(c->attributes);
     Py_XDECREF(c->warned);
-    Py_XDECREF(c->texts_read);
     Py_LeaveRecursiveCall();
 }
 
@@ -60,12 +58,21 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
     return done;
 }
 
+static bool evaluate_unless_brief(module_state *state, program *p, PyObject *variables, host *h,
+                                  const options *given, int64_t *number) {
+    bool may_be_plain = p->is_rule && PyDict_CheckExact(variables) && !declared_in(h) &&
+                        (!given->functions || given->calls_only_builtins) &&
+                        p->length * RULE_WORK_PER_CHARACTER <= given->max_work;
+    return (may_be_plain && try_rule(state, p, variables, given->functions, number)) ||
+           run_call(state, p, variables, h, given, NULL, NULL, number);
+}
+
 /* Most calls end before they need the state of a call, so it is made only when they do. */
 static SH_ALWAYS_INLINE bool evaluate(module_state *state, program *p, PyObject *variables, host *h,
                                       const options *given, int64_t *number) {
     if (!p->is_brief || !PyDict_CheckExact(variables) || declared_in(h) ||
-        p->length + EVALUATION_COST > given->max_work) {
-        return run_call(state, p, variables, h, given, NULL, NULL, number);
+        p->length + STEP_COST > given->max_work) {
+        return evaluate_unless_brief(state, p, variables, h, given, number);
     }
     int64_t stack[BRIEF_STACK];
     sh_machine machine = {0, 0, 0};
@@ -90,8 +97,9 @@ PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
 }
 
 /* Takes over a program, which may be NULL, and refuses a strict rule whose calls cannot work. */
-static inline program *with_calls_checked(module_state *state, program *p, const options *given) {
+static inline program *with_calls_checked(module_state *state, program *p, options *given) {
     if (!p || !given->functions || !(given->flags & SH_STRICT)) return p;
+    if ((given->calls_only_builtins = calls_only_builtins(state, p, given->functions))) return p;
     PyObject *check = state->helpers[HELP_check_calls];
     if (discard(PyObject_CallFunction(check, "OiO", p->text, p->flags, given->functions))) return p;
     Py_DECREF(p);
@@ -99,7 +107,7 @@ static inline program *with_calls_checked(module_state *state, program *p, const
 }
 
 /* Preparing a text can take long, so one that is beyond the budget is left to fail in Python. */
-static inline program *program_of_given(module_state *state, PyObject *text, const options *given) {
+static inline program *program_of_given(module_state *state, PyObject *text, options *given) {
     int flags = given_text_flags(given->flags);
     if (given->max_work >= MAX_LENGTH || PyUnicode_GetLength(text) <= given->max_work) {
         return with_calls_checked(state, find_program(state, text, flags), given);

@@ -67,14 +67,14 @@ typedef struct {
     PyObject *variables, *functions;
     host *host;
     int flags, depth;
-    int64_t max_work, work_left, grace_left, next_pause;
+    int64_t max_work, work_left, next_pause;
     store_kind store;
     bool asks_first;   /* whether a look-up in the mapping starts with `in` */
     bool is_immutable; /* the mapping */
     bool in_subscript, in_expansion;
     int open_words;       /* each takes room on the C stack */
     PyObject *attributes; /* the store's method, unless that is the inherited one */
-    PyObject *prefix, *warned, *texts_read, *unawaited;
+    PyObject *prefix, *warned, *unawaited;
     PyTypeObject *other_integer_type; /* the last that was no bool; it is only compared */
     frame *frame;
     int64_t *arena_top;
@@ -90,25 +90,6 @@ PyObject *python_frame_of(call *c, PyObject *text, const source *from);
 
 static inline bool spend(call *c, int64_t work) {
     return (c->work_left -= work) >= c->next_pause || pause_or_fail(c);
-}
-
-static inline bool surcharge(call *c, int64_t work) {
-    if ((c->grace_left -= work) >= 0) return true;
-    int64_t owed = -c->grace_left;
-    c->grace_left = 0;
-    return spend(c, owed);
-}
-
-/* `length` is that of its result. */
-static inline bool pay_for_expansion(call *c, Py_ssize_t length, int extra) {
-    Py_ssize_t paid_again = length <= LONGEST_NUMBER ? length : 0;
-    return spend(c, EXPANSION_COST + length - paid_again) && surcharge(c, extra + paid_again);
-}
-
-static inline bool pay_to_read(call *c, PyObject *text, bool is_parsed) {
-    if (c->max_work - c->work_left <= FREE_READING) return true;
-    if (c->texts_read && PySet_Contains(c->texts_read, text) == 1) return true;
-    return discard(ask(c, HELP_pay_to_read, "(Oi)", text, is_parsed));
 }
 
 /* Python decides whether a strict rule gives a bool to a ~. */

@@ -38,6 +38,7 @@ static bool take_option(const module_state *state, PyObject *name, PyObject *giv
     if (name == STRING(state, functions)) return take_functions(given, into);
     if (name == STRING(state, max_work) && PyLong_CheckExact(given)) {
         int overflow;
+        into->flags |= SH_OWN_BUDGET;
         return (into->max_work = PyLong_AsLongLongAndOverflow(given, &overflow)) > 0;
     }
     if (name == STRING(state, overflow)) {

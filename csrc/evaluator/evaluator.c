@@ -22,6 +22,8 @@ static outcome open_value(call *c, frame *f, value *loaded) {
     outcome result = ANSWERED;
     if (is_plain) {
         result = answered(check_depth(c));
+    } else if (f->request->detail && !value_length(loaded)) {
+        *number = default_of(f->program, f->request);
     } else if ((c->flags & SH_STRICT) || (loaded->text && (c->flags & SH_POSIX))) {
         const reference *to = requested(f);
         PyObject *answer = ask(c, HELP_evaluate_value, "(OOO)", to->name, or_none(to->subscript),
@@ -29,7 +31,7 @@ static outcome open_value(call *c, frame *f, value *loaded) {
         result = answered(ask_for_number(answer, number));
     } else if (loaded->text && PyUnicode_GetLength(loaded->text)) {
         source from = {.kind = FRAME_VALUE, .prefix = c->prefix};
-        bool is_paid = check_depth(c) && pay_to_read(c, loaded->text, false);
+        bool is_paid = check_depth(c) && spend(c, STEP_COST + value_length(loaded));
         result = is_paid ? open_text(c, loaded->text, &from, number) : FAILED;
     } else {
         *number = 0;
@@ -55,7 +57,8 @@ static outcome serve_element(call *c, frame *f, key *at) {
     value loaded = UNSET_VALUE;
     if (done && !writing) {
         *kept_index(f) = at->text ? -1 : at->index;
-        done = read_element(c, served_name(f), at, &loaded);
+        bool takes_default = f->request->detail && !is_element(at);
+        done = takes_default || read_element(c, served_name(f), at, &loaded);
     } else if (done && !is_element(at)) {
         done = discard(ask(c, HELP_warn_of_unwritten, "(OO)", to->name, to->subscript));
     } else if (done) {
@@ -94,12 +97,51 @@ static outcome load_element(call *c, frame *f) {
     return open_pair(c, f, ask(c, HELP_read_in_scalar, "(OOO)", to->name, to->subscript, name));
 }
 
-static outcome serve_variable(call *c, frame *f) {
+/* Whether the variable is missing from which the key or the index of a default is to come. */
+static bool lacks_key(call *c, const frame *f, bool *lacks) {
+    const lookup *way = requested_lookup(f);
+    array_kind kind;
+    *lacks = false;
+    if (!store_array_kind(c, requested(f)->name, &kind) || !spend(c, way->reading_cost)) return false;
+    if (!way->variable || (kind == ASSOCIATIVE && way->key)) return true;
+    value held = UNSET_VALUE;
+    bool outer = c->in_expansion;
+    c->in_expansion = true;
+    bool done = refuse_whole_array(c, way->variable) && store_get(c, way->variable, &held);
+    c->in_expansion = outer;
+    *lacks = kind == ASSOCIATIVE ? held.kind == UNSET : !value_length(&held);
+    Py_XDECREF(held.text);
+    return done;
+}
+
+static bool knows_default(const call *c, const frame *f) {
     const reference *to = requested(f);
-    if (f->request->detail) {
+    bool may_meet_nameref = c->attributes || declared_in(c->host);
+    if (may_meet_nameref || !f->program->defaults) return false;
+    if (!to->subscript) return true;
+    const lookup *way = requested_lookup(f);
+    return way->variable || (way->key && !holds_any(to->subscript, "$"));
+}
+
+/* `${name:-1}` and `${name[key]:-1}` in a strict rule, as in _expansion/rule_defaults.py. */
+static outcome load_or_default(call *c, frame *f) {
+    const reference *to = requested(f);
+    value loaded = UNSET_VALUE;
+    bool lacks = false;
+    if (!knows_default(c, f)) {
         PyObject *answer = ask(c, HELP_read_or_default, "(OO)", to->name, or_none(to->subscript));
         return answered(ask_for_number(answer, &f->machine.accumulator));
     }
+    Py_CLEAR(f->target);
+    bool done = to->subscript ? require(c, to->name) && lacks_key(c, f, &lacks)
+                              : refuse_whole_array(c, to->name) && store_get(c, to->name, &loaded);
+    if (!done) return FAILED;
+    return to->subscript && !lacks ? open_element(c, f) : open_value(c, f, &loaded);
+}
+
+static outcome serve_variable(call *c, frame *f) {
+    const reference *to = requested(f);
+    if (f->request->detail) return load_or_default(c, f);
     bool is_rare;
     if (!store_attributes(c, to->name, &f->letters) || !has_odd_subscript(f, to, &is_rare)) {
         return FAILED;
@@ -132,19 +174,28 @@ static outcome serve_variable(call *c, frame *f) {
     return answered(store_set(c, name, PyLong_FromLongLong(f->machine.accumulator)));
 }
 
-static bool serve_call(call *c, frame *f) {
-    PyObject *name = requested(f)->name, *function = NULL, *result = NULL;
-    int32_t count = (int32_t)f->machine.accumulator;
-    const int64_t *numbers = f->stack + (f->machine.depth -= count);
-    PyObject *arguments = spend(c, CALL_COST) ? PyTuple_New(count) : NULL;
+static PyObject *call_with(PyObject *function, const int64_t *numbers, int32_t count) {
+    PyObject *arguments = PyTuple_New(count);
     for (int32_t i = 0; arguments && i < count; i++) {
         PyObject *argument = PyLong_FromLongLong(numbers[i]);
         if (!argument || PyTuple_SetItem(arguments, i, argument)) Py_CLEAR(arguments);
     }
-    if (arguments) function = PyObject_GetItem(c->functions, name);
-    if (function) result = PyObject_CallObject(function, arguments);
+    PyObject *result = arguments ? PyObject_CallObject(function, arguments) : NULL;
     Py_XDECREF(arguments);
-    Py_XDECREF(function);
+    return result;
+}
+
+static bool serve_call(call *c, frame *f) {
+    PyObject *name = requested(f)->name;
+    int32_t count = (int32_t)f->machine.accumulator;
+    const int64_t *numbers = f->stack + (f->machine.depth -= count);
+    PyObject *function = spend(c, STEP_COST) ? PyObject_GetItem(c->functions, name) : NULL;
+    if (!function) return false;
+    if (apply_builtin(c->state, function, numbers, count, &f->machine.accumulator)) {
+        return discard(function);
+    }
+    PyObject *result = call_with(function, numbers, count);
+    Py_DECREF(function);
     if (!result) return false;
     int overflow = 1;
     if (PyLong_Check(result) && !may_be_inverted_truth(c, result))
@@ -205,7 +256,7 @@ bool run_frames(call *c, int64_t *number) {
 bool resume_given(call *c, program *p, const sh_machine *machine, const int64_t *stack,
                   int64_t *number) {
     source from = {.kind = FRAME_OTHER, .may_call = c->functions != NULL};
-    if (open_frame(c, p, &from, p->length) != OPENED) return false;
+    if (!spend(c, STEP_COST + p->length) || open_frame(c, p, &from) != OPENED) return false;
     frame *f = c->frame;
     f->machine = *machine;
     f->request = &p->core->code[machine->next - 1];
@@ -219,9 +270,6 @@ bool evaluate_given(call *c, program *p, int64_t *number) {
     if (p->is_for_python || (!p->is_word && !has_its_functions(c, p))) {
         return ask_for_number(ask(c, HELP_evaluate_text, "(O)", p->text), number);
     }
-    if (p->is_word) {
-        return spend(c, p->length) && pay_to_read(c, p->text, true) &&
-               evaluate_word(c, p, from, number);
-    }
-    return open_frame(c, p, &from, p->length) == OPENED && run_frames(c, number);
+    if (p->is_word) return spend(c, p->reading_cost) && evaluate_word(c, p, from, number);
+    return spend(c, STEP_COST + p->length) && finish(c, open_frame(c, p, &from), number);
 }

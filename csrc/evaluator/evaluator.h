@@ -23,13 +23,27 @@ static inline PyObject *served_name(const frame *f) {
     return f->target ? f->target : requested(f)->name;
 }
 
+/* Of a strict rule, or else NULL. */
+static inline const lookup *requested_lookup(const frame *f) {
+    return f->program->lookups ? &f->program->lookups[f->request->arg] : NULL;
+}
+
 /* frames.c */
-outcome open_frame(call *c, program *p, const source *from, int64_t length);
+outcome open_frame(call *c, program *p, const source *from);
 void close_frame(call *c);
 bool check_depth(call *c);
+bool holds_any(PyObject *text, const char *wanted);
 bool has_its_functions(const call *c, const program *p);
 outcome open_filled(call *c, program *p, const source *from, int64_t *number);
 outcome open_text(call *c, PyObject *text, const source *from, int64_t *number);
+
+/* rules.c */
+enum { RULE_WORK_PER_CHARACTER = 250 }; /* the most that one which it finishes would have cost */
+bool apply_builtin(const module_state *state, PyObject *function, const int64_t *arguments,
+                   int64_t count, int64_t *result);
+bool calls_only_builtins(const module_state *state, const program *p, PyObject *functions);
+bool try_rule(const module_state *state, const program *p, PyObject *dict, PyObject *functions,
+              int64_t *number);
 
 /* subscripts.c */
 bool has_odd_subscript(const frame *f, const reference *to, bool *has);

@@ -5,8 +5,8 @@
 
 /* ---- Frames ---- */
 
-/* Pays for `length` characters. After a failure no frame is left open. */
-outcome open_frame(call *c, program *p, const source *from, int64_t length) {
+/* Its text has been paid for. */
+outcome open_frame(call *c, program *p, const source *from) {
     int32_t stack_size = p->core->stack_size, size = stack_size + p->index_count;
     frame *f = reserve(c, sizeof(frame) + (size_t)size * sizeof(int64_t));
     if (!f) return FAILED;
@@ -23,11 +23,8 @@ outcome open_frame(call *c, program *p, const source *from, int64_t length) {
     c->frame = f;
     c->prefix = from->prefix;
     c->in_subscript |= from->kind == FRAME_SUBSCRIPT;
-    if (from->kind == FRAME_SUBSCRIPT) c->grace_left += SUBSCRIPT_SURCHARGE;
     c->depth++;
-    if (spend(c, length + EVALUATION_COST)) return OPENED;
-    close_frame(c);
-    return FAILED;
+    return OPENED;
 }
 
 void close_frame(call *c) {
@@ -77,13 +74,14 @@ outcome open_text(call *c, PyObject *text, const source *from, int64_t *number) 
     if (text_is_decimal(text, number)) return ANSWERED;
     program *p = find_program(c->state, text, program_flags(c, from->may_call) | SH_EXPANDED);
     if (!p) return FAILED;
-    outcome result = has_its_functions(c, p) ? open_frame(c, p, from, length)
-                                             : evaluate_in_python(c, text, from, number);
+    outcome result =
+        has_its_functions(c, p) ? open_frame(c, p, from) : evaluate_in_python(c, text, from, number);
     Py_DECREF((PyObject *)p);
     return result;
 }
 
-static bool holds_any(PyObject *text, const char *wanted) {
+/* Or may, as it is not ASCII. */
+bool holds_any(PyObject *text, const char *wanted) {
     Py_ssize_t length;
     const char *ascii = ascii_of(text, &length);
     for (Py_ssize_t at = 0; ascii && at < length; at++) {
@@ -130,23 +128,13 @@ static bool holes_stand_alone(const program *p, const filling *with, bool is_sub
            !(p->unsigned_holes & with->negative);
 }
 
-static int64_t filled_length(const program *p, const filling *with) {
-    if (p == with->word) return with->length;
-    int64_t length = p->skeleton_length;
-    uint32_t holes = p->decimal_holes | p->digit_holes | p->subscript_holes;
-    for (int32_t i = 0; holes >> i; i++) {
-        if (holes >> i & 1) length += value_length(&with->results[i]) - 1;
-    }
-    return length;
-}
-
 /* `p` has the holes that the source's filling is for. */
 outcome open_filled(call *c, program *p, const source *from, int64_t *number) {
     const filling *with = from->filling;
-    /* So short a text is no more than a number with its sign, which costs no work. */
+    /* So short a text is no more than a number with its sign, which opens no frame. */
     if (p->skeleton_length <= 2 || !holes_stand_alone(p, with, from->part != NULL) ||
         !has_its_functions(c, p)) {
         return open_joined(c, from, number);
     }
-    return check_depth(c) ? open_frame(c, p, from, filled_length(p, with)) : FAILED;
+    return check_depth(c) ? open_frame(c, p, from) : FAILED;
 }

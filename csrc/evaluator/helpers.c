@@ -91,12 +91,12 @@ static PyObject *new_context(call *c, bool may_warn) {
     if (!mirror_frames(c)) return NULL;
     if (may_warn && !c->warned && !(c->warned = PySet_New(NULL))) return NULL;
     return PyObject_CallFunction(
-        c->state->helpers[HELP_Context], "(iLO)OOLLiOOOOOO", c->flags, (long long)c->max_work,
+        c->state->helpers[HELP_Context], "(iLO)OOLiOOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
-        (long long)(c->max_work - c->work_left), (long long)c->grace_left, c->depth,
+        (long long)(c->max_work - c->work_left), c->depth,
         c->frame ? c->frame->in_python : Py_None, or_none(c->prefix),
         c->in_subscript ? Py_True : Py_False, c->in_expansion ? Py_True : Py_False,
-        or_none(c->warned), or_none(c->texts_read));
+        or_none(c->warned));
 }
 
 static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t count,
@@ -111,13 +111,7 @@ static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t cou
 }
 
 static bool take_budget(call *c, PyObject *context) {
-    if (!c->texts_read) {
-        c->texts_read = PyObject_GetAttr(context, STRING(c->state, texts_read));
-        if (!c->texts_read) return false;
-        if (c->texts_read == Py_None) Py_CLEAR(c->texts_read);
-    }
-    return ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)), &c->work_left) &&
-           ask_for_number(PyObject_GetAttr(context, STRING(c->state, grace_left)), &c->grace_left);
+    return ask_for_number(PyObject_GetAttr(context, STRING(c->state, work_left)), &c->work_left);
 }
 
 static PyObject *ask_with_context(call *c, helper which, PyObject *last) {

@@ -1,6 +1,8 @@
 /* Variables and arrays in a mapping, as in _variables/mappings.py. */
 #include "variables.h"
 
+#include <string.h>
+
 /* Whether the attribute of the object's class is that one. */
 static bool class_has(PyObject *object, PyObject *name, PyObject *expected, bool *has) {
     PyObject *found = PyObject_GetAttr((PyObject *)Py_TYPE(object), name);
@@ -96,7 +98,7 @@ static PyObject *sparse_elements(const call *c, PyObject *array) {
 }
 
 /* Whether a key that is missing is surely no sign of int keys, which Python refuses. */
-static bool lacks_int_keys(PyObject *array, PyObject *missing) {
+bool lacks_int_keys(PyObject *array, PyObject *missing) {
     Py_ssize_t position = 0, length;
     bool starts_with_str;
     BEGIN_LOCKED(array)
@@ -111,7 +113,7 @@ static bool lacks_int_keys(PyObject *array, PyObject *missing) {
         PyErr_Clear();
         return discard(is_decimal) && is_decimal == Py_False;
     }
-    if (*text < '0' || *text > '9') return true;
+    if (strspn(text, "0123456789") < (size_t)length) return true;
     PyObject *as_int = parse_decimal(text, length, &number) ? PyLong_FromLongLong(number) : NULL;
     bool lacks = as_int && PyDict_Contains(array, as_int) == 0;
     Py_XDECREF(as_int);

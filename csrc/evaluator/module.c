@@ -34,6 +34,9 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find_class(helpers, "CoroutineType", &objects[TYPE_COROUTINE]) &&
                 find_class(helpers, "ArithError", &objects[TYPE_ERROR]) &&
                 find(helpers, "environ", &objects[OS_ENVIRON]) &&
+                find(helpers, "min", &objects[BUILTIN_MIN]) &&
+                find(helpers, "max", &objects[BUILTIN_MAX]) &&
+                find(helpers, "abs", &objects[BUILTIN_ABS]) &&
                 find(helpers, "HERE_DOCUMENT", &objects[HERE_DOCUMENT]) &&
                 find(helpers, "ENVSUBST", &objects[ENVSUBST]) &&
                 find(objects[TYPE_STORE], "attributes", &objects[STORE_ATTRIBUTES]) &&

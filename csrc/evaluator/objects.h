@@ -8,6 +8,7 @@ typedef struct {
     long long max_work;
     PyObject *functions; /* NULL where there are none */
     PyObject *unawaited; /* in an asynchronous call, the list for what on_warning gives */
+    bool calls_only_builtins;
 } options;
 
 typedef struct {

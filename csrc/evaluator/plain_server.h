@@ -10,7 +10,7 @@ typedef struct {
     const reference *references;
     PyObject *dict, *declared; /* either may be NULL */
     const value *holes;
-    bool is_writable;
+    bool is_writable, takes_bools;
     uint32_t known; /* a bit for each reference whose number is at hand */
     int64_t numbers[SH_SHARED_REFERENCES];
 } plain_server;
@@ -22,6 +22,7 @@ static inline void start_plain_server(plain_server *server, const program *p, Py
     server->declared = declared;
     server->holes = NULL;
     server->is_writable = is_writable;
+    server->takes_bools = p->takes_bools;
     server->known = 0;
 }
 
@@ -45,6 +46,18 @@ static SH_ALWAYS_INLINE PyObject *plain_item(const plain_server *server, int64_t
     return item;
 }
 
+static SH_ALWAYS_INLINE bool plain_number(PyObject *item, bool takes_bools, int64_t *number) {
+    if (PyLong_CheckExact(item) || (PyBool_Check(item) && takes_bools)) {
+        int overflow;
+        *number = PyLong_AsLongLongAndOverflow(item, &overflow);
+        return !overflow;
+    }
+    int64_t parsed; /* so that the caller's number can stay in a register */
+    if (!PyUnicode_CheckExact(item) || !text_is_decimal(item, &parsed)) return false;
+    *number = parsed;
+    return true;
+}
+
 static SH_ALWAYS_INLINE bool load_plainly(plain_server *server, int64_t which,
                                           int64_t *accumulator) {
     if (is_known(server, which)) {
@@ -53,19 +66,11 @@ static SH_ALWAYS_INLINE bool load_plainly(plain_server *server, int64_t which,
     }
     PyObject *item = plain_item(server, which);
     if (!item) return false;
-    int overflow = 0;
-    int64_t number = 0, parsed;
-    bool is_number = PyLong_CheckExact(item);
-    if (is_number) {
-        number = PyLong_AsLongLongAndOverflow(item, &overflow);
-    } else if (PyUnicode_CheckExact(item) && text_is_decimal(item, &parsed)) {
-        is_number = true;
-        number = parsed;
-    }
+    int64_t number;
+    bool is_number = plain_number(item, server->takes_bools, &number);
     Py_DECREF(item);
-    if (!is_number || overflow) return false;
-    remember(server, which, *accumulator = number);
-    return true;
+    if (is_number) remember(server, which, *accumulator = number);
+    return is_number;
 }
 
 static inline bool store_plainly(plain_server *server, int64_t which, int64_t number) {

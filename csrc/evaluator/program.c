@@ -23,6 +23,7 @@ static void free_program(PyObject *self) {
         Py_XDECREF((PyObject *)each->operands[0]);
         Py_XDECREF((PyObject *)each->operands[1]);
     }
+    free_lookups(p);
     free(p->references);
     free(p->expansions);
     sh_free(p->core);
@@ -114,9 +115,12 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     p->size += sh_size(p->core);
     p->is_sound = p->core->code[p->core->code_count - 1].op == OP_RETURN;
     if ((flags & SH_HOLES) || (p->flags & SH_CALLS)) survey_code(p, text);
-    p->is_brief = !p->is_word && !p->has_calls && p->core->stack_size <= BRIEF_STACK &&
-                  length < WORK_BETWEEN_PAUSES;
-    return name_references(state, p, text);
+    bool is_small = !p->is_word && p->core->stack_size <= BRIEF_STACK && length < WORK_BETWEEN_PAUSES;
+    bool is_strict = p->flags & SH_STRICT;
+    p->is_brief = is_small && !p->has_calls;
+    p->takes_bools = !memchr(text, '~', (size_t)length);
+    if (!name_references(state, p, text)) return false;
+    return !is_strict || !is_small || prepare_lookups(state, p);
 }
 
 /* This and the next are as in _expansion/__init__.py. */
@@ -145,6 +149,10 @@ static bool prepare(module_state *state, program *p, const char *text, bool is_a
         return compile_skeleton(state, p, text, is_kept);
     }
     p->is_for_python = !is_ascii;
+    p->reading_cost = p->length;
+    for (int32_t at = 0; at < p->length; at++) {
+        if (text[at] == '$' || text[at] == '"' || text[at] == '[') p->reading_cost += STEP_COST;
+    }
     return p->is_for_python || scan_word(state, p, text, is_kept);
 }
 

@@ -1,4 +1,4 @@
-/* From a text to a cached program: program.c, scanner.c and cache.c. */
+/* From a text to a cached program: program.c, lookups.c, scanner.c and cache.c. */
 #ifndef SHARITH_PROGRAM_H
 #define SHARITH_PROGRAM_H
 #include "text.h"
@@ -16,6 +16,15 @@ typedef struct {
     subscript_kind kind;
     uint32_t holes; /* a bit for each that the subscript has */
 } reference;
+
+/* The short ways to the element that a subscript of a strict rule means. Each may be NULL. */
+typedef struct {
+    PyObject *key;      /* in a dict, if the subscript spells it out */
+    PyObject *variable; /* if the subscript is no more than a name, with or without a $ */
+    program *index;     /* in a list. It has the name in place of each $name */
+    int is_constant;    /* there is no such, so it is just what the subscript expands to */
+    int reading_cost;
+} lookup;
 
 typedef enum { FROM_VARIABLE, FROM_ARGUMENT, FROM_COUNT, FROM_SPECIAL, FROM_ARITHMETIC } origin;
 
@@ -52,8 +61,11 @@ struct program {
     PyObject *skeleton; /* the text without its quotes, and with a hole for each expansion */
     sh_program *core;   /* of the skeleton; NULL if that is too long or has too many holes */
     reference *references;
+    lookup *lookups;   /* of a strict rule, by reference */
+    int64_t *defaults; /* of a strict rule, by instruction */
     expansion *expansions;
     int32_t length, skeleton_length, expansion_count, flags;
+    int32_t reading_cost; /* of a word, as in _limits.py */
     int32_t index_count; /* the references up to the last that has a subscript */
     /* Which holes have to hold what, for the core to behave as the expanded text would. */
     uint32_t decimal_holes, digit_holes, unsigned_holes, subscript_holes;
@@ -62,10 +74,16 @@ struct program {
     bool is_sound;      /* the core has no syntax error */
     bool has_escapes;   /* expansion puts backslashes into the literal text of a subscript */
     bool is_brief;      /* it needs no frame as long as its variables are plain */
+    bool is_rule;       /* nor does it, but it has look-ups, defaults or calls, for rules.c */
+    bool takes_bools;   /* it has no ~, which a strict rule refuses on a bool */
     Py_hash_t hash;
     program *next_in_cache;
     size_t size;
 };
+
+static inline int64_t default_of(const program *p, const sh_instruction *load) {
+    return p->defaults[load - p->core->code];
+}
 
 extern PyType_Spec program_spec;
 
@@ -73,6 +91,8 @@ extern PyType_Spec program_spec;
 program *build_program(module_state *state, PyObject *text, int flags, bool is_kept);
 program *new_program(module_state *state, PyObject *text, int flags);
 bool compile_skeleton(module_state *state, program *p, const char *skeleton, bool is_kept);
+bool prepare_lookups(module_state *state, program *p);
+void free_lookups(program *p);
 bool scan_word(module_state *state, program *p, const char *text, bool is_kept);
 
 cache *new_cache(void);

@@ -18,13 +18,12 @@ bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters) {
         Py_DECREF(link);
         link = next;
         if (link && is_name(link) && store_attributes(c, link, &found)) {
-            work += PyUnicode_GetLength(link);
+            work += STEP_COST + PyUnicode_GetLength(link);
         } else {
             Py_CLEAR(link);
         }
     }
-    if (link && !(found & (LETTER_NAMEREF | LETTER_READONLY)) && spend(c, work) &&
-        surcharge(c, NAMEREF_SURCHARGE * count)) {
+    if (link && !(found & (LETTER_NAMEREF | LETTER_READONLY)) && spend(c, work)) {
         *target = link;
         *letters = found;
         return true;
@@ -41,7 +40,7 @@ static bool exists(call *c, PyObject *name, bool *does) {
 }
 
 /* Under nounset, only the variable as a whole has to be set. */
-static bool require(call *c, PyObject *name) {
+bool require(call *c, PyObject *name) {
     bool is_set;
     if (!(c->flags & SH_NOUNSET)) return true;
     return exists(c, name, &is_set) && (is_set || refuse(c, HELP_unbound, name));

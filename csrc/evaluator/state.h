@@ -25,20 +25,9 @@
 enum {
     MAX_LENGTH = 1000000,
     MAX_OPEN_EVALUATIONS = 1024,
-    DEFAULT_MAX_WORK = 10000000,
-    EVALUATION_COST = 32,
-    CALL_COST = 32,
-    EXPANSION_COST = 1,
-    EXPANSION_SURCHARGE = 7,
-    NAME_SURCHARGE = 4,
-    OPERATOR_SURCHARGE = 16,
-    SUBSCRIPT_SURCHARGE = 28,
-    NAMEREF_SURCHARGE = 10,
-    FORMULA_SURCHARGE = 25,
-    FORMULA_CHARACTER_SURCHARGE = 2,
-    FREE_READING = 20000,
-    GRACE = 1000000,
-    LONGEST_NUMBER = 20,
+    DEFAULT_MAX_WORK = 2500000,
+    STEP_COST = 3,
+    PATTERN_COST = 16,
     PLACES_COUNTED_PER_UNIT = 4,
     MOST_LINKS = 32
 };
@@ -58,13 +47,13 @@ typedef enum {
     X(Context, DIRECTLY) X(Frame, DIRECTLY) X(Filling, DIRECTLY) X(breathe, DIRECTLY)           \
     X(check_variables, DIRECTLY) X(check_rule, DIRECTLY) X(shortcut, DIRECTLY)                  \
     X(repeated_error, DIRECTLY) X(templates, DIRECTLY) X(refuse_coroutine, DIRECTLY)            \
-    X(Options, DIRECTLY) X(check_calls, DIRECTLY)                                               \
+    X(Options, DIRECTLY) X(check_calls, DIRECTLY) X(lookup, DIRECTLY) X(default_at, DIRECTLY)   \
                                                                                                 \
     X(failure, FOR_ERROR) X(too_deep, FOR_ERROR) X(negative_length, FOR_ERROR)                  \
     X(readonly, FOR_ERROR) X(unbound, FOR_ERROR) X(whole_array, FOR_ERROR)                      \
     X(unbound_length, FOR_ERROR) X(bad_length_subscript, FOR_ERROR)                             \
                                                                                                 \
-    X(too_much_work, WITH_CONTEXT) X(pay_to_read, WITH_CONTEXT) X(too_long, WITH_CONTEXT)       \
+    X(too_much_work, WITH_CONTEXT) X(too_long, WITH_CONTEXT)                                    \
     X(returned_number, WITH_CONTEXT) X(check_filled, WITH_CONTEXT) X(check_index, WITH_CONTEXT) \
                                                                                                 \
     X(evaluate_text, WITH_VARIABLES) X(evaluate_frame, WITH_VARIABLES)                          \
@@ -78,7 +67,7 @@ typedef enum {
     X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES) X(assign, WITH_VARIABLES)          \
     X(fill_document, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
     X(insert_word, WITH_VARIABLES) X(read_in_scalar, WITH_VARIABLES)                            \
-    X(read_or_default, WITH_VARIABLES)
+    X(read_or_default, WITH_VARIABLES) X(check_expanded_index, WITH_VARIABLES)
 
 #define HELPER_INDEX(name, kind) HELP_##name,
 typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
@@ -87,8 +76,8 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
 #define STRINGS(X)                                                                              \
     X(get) X(set) X(array_kind) X(get_element) X(set_element) X(last_index) X(element_count)    \
     X(attributes) X(associative) X(_sharith_elements) X(_sharith_last_index) X(_sharith_host)   \
-    X(_sharith_prepared) X(_sharith_anchor) X(work_left) X(grace_left)                          \
-    X(texts_read) X(outer) X(at) X(maps) X(__getitem__) X(__setitem__) X(__contains__)          \
+    X(_sharith_prepared) X(_sharith_anchor) X(work_left)                                        \
+    X(outer) X(at) X(maps) X(__getitem__) X(__setitem__) X(__contains__)                        \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)  \
     X(literal_keys) X(__name__) X(__setstate__)
@@ -104,6 +93,7 @@ enum {
     TYPE_ERROR, OS_ENVIRON,
     HERE_DOCUMENT, ENVSUBST,                                         /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
+    BUILTIN_MIN, BUILTIN_MAX, BUILTIN_ABS,
     METHOD_FUNC, /* the descriptor of `__func__`, which is quicker than its name */
     OBJECT_COUNT
 };

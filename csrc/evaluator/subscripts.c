@@ -13,6 +13,14 @@ static bool filled_subscript(const frame *f, const reference *to, bool as_text, 
     return *text != NULL;
 }
 
+static int64_t filled_length(const frame *f, const reference *to) {
+    int64_t length = PyUnicode_GetLength(to->subscript);
+    for (int32_t i = 0; to->holes >> i; i++) {
+        if (to->holes >> i & 1) length += value_length(&f->source.filling->results[i]) - 1;
+    }
+    return length;
+}
+
 static bool is_odd(PyObject *subscript) {
     Py_ssize_t length = PyUnicode_GetLength(subscript);
     Py_UCS4 first = length == 1 ? PyUnicode_ReadChar(subscript, 0) : 0;
@@ -33,12 +41,14 @@ static bool is_single_quoted(PyObject *text) {
            PyUnicode_FindChar(text, '\'', 1, length, 1) == length - 1;
 }
 
-/* A default in a strict rule has ways of its own, which Python knows. */
-static bool has_defaults(const program *word) {
+/* In a strict rule, a default has ways of its own, and so has a subscript inside an index. */
+static bool is_plain_in_rule(const frame *f, const program *word, bool is_key) {
     for (int32_t i = 0; i < word->expansion_count; i++) {
-        if (word->expansions[i].operation != GIVE_VALUE) return true;
+        if (word->expansions[i].operation != GIVE_VALUE) return false;
     }
-    return false;
+    const lookup *way = requested_lookup(f);
+    if (is_key) return true;
+    return way && way->index && word->is_sound && !word->has_calls && !holds_any(word->text, "[");
 }
 
 /* Any other subscript that strict has let through expands nothing but `$name`. */
@@ -48,10 +58,6 @@ static bool refuse_whole_arrays(call *c, const program *word) {
         if (each->origin == FROM_VARIABLE && !refuse_whole_array(c, each->name)) return false;
     }
     return true;
-}
-
-static bool pay_for_parsing(call *c, PyObject *subscript) {
-    return spend(c, PyUnicode_GetLength(subscript)) && pay_to_read(c, subscript, true);
 }
 
 static bool expand_subscript(call *c, const frame *f, const reference *to, array_kind kind,
@@ -64,12 +70,12 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     /* $'...' is a quote in the caller's own text, and none in a subscript that a value holds. */
     bool is_known = word->is_word && !word->is_for_python && !word->has_dollar_quotes &&
                     c->open_words < MAX_OPEN_WORDS;
-    c->in_subscript = true;
-    if (is_key && is_single_quoted(to->subscript)) {
-        done = pay_for_parsing(c, to->subscript) && surcharge(c, length - 2) &&
-               (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
-    } else if (is_known && (!is_strict || (is_key && !has_defaults(word)))) {
-        done = pay_for_parsing(c, to->subscript) && (!is_strict || refuse_whole_arrays(c, word)) &&
+    if (is_key && is_single_quoted(to->subscript) && !holds_any(to->subscript, "$\"[")) {
+        done = spend(c, length) && (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
+    } else if (is_known && (!is_strict || is_plain_in_rule(f, word, is_key))) {
+        done = spend(c, word->reading_cost);
+        c->in_subscript = true;
+        done = done && (!is_strict || refuse_whole_arrays(c, word)) &&
                key_of_word(c, word, served_name(f), kind, at);
     } else {
         PyObject *answer =
@@ -99,13 +105,24 @@ static outcome open_subscript_with_holes(call *c, const reference *to, source *f
 
 outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
     array_kind kind;
-    if (!store_array_kind(c, served_name(f), &kind) || !surcharge(c, SUBSCRIPT_SURCHARGE)) {
+    if (!store_array_kind(c, served_name(f), &kind) || !spend(c, STEP_COST)) {
         return FAILED;
     }
-    if (to->kind == SUBSCRIPT_UNEXPANDED) return answered(expand_subscript(c, f, to, kind, at));
-    if (kind == ASSOCIATIVE) return answered(filled_subscript(f, to, true, &at->text));
     source from = {
         .kind = FRAME_SUBSCRIPT, .may_call = f->source.may_call, .array = served_name(f)};
+    if (to->kind == SUBSCRIPT_UNEXPANDED) {
+        const lookup *way = requested_lookup(f);
+        if (way && kind == ASSOCIATIVE && way->key) {
+            return answered(spend(c, way->reading_cost) && (at->text = Py_NewRef(way->key)) != NULL);
+        }
+        bool is_ready = way && kind != ASSOCIATIVE && way->index && way->is_constant &&
+                        has_its_functions(c, way->index);
+        if (!is_ready) return answered(expand_subscript(c, f, to, kind, at));
+        bool is_open = spend(c, way->reading_cost) && open_frame(c, way->index, &from) == OPENED;
+        return is_open && spend(c, STEP_COST) ? OPENED : FAILED;
+    }
+    if (!spend(c, filled_length(f, to))) return FAILED;
+    if (kind == ASSOCIATIVE) return answered(filled_subscript(f, to, true, &at->text));
     bool outer = c->in_subscript;
     c->in_subscript = true;
     outcome result = to->holes ? open_subscript_with_holes(c, to, &from, at)

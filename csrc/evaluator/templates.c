@@ -5,7 +5,7 @@
 enum { LONGEST_KEPT_TEMPLATE = 20000 };
 
 /* ORDER PIECE */
-enum { PIECE_PLAIN, PIECE_SURCHARGE, PIECE_EXPANSION };
+enum { PIECE_PLAIN, PIECE_WORK, PIECE_EXPANSION };
 
 /* ORDER CUT */
 enum { CUT_PIECES, CUT_NAMES };
@@ -26,7 +26,7 @@ static bool insert_name(call *c, PyObject *name, value *result) {
         done = store_get(c, name, result) &&
                (result->kind != UNSET || !(c->flags & SH_NOUNSET) || refuse(c, HELP_unbound, name));
     }
-    return done && pay_for_expansion(c, value_length(result), NAME_SURCHARGE);
+    return done && spend(c, STEP_COST + value_length(result));
 }
 
 /* `expansion` is a name, a program, or a Word that only Python can expand. */
@@ -69,7 +69,7 @@ static PyObject *plain_insertion(call *c, PyObject *name) {
         text = object == Py_None ? PyUnicode_FromString("") : PyObject_Str(object);
         Py_DECREF(object);
     }
-    if (text && !pay_for_expansion(c, PyUnicode_GetLength(text), NAME_SURCHARGE)) Py_CLEAR(text);
+    if (text && !spend(c, STEP_COST + PyUnicode_GetLength(text))) Py_CLEAR(text);
     return text;
 }
 
@@ -100,12 +100,13 @@ static PyObject *join_pieces(call *c, PyObject *cut, PyObject *values) {
         PyObject *plain = PyTuple_GetItem(piece, PIECE_PLAIN);
         PyTuple_SetItem(texts, 2 * i, Py_NewRef(plain));
         size += PyUnicode_GetLength(plain);
-        done = surcharge(c, PyLong_AsLongLong(PyTuple_GetItem(piece, PIECE_SURCHARGE)));
+        done = spend(c, PyLong_AsLongLong(PyTuple_GetItem(piece, PIECE_WORK)));
         if (done && i < count - 1) {
             PyObject *expansion = PyTuple_GetItem(piece, PIECE_EXPANSION);
             inserted = values ? envsubst_insertion(c, expansion, values) : insertion(c, expansion);
             if (!(done = inserted && inserted != Py_None)) break;
             size += PyUnicode_GetLength(inserted);
+            if (!(c->flags & SH_OWN_BUDGET)) c->work_left += PyUnicode_GetLength(inserted);
             PyTuple_SetItem(texts, 2 * i + 1, inserted);
         }
         /* Python has the limit, which is far higher. */
@@ -124,7 +125,7 @@ static PyObject *join_pieces(call *c, PyObject *cut, PyObject *values) {
 static PyObject *cut_of(call *c, PyObject *text, PyObject *kind) {
     Py_ssize_t length = PyUnicode_GetLength(text);
     if (length > LONGEST_KEPT_TEMPLATE || length > c->max_work) return Py_NewRef(Py_None);
-    PyObject *flags = PyLong_FromLong(c->flags & ~SH_IN_TEMPLATE); /* Python has it ready */
+    PyObject *flags = PyLong_FromLong(c->flags & ~(SH_IN_TEMPLATE | SH_OWN_BUDGET)); /* mostly small */
     PyObject *key = flags ? PyTuple_Pack(3, text, flags, kind) : NULL;
     PyObject *cut = key ? PyObject_GetItem(c->state->helpers[HELP_templates], key) : NULL;
     Py_XDECREF(flags);

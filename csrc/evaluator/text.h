@@ -26,7 +26,6 @@ typedef struct {
     value *results;
     int32_t count;
     uint32_t decimal, digits, negative;
-    int64_t length; /* of the expanded text */
 } filling;
 
 const char *ascii_of(PyObject *text, Py_ssize_t *length);

@@ -34,6 +34,7 @@ static inline PyObject *python_key(const key *at) {
 bool open_mapping(call *c);
 PyObject *fetch(call *c, PyObject *name);
 array_kind kind_of(const call *c, PyObject *object);
+bool lacks_int_keys(PyObject *array, PyObject *missing);
 PyObject *element_of(call *c, PyObject *name, PyObject *array, const key *at);
 bool set_element_of(call *c, PyObject *name, PyObject *array, const key *at, PyObject *item);
 bool element_count_of(call *c, PyObject *name, PyObject *array, int64_t *count);
@@ -54,6 +55,7 @@ bool store_element_count(call *c, PyObject *name, int64_t *count);
 
 /* scope.c */
 bool follow_nameref(call *c, PyObject *name, PyObject **target, int *letters);
+bool require(call *c, PyObject *name);
 bool refuse_whole_array(call *c, PyObject *name);
 bool read_scalar(call *c, PyObject *name, value *result);
 bool count_from_end(call *c, PyObject *name, bool writing, key *at);

@@ -25,8 +25,7 @@ bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *
     c->in_subscript = true;
     if (kind == ASSOCIATIVE) {
         value expanded;
-        done = expand_word(c, word, &expanded) && make_text(&expanded) &&
-               surcharge(c, value_length(&expanded));
+        done = expand_word(c, word, &expanded) && make_text(&expanded);
         if (done) at->text = expanded.text;
         else Py_XDECREF(expanded.text);
     } else {
@@ -39,7 +38,7 @@ bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *
 
 static bool locate(call *c, const expansion *e, key *at) {
     array_kind kind;
-    return store_array_kind(c, e->name, &kind) && surcharge(c, SUBSCRIPT_SURCHARGE) &&
+    return store_array_kind(c, e->name, &kind) && spend(c, STEP_COST) &&
            key_of_word(c, e->subscript, e->name, kind, at) && count_from_end(c, e->name, false, at);
 }
 
@@ -117,12 +116,11 @@ static bool edit(call *c, const program *word, const expansion *e, value *parame
     if (!make_text(parameter)) return false;
     PyObject *function = PyTuple_GetItem(e->detail, 0); /* ORDER SHORTCUT */
     int64_t character_cost = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 1));
-    int64_t character_surcharge = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 2));
-    Py_ssize_t max_length = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 3));
+    Py_ssize_t max_length = PyLong_AsSsize_t(PyTuple_GetItem(e->detail, 2));
     if (!ascii_of(parameter->text, &length) || length > max_length) {
         return operate_in_python(c, word, e, parameter);
     }
-    return spend(c, length * character_cost) && surcharge(c, length * character_surcharge) &&
+    return spend(c, PATTERN_COST + length * character_cost) &&
            replace(parameter, PyObject_CallFunctionObjArgs(function, parameter->text, NULL));
 }
 
@@ -237,8 +235,7 @@ static void close_filling(call *c, filling *with) {
 
 /* Makes all the expansions of a word. The caller closes the filling in any case. */
 static bool open_filling(call *c, const program *word, filling *with) {
-    *with =
-        (filling){word, reserve(c, (size_t)word->expansion_count * sizeof(value)), 0, 0, 0, 0, 0};
+    *with = (filling){word, reserve(c, (size_t)word->expansion_count * sizeof(value)), 0, 0, 0, 0};
     c->open_words++;
     if (!with->results) return false;
     bool outer = c->in_subscript, outer_in_expansion = c->in_expansion, done = true;
@@ -248,16 +245,15 @@ static bool open_filling(call *c, const program *word, filling *with) {
         const expansion *e = &word->expansions[i];
         c->in_subscript = outer || e->in_subscript;
         with->results[with->count++] = UNSET_VALUE;
-        if (!(done = expand(c, word, e, &with->results[i]))) break;
+        done = check_length(c, e->hole_at + growth) && expand(c, word, e, &with->results[i]);
+        if (!done) break;
         Py_ssize_t length = classify(with, i);
-        int extra = EXPANSION_SURCHARGE + (e->operation == GIVE_VALUE ? 0 : OPERATOR_SURCHARGE);
-        done = pay_for_expansion(c, length, extra) && check_length(c, e->hole_at + growth + length);
+        done = spend(c, length) && check_length(c, e->hole_at + growth + length);
         growth += length - 1;
     }
     c->in_subscript = outer;
     c->in_expansion = outer_in_expansion;
-    with->length = word->skeleton_length + growth;
-    return done && check_length(c, with->length);
+    return done && check_length(c, word->skeleton_length + growth);
 }
 
 bool expand_word(call *c, const program *word, value *result) {
@@ -275,19 +271,22 @@ bool expand_word(call *c, const program *word, value *result) {
     return done;
 }
 
-static bool pay_for_formula(call *c, int64_t length) {
-    return surcharge(c, FORMULA_SURCHARGE + FORMULA_CHARACTER_SURCHARGE * length);
+/* In a strict rule, each expansion in an index has to give a decimal integer. */
+static bool check_expanded_index(call *c, const source *from) {
+    const filling *with = from->filling;
+    if (!(c->flags & SH_STRICT) || with->decimal == ((uint32_t)1 << with->count) - 1) return true;
+    PyObject *made = python_frame_of(c, with->word->skeleton, from);
+    return made && discard(ask(c, HELP_check_expanded_index, "(N)", made));
 }
 
 /* Expands and evaluates. */
 bool evaluate_word(call *c, program *word, source from, int64_t *number) {
     if (!word->expansion_count) {
-        return pay_for_formula(c, word->skeleton_length) &&
-               finish(c, open_text(c, word->skeleton, &from, number), number);
+        return spend(c, STEP_COST) && finish(c, open_text(c, word->skeleton, &from, number), number);
     }
     filling with;
     from.filling = &with;
-    bool done = open_filling(c, word, &with) && pay_for_formula(c, with.length);
+    bool done = open_filling(c, word, &with) && spend(c, STEP_COST) && check_expanded_index(c, &from);
     if (done && word->skeleton_length == 1 && with.decimal && c->depth < MAX_OPEN_EVALUATIONS) {
         *number = with.results[0].number;
     } else if (done) {

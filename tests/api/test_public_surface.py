@@ -11,7 +11,7 @@ from unittest import mock
 
 import pytest
 
-OPTIONS = "dialect='bash', overflow='wrap', nounset=False, readonly=False, max_work=10000000"
+OPTIONS = "dialect='bash', overflow='wrap', nounset=False, readonly=False, max_work=None"
 ALL_OPTIONS = f"expanded=False, {OPTIONS}, extglob=False, strict=False, functions=None"
 ALL_OPTIONS += ", literal_keys=False"
 RULE_OPTIONS = ALL_OPTIONS.replace("readonly=False", "readonly=None")
@@ -96,7 +96,7 @@ NODES = {
 }
 FLAGS = """-h --help -v -f --format --overflow --keep-going --json --posix --nounset --test --expand
     --explain --version --width --envsubst --extglob --strict --dialect --extended --variables
-    --encoding --no-nounset -o"""
+    --encoding --no-nounset -o --max-work"""
 
 
 def find(sharith, path):
@@ -152,15 +152,14 @@ def test_every_way_to_evaluate_takes_every_option(sharith):
             expected = None if follows_strict else default
             assert inspect.signature(function).parameters[name].default == expected
         given = {name: changed.get(name, True)}
-        assert sharith.compile("1", **{"readonly": False} | given).__getstate__() == {
-            "text": "1",
-            **given,
-        }
+        stored = {"budget": 5} if name == "max_work" else given
+        state = sharith.compile("1", **{"readonly": False} | given).__getstate__()
+        assert state == {"text": "1", **stored}
         configured = sharith.Shell()
         configured.configure(**given)
         # C takes the first call, and Python the second.
         for shell in sharith.Shell({}, **given), sharith.Shell(None, **given), configured:
-            assert shell.__getstate__()["_sharith_host"]["options"] == given
+            assert shell.__getstate__()["_sharith_host"]["options"] == stored
 
 
 @pytest.mark.parametrize("path", SIGNATURES)

@@ -42,7 +42,7 @@ def test_a_stored_expression(sharith):
     plain, strict = stored("expressions")
     assert plain == sharith.compile("total = price * qty")
     assert plain.evaluate({"price": 3, "qty": 4}) == 12
-    options = {"expanded": True, "dialect": "posix", "overflow": "raise", "max_work": 500}
+    options = {"expanded": True, "dialect": "posix", "overflow": "raise", "max_work": 8 * 500}
     assert strict == sharith.compile("x * 2", nounset=True, readonly=True, **options)
 
 

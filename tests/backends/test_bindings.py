@@ -109,6 +109,7 @@ def test_a_helper_that_is_missing_fails_the_import(evaluator):
         "assign_scalar",
         "bad_subscript",
         "protect_subscripts",
+        "shortcut_for",
     }
     assert {"Context", "Store", "ChainMap", "environ"} <= missed
     with pytest.raises(TypeError, match="Store is no class"):

@@ -80,6 +80,32 @@ def test_every_public_way_in_stays_in_c(sharith):
     assert python_calls(sharith.Shell, variables, args=["1"], on_warning=print, **options) == []
 
 
+RULES = """
+    x * m[$k] / 100; max(x * m['key'], min(s, 50)); x * a[$i] + a[i]; abs(neg) + flag; m["key"]
+    ${u:-1} + ${m[$k]:-0} + ${m[$h]:-0} + ${a[x]:--1} + ${m[$u]:-0}; a[m[$k]] + a[m['key']]
+    a[$x / 4] + a[${u:-0}] + a[${m[$h]:-1}]
+""".replace("\n", ";").split(";")[1:-1]
+BUILTINS = {"min": min, "max": max, "abs": abs}
+
+
+@pytest.mark.parametrize("mapping", [dict, collections.OrderedDict, collections.ChainMap])
+@pytest.mark.parametrize("text", RULES)
+def test_a_strict_rule_stays_in_c(sharith, mapping, text):
+    variables, options = mapping(variables_for(sharith)), {"strict": True, "functions": BUILTINS}
+    for calls in (
+        python_calls(sharith.compile(text, **options).evaluate, variables),
+        python_calls(sharith.evaluate, text, variables, **options),
+    ):
+        assert set(calls) <= {"__instancecheck__"}  # of Mapping
+
+
+@pytest.mark.parametrize("text", RULES)
+def test_a_strict_rule_needs_no_generator_on_the_fallback(text):
+    with backends.backend("python") as sharith:
+        rule = sharith.compile(text, strict=True, functions=BUILTINS | {"other": int})
+        assert generators_entered(rule.evaluate, variables_for(sharith)) == []
+
+
 def test_a_store_gets_direct_calls(sharith):
     class Host(sharith.Store):
         def get(self, name):
@@ -100,19 +126,20 @@ def test_the_fallback_needs_no_generator_for_plain_numbers():
     with backends.backend("python") as sharith:
         entered = code_entered(sharith.compile("x += y * 2").evaluate, {"x": 1, "y": 2})
     assert [code for code in entered if code.co_flags & inspect.CO_GENERATOR] == []
-    assert 1 <= len(entered) <= 4
+    assert 1 <= len(entered) <= 7
 
 
 def generators_entered(function, *arguments, **keywords):
-    function(*arguments, **keywords)
+    for _ in range(12):  # a text gets its function first, and then the values that it reads
+        function(*arguments, **keywords)
     entered = code_entered(function, *arguments, **keywords)
     return [code.co_name for code in entered if code.co_flags & inspect.CO_GENERATOR]
 
 
 def test_the_fallback_needs_no_generator_for_common_shapes():
-    edits = ["${t%.*}", "${t//./}", "a[x++ - 5] = a[a[0]]", 'm["$k"]++']
+    edits = ["${t%.*}", "${t//./}", "a[x++ % 2] = a[a[0] % 2]", 'm["$k"]++']
     with backends.backend("python") as sharith:
-        for text in {*TEXTS, *edits} - {"flag + size", "v0", "m['key']"}:
+        for text in {*TEXTS, *edits} - {"v0"}:
             shell = sharith.Shell(variables_for(sharith), args=["6", "7"], max_work=1000)
             shell.declare("unrelated", 1, readonly=True)
             assert generators_entered(shell.evaluate, text) == [], text

@@ -6,7 +6,7 @@ import collections
 import pytest
 from support import backends
 
-# It uses up the free surcharges and the free reading, so that each later step can be the last.
+# It takes most of the budget, so that each later step can be the last.
 DEAR = "${m[$long]:-0}"
 VARIABLES = {"x": 5, "f": "x + 1", "k": "key", "e": "m[$k] + m['key'] + a[$x - 5]", "a": [1]}
 VARIABLES |= {"m": {"key": 2}, "long": "k" * 1_000_000, "r": "x", "t": "3.75", "g": "f * 2"}
@@ -52,10 +52,10 @@ def expand(sharith, max_work, text):
 )
 def test_the_work(call, text):
     seen = []
-    for name in backends.NAMES:
+    for name in backends.ROUTES:
         with backends.backend(name) as sharith:
             seen.append(budgets_around(sharith, call, DEAR + text))
-    assert seen[0] == seen[1]
+    assert seen[0] == seen[1] == seen[2]
     assert 50 < seen[0][1] - seen[0][0] < 5000
 
 
@@ -76,7 +76,7 @@ def test_the_work_of_a_short_text(sharith, call):
 @pytest.mark.parametrize("last", ["7", "a[$x]", "a[$x + 0]", "a[$((0))]", "a[${a[$x]}]", "a[x]"])
 def test_the_depth(last):
     seen = collections.defaultdict(list)
-    for name in backends.NAMES:
+    for name in backends.ROUTES:
         with backends.backend(name) as sharith:
             for length in range(1020, 1026):
                 chain = {f"v{n}": f"v{n + 1}" for n in range(length)}
@@ -85,7 +85,7 @@ def test_the_depth(last):
                 except sharith.LimitError as error:
                     value = str(error)
                 seen[name].append(value)
-    assert seen["c"] == seen["python"]
+    assert seen["c"] == seen["python"] == seen["generated"]
     assert {type(each) for each in seen["c"]} == {int, str}
 
 

@@ -4,8 +4,8 @@ import bisect
 import collections
 import contextlib
 import copy
-import dataclasses
 import importlib
+import math
 import os
 from unittest import mock
 
@@ -13,8 +13,7 @@ import pytest
 from support import backends, usual
 from support.recording import observe
 
-GRACE = 1_000_000
-WAYS = "long way", *backends.NAMES
+WAYS = "long way", *backends.ROUTES
 KINDS = [usual.Usual, usual.Assignments, usual.Templates]
 
 
@@ -23,12 +22,9 @@ def way(name):
     with backends.backend("python" if name == "long way" else name) as sharith:
         with contextlib.ExitStack() as patches:
             if name == "long way":
-                entries = importlib.import_module("sharith._evaluator.entries")
-
-                def prepare(text, options):
-                    return entries.Prepared(text, options.in_effect())
-
-                patches.enter_context(mock.patch.multiple(entries, prepare=prepare, MOST_WORK=-1))
+                prepared = importlib.import_module("sharith._evaluator.prepared")
+                patches.enter_context(mock.patch.object(prepared, "DICTS", ()))
+                patches.enter_context(mock.patch.object(prepared.generated, "threshold", math.inf))
             backends.clear_caches()
             yield sharith
         backends.clear_caches()
@@ -74,25 +70,6 @@ def test_work(kind, count):
     assert_alike(list(runs_at_the_limit(kind(count).cases(count), range(1, 1024))))
 
 
-def with_a_dear_end(case):
-    """Its last step uses up the free surcharges, so that all the earlier ones show in the work."""
-    *commands, (method, arguments, keywords) = case.commands
-    end = "$((dear))" if method in ("expand", "envsubst") else ", dear"
-    keywords = {"only": [*keywords["only"], "dear"]} if "only" in keywords else keywords
-    last = method, [*arguments[:-1], f"{arguments[-1]}{end}"], keywords
-    variables = case.variables | {"dear": "m[$long]", "long": "k" * GRACE}
-    return dataclasses.replace(case, commands=[*commands, last], variables=variables)
-
-
-@pytest.mark.parametrize("count", [15, pytest.param(250, marks=pytest.mark.full)])
-@pytest.mark.parametrize("kind", KINDS)
-def test_surcharges_are_handed_over(kind, count):
-    cases = map(with_a_dear_end, kind(count).cases(count))
-    runs = list(runs_at_the_limit(cases, range(GRACE, GRACE + 4096)))
-    assert_alike(runs)
-    assert len({options["max_work"] for _, _, options in runs}) > count / 5
-
-
 @pytest.mark.parametrize("holder", ["OrderedDict", "defaultdict", "environ"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_other_mappings(kind, holder):
@@ -118,11 +95,11 @@ def test_other_mappings(kind, holder):
             for case in cases:
                 with mock.patch.dict(os.environ, clear=True):
                     outcomes.append(outcome(sharith, case))
-    assert seen["c"] == seen["python"] == seen["long way"]
+    assert seen["c"] == seen["python"] == seen["generated"] == seen["long way"]
 
 
-def test_a_store_that_declares_meanwhile_gets_no_stale_answer(sharith):
-    class Meddling(sharith.Store):
+def test_a_store_that_declares_meanwhile_gets_no_stale_answer(by_route):
+    class Meddling(by_route.Store):
         def get(self, name):
             if name == "second":
                 shell.declare("first", nameref=True)
@@ -131,21 +108,21 @@ def test_a_store_that_declares_meanwhile_gets_no_stale_answer(sharith):
         def set(self, name, value):
             pass
 
-    shell = sharith.Shell(Meddling())
+    shell = by_route.Shell(Meddling())
     assert shell.evaluate("${#first} * 10 + $second") == 51
 
 
 @pytest.mark.parametrize("text", ["${u?}", "$x + a[-9]++ / 0", "1 / a[0]"])
-def test_an_error_shows_nothing_of_the_route(sharith, text):
-    shell = sharith.Shell({"x": 1, "a": [0]}, on_warning=len)
+def test_an_error_shows_nothing_of_the_route(by_route, text):
+    shell = by_route.Shell({"x": 1, "a": [0]}, on_warning=len)
     for call in lambda: shell.evaluate(text), lambda: shell.expand(f"$(({text}))"):
-        with pytest.raises(sharith.ArithError) as caught:
+        with pytest.raises(by_route.ArithError) as caught:
             call()
         assert caught.value.__context__ is None
 
 
 @pytest.mark.parametrize(("text", "value"), [("f", 5), ("$f", 5), ("n, m[n] = 7, n", 7)])
-def test_variables_that_hold_themselves(sharith, text, value):
+def test_variables_that_hold_themselves(by_route, text, value):
     variables = {"n": 0, "f": "n = 5, m[n]"}
     variables["m"] = variables
-    assert sharith.evaluate(text, variables) == value
+    assert by_route.evaluate(text, variables) == value

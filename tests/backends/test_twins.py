@@ -7,25 +7,14 @@ from support import backends, twins
 from support.outcomes import Case
 from support.recording import observe
 
-KINDS = ["Arithmetic", "Common", "Expansions", "Commands", "Calls", "Lookups"]
+KINDS = ["Arithmetic", "Common", "Expansions", "Commands", "Calls", "Lookups", "Rules"]
 
 
 @pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.full)])
 @pytest.mark.parametrize("kind", KINDS)
 def test_outcomes_store_calls_and_work_agree(kind, count):
-    names = (*backends.NAMES, backends.PAIRING)
+    names = (*backends.ROUTES, backends.PAIRING)
     assert list(twins.disagreements(kind, count, seed=count, names=names)) == []
-
-
-@pytest.mark.parametrize("count", [10, pytest.param(300, marks=pytest.mark.full)])
-@pytest.mark.parametrize("kind", ["Common", "Expansions", "Commands"])
-def test_surcharges_agree(kind, count):
-    works = []
-    for name in backends.NAMES:
-        with backends.backend(name) as sharith:
-            works.append(twins.work_with_surcharges(sharith, kind, count))
-    assert works[0] == works[1]
-    assert len({work for _, work in works[0]}) > count / 3
 
 
 VARIABLES = {
@@ -90,11 +79,11 @@ def corners():
 @pytest.mark.parametrize("through_store", [False, True])
 def test_corners_agree(through_store, options):
     cases, seen = corners(), []
-    for name in backends.NAMES:
+    for name in backends.ROUTES:
         with backends.backend(name) as sharith:
             seen.append([observe(sharith, case, through_store, **options) for case in cases])
-    for case, in_c, in_python in zip(cases, *seen, strict=True):
-        assert in_c == in_python, case.commands
+    for case, in_c, in_python, generated in zip(cases, *seen, strict=True):
+        assert in_c == in_python == generated, case.commands
 
 
 def odd_variables(sharith):
@@ -135,8 +124,8 @@ def outcomes_on_odd_variables(sharith):
 
 def test_odd_variables_agree():
     seen = []
-    for name in backends.NAMES:
+    for name in backends.ROUTES:
         with backends.backend(name) as sharith:
             seen.append(list(outcomes_on_odd_variables(sharith)))
-    assert seen[0] == seen[1]
+    assert seen[0] == seen[1] == seen[2]
     assert {("n", 2), ("n", "OSError", "the host's own")} <= set(seen[0])

@@ -13,7 +13,7 @@ SECTIONS = {
     for section in [
         *(hosts.common, hosts.rare, hosts.stores, hosts.new_text, hosts.emulator),
         *(scalar.scalar, scalar.mappings, scalar.errors, scalar.many_rules, scalar.busy),
-        *(hosts.assignments, templates.templates),
+        *(scalar.rules, hosts.assignments, templates.templates),
         *(scalar.native_peer, scalar.fallback, hosts.fallback_shapes),
         *(columns.columns, columns.threads, columns.few_rows, columns.levels),
         tables.tables,

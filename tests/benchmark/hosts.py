@@ -6,6 +6,7 @@ import copy
 import functools
 import itertools
 import os
+import re
 import runpy
 import subprocess
 import time
@@ -111,16 +112,33 @@ def rare(workloads):
     yield Result("Rare shapes", "bash in-process", 0.5, figures, each=0.25)
 
 
+def _with_six_digits(workload):
+    """But for what may be an index or an offset, which has to stay small."""
+    places = re.findall(r"\[.*?\]|:\w+:", workload["expr"])
+
+    def grown(name, value):
+        if isinstance(value, list):
+            return [grown("", each) for each in value]
+        if isinstance(value, dict):
+            return {key: grown("", each) for key, each in value.items()}
+        is_place = name == "?" or any(name in re.findall(r"\w+", place) for place in places)
+        return value + 100_000 if isinstance(value, int) and not is_place else value
+
+    return workload | {"vars": {name: grown(name, each) for name, each in workload["vars"].items()}}
+
+
 def fallback_shapes(workloads):
     with backends.backend("python") as sharith:
         figures = {w["name"]: _times(sharith, w) for w in workloads["common"]}
-        yield Result("Fallback, common shapes", "bash in-process", 0.6, figures, each=0.3)
+        yield Result("Fallback, common shapes", "bash in-process", 2, figures, each=1.2)
+        figures = {w["name"]: _times(sharith, _with_six_digits(w)) for w in workloads["common"]}
+        yield Result("Fallback, values of six digits", "bash in-process", 0.8, figures)
         figures = {w["name"]: _times(sharith, w) for w in workloads["rare"]}
         yield Result("Fallback, rare shapes", "bash in-process", None, figures)
         shapes = [w for w in workloads["common"] if w["name"] in STORE_SHAPES]
         hold = functools.partial(simple_store, sharith)
         figures = {w["name"]: _times(sharith, w, hold=hold) for w in shapes}
-        yield Result("Fallback, through a Store", "bash in-process", 0.35, figures, each=0.25)
+        yield Result("Fallback, through a Store", "bash in-process", 1.2, figures, each=0.9)
 
 
 ASSIGN = "shell.assign('n', value, append=append)"

@@ -17,6 +17,14 @@ ROWS = {
     "Variables in a host's `Store` | bash's own `$(( ))`": ("Through a Store", "bash in-process"),
     "A compiled rule | `eval` of compiled code": ("Compiled", "eval(code)"),
     "A compiled rule | a hand-written `lambda`": ("Compiled", "a lambda"),
+    "A strict rule with look-ups, defaults and calls | `eval` of compiled code": (
+        "Rules on records",
+        "eval(code)",
+    ),
+    "A strict rule with look-ups, without the C core | simpleeval, parsed once": (
+        "Fallback, rules on records",
+        "simpleeval parsed once",
+    ),
     "A text never seen | `eval` of that text": ("Text never seen", "eval(new text)"),
     "A text never seen | zen-engine on that text": ("Text never seen", "zen-engine on new text"),
     "A compiled rule, without the C core | simpleeval, parsed once": (

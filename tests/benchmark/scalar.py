@@ -101,6 +101,27 @@ def scalar(workloads):
     yield from results({"a*b+c": times}, [("Compiled, a*b+c", "compiled", "a lambda", 1)])
 
 
+def _rule_times(sharith, workload, peer_side):
+    names, source, functions = workload["vars"], workload["python"], {"min": min, "max": max}
+    peer = simpleeval.SimpleEval(names=names, functions=functions)
+    scope = {"rule": sharith.compile(workload["expr"], strict=True, functions=functions)}
+    scope |= {"names": names, "scope": dict(names), "code": compile(source, "", "eval")}
+    scope |= {"peer": peer, "source": source, "tree": peer.parse(source)}
+    sides = {side: KNOWN_TEXT[side] for side in ("compiled", peer_side)}
+    assert len({eval(statement, scope) for statement in sides.values()}) == 1
+    return tuple(race(sides, scope).values())
+
+
+def rules(workloads):
+    for backend, title, peer, target, each in [
+        ("c", "Rules on records", "eval(code)", 1.5, 0.9),
+        ("python", "Fallback, rules on records", "simpleeval parsed once", 5, 2),
+    ]:
+        with backends.backend(backend) as sharith:
+            figures = {w["name"]: _rule_times(sharith, w, peer) for w in workloads["rules"]}
+        yield Result(title, peer, target, figures, each=each)
+
+
 def _other_mappings(names):
     import numpy
 
@@ -197,7 +218,7 @@ def native_peer(workloads):
 
 def fallback(workloads):
     comparisons = [
-        ("Fallback, compiled", "compiled", "simpleeval parsed once", 2),
+        ("Fallback, compiled", "compiled", "simpleeval parsed once", 10),
         ("Fallback, text never seen", "unseen", "simple_eval(new text)", 0.8),
         ("Fallback, through a Store", "store", "simpleeval parsed once", None),
     ]

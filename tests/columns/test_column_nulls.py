@@ -72,7 +72,7 @@ def test_generated_rules_on_single_rows(sharith):
 def test_the_work_budget_holds_for_each_row(sharith, kind):
     source, seen = kind(seed=3), set()
     source.has_faults = False
-    for max_work in range(40, 640, 10):
+    for max_work in range(10, 250, 4):
         (rule,) = rules(sharith, source, 1, max_work=max_work)
         table = with_nulls(source, source.table(8))
         seen.add(kind_of(check_table(sharith, rule, table, source.constants(sharith) or {})))

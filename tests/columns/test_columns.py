@@ -177,9 +177,9 @@ def test_expansions_are_refused(sharith):
 
 
 def test_the_work_budget_holds_for_a_row(sharith):
-    assert sharith.compile("a + 1", max_work=37).evaluate_columns({"a": [1, 2]}).tolist() == [2, 3]
+    assert sharith.compile("a + 1", max_work=8).evaluate_columns({"a": [1, 2]}).tolist() == [2, 3]
     with pytest.raises(sharith.LimitError):
-        sharith.compile("a + 1", max_work=36).evaluate_columns({"a": [1, 2]})
+        sharith.compile("a + 1", max_work=7).evaluate_columns({"a": [1, 2]})
 
 
 @pytest.mark.full

@@ -114,7 +114,7 @@ def test_the_prefix_of_declare(sharith, line, arguments, keywords):
         ("a[$((v))]", {}),
         ("${v@P}", {}),
         ("$((2 ** 63))", {"overflow": "raise"}),
-        ("a[1 + 1 + 1]", {"max_work": 60}),
+        ("a[1 + 1 + 1]", {"max_work": 20}),
         ("$((2 ** 3))", {"dialect": "posix"}),
         ("a[5]", {"strict": True}),
         ("a[010]", {"strict": True}),

@@ -32,9 +32,9 @@ def generated(kind, dialect, count):
 @pytest.mark.sweep
 @pytest.mark.parametrize("dialect", ["bash", "bash5.3"])
 @pytest.mark.parametrize("kind", COUNTS)
-def test_generated_cases(sharith, kind, dialect, sample_size):
+def test_generated_cases(by_route, kind, dialect, sample_size):
     cases, expectations = generated(kind, dialect, sample_size(COUNTS[kind]))
-    found = list(differences(sharith, cases, expectations))
+    found = list(differences(by_route, cases, expectations))
     assert [describe(*each) for *each, why in found if why is None] == []
     # Neither excuses nor errors may crowd out the cases that give a value.
     assert len(found) < len(cases) // 50

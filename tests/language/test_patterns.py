@@ -69,9 +69,9 @@ def test_matching_is_charged(sharith, pattern, value):
 
 
 def test_a_shortcut_gives_what_the_matcher_gives(sharith):
-    parsed, nodes, edits, items = (
+    parsed, nodes, edits, items, shortcuts = (
         importlib.import_module(f"sharith._expansion.{name}")
-        for name in ("parsed", "nodes", "edits", "pattern_items")
+        for name in ("parsed", "nodes", "edits", "pattern_items", "shortcuts")
     )
     extglob_flag = importlib.import_module("sharith._engine.codes").EXTGLOB
     source = generator.Patterns(seed=4)
@@ -85,12 +85,13 @@ def test_a_shortcut_gives_what_the_matcher_gives(sharith):
         replacement = source.pick(["", "/", "/x", "/xyz", "/&", "/\\&"]) * (operator[0] == "/")
         text, extglob = f"${{s{operator}{pattern}{replacement}}}", source.chance(0.7)
         (node,) = parsed.document(text, extglob_flag * extglob).word.parts
-        if not getattr(node, "shortcut", None):
+        is_edit = isinstance(node, nodes.Parameter) and node.operands
+        if not (shortcut := is_edit and shortcuts.shortcut_for(node, extglob_flag * extglob)):
             continue
         with_shortcut.add((node.operator, extglob and pattern.startswith("+(0)")))
         quotings = edits.PATTERN_QUOTING, edits.REPLACEMENT_QUOTING
         operands = [*map(nodes.constant_text, node.operands, quotings), ""][:2]
         edit = edits.editor(node.operator, *operands, extglob, items.Prepaid())
         for value in filter(str.isascii, ["", *(source.subject() for _ in range(6))]):
-            assert node.shortcut.edit(value) == edit(value), (text, value)
+            assert shortcut.edit(value) == edit(value), (text, value)
     assert len(with_shortcut) > 11 and ("##", True) in with_shortcut

@@ -11,12 +11,12 @@ BY_DIALECT = {"bash": RECORDS, "bash5.3": records("bash-5.3.jsonl")}
 
 @pytest.mark.parametrize(("dialect", "count"), [("bash", 632), ("bash5.3", 225)])
 @pytest.mark.parametrize("quick", [True, False], ids=["dict", "mapping"])
-def test_recorded_cases(sharith, quick, dialect, count):
+def test_recorded_cases(by_route, quick, dialect, count):
     assert len(BY_DIALECT[dialect]) == count
     for record in BY_DIALECT[dialect]:
         commands = [("evaluate", [record["expr"]], {})]
         case = Case(commands, record.get("vars", {}), options={"dialect": dialect})
-        outcome = run_sharith(sharith, case, quick, str.isidentifier)
+        outcome = run_sharith(by_route, case, quick, str.isidentifier)
         assert outcome.results == ([str(record["value"])] if "value" in record else []), record
         assert outcome.error == record.get("error"), record
         assert outcome.warnings == record.get("warnings", []), record

@@ -114,7 +114,7 @@ def test_results(sharith):
 
 
 def test_calls_count_toward_the_budget(sharith):
-    cost = len("abs(1)") + 32 + 32
+    cost = len("abs(1)") + 3 + 3
     assert sharith.evaluate("abs(1)", functions=FUNCTIONS, max_work=cost) == 1
     with pytest.raises(sharith.LimitError):
         sharith.evaluate("abs(1)", functions=FUNCTIONS, max_work=cost - 1)

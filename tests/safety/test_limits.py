@@ -20,7 +20,7 @@ def test_limit(sharith, name):
 
 def test_work_is_counted_exactly(sharith):
     variables = {"v": "1 + 1"}
-    cost = (len("v + v") + 32) + 2 * (len("1 + 1") + 32)
+    cost = (len("v + v") + 3) + 2 * (len("1 + 1") + 3)
     assert sharith.evaluate("v + v", variables, max_work=cost) == 4
     with pytest.raises(sharith.LimitError, match="max_work"):
         sharith.evaluate("v + v", variables, max_work=cost - 1)
@@ -42,14 +42,23 @@ def test_a_text_beyond_the_budget_is_not_even_parsed(sharith, strict):
         assert sys.modules["sharith._engine.cache"]._held == 0
 
 
+def with_stored_budget(sharith, variables, old_work):
+    state = sharith.Shell(variables).__getstate__()
+    state["_sharith_host"]["options"] = {"max_work": old_work}
+    shell = sharith.Shell.__new__(sharith.Shell)
+    shell.__setstate__(state)
+    return shell
+
+
 @pytest.mark.parametrize(
     ("text", "work"),
     [("${s^^}", 6017), ("${m[$s]}", 6011), ("$u" * 3000, 9000), ("${a[*]#x}", 6016)],
     ids=lambda each: str(each)[:10],
 )
-def test_what_fitted_the_budget_of_version_0_1_still_fits(sharith, text, work):
+def test_what_fitted_the_stored_budget_of_version_0_1_still_fits(sharith, text, work):
     variables = {"s": "a" * 6000, "m": {"a" * 6000: 1}, "a": ["1"] * 1000}
-    assert sharith.expand(text, variables, max_work=work) == sharith.expand(text, variables)
+    shell = with_stored_budget(sharith, variables, work)
+    assert shell.expand(text) == sharith.expand(text, variables)
 
 
 @pytest.mark.full
@@ -58,12 +67,12 @@ def test_long_ordinary_texts_fit_as_they_did(sharith):
         return "".join(f"k=${{K{n}:-x}}\n" for n in range(count))
 
     variables = {"a": [1] * 10_000, "i": 0}
-    assert sharith.expand(defaults(5000), max_work=150_000) == "k=x\n" * 5000
+    assert with_stored_budget(sharith, {}, 150_000).expand(defaults(5000)) == "k=x\n" * 5000
     assert sharith.envsubst(defaults(50_000)) == "k=x\n" * 50_000
     assert sharith.evaluate("+".join(["a[i]"] * 200_000), variables) == 200_000
     assert sharith.evaluate("+".join(["${u:-1}"] * 120_000)) == 120_000
     elements = "+".join(f"a[{n}]" for n in range(10_000))
-    assert sharith.evaluate(elements, variables, max_work=100_000) == 10_000
+    assert with_stored_budget(sharith, variables, 100_000).evaluate(elements) == 10_000
 
 
 def assert_costs(sharith, work, text, variables):
@@ -72,20 +81,44 @@ def assert_costs(sharith, work, text, variables):
         sharith.evaluate(text, variables, max_work=work - 1)
 
 
-def test_surcharges_count_once_they_pass_the_grace(sharith):
-    count = 70_000
-    price = len("$u") * count + count
-    surcharge = (20 + len("$u") * count + 8 * count) + 7 * count + 25
-    assert_costs(sharith, price + surcharge - 1_000_000, "$u" * count, {})
+def test_the_length_of_a_strict_rule(sharith):
+    assert sharith.evaluate("7".ljust(200_000), strict=True) == 7
+    for use in sharith.evaluate, sharith.compile:
+        with pytest.raises(sharith.LimitError, match="rule is longer than 200,000"):
+            use("7".ljust(200_001), strict=True)
 
 
-def test_a_value_that_no_cache_may_keep_pays_each_time_that_it_is_read(sharith):
-    short, long = "1" + "+1" * 500, "1" + "+1" * 5000
+def test_no_cost_depends_on_a_cache(by_route):
     text = "+".join(["v"] * 100)
-    for value, paid_readings in (short, 0), (long, 98):
-        price = len(text) + 32 + 100 * (len(value) + 32)
-        surcharge = max(paid_readings * (30 + 5 * len(value)) - 1_000_000, 0)
-        assert_costs(sharith, price + surcharge, text, {"v": value})
+    for value in "1" + "+1" * 5, "1" + "+1" * 5000:
+        backends.clear_caches()
+        for _ in range(2):
+            assert_costs(by_route, len(text) + 3 + 100 * (len(value) + 3), text, {"v": value})
+
+
+@pytest.mark.full
+def test_the_default_budget_of_a_template_grows_with_its_length(sharith):
+    lines, variables = 400_000, {"URL": "https://example.org/" + "x" * 20}
+    template = "endpoint = ${URL} # a remark\n" * lines
+    assert len(template) > 11_000_000
+    for fill in sharith.expand, sharith.envsubst:
+        assert fill(template, variables) == template.replace("${URL}", variables["URL"])
+        with pytest.raises(sharith.LimitError, match="max_work=2,500,000"):
+            fill(template, variables, max_work=2_500_000)
+
+
+@pytest.mark.full
+@pytest.mark.skipif(
+    sys.platform != "linux" or "ASAN_OPTIONS" in os.environ, reason="it reads the peak from Linux"
+)
+@pytest.mark.parametrize("name", limits.HUNGRY)
+def test_no_call_adds_over_200_mb(sharith, name):
+    code = f"from support import limits; print(limits.megabytes_added({name!r}))"
+    assert (
+        0
+        <= int(subprocess.check_output([sys.executable, "-c", code], cwd=TESTS, timeout=120))
+        <= 200
+    )
 
 
 @pytest.mark.parametrize("strict", [False, True])

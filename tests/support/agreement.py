@@ -57,7 +57,7 @@ def _check_parse(sharith, text, options):
 
 def check_agreement(text, variables, options, method="evaluate"):
     outcomes = []
-    for name in backends.NAMES:
+    for name in backends.ROUTES:
         with backends.backend(name) as sharith:
             backends.clear_caches()
             for mapping in (dict, UserDict, dict):  # the third call finds the text in the cache

@@ -1,13 +1,16 @@
 """Imports sharith once for each back end, so that one process can test both."""
 
 import contextlib
+import gc
 import importlib
 import os
 import sys
 
 NAMES = ("c", "python")
 PAIRING = "pairing"  # what PyPy gets: the Python evaluator over the C core
-_modules = {"c": {}, "python": {}, PAIRING: {"sharith._engine._evaluator": None}}
+GENERATED = "generated"  # the fallback, on which each text gets its function at once
+ROUTES = (*NAMES, GENERATED)
+_modules = {"c": {}, "python": {}, GENERATED: {}, PAIRING: {"sharith._engine._evaluator": None}}
 
 
 def take_modules():
@@ -20,9 +23,12 @@ def backend(name):
     """Makes `import sharith` give that back end, here and in child processes."""
     outer_modules, outer_choice = take_modules(), os.environ.get("SHARITH_BACKEND")
     sys.modules.update(_modules[name])
-    os.environ["SHARITH_BACKEND"] = "c" if name == PAIRING else name
+    os.environ["SHARITH_BACKEND"] = {PAIRING: "c", GENERATED: "python"}.get(name, name)
     try:
-        yield importlib.import_module("sharith")
+        sharith = importlib.import_module("sharith")
+        if name in (PAIRING, GENERATED):
+            sys.modules["sharith._evaluator.generated.functions"].threshold = 0
+        yield sharith
     finally:
         _modules[name] = take_modules()
         sys.modules.update(outer_modules)
@@ -34,6 +40,7 @@ def backend(name):
 @contextlib.contextmanager
 def bound_to_backend(name):
     """Imports anew a module of ours whose classes derive from those of the back end in use."""
+    gc.collect()  # as cloudpickle would take a class that is left over from the other back end
     try:
         yield importlib.import_module(name)
     finally:

@@ -3,8 +3,7 @@
     python -m tests.support.costly BACKEND SECONDS [SEED]
 
 It times the known shapes, then random ones and their mutations, under a small budget. The slowest
-are timed again under the default budget. It fails if one takes more than three times as long as
-formulas take on the fallback. Run nothing beside it.
+are timed again under the default budget. It fails if one takes over 8 s. Run nothing beside it.
 """
 
 import contextlib
@@ -14,12 +13,11 @@ import resource
 import signal
 import sys
 import time
-from unittest import mock
 
 from . import backends
 
-MOST_RATIO = 3
-DEFAULT_BUDGET, SMALL_BUDGET = 10_000_000, 500_000
+MOST_SECONDS = 8
+DEFAULT_BUDGET, SMALL_BUDGET = 2_500_000, 125_000
 SAMPLE = 8  # formulas are timed on that share of a budget
 RETIMED = 20
 LONGEST_TEXT = 999_000
@@ -204,16 +202,14 @@ def main(backend, duration, seed="1"):
     with backends.backend(backend) as sharith:
         scale, worst = Scale(sharith, fallback), 0
         print(f"Formulas on the fallback take {scale.formulas(DEFAULT_BUDGET):.1f} s")
-        context = sys.modules["sharith._runtime.context"].Context
-        with mock.patch.object(context, "surcharge", context.spend):  # none is free
-            slowest = search(scale, float(duration), random.Random(int(seed)))
+        slowest = search(scale, float(duration), random.Random(int(seed)))
         for shape in dict.fromkeys([*slowest[:RETIMED], *REPORTED]):
-            ratio = scale.ratio(shape, DEFAULT_BUDGET)
-            if ratio > MOST_RATIO:  # which may be noise
-                ratio = min(ratio, scale.ratio(shape, DEFAULT_BUDGET))
-            print(f"{ratio:5.1f}x  {shape}", flush=True)
-            worst = max(worst, ratio)
-    return worst > MOST_RATIO
+            taken = seconds(sharith, shape, DEFAULT_BUDGET, 5 * MOST_SECONDS)
+            if taken > MOST_SECONDS:  # which may be noise
+                taken = min(taken, seconds(sharith, shape, DEFAULT_BUDGET, 5 * MOST_SECONDS))
+            print(f"{taken:5.1f} s  {shape}", flush=True)
+            worst = max(worst, taken)
+    return worst > MOST_SECONDS
 
 
 if __name__ == "__main__":

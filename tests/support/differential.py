@@ -47,7 +47,7 @@ def main(kind, count, first_seed="1000", dialect="bash"):
     for seed in range(int(first_seed), int(first_seed) + int(count) // 2000):
         cases = in_dialect(getattr(generator, kind)(seed).cases(2000), dialect)
         expectations = run_bash(cases)
-        for name in backends.NAMES:
+        for name in backends.ROUTES:
             with backends.backend(name) as sharith:
                 for case, expected, actual, why in differences(sharith, cases, expectations):
                     tally[name, why] = tally.get((name, why), 0) + 1

@@ -31,7 +31,7 @@ def check(data):
     method = METHODS[(data[0] >> 4 & 3) % len(METHODS)]
     options |= MORE_OPTIONS[data[0] >> 6]
     check_agreement(text, variables, options | {"max_work": 260_000}, method)
-    for name in backends.NAMES if options.pop("strict", False) else ():
+    for name in backends.ROUTES if options.pop("strict", False) else ():
         with backends.backend(name) as sharith:
             for rule, functions in itertools.product([text, f"t[{text}]"], [None, FUNCTIONS]):
                 check_listed_names(sharith, rule, functions=functions, **options)
@@ -51,7 +51,7 @@ def write_seeds(folder):
 def main():
     skipped = ("__main__", "_core", "compat", "pyinstaller", "_engine._", "_evaluator.native")
     with atheris.instrument_imports(include=["sharith"], enable_loader_override=False):
-        for name in backends.NAMES:
+        for name in backends.ROUTES:
             with backends.backend(name) as sharith:
                 for module in pkgutil.walk_packages(sharith.__path__, "sharith."):
                     if not any(word in module.name for word in skipped):

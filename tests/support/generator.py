@@ -412,6 +412,45 @@ class Lookups(Arithmetic):
         return Case([("evaluate", [text], {})], variables, options={"strict": self.chance(0.5)})
 
 
+class Rules(Arithmetic):
+    """Strict rules as people write them, on records that are mostly good."""
+
+    def subscript(self, depth):
+        name = self.pick(["i", "i", "j", "k", "k", "vip", "none", "e", "neg", "odd", "unset"])
+        simple = [name, f"${name}", f"${name}", f'"${name}"', f"${{{name}}}", f"'{name}'", "1"]
+        simple += [f'"{name}"', "-1", "9", f" {name} "]
+        if depth <= 0 or self.chance(0.6):
+            return self.pick(simple)
+        inner = self.text(depth - 1)
+        return self.pick([inner, inner, f"{inner} {self.pick('+-*/')}${name}", f"j ? ${name} : 1"])
+
+    def text(self, depth):
+        name = self.pick(["i", "j", "big", "six", "vip", "none", "e", "neg", "least", "unset"])
+        default = self.pick(["0", "1", "-1", "0x2"])
+        if depth <= 0:
+            return self.pick(["i", "j", "2", name, f"${{{name}:-{default}}}"])
+        element = f"{self.pick([*'tttmmms', 'ints', 'i', 'unset'])}[{self.subscript(depth)}]"
+        first, second = self.text(depth - 1), self.text(depth - 2)
+        return self.pick(
+            [
+                *[element, f"${{{element}:-{default}}}"] * 3,
+                f"{first} {self.pick(['+', '*', '-', '/', '&&', '||', '<'])} {second}",
+                f"{self.pick(['min', 'max', 'max', 'twice', 'nope'])}({first}, {second})",
+                f"{self.pick(['abs', 'abs', 'min', 'twice', '~', '-'])}({first})",
+                f"j > i ? {first} : {second}",
+            ]
+        )
+
+    def case(self):
+        variables = {"i": self.pick([1, "1", 2]), "j": 0, "big": 2**62, "six": "123456", "e": ""}
+        variables |= {"vip": True, "none": None, "neg": -1, "least": -(2**63), "k": "k"}
+        variables["odd"] = self.pick(["x]+m[x", "é", "1+1", "01", "k" * 300, 2**70])
+        variables |= {"t": [1, "2", 0, None, ""], "s": [True, "i", 2], "ints": {1: 1}}
+        variables["m"] = {"k": 1, "i": "2", "1": 0, "0": "", "j": None, "é": 1, "vip": True}
+        commands = [("evaluate", [self.text(self.pick([1, 1, 2, 3]))], {})]
+        return Case(commands, variables, options={"strict": True, "readonly": True})
+
+
 class Patterns(Arithmetic):
     """One pattern with the groups of extglob, in every operator that takes a pattern."""
 

@@ -1,7 +1,10 @@
 """Each limit from both sides, on a small stack and in little memory. Run by test_limits.py."""
 
+import contextlib
+import re
 import sys
 import threading
+from pathlib import Path
 
 import sharith
 
@@ -59,6 +62,36 @@ REFUSED = {
     "hollow arrays": ("+".join(["${#a[@]}"] * 100_000), {"a": [None] * 100_000}),
     "trailing gap": ("+".join(["a[-1]"] * 100_000), {"a": [1] + [None] * 100_000}),
 }
+
+# The function, and what its text repeats up to that length.
+HUNGRY = {
+    "unclosed arithmetic": ("expand", '$(("', 3 * LENGTH),
+    "unclosed arithmetic in envsubst": ("envsubst", '$(("', 3 * LENGTH),
+    "unclosed defaults": ("expand", "${u:-", 10 * LENGTH),
+    "forms": ("envsubst", "${u:-$x}", 2 * LENGTH),
+    "operators": ("evaluate", "!x+", LENGTH),
+    "elements": ("evaluate", "a[x]+", LENGTH),
+    "expansions": ("evaluate", "$x+", LENGTH),
+    "expansions and operators": ("evaluate", "$u", 450_000),
+    "quotes": ("evaluate", '""', LENGTH),
+    "edits": ("evaluate", "${x/2/$x}", LENGTH),
+    "steps": ("evaluate", "x++,", LENGTH),
+}
+
+
+def _kilobytes(field):
+    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
+def megabytes_added(name):
+    function, piece, length = HUNGRY[name]
+    text = piece * (length // len(piece) - 1) + "1"
+    if name == "expansions and operators":
+        text += "+$long" + "+!x" * 180_000
+    before = _kilobytes("VmRSS")
+    with contextlib.suppress(sharith.ArithError):
+        getattr(sharith, function)(text, {"x": 1, "a": [0, 1], "long": "!x+" * 150_000 + "1"})
+    return (_kilobytes("VmHWM") - before) // 1000
 
 
 def refusal(text, variables):

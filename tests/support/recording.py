@@ -1,12 +1,15 @@
 """A Store that writes down every call, and what comes of a case on it."""
 
 import copy
+from collections import ChainMap
 from warnings import catch_warnings, simplefilter
 
 from .outcomes import echo, flatten
 
 LAZY_METHODS = ("get", "set", "get_element", "set_element")
 FUNCTIONS = {"min": lambda *numbers: min(numbers), "sum": lambda *numbers: sum(numbers)}
+BUILTINS = {"min": min, "max": max, "abs": abs, "twice": lambda number, *_: 2 * number}
+THROUGH_MAPPING = None  # beside True and False
 
 
 def recording_store(sharith, variables, attributes=(), has_shortcuts=False):
@@ -88,7 +91,8 @@ def observe(sharith, case, through_store, **options):
         variables = recording_store(sharith, variables, {"z": "r"}, len(case.args) % 2)
     results, warnings = [], []
     hooks = {"run_command": echo, "on_warning": warnings.append}
-    shell = sharith.Shell(variables, args=case.args, **hooks, **case.options | options)
+    given = ChainMap(variables) if through_store is THROUGH_MAPPING else variables
+    shell = sharith.Shell(given, args=case.args, **hooks, **case.options | options)
     try:
         for method, arguments, keywords in case.commands:
             if method == "envsubst":
@@ -102,6 +106,6 @@ def observe(sharith, case, through_store, **options):
     except sharith.ArithError as error:
         results.append((type(error).__name__, error.render(), error.expression, error.token))
         results.append([getattr(error, name, None) for name in ("code", "name", "in_subscript")])
-    except ValueError as error:  # min() of nothing
+    except (ValueError, TypeError) as error:  # a call with too few arguments
         results.append(str(error))
     return results, warnings, variables.log if through_store else flatten(variables)

@@ -15,7 +15,7 @@ class RowModel:
     def __init__(self, sharith, rule):
         self._sharith, self._rule = sharith, rule
         self._options = {k: v for k, v in rule.__getstate__().items() if k != "text"}
-        self._options.pop("max_work", None)
+        self._options.pop("budget", None)
         self._options.setdefault("readonly", False)
         self._is_strict = self._options.get("strict", False)
         self._trees = {}

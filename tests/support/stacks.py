@@ -15,6 +15,12 @@ LADDER = "1,1||1&&1|1^1&1==1<1<<1+1*("  # a level of the tree for each precedenc
 
 # Each is a text and its variables. Whether it has a value does not matter.
 DEEP = {
+    "short sum": ("x+" * 499 + "1", {}),
+    "short ladder": (LADDER.replace("1", "x") * 9 + "1" + ")" * 9, {"x": 1}),
+    "short conditionals": ("x?x:" * 19 + "1", {"x": 0}),
+    "short prefixes": ("~" * 990 + "x", {"x": 0}),
+    "short parentheses": ("x*(" * 240 + "1" + ")" * 240, {"x": 1}),
+    "short subscripts": ("a[" * 4 + "0" + "]" * 4, {"a": [0]}),
     "sum": ("1+" * 4900 + "1", {}),
     "comparisons": ("x<1&&" * 4900 + "1", {"x": 0}),
     "commas": ("x=1," * 4900 + "1", {}),
@@ -70,6 +76,8 @@ WAYS = [
 
 def use_deep_text(name):
     text, variables = DEEP[name]
+    if generated := sys.modules.get("sharith._evaluator.generated.functions"):
+        generated.threshold = 0
     for way in WAYS:
         try:
             way(text, copy.deepcopy(variables), extglob=True, functions={"f": abs})

@@ -1,4 +1,4 @@
-"""Holds the C evaluator against its twin: the same outcome, calls to a store, and work.
+"""Holds C, its twin and generated functions together: the same outcome, calls to a store, and work.
 
 For a long run: python -m tests.support.twins Common 100000
 """
@@ -7,9 +7,8 @@ import bisect
 import sys
 
 from . import backends, generator
-from .recording import FUNCTIONS, observe
+from .recording import BUILTINS, FUNCTIONS, THROUGH_MAPPING, observe
 
-GRACE = 1_000_000
 OPTIONS = [
     *[{}] * 6,
     {"expanded": True},
@@ -31,25 +30,15 @@ def _work(sharith, case, through_store, options, budgets=range(1, 1024)):
     return bisect.bisect_left(budgets, True, key=is_enough) + budgets[0]
 
 
-def work_with_surcharges(sharith, kind, count):
-    """Each text comes after a key that is long enough to use up the surcharges that are free."""
-    source, works = getattr(generator, kind)(count), []
-    for case in source.cases(count):
-        *commands, (_, (text, *_), _) = case.commands
-        case.commands = [*commands, ("evaluate", ["${keyed[$long]:+}" + text], {})]
-        case.variables |= {"keyed": {}, "long": "k" * GRACE}
-        works.append(
-            (text, _work(sharith, case, source.chance(0.5), {}, range(GRACE, GRACE + 4096)))
-        )
-    return works
-
-
-def disagreements(kind, count, seed, names=backends.NAMES):
+def disagreements(kind, count, seed, names=backends.ROUTES):
     source = getattr(generator, kind)(seed)
     runs = []
     for case in source.cases(count):
         options = source.pick(OPTIONS) | ({"functions": FUNCTIONS} if kind == "Calls" else {})
-        runs.append((case, source.chance(0.5), options | {"max_work": 20_000}))
+        if kind == "Rules":
+            options = source.pick([{}, options | {"functions": BUILTINS}, {"functions": BUILTINS}])
+        through_store = source.pick([True, True, False, False, THROUGH_MAPPING])
+        runs.append((case, through_store, options | {"max_work": 50_000}))
     with backends.backend(names[0]) as sharith:
         for case, through_store, options in runs[: count // 4]:
             others = {name: value for name, value in options.items() if name != "max_work"}

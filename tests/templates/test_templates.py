@@ -131,7 +131,7 @@ def test_a_template_longer_than_a_value(fill):
 
 
 def test_the_budget_limits_plain_text(sharith, fill):
-    for length, work in (1000, 1000), (900_000, 200_000):
+    for length, work in (1000, 1000), (900_000, 900_000):
         assert len(fill("x" * length, max_work=work)) == length
         with pytest.raises(sharith.LimitError, match="max_work"):
             fill("x" * length, max_work=work - 1)

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._errors.faults import check_affordable
-from .._evaluator import Prepared, accelerated, prepare
+from .._evaluator import Prepared, accelerated
 from .._evaluator.rule import Rule
-from .._limits import ALWAYS_CHECKED_LENGTH, DEFAULT_MAX_WORK
+from .._limits import ALWAYS_CHECKED_LENGTH
 from .._runtime.options import Options, options_among, options_from
 from .._texts import checked_text
 from . import aliases
+from .old_pickles import options_stored_in, stored_options
 
 if TYPE_CHECKING:
     import numpy as np
@@ -112,11 +113,11 @@ class Expression:
         return notes_of(_rule(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"text": self._sharith_text, **self._sharith_options.keywords()}
+        return {"text": self._sharith_text, **stored_options(self._sharith_options)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The text is not checked yet: an error here would lose all that is stored beside it."""
-        _fill(self, state["text"], options_among(state))
+        _fill(self, state["text"], options_stored_in(state))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Expression):
@@ -150,7 +151,7 @@ def _prepare(expression: Expression) -> Prepared:
     text, options = expression._sharith_text, expression._sharith_options
     if len(text) > ALWAYS_CHECKED_LENGTH:
         check_affordable(text, options.max_work)
-    prepared = prepare(text, options)
+    prepared = Prepared(text, options)
     if not prepared.is_sound or options.functions:
         _rule(expression)
     expression._sharith_prepared = prepared
@@ -178,7 +179,7 @@ def compile(
     overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool | None = None,
-    max_work: int = DEFAULT_MAX_WORK,
+    max_work: int | None = None,
     extglob: bool = False,
     strict: bool = False,
     functions: aliases.Functions = None,

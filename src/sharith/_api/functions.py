@@ -11,7 +11,6 @@ from .._evaluator import accelerated, check_stack, evaluate_text, fill_plainly, 
 from .._evaluator.evaluator import envsubst_filler
 from .._evaluator.rule import Rule
 from .._expansion.scanner import Scanner
-from .._limits import DEFAULT_MAX_WORK
 from .._runtime.options import checked_options, expression_flags, options_among
 from .._templates import ENVSUBST, EXTENDED
 from .._templates.envsubst import checked_names
@@ -29,7 +28,7 @@ def evaluate(
     overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool | None = None,
-    max_work: int = DEFAULT_MAX_WORK,
+    max_work: int | None = None,
     extglob: bool = False,
     strict: bool = False,
     functions: aliases.Functions = None,
@@ -52,7 +51,7 @@ def expand(
     overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool = False,
-    max_work: int = DEFAULT_MAX_WORK,
+    max_work: int | None = None,
     extglob: bool = False,
     functions: aliases.Functions = None,
 ) -> str:
@@ -74,7 +73,7 @@ def envsubst(
     overflow: aliases.Overflow = "raise",
     nounset: bool = True,
     readonly: bool = False,
-    max_work: int = DEFAULT_MAX_WORK,
+    max_work: int | None = None,
     extglob: bool = False,
     functions: aliases.Functions = None,
 ) -> str:
@@ -104,7 +103,7 @@ def explain(
     overflow: aliases.Overflow = "wrap",
     nounset: bool = False,
     readonly: bool | None = None,
-    max_work: int = DEFAULT_MAX_WORK,
+    max_work: int | None = None,
     extglob: bool = False,
     strict: bool = False,
     functions: aliases.Functions = None,

@@ -13,11 +13,29 @@ from types import ModuleType
 from typing import Any
 
 from .._evaluator import Host
-from .._runtime.options import Options
+from .._runtime.options import Options, options_among
 
 _PARTS = {"variables", "args", "run_command", "on_warning", "options", "declared"}
 _ATTRIBUTES_OF_0_1 = {f"_{part}" for part in _PARTS}
 _ATTRIBUTES_OF_0_1 |= {"_key", "_store", "_has_defaults", "_is_plain"}
+
+
+_OLD_DEFAULT_WORK = 10_000_000
+_WORK_PER_OLD_UNIT = 8  # the most by which an ordinary text has become dearer
+
+
+def stored_options(options: Options) -> dict[str, Any]:
+    """Up to version 0.3 `max_work` had other prices, so it is stored under a new name."""
+    keywords = options.keywords()
+    if "max_work" in keywords:
+        keywords["budget"] = keywords.pop("max_work")
+    return keywords
+
+
+def options_stored_in(state: dict[str, Any]) -> Options:
+    old = state.get("max_work", _OLD_DEFAULT_WORK)
+    converted = None if old == _OLD_DEFAULT_WORK else _WORK_PER_OLD_UNIT * old
+    return options_among(state | {"max_work": state.get("budget", converted)})
 
 
 class _Remnant:
@@ -58,7 +76,8 @@ def old_host(attributes: dict[str, Any]) -> tuple[Host | dict[str, Any], set[str
     options = attributes.get("_options")
     if type(options) is _Remnant:  # version 0.1, whose flags have kept their numbers
         old = vars(options)
-        keywords = Options(old["flags"], old["max_work"]).keywords() | {"expanded": old["expanded"]}
+        keywords = Options(old["flags"]).keywords()
+        keywords |= {"expanded": old["expanded"], "max_work": old["max_work"]}
         state = {part: attributes[f"_{part}"] for part in _PARTS}
         return state | {"options": keywords}, _ATTRIBUTES_OF_0_1
     host = attributes.get("_host")  # of version 0.2, or else the subclass's own

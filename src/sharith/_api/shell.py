@@ -14,7 +14,7 @@ from .._errors.faults import EXPRESSION_EXPECTED
 from .._evaluator import Host, accelerated, check_stack, evaluate_in_host, fill_in_host
 from .._evaluator.evaluator import Evaluator
 from .._expansion import parsed
-from .._limits import DEFAULT_MAX_WORK, MAX_LENGTH
+from .._limits import MAX_LENGTH
 from .._runtime.context import Context
 from .._runtime.options import checked_options, expression_flags, options_from
 from .._runtime.tasks import finish_async, settle
@@ -88,7 +88,7 @@ class Shell:
         overflow: aliases.Overflow = "wrap",
         nounset: bool = False,
         readonly: bool = False,
-        max_work: int = DEFAULT_MAX_WORK,
+        max_work: int | None = None,
         extglob: bool = False,
         strict: bool = False,
         functions: aliases.Functions = None,
@@ -133,7 +133,10 @@ class Shell:
     @accelerated
     def evaluate(self, text: str) -> int:
         """``$(( text ))``"""
-        return evaluate_in_host(host_of(self), checked_text(text), 0)
+        host: Any = getattr(self, HOST, None)
+        if type(host) is not Host or type(text) is not str:  # two calls cost the fallback a sixth
+            host, text = host_of(self), checked_text(text)
+        return evaluate_in_host(host, text, 0)
 
     @accelerated
     def test(self, text: str) -> bool:

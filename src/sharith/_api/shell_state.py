@@ -9,8 +9,7 @@ from types import MemberDescriptorType
 from typing import Any
 
 from .._evaluator import Host
-from .._runtime.options import options_among
-from .old_pickles import Provisional, old_host
+from .old_pickles import Provisional, old_host, options_stored_in, stored_options
 
 HOST = "_sharith_host"
 
@@ -21,14 +20,14 @@ def host_state(host: Host) -> dict[str, Any]:
         "args": host.args,
         "run_command": host.run_command,
         "on_warning": host.on_warning,
-        "options": host.options.keywords(),
+        "options": stored_options(host.options),
         "declared": dict(host.declared),
     }
 
 
 def host_from(state: dict[str, Any]) -> Host:
     hooks = state["run_command"], state["on_warning"]
-    options, declared = options_among(state["options"]), dict(state["declared"])
+    options, declared = options_stored_in(state["options"]), dict(state["declared"])
     return Host(state["variables"], state["args"], *hooks, options, declared)
 
 

@@ -13,8 +13,7 @@ from .formats import BASES, WIDTHS
 
 _USAGE = "sharith [OPTION]... [EXPRESSION | -f FILE]...  or: sharith -h | --version"
 _DESCRIPTION = """\
-Evaluates bash's arithmetic. A FILE has an expression a line, or is a template.
-With neither, or with -f -, reads standard input.
+Bash's arithmetic. FILE, or else stdin, has an expression a line or a template.
   sharith -v month=09 '10#$month + 1' '6 * 7'        prints 10 and 42"""
 _EPILOG = "Status: 1 after an error (2 with --test), 2 for bad usage or file trouble."
 
@@ -53,6 +52,12 @@ def _width(text: str) -> int:
     if text not in WIDTHS:
         raise UsageError(f"--width is a number of bits from 1 to 64, not {text}")
     return WIDTHS[text]
+
+
+def _work(text: str) -> int:
+    if not re.fullmatch("[1-9][0-9]{0,18}", text):
+        raise UsageError(f"--max-work is a positive number such as 10000000, not {text}")
+    return int(text)
 
 
 def _encoding(name: str) -> str:
@@ -103,6 +108,7 @@ def _parser() -> _Parser:
         help="take an unset name for 0 or nothing",
     )
     switch("--strict", "refuse what a rule's author never means, such as 0 < x < 9")
+    option("--max-work", "N", "the most work for one expression or template", type=_work)
     hidden = functools.partial(flags.add_argument, help=argparse.SUPPRESS)
     hidden("--posix", action="store_const", dest="dialect", const="posix")
     hidden("--nounset", action="store_true", default=True)

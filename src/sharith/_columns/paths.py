@@ -13,7 +13,7 @@ from .._engine.interface import Instruction, Program
 from .._engine.python.arithmetic import BINARY
 from .._errors.faults import fault_of
 from .._evaluator.rule import Rule
-from .._limits import CALL_COST, EVALUATION_COST
+from .._limits import STEP_COST, reading_cost
 from .._runtime.inversions import is_inverted
 from .._syntax.strict import default_at
 from .._texts import PLAIN_PARAMETER, is_name
@@ -26,7 +26,6 @@ from .terms import NO_TERM, ONE, ZERO
 
 _MAX_SUBSCRIPT_DEPTH = 50  # Python's stack has to hold three calls for each
 _LOOK_UP_COST = 64  # at most, with a warning, and besides the name and the subscript
-_KEY_COST = 300  # at most, for expanding a subscript, and besides the key itself
 _expanded_name = re.compile(rf'(?P<quote>"?){PLAIN_PARAMETER}(?P=quote)').fullmatch
 _is_literal = re.compile(r"[ \t\n]*(-[ \t\n]*)?[0-9][\w@#]*[ \t\n]*", re.ASCII).fullmatch
 
@@ -102,7 +101,7 @@ class PathFollower:
     def _follow_text(self, text: str, start: int, depth: int) -> None:
         """Pushes the value of the rule itself, or of a subscript that starts at that place."""
         program, branches = self._rule.program(text), self._branches
-        self.needs.most_work += len(text) + EVALUATION_COST
+        self.needs.most_work += len(text) + STEP_COST
         self.needs.texts.append((start, text))
         outer_branches, outer_values = len(branches), len(self._stack)
         # A strict subscript that has to be expanded is checked before any of it runs.
@@ -240,10 +239,8 @@ class PathFollower:
             needs.look_ups[label] = keyed
         needs.arrays.setdefault(name, at)
         needs.look_up_count += 1
-        needs.most_work += len(name) + _LOOK_UP_COST
+        needs.most_work += len(name) + _LOOK_UP_COST + 2 * reading_cost(subscript)
         needs.work_varies = True
-        if keyed or default is not None or re.search("['$]", subscript):
-            needs.most_work += _KEY_COST + 3 * len(subscript)
 
         bare_name = subscript.strip(" \t\n")
         if keyed:
@@ -307,7 +304,7 @@ class PathFollower:
         if function is not min and function is not max and function is not abs:
             raise refusals.other_function(self._rule, name, at)
         count = graph.number(stack.pop().term) or 0
-        self.needs.most_work += CALL_COST
+        self.needs.most_work += STEP_COST
         self.needs.work_varies = True
         if function is abs and count == 1:
             term = stack[-1].term

@@ -17,8 +17,6 @@ from .given import Given
 from .terms import NO_TERM
 from .variables import for_evaluate, has_integer_keys
 
-_KEY_CHARACTER_COST = 3  # at most: it is expanded, and may then be evaluated
-
 
 class _NullRead(Exception):
     pass
@@ -57,7 +55,7 @@ class Rows:
         for each in given.keys.values():
             keys += each.distinct
         longest = max([len(key) for key in keys if isinstance(key, str)], default=0)
-        per_look_up = search + _KEY_CHARACTER_COST * longest
+        per_look_up = search + longest
         return needs.most_work + needs.look_up_count * per_look_up > self._rule.options.max_work
 
     def count_affordable(self, rows: int) -> int:

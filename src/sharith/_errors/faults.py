@@ -6,7 +6,13 @@ from collections.abc import Iterable
 
 from .._engine import codes
 from .._engine.interface import Instruction
-from .._limits import ALWAYS_CHECKED_LENGTH, MAX_FILLED_LENGTH, MAX_LENGTH, MAX_TEMPLATE_LENGTH
+from .._limits import (
+    ALWAYS_CHECKED_LENGTH,
+    MAX_FILLED_LENGTH,
+    MAX_LENGTH,
+    MAX_RULE_LENGTH,
+    MAX_TEMPLATE_LENGTH,
+)
 from .classes import (
     ArithError,
     ArithOverflowError,
@@ -124,6 +130,9 @@ MISPLACED_VALUE = Fault("not-decimal", ArithError, "a value is a number, and can
 
 # Limits
 TOO_LONG = Fault("too-long", LimitError, f"{{}} is longer than {MAX_LENGTH:,} characters")
+RULE_TOO_LONG = Fault(
+    "too-long", LimitError, f"the rule is longer than {MAX_RULE_LENGTH:,} characters"
+)
 TEMPLATE_TOO_LONG = Fault(
     "too-long", LimitError, f"the template is longer than {MAX_TEMPLATE_LENGTH:,} characters"
 )

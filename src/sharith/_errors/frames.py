@@ -29,7 +29,6 @@ class Layout:
     def __init__(self, parts: Iterable[Part]) -> None:
         self.pieces: list[Piece] = []
         self.subscripts: set[str] = set()
-        self.escape_count = 0
         texts: list[str] = []
         size = subscript_start = 0
         for plain, source, in_subscript in parts:
@@ -41,7 +40,6 @@ class Layout:
                 subscript_start = len(texts) + 1
             texts.append(text)
             size += len(text)
-            self.escape_count += len(text) - len(plain)
         self.text = "".join(texts)
 
     def own_text(self, cover: str = "\0") -> str:

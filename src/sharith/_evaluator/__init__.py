@@ -25,7 +25,6 @@ if not TYPE_CHECKING and BACKEND == "c" and _has_c_evaluator():
         fill_in_host,
         fill_plainly,
         fill_text,
-        prepare,
     )
 else:
     from .entries import (
@@ -34,11 +33,10 @@ else:
         evaluate_in_host,
         evaluate_text,
         fill_in_host,
-        fill_plainly,
-        fill_text,
     )
     from .host import Host
-    from .prepared import Prepared, prepare
+    from .prepared import Prepared
+    from .prepared_templates import fill_plainly, fill_text
 
 __all__ = [
     "Host",
@@ -50,5 +48,4 @@ __all__ = [
     "fill_in_host",
     "fill_plainly",
     "fill_text",
-    "prepare",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Protocol, TypeVar
 
 from .._anchors import MOST_LINKS, anchor
@@ -23,14 +24,7 @@ from .._expansion.nested_subscripts import protect_assembled, protect_subscripts
 from .._expansion.nodes import Formula
 from .._expansion.rule_defaults import value_unless_missing
 from .._int64 import as_integer, parse_decimal
-from .._limits import (
-    CALL_COST,
-    EVALUATION_COST,
-    FORMULA_CHARACTER_SURCHARGE,
-    FORMULA_SURCHARGE,
-    MAX_OPEN_EVALUATIONS,
-    SUBSCRIPT_SURCHARGE,
-)
+from .._limits import MAX_OPEN_EVALUATIONS, STEP_COST, reading_cost
 from .._runtime.context import Context
 from .._runtime.options import Options
 from .._runtime.requests import KeyOf, NumberOf, ResultOf, Subscript, TextOf
@@ -46,8 +40,7 @@ from .._variables.scope import Scope, Value
 from .host import Host
 
 T = TypeVar("T")
-Machine = tuple[Program, Any, dict[int, int], Instruction, int, int]
-"""A program that has stopped: with its stack, its holes, and what `resume` gave."""
+_NO_HOLES: Mapping[int, int] = {}
 
 
 class Observer(Protocol):
@@ -66,6 +59,7 @@ class Evaluator:
         "_expander",
         "_has_escaped_keys",
         "context",
+        "functions",
         "host",
         "may_call",
         "observer",
@@ -75,6 +69,7 @@ class Evaluator:
     def __init__(self, context: Context, variables: object, host: Host | None = None) -> None:
         self.context, self.host = context, host
         self.scope = Scope(as_store(variables, context), context, host.declared if host else None)
+        self.functions = context.functions or {}
         self.observer: Observer | None = None
         self.may_call = True  # while it is the caller's own text that is being expanded
         self._expander: words.Expander | None = None
@@ -110,9 +105,9 @@ class Evaluator:
             text = literal_keys.with_escaped_keys(text, self.scope.is_associative)
             self._has_escaped_keys = True
         if context.flags & codes.EXPANDED or not needs_expansion(text):
+            context.spend(STEP_COST + len(text))
             return self.run(Frame(text, own_text=text))
-        context.spend(len(text))
-        context.pay_to_read(text, is_parsed=True)
+        context.spend(reading_cost(text))
         return self._arithmetic(parsed.formula(text, context.flags, trusted=True).word, None)
 
     def here_document(self, text: str) -> HereDocument:
@@ -128,24 +123,17 @@ class Evaluator:
         return program_for(frame.text, context.flags, context.functions, frame.own_text)
 
     def run(
-        self, frame: Frame, machine: Machine | None = None, indexes: dict[int, int] | None = None
+        self, frame: Frame, program: Program | None = None, holes: Mapping[int, int] = _NO_HOLES
     ) -> Task[int]:
-        """Without a `machine` to go on with, it pays for the text and starts one.
-
-        `indexes` are those of the elements that the machine has loaded so far.
-        """
+        """For a text that has been paid for."""
         context, scope, observer = self.context, self.scope, self.observer
-        if machine is None:
-            context.frame = frame
-            context.spend(len(frame.text) + EVALUATION_COST)
-            machine = started(self._program(frame), {})
-        program, stack, holes, instruction, following, number = machine
+        program = program or self._program(frame)
+        stack = program.new_stack()
+        instruction, following, number = program.resume(stack, 0, 0, holes)
         references, resume, attributes = program.references, program.resume, scope.attributes
         subscripts: dict[int, Subscript] = {}  # from the load of an element to its store
         has_guarded_writes = context.flags & codes.READONLY or context.in_subscript
         context.frame = frame
-        if frame.array:
-            context.grace_left += SUBSCRIPT_SURCHARGE
         context.depth += 1
         if context.depth % MOST_LINKS == 0:
             anchor(frame)
@@ -179,8 +167,6 @@ class Evaluator:
                 letters = attributes(name)
                 if text is not None:
                     subscript = subscripts.pop(arg, None) or self.subscript(frame, name, text)
-                    if indexes and arg in indexes:
-                        subscript.index = indexes[arg]
                     yield from self.store(name, subscript, letters, number)
                 elif "n" in letters or "r" in letters or has_guarded_writes:
                     yield from self.store(name, None, letters, number)
@@ -213,9 +199,8 @@ class Evaluator:
             self.scope.warn_of_unwritten(name, complaint)
 
     def _call(self, name: str, arguments: list[int]) -> int:
-        assert self.context.functions
-        self.context.spend(CALL_COST)
-        return self.returned_number(name, self.context.functions[name](*arguments))
+        self.context.spend(STEP_COST)
+        return self.returned_number(name, self.functions[name](*arguments))
 
     def returned_number(self, name: str, result: Any) -> int:
         try:
@@ -255,21 +240,20 @@ class Evaluator:
                 fault = faults.NOT_POSIX.about("a value that is not a constant")
                 raise self.context.refusal(fault, label, label, text)
             text = text if constant else "0"
-        self.context.pay_to_read(text, is_parsed=False)
+        self.context.spend(STEP_COST + len(text))
         return self.run(Frame(text, self.context.frame, label))
 
     def _number(self, value: Value) -> Task[int]:
         plain = self._plain_number(value)
         return (yield from self.value(str(value), None)) if plain is None else plain
 
-    def nested(self, frame: Frame, prefix: str | None, escape_count: int = 0) -> Task[int]:
+    def nested(self, frame: Frame, prefix: str | None) -> Task[int]:
         """Evaluates a subscript, or the text that expansion has made."""
         context = self.context
         is_missing = not frame.text and context.flags & codes.POSIX and frame.array is None
         number = None if is_missing else self._plain_number(frame.text)
         if number is None:
             outer, context.prefix = context.prefix, prefix
-            context.work_left += escape_count  # the backslashes are ours, not the caller's
             number = yield from self.run(frame)
             context.prefix = outer
         return number
@@ -296,6 +280,10 @@ class Evaluator:
                 not is_associative and self._quotes_only_keys(text)
             )
             ready = text if is_plain else None
+        if ready is not None:
+            context.spend(len(ready))
+        elif not subscript.parameter:
+            context.spend(reading_cost(text))
         if ready is not None and is_associative:
             return ready
         outer = context.in_subscript, self.may_call
@@ -305,11 +293,11 @@ class Evaluator:
             frame = Frame(ready, context.frame, array=array, own_text=subscript.own_text)
             if context.flags & codes.STRICT:
                 strict.check_nested_index(frame, self.scope)
-            escape_count = protect_subscripts(frame, subscript.cover) if subscript.cover else 0
-            key = yield from self.nested(frame, None, escape_count)
+            if subscript.cover:
+                protect_subscripts(frame, subscript.cover)
+            key = yield from self.nested(frame, None)
         elif is_associative:
             key = yield self.expander.expand(self._parsed(subscript, is_associative))
-            context.surcharge(len(str(key)))
         else:
             key = yield self._arithmetic(self._parsed(subscript, is_associative), None, array)
         context.in_subscript, self.may_call = outer
@@ -327,8 +315,6 @@ class Evaluator:
             return node.key if is_associative else node.index
         text, flags = subscript.text, self.context.flags
         self.may_call = subscript.own_text == text
-        self.context.spend(len(text))
-        self.context.pay_to_read(text, is_parsed=True)
         if is_associative:
             word = parsed.key(text, flags).word
         else:
@@ -350,9 +336,7 @@ class Evaluator:
             self.observer.expanding()
         text = yield from expander.expand(formula)
         expander.trail = outer
-        escape_count = trail.escape_count()
-        length = len(text) - escape_count
-        context.surcharge(FORMULA_SURCHARGE + FORMULA_CHARACTER_SURCHARGE * length)
+        context.spend(STEP_COST)
         frame = Frame(text, context.frame, array=array)
         frame.parts, frame.subscripts, frame.cover = trail.parts, trail.subscripts, trail.cover()
         if context.functions and self.may_call:
@@ -361,21 +345,19 @@ class Evaluator:
             self.observer.expanded(frame, trail)
         if context.flags & codes.STRICT:
             strict.check_index(frame, self.scope)
-        if machine := self._filled_skeleton(formula, frame, trail):
+        if filled := self._filled_skeleton(formula, frame, trail):
             self._check_depth()
             outer_prefix, context.prefix = context.prefix, prefix
-            context.frame = frame
-            context.spend(len(text) + EVALUATION_COST)
-            number: int = yield from self.run(frame, machine)
+            number: int = yield from self.run(frame, *filled)
             context.prefix = outer_prefix
             return number
         if frame.cover:
-            escape_count += protect_assembled(frame, frame.cover, self.scope.is_associative)
-        return (yield from self.nested(frame, prefix, escape_count))
+            protect_assembled(frame, frame.cover, self.scope.is_associative)
+        return (yield from self.nested(frame, prefix))
 
     def _filled_skeleton(
         self, formula: Formula, frame: Frame, trail: words.Trail
-    ) -> Machine | None:
+    ) -> tuple[Program, dict[int, int]] | None:
         """If the formula's skeleton can stand in for the frame's text, it takes its place."""
         context, skeleton = self.context, formula.skeleton
         # A hole has no note to observe, and a number alone needs no program.
@@ -390,7 +372,7 @@ class Evaluator:
         if program.last[0] != OP_RETURN:
             return None
         frame.text, frame.own_text, frame.filling = skeleton.text, own_text, filled[0]
-        return started(program, filled[1])
+        return program, filled[1]
 
 
 def envsubst_filler(text: str, kind: Kind, variables: object, options: Options) -> Filler:
@@ -399,8 +381,3 @@ def envsubst_filler(text: str, kind: Kind, variables: object, options: Options) 
     values = Values(variables, template.only, context)
     evaluator = Evaluator(context, values)
     return Filler(template, values, evaluator.scope, evaluator.nested)
-
-
-def started(program: Program, holes: dict[int, int]) -> Machine:
-    stack = program.new_stack()
-    return (program, stack, holes, *program.resume(stack, 0, 0, holes))

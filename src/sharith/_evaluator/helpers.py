@@ -6,6 +6,9 @@ and depth, and then the variables and the Host. C also looks for each import her
 
 from __future__ import annotations
 
+from builtins import abs as abs
+from builtins import max as max
+from builtins import min as min
 from collections import ChainMap as ChainMap
 from collections.abc import Callable
 from collections.abc import Mapping as Mapping
@@ -22,6 +25,7 @@ from .._errors.frames import Filling as Filling
 from .._errors.frames import Frame
 from .._expansion import nodes, parameters, parsed
 from .._expansion.nested_subscripts import protect_subscripts
+from .._expansion.shortcuts import shortcut_for
 from .._runtime.context import Context
 from .._runtime.options import Options
 from .._runtime.requests import Subscript
@@ -38,6 +42,7 @@ from .._variables.store import Store as Store
 from .._variables.store import refuse_coroutine as refuse_coroutine
 from .evaluator import Evaluator
 from .host import Host
+from .lookups import lookup as lookup
 
 # While a text is being prepared
 
@@ -47,6 +52,7 @@ def check_rule(text: str, flags: int) -> None:
 
 
 check_calls = strict.check_calls
+default_at = strict.default_at
 
 
 def _parameter_node(source: str, flags: int) -> Any:
@@ -56,7 +62,8 @@ def _parameter_node(source: str, flags: int) -> Any:
 def shortcut(source: str, flags: int) -> nodes.Shortcut | None:
     """For an expansion that edits its value, if it has one."""
     node = _parameter_node(source, flags)
-    return node.shortcut if isinstance(node, nodes.Parameter) and node.source == source else None
+    is_whole = isinstance(node, nodes.Parameter) and node.source == source
+    return shortcut_for(node, flags) if is_whole else None
 
 
 # Errors
@@ -111,10 +118,6 @@ def too_much_work(context: Context) -> None:
     context.spend(0)
 
 
-def pay_to_read(context: Context, text: str, is_parsed: bool) -> None:
-    context.pay_to_read(text, is_parsed)
-
-
 def too_long(context: Context, length: int, what: str) -> None:
     context.check_length(length, what)
 
@@ -131,21 +134,17 @@ def evaluate_frame(
     context: Context, variables: Any, host: Host | None, frame: Frame, prefix: str | None
 ) -> int:
     """For a text that has been expanded, but needs escapes or has something like a call."""
-    evaluator, escape_count = Evaluator(context, variables, host), 0
+    evaluator = Evaluator(context, variables, host)
     if frame.filling:
         layout, is_whole = frame.layout(), frame.filling.is_whole
         cover = layout.own_text()
         frame.leave_skeleton(frame.text)
         frame.text, frame.own_text = layout.text, cover if frame.own_text else None
         if is_whole:
-            frame.subscripts, frame.cover, escape_count = (
-                layout.subscripts,
-                cover,
-                layout.escape_count,
-            )
+            frame.subscripts, frame.cover = layout.subscripts, cover
         else:
-            escape_count = protect_subscripts(frame, cover)
-    return evaluator.finish(evaluator.nested(frame, prefix, escape_count))
+            protect_subscripts(frame, cover)
+    return evaluator.finish(evaluator.nested(frame, prefix))
 
 
 def evaluate_value(
@@ -193,6 +192,10 @@ def read_or_default(
 
 def check_index(context: Context, name: str, text: str, index: int) -> None:
     Evaluator(context, None).scope.check_negative_index(name, text, index)
+
+
+def check_expanded_index(context: Context, variables: Any, host: Host | None, frame: Frame) -> None:
+    strict.check_index(frame, Evaluator(context, variables, host).scope)
 
 
 def read_in_scalar(
@@ -329,7 +332,7 @@ def _cut_for_c(key: tuple[str, int, Kind]) -> pieces.Cut | None:
     for word in {expansion for _, _, expansion in found[0]}:
         if isinstance(word, nodes.Word) and pieces.reads_as_in_arithmetic(word):
             programs[word] = _evaluator.prepare_word(word.source, key[1])
-    ready = [(plain, extra, programs.get(each) or each) for plain, extra, each in found[0]]
+    ready = [(plain, work, programs.get(each) or each) for plain, work, each in found[0]]
     return tuple(ready), found[1]
 
 

@@ -2,16 +2,42 @@
 
 from __future__ import annotations
 
+from collections import OrderedDict, defaultdict
 from collections.abc import Awaitable, Callable
 from typing import Any
 
 from .._runtime.options import Options
 
+DICTS = frozenset([dict, OrderedDict, defaultdict])
+"""Their `get` runs none of the caller's code."""
+
+
+def is_inlined(function: object) -> bool:
+    return function is min or function is max or function is abs
+
+
+def shareable(options: Options) -> tuple[int, int, Any]:
+    """For the key of a cache, which may hold none of the caller's functions."""
+    flags, max_work, functions = options
+    if not functions:
+        return options
+    names = [(name, each if is_inlined(each) else None) for name, each in functions.items()]
+    return flags, max_work, tuple(names)
+
 
 class Host:
     """Only what `declared` holds ever changes, so a running call keeps what it started with."""
 
-    __slots__ = ("args", "declared", "on_warning", "options", "run_command", "variables")
+    __slots__ = (
+        "args",
+        "declared",
+        "is_on_dict",
+        "on_warning",
+        "options",
+        "run_command",
+        "shared_options",
+        "variables",
+    )
 
     def __init__(
         self,
@@ -24,8 +50,6 @@ class Host:
     ) -> None:
         self.variables, self.args = variables, args
         self.run_command, self.on_warning = run_command, on_warning
-        self.options = options
+        self.options, self.shared_options = options, shareable(options)
+        self.is_on_dict = type(variables) in DICTS
         self.declared = {} if declared is None else declared  # what `declare` has given
-
-    def without_declared(self) -> Host:
-        return Host(self.variables, self.args, self.run_command, self.on_warning, self.options)

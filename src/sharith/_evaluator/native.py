@@ -14,7 +14,7 @@ _evaluator.connect(helpers)
 Host, Prepared, check_stack = _evaluator.Host, _evaluator.Prepared, _evaluator.check_stack
 evaluate_text, evaluate_in_host = _evaluator.evaluate_text, _evaluator.evaluate_in_host
 fill_plainly = _evaluator.fill_plainly
-fill_text, fill_in_host, prepare = _evaluator.fill_text, _evaluator.fill_in_host, Prepared
+fill_text, fill_in_host = _evaluator.fill_text, _evaluator.fill_in_host
 
 
 def accelerated(function: Callable[..., Any]) -> Any:

@@ -1,203 +1,146 @@
-"""A text with its options. It is run directly as far as it can be, and then by an Evaluator."""
+"""A text with its options. It counts its calls, and then gets a function of its own."""
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
-from .._engine.codes import EXPANDED, OP_RETURN, OP_STORE, READONLY, STRICT
+from .._engine import codes
+from .._engine.cache import Cache
 from .._engine.interface import Program
 from .._engine.programs import new_program, program_for
-from .._errors.frames import Filling, Frame
-from .._expansion import has_keys_to_escape, needs_expansion, parsed
-from .._limits import EVALUATION_COST, MAX_LENGTH
+from .._errors.classes import ArithError
+from .._errors.frames import Frame
+from .._expansion import has_keys_to_escape, needs_expansion
+from .._int64 import MAX, MIN, parse_decimal
+from .._limits import MAX_LENGTH, STEP_COST
 from .._runtime.context import Context
 from .._runtime.options import Options
 from .._syntax import strict
-from .direct import words
-from .direct.calls import (
-    MAY_INVERT,
-    MOST_WORK,
-    NOTHING_DECLARED,
-    Call,
-    Unusual,
-    add_plain_numbers,
-    call_on,
-)
-from .direct.texts import Results, serve
-from .evaluator import Evaluator, Machine, started
-from .host import Host
+from .evaluator import Evaluator
+from .generated import functions as generated
+from .host import DICTS, Host
 
 Unawaited = list[Any] | None
 
+_MOST_SHARED_REFERENCES = 32  # past these, the C core may have one name twice
+_RUN_ON_PLAIN_NUMBERS = 1 / 32  # of one by the Evaluator, as it has little to gain from a function
+
+
+def _plain_numbers(program: Program, variables: Any, declared: Any, flags: int) -> dict[int, int]:
+    """Those that the machine can load without a request."""
+    known = {}
+    for which, (name, subscript) in enumerate(program.references):
+        if subscript is not None or name in declared:
+            continue
+        value = variables.get(name)
+        if type(value) is str:
+            value = parse_decimal(value)
+        elif value is None and not flags & codes.NOUNSET:
+            value = 0
+        if type(value) is int and MIN <= value <= MAX:
+            known[which] = value
+    return known
+
+
+def _on_plain_numbers(program: Program, variables: Any, declared: Any, flags: int) -> int | None:
+    """None, with nothing written, unless they are all that it needs."""
+    known, references = _plain_numbers(program, variables, declared, flags), program.references
+    may_write = not flags & codes.READONLY and len(references) <= _MOST_SHARED_REFERENCES
+    stack, writes = program.new_stack(), []
+    (op, which, _, _), following, number = program.resume(stack, 0, 0, known)
+    while op == codes.OP_STORE and which in known and may_write:
+        known[which] = number
+        writes.append((references[which][0], number))
+        (op, which, _, _), following, number = program.resume(stack, following, number, known)
+    if op != codes.OP_RETURN:
+        return None
+    variables.update(writes)
+    return number
+
 
 class Prepared:
-    """On its own, it leaves all to an Evaluator."""
-
-    __slots__ = ("flags", "limit", "options", "text")
+    """With a `key`, it is in the cache, and the caller's own functions come with the Host."""
 
     is_sound = False
     """Whether its syntax is known to be good."""
 
-    def __init__(self, text: str, options: Options) -> None:
-        self.text, self.options, self.flags = text, options, options.flags
-        self.limit = min(options.max_work, MOST_WORK)
+    _runs = 0.0
+    _program: Program | None = None  # if there is nothing to expand
+
+    def __init__(self, text: str, options: Options, key: Any = None) -> None:
+        self._text, self._options, self._key = text, options.in_effect(), key
+        flags, max_work, functions = self._options
+        self._may_generate = False
+        if len(text) > min(MAX_LENGTH, max_work - STEP_COST) or has_keys_to_escape(text, flags):
+            return
+        if flags & codes.STRICT:
+            try:
+                strict.check_rule(text, flags, functions)
+            except ArithError:
+                return
+        self._may_generate = len(text) <= generated.LONGEST_TEXT
+        if flags & codes.EXPANDED or not needs_expansion(text):
+            if functions:
+                self._program = program_for(text, flags, functions, text)
+            else:
+                self._program = new_program(text, flags)
+            self.is_sound = self._program.last[0] == codes.OP_RETURN
 
     def weight(self) -> int:
         """The most bytes that it takes."""
-        return 150 + 4 * len(self.text)
+        if len(self._text) > self._options.max_work:
+            return sys.maxsize  # it can never run, so it is not kept
+        if function := vars(self).get("evaluate"):
+            return 150 + generated.weight_of(function)
+        return 300 + (self._program.size if self._program else 4 * len(self._text))
 
     def evaluate(
         self, variables: Any, host: Host | None = None, unawaited: Unawaited = None
     ) -> int:
-        evaluator = self.evaluator(variables, host, unawaited)
-        return evaluator.finish(evaluator.text(self.text))
-
-    def evaluator(self, variables: object, host: Host | None, unawaited: Unawaited) -> Evaluator:
-        on_warning = host.on_warning if host else None
-        context = Context(self.options, on_warning, unawaited)
-        return Evaluator(context, variables, host)
-
-    def _frame(self, results: Results) -> Frame:
-        return Frame(self.text, own_text=self.text)
-
-    def _go_on(self, call: Call, machine: Machine, results: Results, unawaited: Unawaited) -> int:
-        """Serves each request as one step, and hands the machine over at an unusual one."""
-        program, stack, known, instruction, following, number = machine
-        references = program.references
-        indexes: dict[int, int] = {}
-        while instruction[0] != OP_RETURN:
-            work, surcharge = call.work, call.surcharge
-            try:
-                number = serve(call, references, instruction, number, known, results, indexes)
-            except Unusual:
-                break
-            call.end_step(known, references)
-            instruction, following, number = program.resume(stack, following, number, known)
-        else:
-            return number
-
-        evaluator = self.evaluator(*call.for_evaluator(), unawaited)
-        evaluator.context.spend(work)
-        evaluator.context.surcharge(surcharge)
-        holes = {key: each for key, each in known.items() if key < 0}
-        machine = program, stack, holes, instruction, following, number
-        return evaluator.finish(evaluator.run(self._frame(results), machine, indexes))
-
-
-class _Plain(Prepared):
-    """It has nothing to expand."""
-
-    __slots__ = ("is_sound", "last_place", "program")
-
-    def __init__(self, text: str, options: Options) -> None:
-        super().__init__(text, options)
-        flags, _, functions = options
-        if flags & STRICT:
-            strict.check_rule(text, flags, functions)
-            self.flags |= MAY_INVERT if "~" in text else 0
-        self.program: Program = (
-            program_for(text, flags, functions, text) if functions else new_program(text, flags)
-        )
-        self.is_sound = self.program.last[0] == OP_RETURN
-        # A store just before that place ends the program. The C core's `code` is a slow copy.
-        is_short = len(text) <= 1000
-        self.last_place = len(self.program.code) - 1 if self.is_sound and is_short else None
-
-    def weight(self) -> int:
-        return 150 + self.program.size
-
-    def evaluate(
-        self, variables: Any, host: Host | None = None, unawaited: Unawaited = None
-    ) -> int:
-        program, flags = self.program, self.flags
-        if type(variables) is not dict:
-            call = call_on(variables, host, flags, self.limit, len(self.text) + EVALUATION_COST)
-            if call is None:
-                return super().evaluate(variables, host, unawaited)
-            return self._go_on(call, started(program, {}), (), unawaited)
-
-        # Plain numbers need not even the state of a call.
-        declared = host.declared if host else NOTHING_DECLARED
-        known: dict[int, int] = {}
-        add_plain_numbers(known, program.references, variables, declared, flags)
-        stack = program.new_stack()
-        instruction, following, number = program.resume(stack, 0, 0, known)
-        while instruction[0] == OP_STORE and instruction[1] in known and not flags & READONLY:
-            name = program.references[instruction[1]][0]
-            if name in declared and "r" in declared[name]:
-                break
-            known[instruction[1]] = variables[name] = number
-            if following == self.last_place:
+        """The generated function takes the place of this method."""
+        self._runs += _RUN_ON_PLAIN_NUMBERS
+        if self._may_generate and generated.is_due(self._runs):
+            self._generate(variables)
+            return self.evaluate(variables, *((host, unawaited) if host else ()))
+        program, options = self._program, self._options
+        if program and type(variables) in DICTS and not options.functions:
+            number = _on_plain_numbers(
+                program, variables, host.declared if host else (), options.flags
+            )
+            if number is not None:
                 return number
-            instruction, following, number = program.resume(stack, following, number, known)
-        if instruction[0] == OP_RETURN:
-            return number
-        call = Call(variables, host, flags, self.limit, len(self.text) + EVALUATION_COST)
-        machine = program, stack, known, instruction, following, number
-        return self._go_on(call, machine, (), unawaited)
+        self._runs += 1 - _RUN_ON_PLAIN_NUMBERS
+        if host and options.functions:
+            options, program = host.options.with_flags(options.flags), None
+        context = Context(options, host.on_warning if host else None, unawaited)
+        evaluator = Evaluator(context, variables, host)
+        if not program:
+            return evaluator.finish(evaluator.text(self._text))
+        context.spend(STEP_COST + len(self._text))
+        return evaluator.finish(evaluator.run(Frame(self._text, own_text=self._text), program))
+
+    def _generate(self, variables: Any) -> None:
+        self._may_generate = False
+        after = generated.start_again if self._key else _start_again_or_elsewhere
+        if function := generated.for_expression(self._text, self._options, variables, after):
+            self._program = None
+            vars(self)["evaluate"] = function
+            cache.weigh_again(self._key)
 
 
-class _WithExpansions(Prepared):
-    """Making them is the first step."""
-
-    __slots__ = ("formula",)
-
-    def __init__(self, text: str, options: Options, formula: words.OwnFormula) -> None:
-        super().__init__(text, options)
-        self.formula = formula
-        self.limit -= formula.most_work  # which is not counted yet
-
-    def weight(self) -> int:
-        return parsed.prepared_weight_of(self.text)
-
-    def _frame(self, results: Results) -> Frame:
-        skeleton = self.formula.skeleton
-        return Frame(skeleton, own_text=skeleton, filling=Filling(results, self.formula.sources))
-
-    def evaluate(
-        self, variables: Any, host: Host | None = None, unawaited: Unawaited = None
-    ) -> int:
-        formula, flags = self.formula, self.flags
-        call: Call | None
-        if type(variables) is dict:
-            call = Call(variables, host, flags, self.limit, len(self.text))
-        elif not (call := call_on(variables, host, flags, self.limit, len(self.text))):
-            return super().evaluate(variables, host, unawaited)
-        try:
-            results, known = formula.holes(call)
-            if known is None:  # the results have to be joined into a text
-                number = formula.text.number(call, results, 0)
-                call.end_step({}, ())
-                return number
-        except Unusual:
-            known = None  # not handed over in here, where it would become the context of an error
-        if known is None:
-            return super().evaluate(*call.for_evaluator(), unawaited)
-
-        program = formula.text.program
-        if not call.is_on_dict:
-            call.end_step(known, ())
-        elif program.references:
-            add_plain_numbers(known, program.references, variables, call.declared, flags)
-        stack = program.new_stack()
-        instruction, following, number = program.resume(stack, 0, 0, known)
-        if instruction[0] == OP_RETURN:
-            return number
-        formula.count(call, results)
-        machine = program, stack, known, instruction, following, number
-        return self._go_on(call, machine, results, unawaited)
+def _start_again_or_elsewhere(text: str, flags: int, variables: Any, host: Host, *rest: Any) -> Any:
+    """An Expression may be given another kind of variables than its function was made for."""
+    if rest[-1] is not None or type(variables) in DICTS:
+        return generated.start_again(text, flags, variables, host, *rest)
+    return cache[text, host.shared_options, False, 0].evaluate(variables, host)
 
 
-def prepare(text: str, options: Options) -> Prepared:
-    options = options.in_effect()
-    flags, max_work, functions = options
-    is_affordable = len(text) <= MAX_LENGTH and len(text) + EVALUATION_COST <= max_work
-    if is_affordable and not has_keys_to_escape(text, flags):
-        if flags & EXPANDED or not needs_expansion(text):
-            return _Plain(text, options)
-        formula = None
-        if len(text) <= MOST_WORK:
-            formula = words.formulas[text, flags] if functions else words.formula_of(text, flags)
-        if formula and len(text) + formula.most_work <= min(max_work, MOST_WORK):
-            return _WithExpansions(text, options, formula)
-    return Prepared(text, options)
+def _for_key(key: tuple[str, tuple[int, int, Any], bool, int]) -> Prepared:
+    text, (flags, max_work, functions), _, more_flags = key
+    options = Options(0, max_work, functions and dict(functions))
+    return Prepared(text, options.with_flags(flags | more_flags), key)
+
+
+cache = Cache(_for_key, lambda _, prepared: prepared.weight(), is_kept_longest=True)
+"""By the text, the options, whether the variables are a dict, and any more flags."""

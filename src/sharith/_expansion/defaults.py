@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .._errors import faults
 from .._errors.classes import ArithError
+from .._limits import reading_cost
 from .._runtime.requests import NumberOf, TextOf
 from .._runtime.tasks import Task
 from .._texts import is_name
@@ -53,6 +54,7 @@ def _assign(parameter: Fetched, text: str) -> Task[str]:
         value = yield NumberOf(text)
     if parameter.subscript:
         parameter.subscript.index = None  # bash evaluates the subscript again
+        parameter.context.spend(reading_cost(parameter.subscript.text))
     letters = scope.attributes(parameter.name)
     complaint = yield from scope.write(parameter.name, parameter.subscript, letters, value)
     if complaint is not None:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from .._errors.faults import check_length
 from . import characters
-from .pattern_items import Budget, Surcharged, without_quoted
+from .pattern_items import Budget, without_quoted
 from .patterns import Pattern, has_group
 
 Edit = Callable[[str], str]
@@ -16,7 +16,6 @@ Edit = Callable[[str], str]
 PATTERN_QUOTING = {ord(char): "\\" + char for char in "\\*?[]!^-#%()|+@"}
 REPLACEMENT_QUOTING = {ord(char): "\\" + char for char in "\\&"}
 
-_CASE_SURCHARGE = 10  # for each distinct character
 _CASES = {"^": characters.upper, ",": characters.lower, "~": characters.other_case}
 
 
@@ -27,11 +26,10 @@ def _trim(text: str, operator: str, pattern: Pattern) -> str:
     return text[: len(text) - (pattern.suffix(text, longest) or 0)]
 
 
-def _change_case(text: str, operator: str, pattern: Pattern, budget: Budget) -> str:
+def _change_case(text: str, operator: str, pattern: Pattern) -> str:
     count = len(text) if len(operator) == 2 else 1
     change = _CASES[operator[0]]
     distinct = set(text[:count])
-    budget.surcharge(_CASE_SURCHARGE * len(distinct))
     changes = {ord(char): change(char) for char in distinct if pattern.matches(char)}
     return text[:count].translate(changes) + text[count:]
 
@@ -103,8 +101,6 @@ def _replacer(
     is_extended = extglob and has_group(pattern_text)
     opens_group = extglob and pattern_text.startswith("(")
     needs_test = is_extended or opens_group or pattern_text.endswith(("\\", "\\*"))
-    if needs_test and not is_extended:
-        budget = Surcharged(budget)  # the price of a plain pattern has no room for the test
     pattern = Pattern(pattern_text, extglob, budget)
     first_test = None
     if needs_test:
@@ -125,7 +121,7 @@ def editor(
 ) -> Edit:
     if operator[0] in _CASES:
         pattern = Pattern(pattern_text or "?", True, budget)  # here bash always allows groups
-        return lambda text: _change_case(text, operator, pattern, budget)
+        return lambda text: _change_case(text, operator, pattern)
     if operator == "/" and pattern_text.startswith(("#", "%")):
         # An anchor also counts where an expansion gave it.
         operator, pattern_text = operator + pattern_text[0], pattern_text[1:]

@@ -12,10 +12,7 @@ from collections.abc import Iterable, Iterator
 from .._anchors import Link, anchor
 from .pattern_items import ANY, NOT_EMPTY, Budget, CharacterSet, Group, Item
 
-# In units of work.
-_PLACE_COST = 24
-_STATE_COST = 32
-_MEMBER_COST = 4
+_NODE_COST = 8  # of a place or a state, beside 1 for each member that is looked at
 
 
 class _Place:
@@ -72,7 +69,7 @@ class GroupAutomaton:
         self._start, self._start_anywhere = self._state([entry], ()), self._state([skipping], ())
 
     def _new_place(self) -> _Place:
-        self._budget.spend(_PLACE_COST)
+        self._budget.spend(_NODE_COST)
         return _Place()
 
     def _link(self, before: _Place, item: Item) -> _Place:
@@ -111,7 +108,7 @@ class GroupAutomaton:
                 waiting += place.jumps
                 if place.apart:
                     inner.add((place.apart, place.apart.start))
-        self._budget.spend(_STATE_COST + _MEMBER_COST * (visits + len(inner)))
+        self._budget.spend(_NODE_COST + visits + len(inner))
         places = frozenset(place for place in reached if place.test)
         key = places, frozenset(inner), self._exit in reached
         if key not in self._states:
@@ -121,12 +118,12 @@ class GroupAutomaton:
     def _passes(self, place: _Place, char: str) -> bool:
         if isinstance(place.test, str):
             return char == place.test
-        self._budget.spend(_MEMBER_COST * (2 + len(place.test.ranges) + len(place.test.classes)))
+        self._budget.spend(2 + len(place.test.ranges) + len(place.test.classes))
         return char in place.test
 
     def _step(self, state: _State, char: str) -> _State:
         """The inner states have taken this step already."""
-        self._budget.spend(_MEMBER_COST * (len(state.places) + len(state.inner)))
+        self._budget.spend(len(state.places) + len(state.inner))
         reached = [place.target for place in state.places if self._passes(place, char)]
         inner = []
         for apart, before in state.inner:

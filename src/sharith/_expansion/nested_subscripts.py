@@ -56,7 +56,7 @@ def _escaped_in(copy: str, text: str, spans: list[slice]) -> str:
     return "".join(pieces) + copy[done:]
 
 
-def _escape(frame: Frame, cover: str, spans: list[slice]) -> int:
+def _escape(frame: Frame, cover: str, spans: list[slice]) -> None:
     text = frame.text
     if spans:
         frame.text = _escaped_in(text, text, spans)
@@ -65,7 +65,6 @@ def _escape(frame: Frame, cover: str, spans: list[slice]) -> int:
         escaped = {text[span].translate(SUBSCRIPT_QUOTING) for span in spans}
         frame.subscripts = {*frame.subscripts, *escaped}
         frame.parts = None  # which lack the backslashes
-    return len(frame.text) - len(text)
 
 
 def _misread_subscripts(text: str, cover: str) -> list[slice]:
@@ -73,12 +72,12 @@ def _misread_subscripts(text: str, cover: str) -> list[slice]:
     return [span for span in spans if _would_be_misread(text[span], cover[span])]
 
 
-def protect_subscripts(index: Frame, cover: str) -> int:
-    """Escapes them in the frame, as the outermost ones are. It counts the backslashes."""
-    return _escape(index, cover, _misread_subscripts(index.text, cover))
+def protect_subscripts(index: Frame, cover: str) -> None:
+    """Escapes them in the frame, as the outermost ones are."""
+    _escape(index, cover, _misread_subscripts(index.text, cover))
 
 
-def protect_assembled(frame: Frame, cover: str, is_associative: Callable[[str], bool]) -> int:
+def protect_assembled(frame: Frame, cover: str, is_associative: Callable[[str], bool]) -> None:
     """The same for subscripts that expansion has put together.
 
     Bash protects those from a replacement. The others stay as in bash, unless they hold a key.
@@ -94,7 +93,7 @@ def protect_assembled(frame: Frame, cover: str, is_associative: Callable[[str], 
         if cover[span.start - 1] != "[" or any(map(is_associative, sorted(arrays))):
             spans.append(span)
         done = span.stop
-    return _escape(frame, cover, spans)
+    _escape(frame, cover, spans)
 
 
 def replaced_cover(

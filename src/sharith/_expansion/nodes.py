@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .._anchors import Link
 from .._errors.classes import ArithError
@@ -87,7 +87,6 @@ class Shortcut(NamedTuple):
 
     edit: Callable[[str], str]
     character_cost: int = 1
-    character_surcharge: int = 0
     max_length: int = sys.maxsize
 
     def takes(self, value: str) -> bool:
@@ -118,7 +117,7 @@ class Parameter(Node):
         self.in_document = False
         self.operator = ""
         self.operands: tuple[Word, ...] = ()
-        self.shortcut: Shortcut | None = None
+        self.shortcut: Shortcut | Literal[False] | None = None  # None until it is asked for
 
     @property
     def label(self) -> str:

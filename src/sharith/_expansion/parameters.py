@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from .._engine import codes
 from .._errors import faults
 from .._errors.classes import ArithError
+from .._limits import PATTERN_COST, reading_cost
 from .._runtime.context import Context
 from .._runtime.requests import Subscript, TextOf
 from .._runtime.tasks import Task
@@ -16,9 +17,9 @@ from .edits import PATTERN_QUOTING, REPLACEMENT_QUOTING, editor
 from .fetching import ALL, Fetched
 from .nodes import DEFAULT_OPERATORS, TRANSFORMS, TRIMS, UNKNOWN_TRANSFORM, Malformed, node_error
 from .rule_defaults import value_unless_missing
+from .shortcuts import shortcut_for
 from .transforms import transformed
 
-_EDIT_SURCHARGE = 8  # for each element
 _ARRAY_LETTERS = {"indexed": "a", "associative": "A", None: ""}
 _LETTER_ORDER = "aAfinrtxclu"  # in which bash lists attributes
 
@@ -71,7 +72,8 @@ class ParameterExpansion(Fetched):
         if not node.operator:
             return self.join(texts)
         # With nothing to edit, bash does not expand the pattern.
-        if not texts or (self.items is None and not self.value and node.operator in TRIMS):
+        is_empty = self.items is None and not self.value and node.operator in TRIMS
+        if not texts or (is_empty and not shortcut_for(node, self.context.flags)):
             self._skip_operands()
             return ""
         return self.join((yield from self._changed(texts)))
@@ -82,17 +84,14 @@ class ParameterExpansion(Fetched):
 
     def _changed(self, texts: list[str]) -> Task[Iterable[str]]:
         node, context = self.node, self.context
-        if self.items:
-            context.surcharge(_EDIT_SURCHARGE * len(texts))
         if node.operator in TRANSFORMS:
             return (transformed(text, node.operator, context) for text in texts)
         if node.operator == UNKNOWN_TRANSFORM:
             raise self._unknown_transform()
-        if node.shortcut and all(map(node.shortcut.takes, texts)):
-            length = sum(map(len, texts))
-            context.spend(length * node.shortcut.character_cost)
-            context.surcharge(length * node.shortcut.character_surcharge)
-            return map(node.shortcut.edit, texts)
+        shortcut = shortcut_for(node, context.flags)
+        if shortcut and all(map(shortcut.takes, texts)):
+            context.spend(PATTERN_COST + sum(map(len, texts)) * shortcut.character_cost)
+            return map(shortcut.edit, texts)
         pattern = yield TextOf(node.operands[0], PATTERN_QUOTING)
         replacement = ""
         if len(node.operands) > 1:
@@ -129,6 +128,7 @@ class ParameterExpansion(Fetched):
             if not is_bare_array:
                 self.check_bound()
             if self.subscript and not self.node.prefix:
+                self.context.spend(reading_cost(self.subscript.text))
                 yield from self.fetch()  # bash evaluates the subscript again
         found = _ARRAY_LETTERS[kind] + scope.attributes(target) if target else ""
         letters = "".join(letter for letter in _LETTER_ORDER if letter in found)

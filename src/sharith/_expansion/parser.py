@@ -31,7 +31,6 @@ from .nodes import (
 )
 from .portability import parameter_extension
 from .scanner import Scanner
-from .shortcuts import shortcut_for
 from .skeleton import skeleton_of
 
 # How a stretch of text is read.
@@ -309,8 +308,6 @@ class Parser:
         elif node.operator not in ("@", *TRANSFORMS) and node.operator.startswith("@"):
             fault = faults.UNSUPPORTED.about(f"the {node.operator} transformation")
             return self._fault(start, end, fault)
-        elif node.operands:
-            node.shortcut = shortcut_for(node, self.flags)
         return node
 
     def _bad_substitution(self, word: Word, at: int, mode: int) -> Malformed:

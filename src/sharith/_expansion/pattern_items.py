@@ -12,14 +12,12 @@ from .characters import CLASSES, POSIX_CLASSES
 GROUP_OPENERS = ("?(", "*(", "+(", "@(", "!(")
 NOT_EMPTY = "not empty"  # a kind of group that no pattern can spell
 
-_CHARACTER_COST = 4
 _MEMBER = r"(\[[.=].[.=]\]|\\.|.)"
 _MEMBER_OR_RANGE = rf"\[:(\w*):\]|{_MEMBER}(?:-(?!\]){_MEMBER})?"
 
 
 class Budget(Protocol):
     def spend(self, work: int) -> None: ...
-    def surcharge(self, work: int) -> None: ...
 
 
 class Prepaid:
@@ -27,20 +25,6 @@ class Prepaid:
 
     def spend(self, work: int) -> None:
         pass
-
-    surcharge = spend
-
-
-class Surcharged:
-    """Counts all of its work as a surcharge on another budget."""
-
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
-
-    def spend(self, work: int) -> None:
-        self._budget.surcharge(work)
-
-    surcharge = spend
 
 
 class CharacterSet:
@@ -131,7 +115,7 @@ def _single_item(pattern: str, at: int, budget: Budget) -> tuple[Item, int]:
     if char == "[":
         if parsed := parse_set(pattern, end):
             return parsed
-        budget.spend(_CHARACTER_COST * (len(pattern) - end))
+        budget.spend(len(pattern) - end)
     return char, end
 
 

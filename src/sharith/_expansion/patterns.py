@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from .._limits import PATTERN_COST, STEP_COST
 from .group_automaton import GroupAutomaton
 from .pattern_items import GROUP_OPENERS, Budget, extended_items, plain_items
 from .plain_automaton import PlainAutomaton
-
-_LEAST_MATCH_COST = 6  # even an empty element takes time
-_EXTENDED_CHARACTER_COST = 12
-_PATTERN_SURCHARGE = 45
 
 
 def has_group(pattern: str) -> bool:
@@ -21,20 +18,13 @@ def has_group(pattern: str) -> bool:
 class Pattern:
     def __init__(self, pattern: str, extglob: bool, budget: Budget) -> None:
         self._budget = budget
-        budget.surcharge(_PATTERN_SURCHARGE)
         self._size = len(pattern)
         self._automata: dict[bool, PlainAutomaton | GroupAutomaton] = {}
         self.is_extended = extglob and has_group(pattern)
-        if self.is_extended:
-            self._step_cost, self._least_cost = 1, 2 * _LEAST_MATCH_COST
-            budget.spend(self._size * _EXTENDED_CHARACTER_COST)
-            self._items = extended_items(pattern, budget)
-        else:
-            # A state is an int with a bit for each item, so a long pattern makes each step dearer.
-            self._step_cost = 1 + self._size // 512
-            self._least_cost = _LEAST_MATCH_COST
-            budget.spend(self._size * (4 + self._step_cost))
-            self._items = plain_items(pattern, budget)
+        # A plain state is an int with a bit for each item, so a long pattern makes a step dearer.
+        self._character_cost = 1 + self._size // 2048
+        budget.spend(PATTERN_COST + self._size * (STEP_COST + self._character_cost))
+        self._items = (extended_items if self.is_extended else plain_items)(pattern, budget)
 
     def _automaton(self, *, is_backward: bool) -> PlainAutomaton | GroupAutomaton:
         if is_backward in self._automata:
@@ -48,12 +38,11 @@ class Pattern:
         self._automata[is_backward] = automaton
         return automaton
 
-    def _pay(self, work: int, least: int) -> None:
-        self._budget.spend(work)
-        self._budget.surcharge(max(least - work, 0))
+    def _pay_to_read(self, text: str) -> None:
+        self._budget.spend(STEP_COST + len(text) * self._character_cost)
 
     def _length(self, ends: Iterator[int], text: str, longest: bool) -> int | None:
-        self._pay(len(text) * self._step_cost, self._least_cost)
+        self._pay_to_read(text)
         return max(ends, default=None) if longest else next(ends, None)
 
     def prefix(self, text: str, longest: bool = True) -> int | None:
@@ -69,12 +58,12 @@ class Pattern:
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """The longest match at the leftmost place, then the next one after it, and so on."""
-        self._pay(3 * len(text) * self._step_cost, 2 * self._least_cost)
+        self._pay_to_read(text)
         distances = list(self._automaton(is_backward=True).ends(text[::-1], restart=True))
         end = 0
         for distance in reversed(distances):
             start = len(text) - distance
             if start >= end and (distance or not text):
-                self._budget.spend(4)
+                self._budget.spend(1)
                 end = max(self._automaton(is_backward=False).ends(text, start))
                 yield start, end

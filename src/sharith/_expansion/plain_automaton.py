@@ -34,7 +34,7 @@ class PlainAutomaton:
 
     def _mask(self, char: str) -> int:
         """The items that the character matches."""
-        self._budget.spend(4 * self._size if self._sets else 1)
+        self._budget.spend(self._size if self._sets else 1)
         in_sets = sum(bit for members, bit in self._sets if char in members)
         self._masks[char] = self._literals.get(char, 0) | in_sets
         return self._masks[char]

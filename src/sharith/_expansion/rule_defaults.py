@@ -1,5 +1,6 @@
 """`${name:-1}` and `${name[key]:-1}` in a strict rule."""
 
+from .._limits import reading_cost
 from .._runtime.requests import Subscript
 from .._runtime.tasks import Task
 from .._texts import is_name
@@ -16,22 +17,26 @@ def _scalar(scope: Scope, name: str) -> Value:
     return scope.get(target)
 
 
-def _lacks_key(scope: Scope, array: str, subscript: str) -> bool:
-    """Whether a variable is missing from which the key or the index is to come."""
-    is_associative = scope.store.array_kind(array) == "associative"
-    scope.context.spend(len(subscript))
-    scope.context.pay_to_read(subscript, is_parsed=True)
+def key_variables(subscript: str, flags: int, is_associative: bool) -> list[str]:
+    """Those from which the key or the index is to come."""
     if is_associative:
-        word = parsed.key(subscript, scope.flags).word
+        word = parsed.key(subscript, flags).word
     else:
-        word = parsed.formula(subscript, scope.flags, trusted=False).word
+        word = parsed.formula(subscript, flags, trusted=False).word
     parameters = [part for part, _ in leaves(word) if isinstance(part, Parameter)]
     names = [each.name for each in parameters if not each.operator and not each.key]
     if not is_associative:
         names.append(subscript.strip(" \t\n"))
+    return list(filter(is_name, names))
+
+
+def _lacks_key(scope: Scope, array: str, subscript: str) -> bool:
+    is_associative = scope.store.array_kind(array) == "associative"
+    scope.context.spend(reading_cost(subscript))
+    names = key_variables(subscript, scope.flags, is_associative)
     missing = (None,) if is_associative else (None, "")  # a part of a key may be empty
     outer, scope.context.in_expansion = scope.context.in_expansion, True
-    lacks = any(_scalar(scope, name) in missing for name in names if is_name(name))
+    lacks = any(_scalar(scope, name) in missing for name in names)
     scope.context.in_expansion = outer
     return lacks
 

@@ -8,14 +8,13 @@ from collections.abc import Callable
 
 from .._engine import codes
 from .._errors.classes import ArithError
-from .._errors.faults import TOO_ENTANGLED, UNCLOSED
+from .._errors.faults import TOO_DEEP, TOO_ENTANGLED, UNCLOSED
 from .._limits import MAX_LENGTH
 
 _COMMAND_OPENERS = ("${ ", "${\t", "${\n", "${|")  # of bash 5.3
 
-# The work of scanning a template past its first MAX_LENGTH characters.
-_TOKEN_COST = 6
-_SCANNED_PER_UNIT = 32  # characters
+_SCANNED_PER_UNIT = 32  # characters of a template, past its first MAX_LENGTH
+MOST_PAIRS = 200_000  # that are open, or are remembered. It bounds the memory of a scan
 
 _EXPANSION = r"\\.|\$\$|\$[({\[]|[`\"]"
 _QUOTE = _EXPANSION + r"|\$'[^'\\]*(?:\\.[^'\\]*)*'|'[^']*'?"
@@ -72,10 +71,12 @@ class Scanner:
     def _opened(self, start: int, opener: str) -> tuple[int, str]:
         return start, "{" if opener == "${" and self.starts_brace_command(start) else opener
 
-    def count_token(self, start: int, end: int) -> None:
+    def count_token(self, start: int, end: int, open_pairs: int) -> None:
         """For a search that began at `start`, and whose find ends at `end`."""
+        if open_pairs > MOST_PAIRS:
+            raise TOO_DEEP.about("brackets and quotes are").error()
         if self._spend and end > MAX_LENGTH:
-            self._spend(_TOKEN_COST + (end - start) // _SCANNED_PER_UNIT)
+            self._spend(1 + (end - start) // _SCANNED_PER_UNIT)
             return
         self._characters_left -= end - start
         if self._characters_left < 0:
@@ -86,19 +87,23 @@ class Scanner:
         text, ends = self.text, self._ends
         if start in ends:
             return ends[start]
+        if len(ends) >= MOST_PAIRS:
+            ends.clear()
         opener = text[start : start + 2] if text[start] == "$" else text[start]
         unclosed = [self._opened(start, opener)]
         at = start + len(opener)
         while unclosed:
             closer, pattern = _rule(unclosed[-1][1])
             match = pattern.search(text, at)
-            self.count_token(at, match.end() if match else len(text))
+            self.count_token(at, match.end() if match else len(text), len(unclosed))
             if not match:
                 ends.update((position, None) for position, _ in unclosed)
                 break
             found, at = match[0].strip(), match.end()
             if found == closer:
-                ends[unclosed.pop()[0]] = at
+                opened_at, _ = unclosed.pop()
+                if len(ends) < MOST_PAIRS or not unclosed:
+                    ends[opened_at] = at
             elif found not in _RULES:
                 continue
             elif match.start() not in ends:

@@ -126,10 +126,10 @@ def _strip(operator: str, pattern: str, replacement: str) -> Edit | None:
 def _by_matcher(operator: str, pattern: str, replacement: str) -> Shortcut:
     """It keeps what the matcher has learnt, which is most of the work on a short value."""
     edit = editor(operator, pattern, replacement, False, Prepaid())
-    return Shortcut(edit, 1, len(pattern) + len(replacement) + 3, _MAX_MATCHED_VALUE)
+    return Shortcut(edit, 1 + len(pattern) + len(replacement), _MAX_MATCHED_VALUE)
 
 
-def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
+def _new_shortcut(node: Parameter, flags: int) -> Shortcut | None:
     operator, operands = node.operator, node.operands
     if operator in _CASES and not operands[0].parts:
         return Shortcut(_CASES[operator], character_cost=0)  # the result pays
@@ -150,3 +150,10 @@ def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
     if flags & codes.POSIX or not any(wildcard in pattern for wildcard in "[?*"):
         return None
     return _by_matcher(operator, pattern, replacement)
+
+
+def shortcut_for(node: Parameter, flags: int) -> Shortcut | None:
+    """Making one takes longer than parsing, so it waits until it has been paid for."""
+    if node.shortcut is None:
+        node.shortcut = (bool(node.operands) and _new_shortcut(node, flags)) or False
+    return node.shortcut or None

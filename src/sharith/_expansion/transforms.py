@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from .._limits import STEP_COST
 from . import ansi_c, characters
 from .pattern_items import Budget
-
-_CHARACTER_COST = 2
-_DISTINCT_CHARACTER_COST = 8
 
 
 def _quoted(text: str) -> str:
@@ -33,5 +31,5 @@ _TRANSFORMS: dict[str, Callable[[str], str]] = {
 
 
 def transformed(text: str, operator: str, budget: Budget) -> str:
-    budget.spend(_CHARACTER_COST * len(text) + _DISTINCT_CHARACTER_COST * (1 + len(set(text))))
+    budget.spend(STEP_COST + len(text))
     return _TRANSFORMS[operator](text)

@@ -6,8 +6,7 @@ import re
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 
 from .._errors import faults
-from .._errors.frames import SUBSCRIPT_QUOTING, Layout, Part
-from .._limits import EXPANSION_SURCHARGE, OPERATOR_SURCHARGE
+from .._errors.frames import SUBSCRIPT_QUOTING, Part
 from .._runtime.requests import ResultOf
 from .._runtime.tasks import Task, Wait
 from .._variables.scope import Scope
@@ -105,10 +104,6 @@ class Trail:
         if any(own):
             self.covers[node] = replaced_cover(self.results[node], self.words[word], own, redo)
 
-    def escape_count(self) -> int:
-        has_escapes = any("\\" in text for text in self.subscripts)
-        return Layout(self.parts()).escape_count if has_escapes else 0
-
 
 class Expander:
     __slots__ = ("args", "context", "run_command", "scope", "trail")
@@ -134,14 +129,11 @@ class Expander:
             elif isinstance(part, Word):
                 text = yield from self._enclosed(part, quoting)
             else:
-                surcharge = EXPANSION_SURCHARGE
                 if isinstance(part, Parameter):
                     text = yield from self._parameter(part, quoting)
-                    if part.operator or part.prefix:
-                        surcharge += OPERATOR_SURCHARGE
                 else:
                     text = self.trail.results[part] = yield from self._other(part, quoting)
-                context.pay_for_expansion(len(text), surcharge)
+                context.spend(len(text))
             size += len(text)
             context.check_length(size, "the expanded text")
             texts.append(text)

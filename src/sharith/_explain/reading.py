@@ -8,7 +8,7 @@ from .._engine import codes, compile_program
 from .._errors.frames import Frame
 from .._evaluator.rule import Rule
 from .._expansion import nodes
-from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
+from .._limits import DEFAULT_MAX_WORK, STEP_COST
 from .outline import Outline
 
 _WORD = re.compile(r"[\w#\0]+", re.ASCII)
@@ -47,7 +47,7 @@ def notes_of(rule: Rule) -> tuple[str, ...]:
     work_left = DEFAULT_MAX_WORK  # each level of nesting reads the inner ones again
     while remaining and work_left > 0:
         shown, text, inner = _read(remaining.pop())
-        work_left -= len(text) + EVALUATION_COST
+        work_left -= len(text) + STEP_COST
         calls_end = len(text) if rule.functions else 0
         program = compile_program(text, codes.TRACED | rule.flags & codes.STRICT, calls_end)
         outline = Outline(Frame(shown), program, rule.functions, is_grouped=False, own_text=text)

@@ -14,10 +14,9 @@ from .._errors import faults
 from .._errors.classes import ArithError, ArithWarning
 from .._errors.frames import Frame
 from .._int64 import is_truth
-from .._limits import EXPANSION_COST, FREE_READING, GRACE, LONGEST_NUMBER, MAX_LENGTH
+from .._limits import MAX_LENGTH
 from .inversions import is_inverted
 from .options import Options
-from .reading import TextsRead, compiling_surcharge, parsing_surcharge
 from .tasks import refuse_to_wait
 
 _PACKAGE = __name__.partition(".")[0]
@@ -35,13 +34,11 @@ class Context:
         "flags",
         "frame",
         "functions",
-        "grace_left",
         "in_expansion",
         "in_subscript",
         "max_work",
         "on_warning",
         "prefix",
-        "texts_read",
         "unawaited",
         "warned",
         "work_left",
@@ -53,26 +50,22 @@ class Context:
         on_warning: Callable[[str], object] | None = None,
         unawaited: list[Awaitable[Any]] | None = None,
         work_done: int = 0,
-        grace_left: int = GRACE,
         depth: int = 0,
         frame: Frame | None = None,
         prefix: str | None = None,
         in_subscript: bool = False,
         in_expansion: bool = False,
         warned: set[str] | None = None,
-        texts_read: TextsRead | None = None,
     ) -> None:
         self.flags, self.max_work, self.functions = options
         self.on_warning = on_warning
         self.work_left = self.max_work - work_done
-        self.grace_left = grace_left
         self.depth = depth  # the number of open evaluations
         self.frame = frame  # the innermost of them
         self.prefix = prefix  # the parameter whose offset or length is being evaluated
         self.in_subscript = in_subscript
         self.in_expansion = in_expansion
         self.warned = warned
-        self.texts_read = texts_read
         self.unawaited = unawaited  # in an asynchronous call, what on_warning has given
 
     def unwind(self) -> None:
@@ -84,29 +77,10 @@ class Context:
         if self.work_left < 0:
             raise self.placed(faults.TOO_MUCH_WORK.about(self.max_work).error())
 
-    def surcharge(self, work: int) -> None:
-        self.grace_left -= work
-        if self.grace_left < 0:
-            owed, self.grace_left = -self.grace_left, 0
-            self.spend(owed)
-
-    def pay_for_expansion(self, length: int, surcharge: int) -> None:
-        """`length` is that of its result."""
-        paid_again = length if length <= LONGEST_NUMBER else 0
-        self.spend(EXPANSION_COST + length - paid_again)
-        self.surcharge(surcharge + paid_again)
-
-    def pay_to_read(self, text: str, is_parsed: bool) -> None:
-        """For a value that is about to be compiled, or a text that is about to be parsed."""
-        work_done = self.max_work - self.work_left
-        if work_done <= FREE_READING:
-            return
-        if self.texts_read is None:
-            self.texts_read = TextsRead()
-        if text not in self.texts_read:
-            work = parsing_surcharge(text) if is_parsed else compiling_surcharge(text)
-            self.surcharge(work)
-            self.texts_read.remember(text, work)
+    def refund(self, work: int) -> None:
+        """A budget that the caller has given is a hard limit."""
+        if not self.flags & codes.OWN_BUDGET:
+            self.work_left += work
 
     def check_length(self, length: int, what: str) -> None:
         if length > MAX_LENGTH:

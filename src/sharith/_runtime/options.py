@@ -18,7 +18,7 @@ DEFAULT_KEYWORDS: dict[str, Any] = {
     "overflow": "wrap",
     "nounset": False,
     "readonly": False,
-    "max_work": DEFAULT_MAX_WORK,
+    "max_work": None,
     "extglob": False,
     "strict": False,
     "functions": None,
@@ -36,7 +36,7 @@ class Options(NamedTuple):
     functions: FunctionTable = None
 
     def with_flags(self, flags: int) -> "Options":
-        if self.max_work is DEFAULT_MAX_WORK and self.functions is None:
+        if self.max_work == DEFAULT_MAX_WORK and self.functions is None:
             return _with_only_flags(flags)
         return Options(flags, self.max_work, self.functions)
 
@@ -56,7 +56,7 @@ class Options(NamedTuple):
             "overflow": "raise" if flags & codes.CHECKED else "wrap",
             "nounset": bool(flags & codes.NOUNSET),
             "readonly": bool(flags & codes.READONLY),
-            "max_work": self.max_work,
+            "max_work": self.max_work if flags & codes.OWN_BUDGET else None,
             "extglob": bool(flags & codes.EXTGLOB),
             "strict": bool(flags & codes.STRICT),
             "functions": self.functions,
@@ -75,7 +75,7 @@ def checked_options(
     overflow: str,
     nounset: bool,
     readonly: bool | None,
-    max_work: int,
+    max_work: int | None,
     extglob: bool,
     functions: object,
     more_flags: int,
@@ -94,10 +94,13 @@ def checked_options(
         flags |= codes.READONLY
     if extglob:
         flags |= codes.EXTGLOB
-    if max_work is DEFAULT_MAX_WORK and functions is None:
+    if max_work is None and functions is None:
         return _with_only_flags(flags)
-    max_work, table = _checked_max_work(max_work), _checked_functions(functions)
-    return Options(flags | codes.CALLS if table else flags, max_work, table)
+    if table := _checked_functions(functions):
+        flags |= codes.CALLS
+    if max_work is None:
+        return Options(flags, DEFAULT_MAX_WORK, table)
+    return Options(flags | codes.OWN_BUDGET, _checked_max_work(max_work), table)
 
 
 def expression_flags(expanded: bool, strict: bool, literal_keys: bool) -> int:
@@ -115,7 +118,7 @@ def options_among(arguments: Mapping[str, Any]) -> Options:
         given("overflow", "wrap"),
         given("nounset", False),
         given("readonly", False),
-        given("max_work", DEFAULT_MAX_WORK),
+        given("max_work"),
         given("extglob", False),
         given("functions"),
         expression_flags(
@@ -135,7 +138,7 @@ def _checked_max_work(max_work: int) -> int:
     try:
         number = operator.index(max_work)
     except TypeError:
-        raise TypeError(f"max_work must be an int, not {type(max_work).__name__}") from None
+        raise TypeError(f"max_work must be an int or None, not {type(max_work).__name__}") from None
     if number < 1:
         raise ValueError(f"max_work must be positive, not {max_work}")
     return min(number, MAX)

@@ -16,7 +16,7 @@ from .._errors.classes import ArithError
 from .._errors.frames import Frame
 from .._expansion import nodes
 from .._int64 import wrap
-from .._limits import DEFAULT_MAX_WORK, EVALUATION_COST
+from .._limits import DEFAULT_MAX_WORK, MAX_RULE_LENGTH, STEP_COST
 from .._runtime.options import FunctionTable
 from .._texts import PLAIN_PARAMETER, is_name
 from .._variables.scope import Scope
@@ -61,7 +61,8 @@ class _Vetting:
         self.calls: list[_Call] = []
         # Each outermost subscript: its start, its text, and the only names that it expands.
         self.outermost: list[tuple[int, str, list[str]]] = []
-        faults.check_length(len(whole), "the expression")
+        if len(whole) > MAX_RULE_LENGTH:
+            raise faults.RULE_TOO_LONG.error()
         if not whole.strip(" \t\n"):
             raise faults.EMPTY_RULE.error()
         remaining = self._check_text(0, whole)
@@ -71,7 +72,7 @@ class _Vetting:
         work_left = DEFAULT_MAX_WORK  # each level of nested subscripts reads the inner ones again
         while remaining:
             start, subscript = remaining.pop()
-            work_left -= len(subscript) + EVALUATION_COST
+            work_left -= len(subscript) + STEP_COST
             if work_left < 0:
                 raise faults.TOO_DEEP.about("subscripts are").error()
             remaining += self._check_subscript(start, subscript)

@@ -10,15 +10,14 @@ from .._engine import codes
 from .._errors import faults
 from .._expansion import parsed
 from .._expansion.nodes import Malformed, Node, Parameter, Word
-from .._expansion.scanner import Scanner
-from .._limits import NAME_SURCHARGE
+from .._expansion.scanner import MOST_PAIRS, Scanner
+from .._limits import STEP_COST, reading_cost
 from .._runtime.context import Context
-from .._runtime.reading import compiling_surcharge, parsing_surcharge
 from .._texts import NAME, is_name
 from .forms import Form
 from .template import Found, Memory, Template
 
-_FORM_SURCHARGE = 50  # for checking its values
+_FORM_COST = 16  # for finding its names, and checking their values
 
 EDIT = r"[#%/^,~]|@[QEPAKakUuL]\}"
 _SUBSCRIPT = r"\[(?![^][\n]*\][.(\[])"  # but not JavaScript's ${a[0].b}
@@ -89,7 +88,7 @@ class Envsubst(Template):
         while match := self._starts.search(self.text, at, limit):
             if match.lastgroup and (end := self._end_if_ours(match, limit)):
                 return match, end
-            self.context.surcharge(NAME_SURCHARGE)
+            self.context.spend(STEP_COST)
             at = match.end()
         return None
 
@@ -113,14 +112,14 @@ class Envsubst(Template):
 
     def _is_our_form(self, match: re.Match[str], end: int) -> bool:
         """For arithmetic, and for an edit, whose offset may have what is not ours."""
+        self.context.check_length(end - match.start(), "an expansion")
+        self.context.spend(_FORM_COST + reading_cost(self.text[match.start() : end]))
         form, is_arithmetic = self._form(match, end), match.lastgroup == "arithmetic"
         # Malformed text raises its own error, but with a list its arithmetic may hide a name.
         may_raise = isinstance(form.foreign, Malformed) and (self.only is None or not is_arithmetic)
         if (not form.foreign or may_raise) and all(map(self.is_ours, form.names)):
-            self.context.surcharge(_FORM_SURCHARGE)
             self._add_names(form.names)
             return True
-        self.context.surcharge(parsing_surcharge(form.source))  # which `word_at` charges otherwise
         if is_arithmetic and self.only is None:
             self.unfillable.setdefault(None, match.start())
         return False
@@ -142,16 +141,20 @@ class Envsubst(Template):
             return None
         ends, at = self._default_ends, match.end()
         unclosed = [] if match.start() in ends else [match.start()]
+        if unclosed and len(ends) >= MOST_PAIRS:
+            ends.clear()
         while unclosed:
             inner = self._tokens.search(self.text, at)
-            self._scanner.count_token(at, inner.end() if inner else len(self.text))
+            self._scanner.count_token(at, inner.end() if inner else len(self.text), len(unclosed))
             if not inner or inner[0] == "\n":
                 ends.update(dict.fromkeys(unclosed))
                 break
             skipped_to = self._end_in_bash(inner)
             at = skipped_to or inner.end()
             if inner[0] == "}":
-                ends[unclosed.pop()] = at
+                opened_at = unclosed.pop()
+                if len(ends) < MOST_PAIRS or not unclosed:
+                    ends[opened_at] = at
             elif "{" in inner[0] and not skipped_to and inner.lastgroup != "braced":
                 unclosed.append(inner.start())
         return ends[match.start()]
@@ -188,10 +191,8 @@ class Envsubst(Template):
         return whole
 
     def _form(self, match: re.Match[str], end: int) -> Form:
-        self.context.check_length(end - match.start(), "an expansion")
         source = self.text[match.start() : end]
         if source not in self._forms:
-            self.context.surcharge(compiling_surcharge(source))
             parts = self._parts_in_bash(source)
             form = Form(self.text, match.start(), end, parts, self.context.functions or ())
             self._forms.remember(source, form)

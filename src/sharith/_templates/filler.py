@@ -15,7 +15,7 @@ from .._expansion import slices
 from .._expansion.nodes import Formula, Parameter, Word
 from .._expansion.parameters import ParameterExpansion
 from .._expansion.words import Expander, Trail
-from .._limits import NAME_SURCHARGE
+from .._limits import STEP_COST
 from .._runtime.requests import ResultOf, TextOf
 from .._runtime.tasks import Task, finish
 from .._syntax.names import visible_names
@@ -27,7 +27,7 @@ from .forms import Form
 from .template import check_filled_length
 from .values import Values, value_error
 
-_FAILURE_SURCHARGE = 250  # for going on after a form that has failed
+_FAILURE_COST = 32  # for going on after a form that has failed
 _OF_FORMS_FOR_OTHERS = ("unsupported", "bad-substitution", "unclosed")  # GNU envsubst copies them
 
 
@@ -74,14 +74,15 @@ class Filler(Expander):
         template, output = self.template, io.StringIO()
         size = done = 0
         for start, end, expansion in template.expansions():
-            self._span = start, end
+            self._span, spare = (start, end), template.set_work_aside()
             try:
                 insertion = self._insertion(expansion)
             except LimitError:
                 raise
             except ArithError as error:
                 self._error, insertion = self._error or (error, start), ""
-                self.context.surcharge(_FAILURE_SURCHARGE)
+                self.context.spend(_FAILURE_COST)
+            self.context.refund(spare + len(insertion))
             size += output.write(template.plain(template.text[done:start]) + insertion)
             done = end
             check_filled_length(size)
@@ -120,7 +121,7 @@ class Filler(Expander):
         text = self._values.text(expansion)
         if text is None:
             self._note_unset(expansion)
-        self.context.pay_for_expansion(len(text or ""), NAME_SURCHARGE)
+        self.context.spend(STEP_COST + len(text or ""))
         return text or ""
 
     def _note_unset(self, name: str) -> None:
@@ -146,7 +147,7 @@ class Filler(Expander):
         if (text := self._filled_form(word)) is not None:
             return text
         self._values.undo()
-        self.context.surcharge(_FAILURE_SURCHARGE)
+        self.context.spend(_FAILURE_COST)
         if isinstance(edit := word.parts[0], Parameter):  # as in ${TAG:latest}
             self.template.unfillable.setdefault(edit.name, self._span[0])
         copy = self._is_lenient and self.template.word_at(word.start + len("$"), word.end)
@@ -177,6 +178,7 @@ class Filler(Expander):
         self.trail = trail
         self._open_formulas += 1
         yield from self.expand(formula)
+        self.context.spend(STEP_COST)
         parts = own_and_given(trail)
         own_text = " ".join(part for part in parts if isinstance(part, str))
         if "[" in own_text:

@@ -13,15 +13,11 @@ from .._expansion.nodes import Parameter, Word
 from .._expansion.parser import Parser
 from .._expansion.scanner import Scanner
 from .._expansion.words import Expander, Trail
-from .._limits import MAX_LENGTH, NAME_SURCHARGE
+from .._limits import STEP_COST
 from .._runtime.context import Context
-from .._runtime.reading import parsing_surcharge
 from .._runtime.tasks import Task
 from .._texts import PLAIN_PARAMETER
 from .template import Found, Template, check_filled_length
-
-_ESCAPE_COST = 3  # past MAX_LENGTH characters
-_NAMEREF_SURCHARGE = 12
 
 _SPECIAL = rf"{PLAIN_PARAMETER}|\$[-0-9@*#?$!({{\[]|\\[$`\\]|`"
 
@@ -32,7 +28,6 @@ def word_insertion(expander: Expander, word: Word) -> Task[str]:
 
 
 def nameref_insertion(expander: Expander, name: str, letters: str) -> Task[str]:
-    expander.context.surcharge(_NAMEREF_SURCHARGE)
     node = Parameter(name, 0, len(name), name)
     node.in_document = True
     expansion = expander.parameter(node)
@@ -55,9 +50,6 @@ class HereDocument(Template):
         self._may_run_commands = may_run_commands
         self.at = 0  # the start of the latest expansion
         self.may_fail = False  # by an expansion so far that is malformed, or lacks its hook
-        if len(text) > MAX_LENGTH:
-            escapes = sum(text.count("\\" + char, MAX_LENGTH) for char in "$`\\\n")
-            self.context.spend(_ESCAPE_COST * escapes)
         self._given, self.text = text, join_lines(text)
         self._scanner = Scanner(self.text, self.context.flags, self.context.spend)
 
@@ -80,7 +72,6 @@ class HereDocument(Template):
             return start, len(self.text), self._parse_in_place(start)
         if word := self.word_at(start, end):
             return start, end, word
-        self.context.surcharge(parsing_surcharge(self.text[start:end]))
         return start, end, self._parse_in_place(start)
 
     def parse(self, start: int, end: int) -> Word | None:
@@ -107,6 +98,7 @@ class HereDocument(Template):
         text, output = self.text, io.StringIO()
         size = done = 0
         for start, end, expansion in self.expansions():
+            spare = self.set_work_aside()
             if not isinstance(expansion, str):
                 insertion = yield from word_insertion(expander, expansion)
             else:
@@ -115,7 +107,8 @@ class HereDocument(Template):
                     insertion = yield from nameref_insertion(expander, expansion, letters)
                 else:
                     insertion = _scalar_insertion(expander, expansion)
-                self.context.pay_for_expansion(len(insertion), NAME_SURCHARGE)
+                self.context.spend(STEP_COST + len(insertion))
+            self.context.refund(spare + len(insertion))  # as the result has a limit of its own
             size += output.write(self.plain(text[done:start]) + insertion)
             done = end
             check_filled_length(size)

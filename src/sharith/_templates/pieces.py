@@ -18,7 +18,7 @@ from .here_document import HereDocument
 from .template import Template
 
 Piece = tuple[str, int, Any]
-"""Plain text, the surcharge for finding and parsing the expansion after it, and that expansion:
+"""Plain text, the work of finding and parsing the expansion after it, and that expansion:
 a name, a Word, or None at the end. ORDER PIECE"""
 
 Cut = tuple[tuple[Piece, ...], tuple[tuple[str, int], ...]]
@@ -68,17 +68,17 @@ def _demands(words: set[Word]) -> dict[str, int] | None:
 
 def _pieces(template: Template) -> list[Piece]:
     context = template.context
-    pieces, done, grace = [], 0, context.grace_left
+    pieces, done, work_left = [], 0, context.work_left
     for start, end, expansion in template.expansions():
         plain = template.plain(template.text[done:start])
-        pieces.append((plain, grace - context.grace_left, expansion))
-        done, grace = end, context.grace_left
-    return [*pieces, (template.plain(template.text[done:]), grace - context.grace_left, None)]
+        pieces.append((plain, work_left - context.work_left, expansion))
+        done, work_left = end, context.work_left
+    return [*pieces, (template.plain(template.text[done:]), work_left - context.work_left, None)]
 
 
 def cut(text: str, flags: int, kind: Kind) -> Cut | None:
     """None if it has a fault, or if its pieces depend on the caller's hook or functions."""
-    context = Context(Options(flags, len(text)))
+    context = Context(Options(flags))
     try:
         if kind == HERE_DOCUMENT:
             document = HereDocument(text, context, may_run_commands=False)

@@ -6,30 +6,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TypeVar
 
+from .._engine.codes import OWN_BUDGET
 from .._errors import faults
 from .._expansion.nodes import Word
-from .._limits import MAX_FILLED_LENGTH, MAX_TEMPLATE_LENGTH
+from .._limits import (
+    MAX_FILLED_LENGTH,
+    MAX_TEMPLATE_LENGTH,
+    WORK_PER_TEMPLATE_CHARACTER,
+    reading_cost,
+)
 from .._runtime.context import Context
-from .._runtime.reading import parsing_surcharge
 
 T = TypeVar("T")
 
 Found = tuple[int, int, str | Word]
 """The start and the end of an expansion, and either a plain name or a word that holds it."""
 
-# Plain text is only copied, so most of a long template is cheap.
-_FULL_PRICE_LENGTH = 100_000
-_CHEAP_CHARACTERS_PER_UNIT = 8
-
-# That text does not pay for the expansions in it.
-_WORD_SURCHARGE = 25  # and one for each character
-
 _MOST_REMEMBERED = 100_000  # characters of expansions
-
-
-def _text_cost(length: int) -> int:
-    full_price = min(length, _FULL_PRICE_LENGTH)
-    return full_price + (length - full_price) // _CHEAP_CHARACTERS_PER_UNIT
 
 
 def check_filled_length(length: int) -> None:
@@ -58,7 +51,17 @@ class Template(ABC):
         self._words: Memory[Word | None] = Memory()
         if len(text) > MAX_TEMPLATE_LENGTH:
             raise faults.TEMPLATE_TOO_LONG.error()
-        self.context.spend(_text_cost(len(text)))
+        self._most_for_one = context.max_work  # expansion
+        if not context.flags & OWN_BUDGET:
+            context.max_work = max(context.max_work, WORK_PER_TEMPLATE_CHARACTER * len(text))
+            context.work_left = context.max_work
+        context.spend(len(text))
+
+    def set_work_aside(self) -> int:
+        """What a long template has beyond the budget of one expansion. It is to be refunded."""
+        spare = max(self.context.work_left - self._most_for_one, 0)
+        self.context.work_left -= spare
+        return spare
 
     @abstractmethod
     def expansions(self) -> Iterator[Found]:
@@ -79,8 +82,7 @@ class Template(ABC):
         """`parse`, once for each distinct text."""
         self.context.check_length(end - start, "an expansion")
         source = self.text[start:end]
-        self.context.surcharge(_WORD_SURCHARGE + len(source))
+        self.context.spend(reading_cost(source))
         if source not in self._words:
-            self.context.surcharge(parsing_surcharge(source))
             self._words.remember(source, self.parse(start, end))
         return self._words[source]

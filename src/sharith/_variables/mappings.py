@@ -179,7 +179,7 @@ class MappingStore(Store):
         array = self._fetch(name)
         if isinstance(array, IndexedArray):
             return list(array)
-        self._context.surcharge(len(array) // PLACES_COUNTED_PER_UNIT)
+        self._context.spend(len(array) // PLACES_COUNTED_PER_UNIT)
         if isinstance(array, list):
             return [index for index, value in enumerate(array) if value is not None]
         array = _snapshot(array)

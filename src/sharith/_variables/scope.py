@@ -14,13 +14,7 @@ from .._engine import codes
 from .._errors import faults
 from .._errors.classes import ArithError
 from .._int64 import MAX, MIN, as_integer, is_decimal, parse_decimal, wrap
-from .._limits import (
-    ELEMENT_COST,
-    ELEMENT_SURCHARGE,
-    MAX_LENGTH,
-    NAMEREF_SURCHARGE,
-    SUBSCRIPT_SURCHARGE,
-)
+from .._limits import MAX_LENGTH, STEP_COST
 from .._runtime.context import Context
 from .._runtime.requests import KeyOf, NumberOf, Subscript
 from .._runtime.tasks import Task
@@ -140,7 +134,7 @@ class Scope:
         if not self.store.array_kind(name):
             return {} if self.store.get(name) is None else {0: str(self.get(name))}
         keys = self._array_keys(name)
-        self.context.surcharge(ELEMENT_SURCHARGE * len(keys))
+        self.context.spend(STEP_COST * len(keys))
         get_element, checked = self.store.get_element, self.checked
         values = {key: checked(name, get_element(name, key)) for key in keys}
         return {key: str(value) for key, value in values.items() if value is not None}
@@ -149,7 +143,7 @@ class Scope:
 
     def _array_keys(self, name: str) -> list[int | str]:
         keys: list[Any] = list(self.store.keys(name))
-        self.context.spend(ELEMENT_COST * len(keys))
+        self.context.spend(len(keys))
         return keys if set(map(type, keys)) <= {int, str} else [exact_key(key) for key in keys]
 
     def count_keys(self, name: str) -> int:
@@ -186,8 +180,7 @@ class Scope:
         for index in indexes:
             if len(found) == count:
                 break
-            self.context.spend(ELEMENT_COST)
-            self.context.surcharge(ELEMENT_SURCHARGE)
+            self.context.spend(1)
             value = self.checked(name, self.store.get_element(name, index))
             if value is not None:
                 found.append(str(value))
@@ -207,8 +200,7 @@ class Scope:
             if len(seen) > MAX_NAMEREF_LINKS:
                 return None, None, ""
             text = str(self.get(seen[-1]) or "")
-            self.context.spend(len(text))
-            self.context.surcharge(NAMEREF_SURCHARGE)
+            self.context.spend(STEP_COST + len(text))
             target, inner = split_reference(text) or (None, None)
             if target is None or (inner and subscript):
                 if writing and subscript:
@@ -232,7 +224,7 @@ class Scope:
     def locate(self, name: str, subscript: Subscript, writing: bool) -> Task[int | str | None]:
         """The key that a subscript stands for, or None if there can be no such element."""
         kind = self.store.array_kind(name)
-        self.context.surcharge(SUBSCRIPT_SURCHARGE)
+        self.context.spend(STEP_COST)
         if kind == "associative":
             key: str = yield KeyOf(name, subscript, True)
             return key or None

@@ -42,6 +42,7 @@ BINARY_PRECEDENCE = {
 
 FINISHED, EXPECT_OPERAND, EXPECT_OPERATOR = range(3)
 KIND, OP, START, END, VALUE = range(5)
+_MANY_TOKENS = 10_000
 
 
 class Compiler:
@@ -74,7 +75,9 @@ class Compiler:
         self.references: list[Reference] = []
         self.numbers: dict[str, int] = {}
         self.landing = 0  # where the latest jump landed
-        if self.tokens[0][KIND] != lexer.END:
+        if len(self.tokens) > _MANY_TOKENS:
+            self.compile_long_text()
+        elif self.tokens[0][KIND] != lexer.END:
             state = EXPECT_OPERAND
             while state:
                 state = self.operand() if state == EXPECT_OPERAND else self.operator()
@@ -82,6 +85,18 @@ class Compiler:
             self.fail(codes.FAULT_POSIX_EMPTY)
         else:
             self.emit(codes.OP_RETURN)  # the accumulator starts as 0
+
+    def compile_long_text(self) -> None:
+        """Lets go of the tokens that are done with, which take more memory than their code."""
+        state, kept_from = EXPECT_OPERAND, 0
+        while state:
+            state = self.operand() if state == EXPECT_OPERAND else self.operator()
+            if self.position > kept_from + _MANY_TOKENS:
+                needed = {symbol - back for _, symbol, _, _ in self.waiting for back in (0, 1)}
+                for place in set(range(kept_from, self.position - 2)) - needed:
+                    self.tokens[place] = self.tokens[-1]
+                kept_from = self.position - 2
+        self.tokens.clear()
 
     def emit(self, op: int, arg: int = 0, at: int = 0, detail: int = 0) -> int:
         self.code.append((op, arg, at, detail))

@@ -37,7 +37,7 @@ _BAD_SYNTAX = {
 }
 
 # These are no fault of the text at which they happen to be noticed.
-_PLACELESS = {"too-much-work", "too-long", "missing-store-method"}
+_PLACELESS = {"too-long", "missing-store-method"}
 
 _BY_CODE = {
     "missing-parenthesis": "a ( is never closed, or an operator is missing before this place",
@@ -249,6 +249,9 @@ def _on_recursion(suspect: Suspect, error: Failure) -> str:
 def _hint(error: Failure) -> str | None:
     if error.refused_value:
         return rules.on_refused_value(error, *error.refused_value)
+    if error.code == "too-much-work":
+        option = "--max-work" if error.in_command else "max_work"
+        return f"if the text is to be trusted, give it more with {option}"
     if error.code in _PLACELESS:
         return None
     scenes = scenes_of(error)

@@ -1,0 +1,161 @@
+/* Runs a strict rule on a dict of plain values, with its look-ups, defaults and calls of builtins.
+ *
+ * Such a rule writes nothing, and runs none of the caller's code. So at anything unusual it gives
+ * up, and the evaluator starts again. */
+#include "evaluator.h"
+
+#include "plain_server.h"
+
+enum { LONGEST_KEY = 200 }; /* on which RULE_WORK_PER_CHARACTER rests */
+
+typedef struct {
+    const module_state *state;
+    PyObject *dict, *functions;
+} rule_call;
+
+static bool run_rule(const rule_call *call, const program *p, int64_t *number);
+
+/* ---- Builtins ---- */
+
+static bool takes_count(const module_state *state, PyObject *function, int64_t count) {
+    if (function == state->objects[BUILTIN_ABS]) return count == 1;
+    return count > 1 &&
+           (function == state->objects[BUILTIN_MIN] || function == state->objects[BUILTIN_MAX]);
+}
+
+/* False unless it is Python's own min, max or abs, and the call cannot fail. */
+bool apply_builtin(const module_state *state, PyObject *function, const int64_t *arguments,
+                   int64_t count, int64_t *result) {
+    if (!takes_count(state, function, count)) return false;
+    int64_t best = arguments[0];
+    if (count == 1) {
+        if (best == INT64_MIN) return false;
+        if (best < 0) best = -best;
+    }
+    bool is_min = function == state->objects[BUILTIN_MIN];
+    for (int64_t i = 1; i < count; i++) {
+        if (is_min ? arguments[i] < best : arguments[i] > best) best = arguments[i];
+    }
+    *result = best;
+    return true;
+}
+
+/* Or NULL, with no exception. It is only compared. */
+static PyObject *function_of(const program *p, const sh_instruction *call, PyObject *functions) {
+    PyObject *function = dict_item(functions, p->references[call->arg].name);
+    Py_XDECREF(function);
+    return function;
+}
+
+/* And with the right number of arguments, so that `strict` has no call to refuse. */
+bool calls_only_builtins(const module_state *state, const program *p, PyObject *functions) {
+    if (p->is_for_python) return false;
+    for (int32_t i = 0; i < p->index_count; i++) {
+        PyObject *subscript = p->references[i].subscript;
+        if (!subscript || !holds_any(subscript, "(")) continue;
+        const program *index = p->lookups ? p->lookups[i].index : NULL;
+        if (!index || !calls_only_builtins(state, index, functions)) return false;
+    }
+    for (int32_t i = 0; p->has_calls && i < p->core->code_count; i++) {
+        const sh_instruction *each = &p->core->code[i];
+        if (each->op != OP_CALL) continue;
+        if (!takes_count(state, function_of(p, each, functions), each[-1].arg)) return false;
+    }
+    return true;
+}
+
+/* ---- Elements: each of these gives None for one that is unset, and NULL to give up ---- */
+
+static PyObject *key_in(PyObject *dict, PyObject *variable) {
+    PyObject *held = dict_item(dict, variable), *text = NULL;
+    if (!held) return NULL;
+    int overflow = 1;
+    if (PyLong_CheckExact(held)) PyLong_AsLongLongAndOverflow(held, &overflow);
+    if (!overflow) text = PyObject_Str(held);
+    if (PyUnicode_CheckExact(held)) {
+        Py_ssize_t length = PyUnicode_GetLength(held);
+        if (length > 0 && length <= LONGEST_KEY) return held;
+    }
+    Py_DECREF(held);
+    return text;
+}
+
+static PyObject *in_dict(const rule_call *call, const lookup *way, PyObject *array) {
+    if (!way->key && !way->variable) return NULL;
+    PyObject *text = way->key ? Py_NewRef(way->key) : key_in(call->dict, way->variable);
+    if (!text) return NULL;
+    PyObject *item = dict_item(array, text);
+    if ((!item || item == Py_None) && !PyErr_Occurred()) {
+        Py_XDECREF(item);
+        item = lacks_int_keys(array, text) ? Py_NewRef(Py_None) : NULL;
+    }
+    Py_DECREF(text);
+    return item;
+}
+
+static PyObject *in_list(const rule_call *call, const lookup *way, PyObject *array) {
+    int64_t index;
+    if (!way->index || !run_rule(call, way->index, &index) || index < 0) return NULL;
+    if (index >= PyList_Size(array)) return Py_NewRef(Py_None);
+    return PySequence_GetItem(array, (Py_ssize_t)index);
+}
+
+static PyObject *item_for(const rule_call *call, const program *p, int64_t which) {
+    const reference *to = &p->references[which];
+    PyObject *held = dict_item(call->dict, to->name), *item = NULL;
+    if (!to->subscript) return held || PyErr_Occurred() ? held : Py_NewRef(Py_None);
+    if (!held) return NULL;
+    if (PyDict_CheckExact(held)) item = in_dict(call, &p->lookups[which], held);
+    if (PyList_CheckExact(held)) item = in_list(call, &p->lookups[which], held);
+    Py_DECREF(held);
+    return item;
+}
+
+/* ---- The loop ---- */
+
+static bool load(const rule_call *call, const program *p, const sh_instruction *request,
+                 int64_t *number) {
+    PyObject *item = item_for(call, p, request->arg);
+    if (!item) return false;
+    bool done = plain_number(item, p->takes_bools, number);
+    if (!done && request->detail) {
+        done = item == Py_None || (PyUnicode_CheckExact(item) && !PyUnicode_GetLength(item));
+        *number = default_of(p, request);
+    }
+    Py_DECREF(item);
+    return done;
+}
+
+static bool run_rule(const rule_call *call, const program *p, int64_t *number) {
+    if (!p->is_brief && !p->is_rule) return false;
+    int64_t stack[BRIEF_STACK];
+    sh_machine machine = {0, 0, 0};
+    plain_server server;
+    start_plain_server(&server, p, call->dict, NULL, false);
+    for (;;) {
+        const sh_instruction *request =
+            sh_run(p->core->code, &machine, stack, serve_plainly, &server);
+        int64_t answer = machine.accumulator;
+        if (request->op == OP_LOAD) {
+            if (!load(call, p, request, &answer)) return false;
+        } else if (request->op == OP_CALL) {
+            machine.depth -= (int32_t)answer;
+            PyObject *function = function_of(p, request, call->functions);
+            if (!apply_builtin(call->state, function, stack + machine.depth, answer, &answer)) {
+                return false;
+            }
+        } else {
+            *number = answer;
+            return request->op == OP_RETURN;
+        }
+        machine.accumulator = answer;
+    }
+}
+
+/* False, with no exception, if it has given up. */
+bool try_rule(const module_state *state, const program *p, PyObject *dict, PyObject *functions,
+              int64_t *number) {
+    if (run_rule(&(rule_call){state, dict, functions}, p, number)) return true;
+    PyErr_Clear(); /* the evaluator meets it again */
+    return false;
+}
