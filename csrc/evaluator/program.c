@@ -150,8 +150,11 @@ static bool prepare(module_state *state, program *p, const char *text, bool is_a
     }
     p->is_for_python = !is_ascii;
     p->reading_cost = p->length;
+    bool has_braces = memchr(text, '{', (size_t)p->length);
     for (int32_t at = 0; at < p->length; at++) {
-        if (text[at] == '$' || text[at] == '"' || text[at] == '[') p->reading_cost += STEP_COST;
+        char c = text[at];
+        bool opens = c == '$' || c == '"' || c == '[' || c == '{' || (c == ':' && has_braces);
+        if (opens) p->reading_cost += STEP_COST;
     }
     return p->is_for_python || scan_word(state, p, text, is_kept);
 }

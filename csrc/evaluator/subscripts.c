@@ -70,7 +70,7 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     /* $'...' is a quote in the caller's own text, and none in a subscript that a value holds. */
     bool is_known = word->is_word && !word->is_for_python && !word->has_dollar_quotes &&
                     c->open_words < MAX_OPEN_WORDS;
-    if (is_key && is_single_quoted(to->subscript) && !holds_any(to->subscript, "$\"[")) {
+    if (is_key && is_single_quoted(to->subscript) && !holds_any(to->subscript, "$\"[{")) {
         done = spend(c, length) && (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
     } else if (is_known && (!is_strict || is_plain_in_rule(f, word, is_key))) {
         done = spend(c, word->reading_cost);

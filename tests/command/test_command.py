@@ -168,6 +168,14 @@ def test_a_hint_names_only_what_the_command_has(arguments, words):
         assert not re.search(r"functions=|=True|dict|int\(", shown)
 
 
+def test_the_work_budget_has_an_option_that_its_hint_names():
+    status, _, messages = run("--max-work", "7", "1 + 1")
+    assert status == 1 and "--max-work" in messages.partition("hint:")[2]
+    assert run("--max-work", "8", "1 + 1")[:2] == (0, lines(2))
+    assert run("--max-work", "5", "--envsubst", stdin=b"plain text")[0] == 1
+    assert run("--max-work", "lots", "1")[0] == 2
+
+
 def test_help_and_version(sharith):
     lines = run("--help")[1].decode().splitlines()
     assert len(lines) < 24
