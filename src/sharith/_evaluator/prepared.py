@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from types import FunctionType
 from typing import Any
 
 from .._engine import codes
@@ -65,14 +66,14 @@ class Prepared:
     is_sound = False
     """Whether its syntax is known to be good."""
 
-    _runs = 0.0
-    _program: Program | None = None  # if there is nothing to expand
-
     def __init__(self, text: str, options: Options, key: Any = None) -> None:
         self._text, self._options, self._key = text, options.in_effect(), key
         flags, max_work, functions = self._options
-        self._may_generate = False
-        if len(text) > min(MAX_LENGTH, max_work - STEP_COST) or has_keys_to_escape(text, flags):
+        self._may_generate, self._runs = False, 0.0
+        self._program: Program | None = None  # if there is nothing to expand
+        if len(text) > MAX_LENGTH or len(text) + STEP_COST > max_work:
+            return
+        if has_keys_to_escape(text, flags):
             return
         if flags & codes.STRICT:
             try:
@@ -91,8 +92,8 @@ class Prepared:
         """The most bytes that it takes."""
         if len(self._text) > self._options.max_work:
             return sys.maxsize  # it can never run, so it is not kept
-        if function := vars(self).get("evaluate"):
-            return 150 + generated.weight_of(function)
+        if type(self.evaluate) is FunctionType:
+            return 150 + generated.weight_of(self.evaluate)
         return 300 + (self._program.size if self._program else 4 * len(self._text))
 
     def evaluate(
@@ -122,24 +123,28 @@ class Prepared:
 
     def _generate(self, variables: Any) -> None:
         self._may_generate = False
-        after = generated.start_again if self._key else _start_again_or_elsewhere
+        after: Any = generated.start_again
+        if not self._key:
+            variables, after = {}, _start_again_or_elsewhere
         if function := generated.for_expression(self._text, self._options, variables, after):
             self._program = None
-            vars(self)["evaluate"] = function
+            self.evaluate = function  # type: ignore[method-assign]
             cache.weigh_again(self._key)
 
 
 def _start_again_or_elsewhere(text: str, flags: int, variables: Any, host: Host, *rest: Any) -> Any:
-    """An Expression may be given another kind of variables than its function was made for."""
+    """The function of an Expression is for a dict. That for other variables is in the cache."""
     if rest[-1] is not None or type(variables) in DICTS:
         return generated.start_again(text, flags, variables, host, *rest)
     return cache[text, host.shared_options, False, 0].evaluate(variables, host)
 
 
-def _for_key(key: tuple[str, tuple[int, int, Any], bool, int]) -> Prepared:
-    text, (flags, max_work, functions), _, more_flags = key
-    options = Options(0, max_work, functions and dict(functions))
-    return Prepared(text, options.with_flags(flags | more_flags), key)
+def _for_key(key: tuple[str, Any, bool, int]) -> Prepared:
+    text, options, _, more_flags = key
+    if more_flags or options[2]:
+        flags, max_work, functions = options
+        options = Options(flags | more_flags, max_work, functions and dict(functions))
+    return Prepared(text, options, key)
 
 
 cache = Cache(_for_key, lambda _, prepared: prepared.weight(), is_kept_longest=True)

@@ -213,37 +213,39 @@ def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[
     """The tokens up to an end or a fault."""
     operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
-    matches, start, end = _token_pattern().finditer(text, start), len(text), 0
-    while match := next(matches, None):
-        word = match[0]
-        last_end = end
-        start, end = match.span()
-        if start == last_end:
-            start = last_end  # one int for both saves a long text a fifth of its memory
-        if word in operators:
-            kind, op = operators[word]
-            tokens.append((kind, op, start, end, 0))
-            continue
-        if word[0] in _NAME_STARTS:
-            if word[-1] == "[":
-                token = _read_element(text, start, end - 1, flags)
-            elif start < calls_end:
-                token = _read_call(text, start, end, flags, tokens[-1][0] if tokens else END)
-            else:
-                tokens.append((NAME, 0, start, end, end))
+    resume_at, start, end = start, len(text), 0
+    while resume_at >= 0:
+        matches, resume_at = _token_pattern().finditer(text, resume_at), -1
+        for match in matches:
+            word, last_end = match[0], end
+            start, end = match.span()
+            if start == last_end:
+                start = last_end  # one int for both saves a long text a fifth of its memory
+            if word in operators:
+                kind, op = operators[word]
+                tokens.append((kind, op, start, end, 0))
                 continue
-        elif word[0] in "123456789" and end - start <= _DIGITS_THAT_FIT and word.isdigit():
-            tokens.append((NUMBER, 0, start, end, int(word)))
-            continue
-        else:
-            token = _read_other(text, word, start, flags, tokens[-1][0] if tokens else END)
-        if token[0] == FAULT:
-            # Bash checks the token after a name before it evaluates the name: `v @`.
-            while tokens and tokens[-1][0] == NAME:
-                tokens.pop()
-            return [*tokens, token]
-        tokens.append(token)
-        if token[3] != end:
-            matches = _token_pattern().finditer(text, token[3])
+            if word[0] in _NAME_STARTS:
+                if word[-1] == "[":
+                    token = _read_element(text, start, end - 1, flags)
+                elif start < calls_end:
+                    token = _read_call(text, start, end, flags, tokens[-1][0] if tokens else END)
+                else:
+                    tokens.append((NAME, 0, start, end, end))
+                    continue
+            elif word[0] in "123456789" and end - start <= _DIGITS_THAT_FIT and word.isdigit():
+                tokens.append((NUMBER, 0, start, end, int(word)))
+                continue
+            else:
+                token = _read_other(text, word, start, flags, tokens[-1][0] if tokens else END)
+            if token[0] == FAULT:
+                # Bash checks the token after a name before it evaluates the name: `v @`.
+                while tokens and tokens[-1][0] == NAME:
+                    tokens.pop()
+                return [*tokens, token]
+            tokens.append(token)
+            if token[3] != end:
+                resume_at = token[3]
+                break
     tokens.append((END, 0, start, len(text), 0))
     return tokens

@@ -1,6 +1,6 @@
 """The two ways in which a function gets at its variables."""
 
-import ast
+import _ast as ast
 from contextlib import nullcontext
 from typing import Any
 

@@ -1,6 +1,6 @@
 """The statements of a function, as a tree. Any str that goes in becomes a constant."""
 
-import ast
+import _ast as ast  # the classes alone, as `ast` would add 2 ms to every start
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import CodeType

@@ -1,6 +1,6 @@
 """The operators. Most are right modulo 2**64, so a value is wrapped only where that matters."""
 
-import ast
+import _ast as ast
 from typing import Any
 
 from ..._engine import codes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import ast
+import _ast as ast
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
