@@ -2,7 +2,7 @@
 # Cross-builds both macOS wheels with no warning, and audits them. They cannot be run here.
 source "$(dirname "$0")/common.sh"
 apt_install llvm
-cached macos-tools pip_environment abi3audit build cffi delocate 'setuptools>=70.1' ziglang
+cached macos-tools pip_environment abi3audit build cffi delocate 'setuptools>=75.7' ziglang
 PATH=$cache/macos-tools/bin:$scratch/bin:$PATH
 export ZIG_GLOBAL_CACHE_DIR=$cache/zig
 

@@ -19,7 +19,7 @@ windows_environment() {
 
 step "Windows' Python"
 cached windows windows_environment python=3.11
-cached windows-tools pip_environment build wheel 'setuptools>=70.1' cffi
+cached windows-tools pip_environment build wheel 'setuptools>=75.7' cffi
 prefix=$cache/windows
 python=(windows "$prefix/python.exe")
 PATH=$cache/windows-tools/bin:$PATH

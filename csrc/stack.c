@@ -40,8 +40,22 @@ typedef struct {
     uintptr_t end, size;
 } extent;
 
-static extent measure(uintptr_t here) {
-    (void)here;
+#if defined(__linux__) && !defined(__GLIBC__)
+/* Of the first thread's stack, musl gives only what is in use, up to the auxiliary vector. The
+ * arguments and the environment lie above that, and may take a quarter of the limit. */
+static extent with_room_to_grow(extent stack) {
+    enum { NEAR = 128 * 1024 };
+    uintptr_t top = stack.end + stack.size;
+    bool is_first_thread = getauxval(AT_RANDOM) + NEAR - top < 2 * NEAR;
+    if (!is_first_thread) return stack;
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_STACK, &limit) != 0 || limit.rlim_cur >= top) return (extent){0, 0};
+    uintptr_t size = (uintptr_t)limit.rlim_cur / 4 * 3;
+    return (extent){top - size, size};
+}
+#endif
+
+static extent measure(void) {
     extent stack = {0, 0};
 #if defined(_WIN32)
     ULONG_PTR low, high;
@@ -51,24 +65,15 @@ static extent measure(uintptr_t here) {
     stack.size = pthread_get_stacksize_np(pthread_self());
     stack.end = (uintptr_t)pthread_get_stackaddr_np(pthread_self()) - stack.size;
 #elif defined(__linux__) && !defined(__hppa__)
-    /* For the first thread, glibc would open a file, and musl would give only what is in use.
-     * The name of the program lies at the top of that thread's stack. */
-    uintptr_t top = getauxval(AT_EXECFN);
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < top &&
-        top - here < limit.rlim_cur) {
-        return (extent){top - (uintptr_t)limit.rlim_cur, (uintptr_t)limit.rlim_cur};
-    }
-    if (top - here < 1024 * 1024) return stack; /* the first thread, with no limit */
     pthread_attr_t attributes;
-    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        void *end;
-        size_t size;
-        if (pthread_attr_getstack(&attributes, &end, &size) == 0) {
-            stack = (extent){(uintptr_t)end, size};
-        }
-        pthread_attr_destroy(&attributes);
-    }
+    if (pthread_getattr_np(pthread_self(), &attributes) != 0) return stack;
+    void *end;
+    size_t size;
+    if (pthread_attr_getstack(&attributes, &end, &size) == 0) stack = (extent){(uintptr_t)end, size};
+    pthread_attr_destroy(&attributes);
+#ifndef __GLIBC__
+    stack = with_room_to_grow(stack);
+#endif
 #endif
     return stack;
 }
@@ -78,7 +83,7 @@ static THREAD_LOCAL extent reserved = {0, UINTPTR_MAX};
 
 /* It measures again before it fails, as the first thread's limit may have been raised. */
 static bool measure_and_check(uintptr_t here) {
-    extent stack = measure(here);
+    extent stack = measure();
     uintptr_t share = spare_share(stack.size);
     reserved = (extent){stack.end, share < MOST_RESERVED ? share : MOST_RESERVED};
     if (here - reserved.end >= reserved.size) return true;

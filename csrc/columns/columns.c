@@ -11,7 +11,9 @@ enum { STREAMED_ROWS = 1 << 19 };
 static const sh_kernel *const KERNELS[] = {&sh_kernel_portable, &sh_kernel_avx2, &sh_kernel_avx512};
 
 int sh_best_level(void) {
+#ifndef __APPLE__ /* before macOS 12.2, a signal can corrupt the mask registers */
     if (__builtin_cpu_supports("avx512dq")) return LEVEL_AVX512;
+#endif
     return __builtin_cpu_supports("avx2") ? LEVEL_AVX2 : LEVEL_PORTABLE;
 }
 #else

@@ -1,6 +1,7 @@
 """No text and no re-entry overflows a stack."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -45,6 +46,29 @@ def test_a_stack_without_a_limit_is_not_taken_for_full(sharith):
         print(sharith.evaluate("f + 1", {"f": "1 + 1"}))
     """
     assert subprocess.check_output([sys.executable, "-c", code], timeout=60) == b"3\n"
+
+
+LOADER = "/lib64/ld-linux-x86-64.so.2"
+RAISED_LIMIT = "import resource as r; r.setrlimit(r.RLIMIT_STACK, (2**29, r.RLIM_INFINITY)); "
+
+
+@pytest.mark.skipif(
+    not (os.path.exists(LOADER) and shutil.which("setarch")) or ROOM > 1,
+    reason="it needs glibc on x86-64, and the usual layout of memory",
+)
+@pytest.mark.parametrize("sharith", ["c"], indirect=True)
+@pytest.mark.parametrize(
+    ("starter", "first", "kilobytes"), [([LOADER], "", 0), (["setarch", "-R"], RAISED_LIMIT, 1024)]
+)
+def test_endless_re_entry_on_a_stack_that_is_hard_to_guess(sharith, starter, first, kilobytes):
+    arguments = "re_enter", ["function"], kilobytes, 10**6
+    code = f"{first}from support import stacks; stacks.main{arguments}"
+    environment = os.environ | {"PADDING": "x" * 110_000}
+    command = [*starter, sys.executable, "-c", code]
+    done = subprocess.run(command, cwd=TESTS, env=environment, capture_output=True, timeout=120)
+    if done.stderr.startswith(b"setarch:"):
+        pytest.skip("this system does not let a program fix its addresses")
+    assert (done.returncode, done.stdout) == (0, b"function\n"), done.stderr[-2000:]
 
 
 def test_a_deep_chain_that_ends_has_its_value(sharith):

@@ -11,7 +11,7 @@ import simpleeval
 
 LAUNCHER = ["-m", "sharith.compat.simpleeval"]
 PROGRAM = """
-import atexit, os, pickle, sys
+import atexit, os, pickle, sys, typing
 import simpleeval
 
 class Record: pass
@@ -20,6 +20,9 @@ atexit.register(lambda: print(type(pickle.loads(pickle.dumps(Record()))).__name_
 print(simpleeval.__name__, file=sys.stderr)
 print(simpleeval.simple_eval("6 * 7"), input(), __name__, __file__, __package__)
 print(__spec__ and __spec__.name, [name for name in globals() if name[0] != "_"], sys.path[:2])
+count: int = 1
+print(sorted(globals()), typing.get_type_hints(sys.modules["__main__"]))
+print(__doc__, type(__loader__), type(__builtins__), globals().get("__cached__") is None)
 if "raise" in sys.argv:
     raise KeyError("on purpose")
 sys.exit(int(sys.argv[1]))

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import builtins
 import importlib
 import os
 import pkgutil
 import runpy
 import sys
 from importlib.machinery import SourceFileLoader
-from types import ModuleType
 from typing import Any, NoReturn
 
 _DROP_IN = "sharith.compat.simpleeval"
@@ -35,16 +33,23 @@ def _install() -> None:
         )
 
 
-def _new_main() -> dict[str, Any]:
-    """It stays for good, where `runpy.run_path` takes it away from threads and from atexit."""
-    module = sys.modules["__main__"] = ModuleType("__main__")
-    vars(module).update(__builtins__=builtins, __annotations__={})
-    return vars(module)
+def _emptied_main() -> dict[str, Any]:
+    """Python's own, which stays for good, where `runpy.run_path` takes it from threads and atexit.
+
+    It keeps the special names that this version of Python has given it.
+    """
+    scope = vars(sys.modules["__main__"])
+    for name in scope.keys() - {"__name__", "__builtins__", "__annotations__"}:
+        if name.startswith("__"):
+            scope[name] = None
+        else:
+            del scope[name]
+    return scope
 
 
 def _run_module(name: str, sets_argv: bool) -> None:
     _install()
-    _new_main()
+    _emptied_main()
     runpy._run_module_as_main(name, sets_argv)  # type: ignore[attr-defined]  # as Python itself calls
 
 
@@ -55,8 +60,8 @@ def _run_file(path: str) -> None:
     except OSError as error:
         _refuse(f"{_DROP_IN}: can't open file {path!r}: {error.strerror}")
     _install()
-    scope = _new_main()
-    scope.update(__file__=path, __cached__=None, __loader__=SourceFileLoader("__main__", path))
+    scope = _emptied_main()
+    scope.update(__file__=path, __loader__=SourceFileLoader("__main__", path))
     exec(compile(source, path, "exec", dont_inherit=True), scope)
 
 
