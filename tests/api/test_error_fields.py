@@ -40,7 +40,7 @@ VARIABLES = {
         ("$3", {"nounset": True}, "unbound-variable", "3", False),
         ("a[zero++]", {"readonly": True}, "readonly-variable", "zero", True),
         ("2**63", {"overflow": "raise"}, "overflow", None, False),
-        ("outer", {"max_work": 24}, "too-much-work", "bad", False),
+        ("outer", {"max_work": 24}, "too-much-work", "outer", False),
         ("$(date)", {}, "no-command-hook", None, False),
     ],
 )
