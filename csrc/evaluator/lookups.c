@@ -1,6 +1,14 @@
 /* Works out once what a strict rule needs for its look-ups and defaults. */
 #include "program.h"
 
+#include <string.h>
+
+static void *zeros(program *p, size_t size) {
+    void *block = malloc(size);
+    p->size += size;
+    return block ? memset(block, 0, size) : PyErr_NoMemory();
+}
+
 static PyObject *kept_name(PyObject *text) { return text == Py_None ? NULL : Py_NewRef(text); }
 
 static bool prepare_lookup(module_state *state, program *p, PyObject *subscript, lookup *way) {
@@ -22,11 +30,8 @@ static bool prepare_lookup(module_state *state, program *p, PyObject *subscript,
 }
 
 static bool prepare_default(module_state *state, program *p, int32_t place) {
-    size_t count = (size_t)p->core->code_count;
-    if (!p->defaults) {
-        if (!(p->defaults = calloc(count, sizeof *p->defaults))) return fail_for_memory();
-        p->size += count * sizeof *p->defaults;
-    }
+    size_t size = (size_t)p->core->code_count * sizeof *p->defaults;
+    if (!p->defaults && !(p->defaults = zeros(p, size))) return false;
     int start = p->core->code[place].at - 2; /* that of the `${` */
     PyObject *number =
         PyObject_CallFunction(state->helpers[HELP_default_at], "Oii", p->text, start, p->flags);
@@ -36,8 +41,8 @@ static bool prepare_default(module_state *state, program *p, int32_t place) {
 
 /* For a program that is brief, or would be but for its calls. */
 bool prepare_lookups(module_state *state, program *p) {
-    size_t count = (size_t)p->index_count;
-    if (count && !(p->lookups = calloc(count, sizeof(lookup)))) return fail_for_memory();
+    size_t size = (size_t)p->index_count * sizeof *p->lookups;
+    if (size && !(p->lookups = zeros(p, size))) return false;
     for (int32_t i = 0; i < p->index_count; i++) {
         PyObject *subscript = p->references[i].subscript;
         if (subscript && !prepare_lookup(state, p, subscript, &p->lookups[i])) return false;

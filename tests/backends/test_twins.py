@@ -5,7 +5,7 @@ from collections import ChainMap, OrderedDict
 import pytest
 from support import backends, twins
 from support.outcomes import Case
-from support.recording import observe
+from support.recording import BUILTINS, THROUGH_MAPPING, observe
 
 KINDS = ["Arithmetic", "Common", "Expansions", "Commands", "Calls", "Lookups", "Rules"]
 
@@ -84,6 +84,54 @@ def test_corners_agree(through_store, options):
             seen.append([observe(sharith, case, through_store, **options) for case in cases])
     for case, in_c, in_python, generated in zip(cases, *seen, strict=True):
         assert in_c == in_python == generated, case.commands
+
+
+RULES = """
+    a[$i] + a[$i + 1] | a[$i + $f] | a[$k] | a[$a] | a[$i + abs($i)] | a[$i + a[0]] | a[x - $x]
+    a[m[$w]] | a[m['k']] | a[nope(m[$w])] | a[max(m[$w], 0)] | m['a(b)'] + abs(x) | a["$i"$i]
+    ${a[$i]:-0} | ${a[e]:-1} | ${m[$none]:-1} | ${m[$a]:-1} | ${m[$e]:-1} | ${m['$w']:-1}
+    ${m[x$w]:-1} | ${a[-9]:-1} | ${a[@]:-1} | ${none[0]:-1} | ${a:-1} | ${f:-1} | m[$huge]
+    m[$x] | m[$big] | m[''] | m['{k}'] | m[${w}k] | m[${none:-7}] | abs(least) | a[a[a[a[a[0]]]]]
+"""
+
+
+def rule_corners():
+    texts = [text.strip() for line in RULES.splitlines() for text in line.split(" | ") if line]
+    too_deep_to_be_brief = "0 + (" * 30 + "{}" + ")" * 30
+    variables = VARIABLES | {"i": 0, "a": [0, 1, 2]}
+    for text in texts:
+        for whole in text, too_deep_to_be_brief.format(text):
+            yield Case([("evaluate", [whole], {})], variables, options={"strict": True})
+
+
+@pytest.mark.parametrize("through_store", [False, True, THROUGH_MAPPING])
+def test_the_corners_of_rules_agree_under_any_budget(through_store):
+    runs = [(case, None) for case in rule_corners()]
+    for case, _ in runs[::2]:
+        runs += [(case, max_work) for max_work in range(10, 90, 3)]
+    seen = []
+    for name in backends.ROUTES:
+        with backends.backend(name) as sharith:
+            options = {"functions": BUILTINS}
+            seen.append(
+                [observe(sharith, c, through_store, max_work=w, **options) for c, w in runs]
+            )
+    for (case, max_work), in_c, in_python, generated in zip(runs, *seen, strict=True):
+        assert in_c == in_python == generated, (case.commands, max_work)
+
+
+def test_a_rule_meets_a_clashing_key_as_python_does(by_route):
+    class Clashing:
+        def __hash__(self):
+            return hash("n")
+
+        def __eq__(self, other):
+            raise OSError("the host's own")
+
+    for text in "${n:-0}", "m['n']", "${m[$n]:-0}", "${m[$k]:-0}", "${n[0]:-0}", "a[$n]":
+        variables = {Clashing(): 1, "m": {"k": 1, Clashing(): 1}, "k": "n", "a": [1]}
+        with pytest.raises(OSError, match="own"):
+            by_route.evaluate(text, variables, strict=True)
 
 
 def odd_variables(sharith):

@@ -22,7 +22,7 @@ import sharith
 
 from . import backends
 from .arrow_stream import Stream
-from .recording import FUNCTIONS, recording_store
+from .recording import BUILTINS, FUNCTIONS, recording_store
 
 VARIABLES = {
     **{"big": 10**12, "v": "big + 1", "a": [10**10, 2], "m": {"key": 10**9}, "s": "12", "k": "key"},
@@ -133,6 +133,18 @@ def through_helpers(text, kind):
     return prepare
 
 
+def strict_rule(mapping):
+    """Its look-ups are prepared afresh, but its check stays in Python's cache."""
+    text = "${u:-999} + ${m[$big]:-0} + a[$s / 12] + a[m['key'] * 0] + twice(big) + a[${u:-0}]"
+
+    def prepare():
+        backends.c_evaluator().clear_cache()
+        shell = sharith.Shell(mapping(VARIABLES), strict=True, functions=BUILTINS)
+        return lambda: shell.evaluate(text)
+
+    return prepare
+
+
 def statements(kind):
     template = "$big ${s} $r ${u:-$big} $((big + 1)) ${u:-'x'} $wide"
 
@@ -202,6 +214,7 @@ def main():
     for fail in map(failing_at, countdowns()):
         cases = itertools.product(TEXTS, [dict, UserDict, ChainMap], [False, True])
         count = sum(check(fail, evaluation(*case)) for case in cases)
+        count += check(fail, strict_rule(dict))
         counts.append(count + check(fail, lambda: lambda: rule.evaluate_columns(columns)))
     counts.append(check(fail, from_arrow))
     for case in itertools.product(TEXTS_FOR_C, [dict], [False, True]):
@@ -214,6 +227,7 @@ def main():
     for case in itertools.product(TEXTS_WITH_HELPERS, kinds):
         counts.append(check(fail_in_helpers, through_helpers(*case)))
     counts += [check(fail_in_helpers, each) for kind in kinds for each in statements(kind)]
+    counts.append(check(fail_in_helpers, strict_rule(ChainMap)))
     assert all(counts), counts
     print(f"{sum(counts)} failed allocations each gave a MemoryError")
 
