@@ -32,5 +32,6 @@ step "The tests"
 SHARITH_BACKEND=c "${pip[@]}" install -q --only-binary numpy '.[test-light]' 'hypothesis<6.140'
 "$python" -m pytest -q --require-programs -k 'not leak' "$@" \
     tests/language/test_{recorded_cases,against_bash,posix}.py tests/hosting/test_host.py \
+    tests/backends/test_generated.py \
     tests/api/test_{evaluate,variables,explain,hints,parse,public_surface}.py \
     tests/packaging/test_docs.py tests/command/test_command{,_files,_streams,_variables}.py

@@ -67,7 +67,8 @@ def _run_and_deliver(words: list[str]) -> int:
 
 
 def main() -> int:
-    atexit.register(gc.freeze)  # Python's last search for garbage takes a tenth of a short run
+    if hasattr(gc, "freeze"):  # which PyPy lacks
+        atexit.register(gc.freeze)  # the last search for garbage takes a tenth of a short run
     try:
         return _run_and_deliver(sys.argv[1:])
     except OSError:  # all but a broken pipe has been reported
