@@ -69,7 +69,8 @@ static extent measure(void) {
     if (pthread_getattr_np(pthread_self(), &attributes) != 0) return stack;
     void *end;
     size_t size;
-    if (pthread_attr_getstack(&attributes, &end, &size) == 0) stack = (extent){(uintptr_t)end, size};
+    if (pthread_attr_getstack(&attributes, &end, &size) == 0)
+        stack = (extent){(uintptr_t)end, size};
     pthread_attr_destroy(&attributes);
 #ifndef __GLIBC__
     stack = with_room_to_grow(stack);

@@ -102,7 +102,8 @@ static bool lacks_key(call *c, const frame *f, bool *lacks) {
     const lookup *way = requested_lookup(f);
     array_kind kind;
     *lacks = false;
-    if (!store_array_kind(c, requested(f)->name, &kind) || !spend(c, way->reading_cost)) return false;
+    if (!store_array_kind(c, requested(f)->name, &kind) || !spend(c, way->reading_cost))
+        return false;
     if (!way->variable || (kind == ASSOCIATIVE && way->key)) return true;
     value held = UNSET_VALUE;
     bool outer = c->in_expansion;

@@ -74,8 +74,8 @@ outcome open_text(call *c, PyObject *text, const source *from, int64_t *number) 
     if (text_is_decimal(text, number)) return ANSWERED;
     program *p = find_program(c->state, text, program_flags(c, from->may_call) | SH_EXPANDED);
     if (!p) return FAILED;
-    outcome result =
-        has_its_functions(c, p) ? open_frame(c, p, from) : evaluate_in_python(c, text, from, number);
+    outcome result = has_its_functions(c, p) ? open_frame(c, p, from)
+                                             : evaluate_in_python(c, text, from, number);
     Py_DECREF((PyObject *)p);
     return result;
 }

@@ -93,10 +93,9 @@ static PyObject *new_context(call *c, bool may_warn) {
     return PyObject_CallFunction(
         c->state->helpers[HELP_Context], "(iLO)OOLiOOOOO", c->flags, (long long)c->max_work,
         or_none(c->functions), c->host ? c->host->on_warning : Py_None, or_none(c->unawaited),
-        (long long)(c->max_work - c->work_left), c->depth,
-        c->frame ? c->frame->in_python : Py_None, or_none(c->prefix),
-        c->in_subscript ? Py_True : Py_False, c->in_expansion ? Py_True : Py_False,
-        or_none(c->warned));
+        (long long)(c->max_work - c->work_left), c->depth, c->frame ? c->frame->in_python : Py_None,
+        or_none(c->prefix), c->in_subscript ? Py_True : Py_False,
+        c->in_expansion ? Py_True : Py_False, or_none(c->warned));
 }
 
 static PyObject *with_first_arguments(call *c, PyObject *context, Py_ssize_t count,

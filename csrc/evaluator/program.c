@@ -115,7 +115,8 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     p->size += sh_size(p->core);
     p->is_sound = p->core->code[p->core->code_count - 1].op == OP_RETURN;
     if ((flags & SH_HOLES) || (p->flags & SH_CALLS)) survey_code(p, text);
-    bool is_small = !p->is_word && p->core->stack_size <= BRIEF_STACK && length < WORK_BETWEEN_PAUSES;
+    bool is_small =
+        !p->is_word && p->core->stack_size <= BRIEF_STACK && length < WORK_BETWEEN_PAUSES;
     bool is_strict = p->flags & SH_STRICT;
     p->is_brief = is_small && !p->has_calls;
     p->takes_bools = !memchr(text, '~', (size_t)length);

@@ -71,7 +71,8 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     bool is_known = word->is_word && !word->is_for_python && !word->has_dollar_quotes &&
                     c->open_words < MAX_OPEN_WORDS;
     if (is_key && is_single_quoted(to->subscript) && !holds_any(to->subscript, "$\"[{")) {
-        done = spend(c, length) && (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
+        done = spend(c, length) &&
+               (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
     } else if (is_known && (!is_strict || is_plain_in_rule(f, word, is_key))) {
         done = spend(c, word->reading_cost);
         c->in_subscript = true;
@@ -113,7 +114,8 @@ outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
     if (to->kind == SUBSCRIPT_UNEXPANDED) {
         const lookup *way = requested_lookup(f);
         if (way && kind == ASSOCIATIVE && way->key) {
-            return answered(spend(c, way->reading_cost) && (at->text = Py_NewRef(way->key)) != NULL);
+            return answered(spend(c, way->reading_cost) &&
+                            (at->text = Py_NewRef(way->key)) != NULL);
         }
         bool is_ready = way && kind != ASSOCIATIVE && way->index && way->is_constant &&
                         has_its_functions(c, way->index);

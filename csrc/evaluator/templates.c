@@ -125,7 +125,8 @@ static PyObject *join_pieces(call *c, PyObject *cut, PyObject *values) {
 static PyObject *cut_of(call *c, PyObject *text, PyObject *kind) {
     Py_ssize_t length = PyUnicode_GetLength(text);
     if (length > LONGEST_KEPT_TEMPLATE || length > c->max_work) return Py_NewRef(Py_None);
-    PyObject *flags = PyLong_FromLong(c->flags & ~(SH_IN_TEMPLATE | SH_OWN_BUDGET)); /* mostly small */
+    PyObject *flags =
+        PyLong_FromLong(c->flags & ~(SH_IN_TEMPLATE | SH_OWN_BUDGET)); /* mostly small */
     PyObject *key = flags ? PyTuple_Pack(3, text, flags, kind) : NULL;
     PyObject *cut = key ? PyObject_GetItem(c->state->helpers[HELP_templates], key) : NULL;
     Py_XDECREF(flags);

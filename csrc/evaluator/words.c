@@ -282,11 +282,13 @@ static bool check_expanded_index(call *c, const source *from) {
 /* Expands and evaluates. */
 bool evaluate_word(call *c, program *word, source from, int64_t *number) {
     if (!word->expansion_count) {
-        return spend(c, STEP_COST) && finish(c, open_text(c, word->skeleton, &from, number), number);
+        return spend(c, STEP_COST) &&
+               finish(c, open_text(c, word->skeleton, &from, number), number);
     }
     filling with;
     from.filling = &with;
-    bool done = open_filling(c, word, &with) && spend(c, STEP_COST) && check_expanded_index(c, &from);
+    bool done =
+        open_filling(c, word, &with) && spend(c, STEP_COST) && check_expanded_index(c, &from);
     if (done && word->skeleton_length == 1 && with.decimal && c->depth < MAX_OPEN_EVALUATIONS) {
         *number = with.results[0].number;
     } else if (done) {

@@ -88,7 +88,8 @@ void *sh_borrow_arrow(sh_arrow_input *input, PyObject *capsule, sh_format format
     ArrowArray *array = &input->array;
     ArrowStream *stream = PyCapsule_GetPointer(capsule, "arrow_array_stream");
     if (!stream) return NULL;
-    bool suits = input->nulls == NULLS_UNPACKED ? format.item_size == 1 : has_format(stream, format);
+    bool suits =
+        input->nulls == NULLS_UNPACKED ? format.item_size == 1 : has_format(stream, format);
     if (!suits || !take_only_chunk(stream, array)) return NULL;
     if (input->nulls == NULLS_UNPACKED) return unpacked_validity(input);
     if (input->nulls == NULLS_REFUSED && array->null_count) return NULL;
@@ -160,10 +161,15 @@ PyObject *sh_export_arrow(sh_arrow_result *result, const sh_arrow_input *inputs,
         if (!result->is_mask) result->buffers[0] = result->bits;
     }
     if (result->is_mask) result = without_bytes(result);
-    ArrowSchema schema = {.format = result->is_mask ? "b" : "l", .name = "", .flags = NULLABLE,
+    ArrowSchema schema = {.format = result->is_mask ? "b" : "l",
+                          .name = "",
+                          .flags = NULLABLE,
                           .release = release_schema};
-    ArrowArray array = {.length = result->rows, .null_count = result->buffers[0] ? -1 : 0,
-                        .n_buffers = 2, .buffers = result->buffers, .release = release_array,
+    ArrowArray array = {.length = result->rows,
+                        .null_count = result->buffers[0] ? -1 : 0,
+                        .n_buffers = 2,
+                        .buffers = result->buffers,
+                        .release = release_array,
                         .private_data = result};
     PyObject *of_array = capsule_of(&array, sizeof array, "arrow_array", free_array);
     if (!of_array) {
