@@ -4,7 +4,7 @@
 #include <string.h>
 
 enum {
-    CAPACITY = 40000000, /* bytes; _engine/cache.py has the rest of the 64 MB */
+    CAPACITY = 44000000, /* bytes; _engine/cache.py has the rest of the 64 MB */
     LARGEST_ENTRY = CAPACITY / 8,
     BUCKET_COUNT = 1 << 16,
     SIGHTING_WORDS = 1 << 16,

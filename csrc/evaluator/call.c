@@ -63,8 +63,9 @@ static bool evaluate_unless_brief(module_state *state, program *p, PyObject *var
     bool may_be_plain = p->is_rule && PyDict_CheckExact(variables) && !declared_in(h) &&
                         (!given->functions || given->calls_only_builtins) &&
                         p->length * RULE_WORK_PER_CHARACTER <= given->max_work;
-    return (may_be_plain && try_rule(state, p, variables, given->functions, number)) ||
-           run_call(state, p, variables, h, given, NULL, NULL, number);
+    if (may_be_plain && try_rule(state, p, variables, given->functions, number)) return true;
+    if (may_be_plain && PyErr_Occurred()) return false;
+    return run_call(state, p, variables, h, given, NULL, NULL, number);
 }
 
 /* Most calls end before they need the state of a call, so it is made only when they do. */
@@ -101,7 +102,10 @@ static inline program *with_calls_checked(module_state *state, program *p, optio
     if (!p || !given->functions || !(given->flags & SH_STRICT)) return p;
     if ((given->calls_only_builtins = calls_only_builtins(state, p, given->functions))) return p;
     PyObject *check = state->helpers[HELP_check_calls];
-    if (discard(PyObject_CallFunction(check, "OiO", p->text, p->flags, given->functions))) return p;
+    if (!PyErr_Occurred() &&
+        discard(PyObject_CallFunction(check, "OiO", p->text, p->flags, given->functions))) {
+        return p;
+    }
     Py_DECREF(p);
     return NULL;
 }

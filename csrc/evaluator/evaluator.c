@@ -97,43 +97,46 @@ static outcome load_element(call *c, frame *f) {
     return open_pair(c, f, ask(c, HELP_read_in_scalar, "(OOO)", to->name, to->subscript, name));
 }
 
-/* Whether the variable is missing from which the key or the index of a default is to come. */
+static bool key_value(call *c, PyObject *name, value *held) {
+    int letters;
+    if (!store_attributes(c, name, &letters)) return false;
+    if (letters & LETTER_NAMEREF) {
+        return ask_for_value(ask(c, HELP_key_value, "(Os)", name, letters_text(letters)), held);
+    }
+    return refuse_whole_array(c, name) && store_get(c, name, held);
+}
+
+/* Whether a variable is missing from which the key or the index of a default is to come. */
 static bool lacks_key(call *c, const frame *f, bool *lacks) {
     const lookup *way = requested_lookup(f);
     array_kind kind;
-    *lacks = false;
-    if (!store_array_kind(c, requested(f)->name, &kind) || !spend(c, way->reading_cost))
+    if (!store_array_kind(c, requested(f)->name, &kind) || !spend(c, way->reading_cost)) {
         return false;
-    if (!way->variable || (kind == ASSOCIATIVE && way->key)) return true;
-    value held = UNSET_VALUE;
-    bool outer = c->in_expansion;
+    }
+    PyObject *names = kind == ASSOCIATIVE ? way->key_variables : way->index_variables;
+    bool outer = c->in_expansion, done = true;
     c->in_expansion = true;
-    bool done = refuse_whole_array(c, way->variable) && store_get(c, way->variable, &held);
+    for (Py_ssize_t i = 0; done && !*lacks && i < PyTuple_Size(names); i++) {
+        value held = UNSET_VALUE;
+        done = key_value(c, PyTuple_GetItem(names, i), &held);
+        *lacks = kind == ASSOCIATIVE ? held.kind == UNSET : !value_length(&held);
+        Py_XDECREF(held.text);
+    }
     c->in_expansion = outer;
-    *lacks = kind == ASSOCIATIVE ? held.kind == UNSET : !value_length(&held);
-    Py_XDECREF(held.text);
     return done;
-}
-
-static bool knows_default(const call *c, const frame *f) {
-    const reference *to = requested(f);
-    bool may_meet_nameref = c->attributes || declared_in(c->host);
-    if (may_meet_nameref || !f->program->defaults) return false;
-    if (!to->subscript) return true;
-    const lookup *way = requested_lookup(f);
-    return way->variable || (way->key && !holds_any(to->subscript, "$"));
 }
 
 /* `${name:-1}` and `${name[key]:-1}` in a strict rule, as in _expansion/rule_defaults.py. */
 static outcome load_or_default(call *c, frame *f) {
     const reference *to = requested(f);
-    value loaded = UNSET_VALUE;
-    bool lacks = false;
-    if (!knows_default(c, f)) {
-        PyObject *answer = ask(c, HELP_read_or_default, "(OO)", to->name, or_none(to->subscript));
+    bool is_known = f->program->defaults && (!to->subscript || requested_lookup(f)->key_variables);
+    if (!is_known || (f->letters & LETTER_NAMEREF)) {
+        PyObject *answer = ask(c, HELP_read_or_default, "(OOs)", to->name, or_none(to->subscript),
+                               letters_text(f->letters));
         return answered(ask_for_number(answer, &f->machine.accumulator));
     }
-    Py_CLEAR(f->target);
+    value loaded = UNSET_VALUE;
+    bool lacks = false;
     bool done = to->subscript ? require(c, to->name) && lacks_key(c, f, &lacks)
                               : refuse_whole_array(c, to->name) && store_get(c, to->name, &loaded);
     if (!done) return FAILED;
@@ -142,12 +145,12 @@ static outcome load_or_default(call *c, frame *f) {
 
 static outcome serve_variable(call *c, frame *f) {
     const reference *to = requested(f);
-    if (f->request->detail) return load_or_default(c, f);
     bool is_rare;
     if (!store_attributes(c, to->name, &f->letters) || !has_odd_subscript(f, to, &is_rare)) {
         return FAILED;
     }
     Py_CLEAR(f->target);
+    if (f->request->detail) return load_or_default(c, f);
     bool is_refused = f->request->op == OP_STORE && (c->flags & SH_READONLY);
     if (is_refused) return answered(refuse(c, HELP_readonly, to->name));
     if (!is_rare && (f->letters & LETTER_NAMEREF)) {

@@ -34,6 +34,8 @@ void close_frame(call *c);
 bool check_depth(call *c);
 bool holds_any(PyObject *text, const char *wanted);
 bool has_its_functions(const call *c, const program *p);
+bool holes_stand_alone(const program *p, const filling *with, bool is_subscript);
+bool evaluate_in_python(call *c, PyObject *text, const source *from, int64_t *number);
 outcome open_filled(call *c, program *p, const source *from, int64_t *number);
 outcome open_text(call *c, PyObject *text, const source *from, int64_t *number);
 
@@ -41,8 +43,8 @@ outcome open_text(call *c, PyObject *text, const source *from, int64_t *number);
 enum { RULE_WORK_PER_CHARACTER = 250 }; /* the most that one which it finishes would have cost */
 bool apply_builtin(const module_state *state, PyObject *function, const int64_t *arguments,
                    int64_t count, int64_t *result);
-bool calls_only_builtins(const module_state *state, const program *p, PyObject *functions);
-bool try_rule(const module_state *state, const program *p, PyObject *dict, PyObject *functions,
+bool calls_only_builtins(module_state *state, const program *p, PyObject *functions);
+bool try_rule(module_state *state, const program *p, PyObject *dict, PyObject *functions,
               int64_t *number);
 
 /* subscripts.c */
@@ -62,6 +64,7 @@ static inline bool finish(call *c, outcome started, int64_t *number) {
 /* words.c */
 bool expand_word(call *c, const program *word, value *result);
 bool evaluate_word(call *c, program *word, source from, int64_t *number);
+bool evaluate_index(call *c, const program *word, program *index, source from, int64_t *number);
 bool key_of_word(call *c, program *word, PyObject *array, array_kind kind, key *at);
 
 /* assignment.c and templates.c, which none of the above calls */

@@ -58,11 +58,10 @@ bool has_its_functions(const call *c, const program *p) {
     return true;
 }
 
-static outcome evaluate_in_python(call *c, PyObject *text, const source *from, int64_t *number) {
+bool evaluate_in_python(call *c, PyObject *text, const source *from, int64_t *number) {
     PyObject *made = python_frame_of(c, text, from);
-    if (!made) return FAILED;
-    PyObject *answer = ask(c, HELP_evaluate_frame, "(NO)", made, or_none(from->prefix));
-    return answered(ask_for_number(answer, number));
+    if (!made) return false;
+    return ask_for_number(ask(c, HELP_evaluate_frame, "(NO)", made, or_none(from->prefix)), number);
 }
 
 /* A text with nothing left to expand: a value, a subscript, or what expansion has made. */
@@ -75,7 +74,7 @@ outcome open_text(call *c, PyObject *text, const source *from, int64_t *number) 
     program *p = find_program(c->state, text, program_flags(c, from->may_call) | SH_EXPANDED);
     if (!p) return FAILED;
     outcome result = has_its_functions(c, p) ? open_frame(c, p, from)
-                                             : evaluate_in_python(c, text, from, number);
+                                             : answered(evaluate_in_python(c, text, from, number));
     Py_DECREF((PyObject *)p);
     return result;
 }
@@ -111,7 +110,7 @@ static outcome open_joined(call *c, const source *from, int64_t *number) {
     outcome result;
     bool may_call = from->may_call && c->functions && holds_any(text, "(");
     if (may_call || needs_escapes(from)) {
-        result = evaluate_in_python(c, skeleton, from, number);
+        result = answered(evaluate_in_python(c, skeleton, from, number));
     } else {
         source joined = *from;
         joined.may_call = false;
@@ -122,7 +121,7 @@ static outcome open_joined(call *c, const source *from, int64_t *number) {
     return result;
 }
 
-static bool holes_stand_alone(const program *p, const filling *with, bool is_subscript) {
+bool holes_stand_alone(const program *p, const filling *with, bool is_subscript) {
     uint32_t decimal = p->decimal_holes | (is_subscript ? p->subscript_holes : 0);
     return p->is_sound && !(decimal & ~with->decimal) && !(p->digit_holes & ~with->digits) &&
            !(p->unsigned_holes & with->negative);

@@ -1,29 +1,22 @@
 /* Works out once what a strict rule needs for its look-ups and defaults. */
 #include "program.h"
 
-#include <string.h>
-
-static void *zeros(program *p, size_t size) {
-    void *block = malloc(size);
-    p->size += size;
-    return block ? memset(block, 0, size) : PyErr_NoMemory();
-}
-
-static PyObject *kept_name(PyObject *text) { return text == Py_None ? NULL : Py_NewRef(text); }
-
 static bool prepare_lookup(module_state *state, program *p, PyObject *subscript, lookup *way) {
-    PyObject *key, *variable, *index;
+    PyObject *key, *variable, *key_variables, *index_variables, *index, *expansions;
     PyObject *found = PyObject_CallFunction(state->helpers[HELP_lookup], "Oi", subscript, p->flags);
-    bool done = found && PyArg_ParseTuple(found, "OOOpi", &key, &variable, &index,
-                                          &way->is_constant, &way->reading_cost);
+    if (found == Py_None) return discard(found);
+    bool done =
+        found && PyArg_ParseTuple(found, "OOOOOOi", &key, &variable, &key_variables,
+                                  &index_variables, &index, &expansions, &way->reading_cost);
     if (done) {
-        way->key = kept_name(key);
-        way->variable = kept_name(variable);
-        p->size += 200 + 4 * (size_t)PyUnicode_GetLength(subscript);
-    }
-    if (done && index != Py_None) {
-        done = (way->index = build_program(state, index, p->flags, true)) != NULL;
-        if (done) p->size += way->index->size;
+        way->key = Py_XNewRef(unless_none(key));
+        way->variable = Py_XNewRef(unless_none(variable));
+        way->key_variables = Py_NewRef(key_variables);
+        way->index_variables = Py_NewRef(index_variables);
+        way->index = Py_XNewRef(unless_none(index));
+        way->expansions = Py_XNewRef(unless_none(expansions));
+        Py_ssize_t names = PyTuple_Size(key_variables) + PyTuple_Size(index_variables);
+        p->size += (size_t)(100 + 64 * names + 4 * PyUnicode_GetLength(subscript));
     }
     Py_XDECREF(found);
     return done;
@@ -31,7 +24,7 @@ static bool prepare_lookup(module_state *state, program *p, PyObject *subscript,
 
 static bool prepare_default(module_state *state, program *p, int32_t place) {
     size_t size = (size_t)p->core->code_count * sizeof *p->defaults;
-    if (!p->defaults && !(p->defaults = zeros(p, size))) return false;
+    if (!p->defaults && !(p->defaults = zeros_in(p, size))) return false;
     int start = p->core->code[place].at - 2; /* that of the `${` */
     PyObject *number =
         PyObject_CallFunction(state->helpers[HELP_default_at], "Oii", p->text, start, p->flags);
@@ -39,10 +32,9 @@ static bool prepare_default(module_state *state, program *p, int32_t place) {
     return discard(number);
 }
 
-/* For a program that is brief, or would be but for its calls. */
 bool prepare_lookups(module_state *state, program *p) {
     size_t size = (size_t)p->index_count * sizeof *p->lookups;
-    if (size && !(p->lookups = zeros(p, size))) return false;
+    if (size && !(p->lookups = zeros_in(p, size))) return false;
     for (int32_t i = 0; i < p->index_count; i++) {
         PyObject *subscript = p->references[i].subscript;
         if (subscript && !prepare_lookup(state, p, subscript, &p->lookups[i])) return false;
@@ -51,8 +43,6 @@ bool prepare_lookups(module_state *state, program *p) {
         const sh_instruction *each = &p->core->code[i];
         if (each->op == OP_LOAD && each->detail && !prepare_default(state, p, i)) return false;
     }
-    p->is_rule = p->lookups || p->defaults || p->has_calls;
-    p->is_brief = !p->is_rule;
     return true;
 }
 
@@ -60,8 +50,17 @@ void free_lookups(program *p) {
     for (int32_t i = 0; p->lookups && i < p->index_count; i++) {
         Py_XDECREF(p->lookups[i].key);
         Py_XDECREF(p->lookups[i].variable);
-        Py_XDECREF((PyObject *)p->lookups[i].index);
+        Py_XDECREF(p->lookups[i].key_variables);
+        Py_XDECREF(p->lookups[i].index_variables);
+        Py_XDECREF(p->lookups[i].index);
+        Py_XDECREF(p->lookups[i].expansions);
     }
     free(p->lookups);
     free(p->defaults);
+}
+
+/* It comes from the cache, as many rules have the same. */
+program *find_index(module_state *state, const program *p, const lookup *way) {
+    return find_program(state, way->index,
+                        way->expansions ? p->flags | SH_HOLES : p->flags & ~SH_HOLES);
 }

@@ -132,12 +132,13 @@ static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keyw
     self->options.functions = Py_XNewRef(given.functions);
     program *p = self->program = build_program(PyType_GetModuleState(type), text,
                                                given_text_flags(self->options.flags), true);
-    if (!p) {
+    self->options.calls_only_builtins =
+        p && given.functions &&
+        calls_only_builtins(PyType_GetModuleState(type), p, given.functions);
+    if (!p || PyErr_Occurred()) {
         Py_DECREF(self);
         return NULL;
     }
-    self->options.calls_only_builtins =
-        given.functions && calls_only_builtins(PyType_GetModuleState(type), p, given.functions);
     /* The syntax of a text with expansions shows only once they have been made. */
     self->is_sound = !p->is_for_python && (p->expansion_count || (p->is_sound && !p->has_calls));
     return (PyObject *)self;

@@ -5,7 +5,7 @@
 
 enum {
     BLOCK_OVERHEAD = 16,
-    STR_OVERHEAD = 72,
+    STR_OVERHEAD = 64,
     LONGEST_SKELETON = 1000 /* in which the sign of a number cannot pass the limit on nesting */
 };
 
@@ -51,6 +51,12 @@ program *new_program(module_state *state, PyObject *text, int flags) {
     return p;
 }
 
+void *zeros_in(program *p, size_t size) {
+    void *block = malloc(size);
+    p->size += size;
+    return block ? memset(block, 0, size) : PyErr_NoMemory();
+}
+
 static void classify_subscript(const program *p, reference *to, const char *text, int32_t length) {
     bool is_odd = length == 0 || (length == 1 && (*text == '@' || *text == '*'));
     to->kind = is_odd ? SUBSCRIPT_ODD : SUBSCRIPT_PLAIN;
@@ -68,10 +74,7 @@ static void classify_subscript(const program *p, reference *to, const char *text
 
 static bool name_references(module_state *state, program *p, const char *text) {
     size_t size = (size_t)p->core->reference_count * sizeof(reference);
-    if (!size) return true;
-    if (!(p->references = malloc(size))) return fail_for_memory();
-    memset(p->references, 0, size);
-    p->size += size;
+    if (size && !(p->references = zeros_in(p, size))) return false;
     for (int32_t i = 0; i < p->core->reference_count; i++) {
         sh_reference span = p->core->references[i];
         reference *to = &p->references[i];
@@ -115,13 +118,14 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     p->size += sh_size(p->core);
     p->is_sound = p->core->code[p->core->code_count - 1].op == OP_RETURN;
     if ((flags & SH_HOLES) || (p->flags & SH_CALLS)) survey_code(p, text);
-    bool is_small =
-        !p->is_word && p->core->stack_size <= BRIEF_STACK && length < WORK_BETWEEN_PAUSES;
-    bool is_strict = p->flags & SH_STRICT;
-    p->is_brief = is_small && !p->has_calls;
     p->takes_bools = !memchr(text, '~', (size_t)length);
     if (!name_references(state, p, text)) return false;
-    return !is_strict || !is_small || prepare_lookups(state, p);
+    if (p->is_word || length >= WORK_BETWEEN_PAUSES) return true;
+    if ((p->flags & SH_STRICT) && !prepare_lookups(state, p)) return false;
+    if (p->core->stack_size > BRIEF_STACK) return true;
+    p->is_brief = !p->lookups && !p->defaults && !p->has_calls;
+    p->is_rule = !p->is_brief && (p->flags & SH_STRICT);
+    return true;
 }
 
 /* This and the next are as in _expansion/__init__.py. */
@@ -175,7 +179,7 @@ static bool prepare_beyond_ascii(module_state *state, program *p, bool is_kept) 
 }
 
 program *build_program(module_state *state, PyObject *text, int flags, bool is_kept) {
-    if ((flags & SH_STRICT) &&
+    if ((flags & SH_STRICT) && !(flags & SH_HOLES) &&
         !discard(PyObject_CallFunction(state->helpers[HELP_check_rule], "Oi", text, flags))) {
         return NULL;
     }

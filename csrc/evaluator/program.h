@@ -21,8 +21,9 @@ typedef struct {
 typedef struct {
     PyObject *key;      /* in a dict, if the subscript spells it out */
     PyObject *variable; /* if the subscript is no more than a name, with or without a $ */
-    program *index;     /* in a list. It has the name in place of each $name */
-    int is_constant;    /* there is no such, so it is just what the subscript expands to */
+    PyObject *key_variables, *index_variables; /* tuples of those whose lack gives a default */
+    PyObject *index;      /* the text of that in a list, with a hole for each $name */
+    PyObject *expansions; /* the text that fills those holes */
     int reading_cost;
 } lookup;
 
@@ -66,7 +67,7 @@ struct program {
     expansion *expansions;
     int32_t length, skeleton_length, expansion_count, flags;
     int32_t reading_cost; /* of a word, as in _limits.py */
-    int32_t index_count; /* the references up to the last that has a subscript */
+    int32_t index_count;  /* the references up to the last that has a subscript */
     /* Which holes have to hold what, for the core to behave as the expanded text would. */
     uint32_t decimal_holes, digit_holes, unsigned_holes, subscript_holes;
     bool is_word, has_calls, has_dollar_quotes;
@@ -91,8 +92,10 @@ extern PyType_Spec program_spec;
 program *build_program(module_state *state, PyObject *text, int flags, bool is_kept);
 program *new_program(module_state *state, PyObject *text, int flags);
 bool compile_skeleton(module_state *state, program *p, const char *skeleton, bool is_kept);
+void *zeros_in(program *p, size_t size);
 bool prepare_lookups(module_state *state, program *p);
 void free_lookups(program *p);
+program *find_index(module_state *state, const program *p, const lookup *way);
 bool scan_word(module_state *state, program *p, const char *text, bool is_kept);
 
 cache *new_cache(void);

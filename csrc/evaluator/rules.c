@@ -9,11 +9,11 @@
 enum { LONGEST_KEY = 200 }; /* on which RULE_WORK_PER_CHARACTER rests */
 
 typedef struct {
-    const module_state *state;
+    module_state *state;
     PyObject *dict, *functions;
 } rule_call;
 
-static bool run_rule(const rule_call *call, const program *p, int64_t *number);
+static bool run_rule(const rule_call *call, const program *p, const value *holes, int64_t *number);
 
 /* ---- Builtins ---- */
 
@@ -47,14 +47,17 @@ static PyObject *function_of(const program *p, const sh_instruction *call, PyObj
     return function;
 }
 
-/* And with the right number of arguments, so that `strict` has no call to refuse. */
-bool calls_only_builtins(const module_state *state, const program *p, PyObject *functions) {
+/* And with the right number of arguments, so that `strict` has no call to refuse. It may fail. */
+bool calls_only_builtins(module_state *state, const program *p, PyObject *functions) {
     if (p->is_for_python) return false;
     for (int32_t i = 0; i < p->index_count; i++) {
         PyObject *subscript = p->references[i].subscript;
         if (!subscript || !holds_any(subscript, "(")) continue;
-        const program *index = p->lookups ? p->lookups[i].index : NULL;
-        if (!index || !calls_only_builtins(state, index, functions)) return false;
+        if (!p->lookups || !p->lookups[i].index) return false;
+        program *index = find_index(state, p, &p->lookups[i]);
+        bool does = index && calls_only_builtins(state, index, functions);
+        Py_XDECREF((PyObject *)index);
+        if (!does) return false;
     }
     for (int32_t i = 0; p->has_calls && i < p->core->code_count; i++) {
         const sh_instruction *each = &p->core->code[i];
@@ -93,9 +96,39 @@ static PyObject *in_dict(const rule_call *call, const lookup *way, PyObject *arr
     return item;
 }
 
-static PyObject *in_list(const rule_call *call, const lookup *way, PyObject *array) {
+static bool number_in(PyObject *dict, PyObject *variable, int64_t *number) {
+    PyObject *item = dict_item(dict, variable);
+    bool is_number = item && plain_number(item, true, number);
+    Py_XDECREF(item);
+    return is_number;
+}
+
+static bool fill_holes(const rule_call *call, const lookup *way, const program *index,
+                       value *holes) {
+    program *word = find_program(call->state, way->expansions, 0);
+    bool done = word != NULL;
+    for (int32_t i = 0; done && i < word->expansion_count; i++) {
+        done = number_in(call->dict, word->expansions[i].name, &holes[i].number) &&
+               (holes[i].number >= 0 || !(index->unsigned_holes >> i & 1));
+    }
+    Py_XDECREF((PyObject *)word);
+    return done;
+}
+
+static bool index_of(const rule_call *call, const program *p, const lookup *way, int64_t *number) {
+    if (way->variable) return number_in(call->dict, way->variable, number);
+    value holes[SH_MAX_HOLES];
+    program *index = way->index ? find_index(call->state, p, way) : NULL;
+    bool done = index && (!way->expansions || fill_holes(call, way, index, holes)) &&
+                run_rule(call, index, holes, number);
+    Py_XDECREF((PyObject *)index);
+    return done;
+}
+
+static PyObject *in_list(const rule_call *call, const program *p, const lookup *way,
+                         PyObject *array) {
     int64_t index;
-    if (!way->index || !run_rule(call, way->index, &index) || index < 0) return NULL;
+    if (!index_of(call, p, way, &index) || index < 0) return NULL;
     if (index >= PyList_Size(array)) return Py_NewRef(Py_None);
     return PySequence_GetItem(array, (Py_ssize_t)index);
 }
@@ -106,7 +139,7 @@ static PyObject *item_for(const rule_call *call, const program *p, int64_t which
     if (!to->subscript) return held || PyErr_Occurred() ? held : Py_NewRef(Py_None);
     if (!held) return NULL;
     if (PyDict_CheckExact(held)) item = in_dict(call, &p->lookups[which], held);
-    if (PyList_CheckExact(held)) item = in_list(call, &p->lookups[which], held);
+    if (PyList_CheckExact(held)) item = in_list(call, p, &p->lookups[which], held);
     Py_DECREF(held);
     return item;
 }
@@ -126,12 +159,13 @@ static bool load(const rule_call *call, const program *p, const sh_instruction *
     return done;
 }
 
-static bool run_rule(const rule_call *call, const program *p, int64_t *number) {
+static bool run_rule(const rule_call *call, const program *p, const value *holes, int64_t *number) {
     if (!p->is_brief && !p->is_rule) return false;
     int64_t stack[BRIEF_STACK];
     sh_machine machine = {0, 0, 0};
     plain_server server;
     start_plain_server(&server, p, call->dict, NULL, false);
+    server.holes = holes;
     for (;;) {
         const sh_instruction *request =
             sh_run(p->core->code, &machine, stack, serve_plainly, &server);
@@ -152,10 +186,8 @@ static bool run_rule(const rule_call *call, const program *p, int64_t *number) {
     }
 }
 
-/* False, with no exception, if it has given up. */
-bool try_rule(const module_state *state, const program *p, PyObject *dict, PyObject *functions,
+/* False with no exception if it has given up. */
+bool try_rule(module_state *state, const program *p, PyObject *dict, PyObject *functions,
               int64_t *number) {
-    if (run_rule(&(rule_call){state, dict, functions}, p, number)) return true;
-    PyErr_Clear(); /* the evaluator meets it again */
-    return false;
+    return run_rule(&(rule_call){state, dict, functions}, p, NULL, number);
 }

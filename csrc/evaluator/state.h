@@ -67,7 +67,7 @@ typedef enum {
     X(last_index_of, WITH_VARIABLES) X(bind, WITH_VARIABLES) X(assign, WITH_VARIABLES)          \
     X(fill_document, WITH_VARIABLES) X(insert_nameref, WITH_VARIABLES)                          \
     X(insert_word, WITH_VARIABLES) X(read_in_scalar, WITH_VARIABLES)                            \
-    X(read_or_default, WITH_VARIABLES) X(check_expanded_index, WITH_VARIABLES)
+    X(read_or_default, WITH_VARIABLES) X(key_value, WITH_VARIABLES)
 
 #define HELPER_INDEX(name, kind) HELP_##name,
 typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;

@@ -41,17 +41,14 @@ static bool is_single_quoted(PyObject *text) {
            PyUnicode_FindChar(text, '\'', 1, length, 1) == length - 1;
 }
 
-/* In a strict rule, a default has ways of its own, and so has a subscript inside an index. */
-static bool is_plain_in_rule(const frame *f, const program *word, bool is_key) {
+/* Of the keys that strict lets through, only those with a default expand more than `$name`. */
+static bool has_only_names(const program *word) {
     for (int32_t i = 0; i < word->expansion_count; i++) {
         if (word->expansions[i].operation != GIVE_VALUE) return false;
     }
-    const lookup *way = requested_lookup(f);
-    if (is_key) return true;
-    return way && way->index && word->is_sound && !word->has_calls && !holds_any(word->text, "[");
+    return true;
 }
 
-/* Any other subscript that strict has let through expands nothing but `$name`. */
 static bool refuse_whole_arrays(call *c, const program *word) {
     for (int32_t i = 0; i < word->expansion_count; i++) {
         const expansion *each = &word->expansions[i];
@@ -73,7 +70,7 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     if (is_key && is_single_quoted(to->subscript) && !holds_any(to->subscript, "$\"[{")) {
         done = spend(c, length) &&
                (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
-    } else if (is_known && (!is_strict || is_plain_in_rule(f, word, is_key))) {
+    } else if (is_known && (!is_strict || (is_key && has_only_names(word)))) {
         done = spend(c, word->reading_cost);
         c->in_subscript = true;
         done = done && (!is_strict || refuse_whole_arrays(c, word)) &&
@@ -87,6 +84,36 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     c->in_subscript = outer;
     Py_DECREF((PyObject *)word);
     return done;
+}
+
+static bool expand_index(call *c, const lookup *way, program *index, const source *from, key *at) {
+    program *word = find_program(c->state, way->expansions, 0);
+    bool outer = c->in_subscript;
+    c->in_subscript = true;
+    bool done =
+        word && refuse_whole_arrays(c, word) && evaluate_index(c, word, index, *from, &at->index);
+    c->in_subscript = outer;
+    Py_XDECREF((PyObject *)word);
+    return done;
+}
+
+/* That of a strict rule, whose look-up has it ready. */
+static outcome open_index(call *c, const frame *f, const source *from, key *at) {
+    const lookup *way = requested_lookup(f);
+    program *index = find_index(c->state, f->program, way);
+    if (!index) return FAILED;
+    outcome result;
+    if (!has_its_functions(c, index)) {
+        result = answered(expand_subscript(c, f, requested(f), INDEXED, at));
+    } else if (!spend(c, way->reading_cost)) {
+        result = FAILED;
+    } else if (way->expansions) {
+        result = answered(expand_index(c, way, index, from, at));
+    } else {
+        result = open_frame(c, index, from) == OPENED && spend(c, STEP_COST) ? OPENED : FAILED;
+    }
+    Py_DECREF((PyObject *)index);
+    return result;
 }
 
 static outcome open_subscript_with_holes(call *c, const reference *to, source *from, key *at) {
@@ -117,11 +144,8 @@ outcome open_subscript(call *c, frame *f, const reference *to, key *at) {
             return answered(spend(c, way->reading_cost) &&
                             (at->text = Py_NewRef(way->key)) != NULL);
         }
-        bool is_ready = way && kind != ASSOCIATIVE && way->index && way->is_constant &&
-                        has_its_functions(c, way->index);
-        if (!is_ready) return answered(expand_subscript(c, f, to, kind, at));
-        bool is_open = spend(c, way->reading_cost) && open_frame(c, way->index, &from) == OPENED;
-        return is_open && spend(c, STEP_COST) ? OPENED : FAILED;
+        if (way && kind != ASSOCIATIVE && way->index) return open_index(c, f, &from, at);
+        return answered(expand_subscript(c, f, to, kind, at));
     }
     if (!spend(c, filled_length(f, to))) return FAILED;
     if (kind == ASSOCIATIVE) return answered(filled_subscript(f, to, true, &at->text));

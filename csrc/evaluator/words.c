@@ -271,12 +271,13 @@ bool expand_word(call *c, const program *word, value *result) {
     return done;
 }
 
-/* In a strict rule, each expansion in an index has to give a decimal integer. */
-static bool check_expanded_index(call *c, const source *from) {
+static bool evaluate_filled(call *c, program *p, const source *from, int64_t *number) {
     const filling *with = from->filling;
-    if (!(c->flags & SH_STRICT) || with->decimal == ((uint32_t)1 << with->count) - 1) return true;
-    PyObject *made = python_frame_of(c, with->word->skeleton, from);
-    return made && discard(ask(c, HELP_check_expanded_index, "(N)", made));
+    if (p->skeleton_length == 1 && with->decimal && c->depth < MAX_OPEN_EVALUATIONS) {
+        *number = with->results[0].number;
+        return true;
+    }
+    return finish(c, open_filled(c, p, from, number), number);
 }
 
 /* Expands and evaluates. */
@@ -287,12 +288,22 @@ bool evaluate_word(call *c, program *word, source from, int64_t *number) {
     }
     filling with;
     from.filling = &with;
-    bool done =
-        open_filling(c, word, &with) && spend(c, STEP_COST) && check_expanded_index(c, &from);
-    if (done && word->skeleton_length == 1 && with.decimal && c->depth < MAX_OPEN_EVALUATIONS) {
-        *number = with.results[0].number;
+    bool done = open_filling(c, word, &with) && spend(c, STEP_COST) &&
+                evaluate_filled(c, word, &from, number);
+    close_filling(c, &with);
+    return done;
+}
+
+/* The same for an index of a strict rule. Python checks it unless each hole gets a plain number. */
+bool evaluate_index(call *c, const program *word, program *index, source from, int64_t *number) {
+    filling with;
+    from.filling = &with;
+    from.part = index->skeleton;
+    bool done = open_filling(c, word, &with) && spend(c, STEP_COST);
+    if (done && holes_stand_alone(index, &with, true)) {
+        done = evaluate_filled(c, index, &from, number);
     } else if (done) {
-        done = finish(c, open_filled(c, word, &from, number), number);
+        done = evaluate_in_python(c, from.part, &from, number);
     }
     close_filling(c, &with);
     return done;

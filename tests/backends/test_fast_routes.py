@@ -3,6 +3,7 @@
 import collections
 import enum
 import inspect
+import math
 import os
 import sys
 import threading
@@ -83,7 +84,9 @@ def test_every_public_way_in_stays_in_c(sharith):
 RULES = """
     x * m[$k] / 100; max(x * m['key'], min(s, 50)); x * a[$i] + a[i]; abs(neg) + flag; m["key"]
     ${u:-1} + ${m[$k]:-0} + ${m[$h]:-0} + ${a[x]:--1} + ${m[$u]:-0}; a[m[$k]] + a[m['key']]
-    a[$x / 4] + a[${u:-0}] + a[${m[$h]:-1}]
+    a[$x / 4] + a[${u:-0}] + a[${m[$h]:-1}]; a[m[$k] + $i]; a[${u:-0} + $i]; a[min($x, 2)]
+    a[$flag ? 1 : $i]; a[m['key'] * a[0] * a[0] + $i]; a[a[a[0] - 1] + $i]; a[$x + $neg]
+    ${a[$i + 1]:-0} + ${m[$k-$h]:-0} + ${a[$i + $u]:-0}
 """.replace("\n", ";").split(";")[1:-1]
 BUILTINS = {"min": min, "max": max, "abs": abs}
 
@@ -97,6 +100,20 @@ def test_a_strict_rule_stays_in_c(sharith, mapping, text):
         python_calls(sharith.evaluate, text, variables, **options),
     ):
         assert set(calls) <= {"__instancecheck__"}  # of Mapping
+
+
+@pytest.mark.parametrize("text", [*RULES, f"max({'${u:-1}, ' * 30}a[$i])"])
+def test_a_strict_rule_stays_in_c_beside_attributes_and_other_functions(sharith, text):
+    variables, options = variables_for(sharith), {"strict": True, "functions": BUILTINS}
+    shell = sharith.Shell(variables, **options)
+    shell.declare("unrelated", 1, readonly=True)
+    assert python_calls(shell.evaluate, text) == []
+    rule = sharith.compile(text, strict=True, functions=BUILTINS | {"min": math.gcd})
+    assert python_calls(rule.evaluate, variables) == []
+    calls = python_calls(rule.evaluate, store := recording_store(sharith, variables))
+    entered = code_entered(rule.evaluate, store)
+    assert "attributes" in calls
+    assert not [code for code in entered if code.co_filename.endswith("helpers.py")]
 
 
 @pytest.mark.parametrize("text", RULES)
@@ -126,7 +143,7 @@ def test_the_fallback_needs_no_generator_for_plain_numbers():
     with backends.backend("python") as sharith:
         entered = code_entered(sharith.compile("x += y * 2").evaluate, {"x": 1, "y": 2})
     assert [code for code in entered if code.co_flags & inspect.CO_GENERATOR] == []
-    assert 1 <= len(entered) <= 7
+    assert 1 <= len(entered) <= 4
 
 
 def generators_entered(function, *arguments, **keywords):
@@ -144,7 +161,9 @@ def test_the_fallback_needs_no_generator_for_common_shapes():
             shell.declare("unrelated", 1, readonly=True)
             assert generators_entered(shell.evaluate, text) == [], text
         assert generators_entered(sharith.evaluate, "a[i]", shell.variables, strict=True) == []
-        assert len(python_calls(shell.evaluate, "$x + $s")) <= 14
+        assert generators_entered(shell.test, "$x + $s") == []
+        assert len(python_calls(shell.evaluate, "$x + $s")) == 2
+        assert len(python_calls(shell.test, "$x + $s")) == 2
 
 
 @pytest.mark.parametrize("text", ["$x + 1", "min($x, 1)", "min(x, a[i + 1])"])

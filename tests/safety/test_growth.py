@@ -6,6 +6,7 @@ import tracemalloc
 
 import pytest
 from support import backends
+from support.recording import BUILTINS
 
 SIZE = 20_000
 
@@ -105,14 +106,22 @@ def held_bytes():
 
 
 @pytest.mark.full
-def test_the_caches_hold_20_000_rules(sharith):
-    texts = [
-        f"qty >= 10 ? price * qty * 9 / 10 + {n} : price * qty".ljust(60) for n in range(20_000)
-    ]
+@pytest.mark.parametrize(
+    ("form", "options"),
+    [
+        ("qty >= 10 ? price * qty * 9 / 10 + {} : price * qty", {}),
+        ("qty * qty * toll[$land] / 100 + band[$qty] * ${{fee:-1}} + {}", {"strict": True}),
+        ("max(qty * toll['NL'], min(qty, 50)) + {}", {"strict": True, "functions": BUILTINS}),
+    ],
+    ids=["plain", "look-ups", "calls"],
+)
+def test_the_caches_hold_20_000_rules(sharith, form, options):
+    texts = [form.format(n).ljust(60) for n in range(20_000)]
+    record = {"qty": 1, "land": "NL", "toll": {"NL": 4}, "band": [3, 5]}
     backends.clear_caches()
     sizes = []
     for text in texts * 3:
-        sharith.evaluate(text, {"qty": 1})
+        sharith.evaluate(text, record, **options)
         sizes.append(held_bytes())
     assert sizes[-1] > 20_000 * 500
     assert len(set(sizes[40_000:])) == 1

@@ -133,10 +133,7 @@ class Shell:
     @accelerated
     def evaluate(self, text: str) -> int:
         """``$(( text ))``"""
-        host: Any = getattr(self, HOST, None)
-        if type(host) is not Host or type(text) is not str:  # two calls cost the fallback a sixth
-            host, text = host_of(self), checked_text(text)
-        return evaluate_in_host(host, text, 0)
+        return evaluate_in_host(host_of(self), checked_text(text), 0)
 
     @accelerated
     def test(self, text: str) -> bool:

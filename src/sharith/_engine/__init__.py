@@ -24,7 +24,17 @@ def _choose_backend() -> str:
     return "c"
 
 
+def _has_c_evaluator() -> bool:
+    """PyPy has none, and runs the Python evaluator over the C core."""
+    try:
+        from . import _evaluator  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
 BACKEND = _choose_backend()
+EVALUATES_IN_C = BACKEND == "c" and _has_c_evaluator()
 
 compile_program: Compile
 if BACKEND == "c":

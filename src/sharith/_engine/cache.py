@@ -9,14 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from . import BACKEND
+from . import EVALUATES_IN_C
 
 Key = TypeVar("Key")
 Built = TypeVar("Built")
 
 # In bytes. The C evaluator has a cache of its own, which takes the rest of 64 MB.
-_CAPACITY = 20_000_000 if BACKEND == "c" else 56_000_000
-_LARGEST_ENTRY = _CAPACITY // 8
+_CAPACITY = 16_000_000 if EVALUATES_IN_C else 56_000_000
+_LARGEST_ENTRY = _CAPACITY // 6
 _ENTRY_OVERHEAD = 400
 _LEAST_FOR_OTHERS = _CAPACITY // 16  # beside the caches that are kept longest
 _ONE_IN = 32  # entries leaves when the caches are full
@@ -24,6 +24,7 @@ _ONE_IN = 32  # entries leaves when the caches are full
 _caches: list[Cache[Any, Any]] = []
 _held = 0
 _rounds = 0
+_shortlists: dict[object, dict[str, Any]] = {}
 
 
 class Cache(dict["Key", "Built"]):
@@ -75,9 +76,21 @@ class Cache(dict["Key", "Built"]):
         return sum(self.sizes.copy().values())
 
 
+def shortlist(kind: object) -> dict[str, Any]:
+    """A quicker way to some entries of that kind. It is emptied whenever any entry leaves."""
+    return _shortlists.setdefault(kind, {})
+
+
+def _empty_shortlists() -> None:
+    for kind, each in _shortlists.copy().items():
+        each.clear()
+        _shortlists.pop(kind, None)
+
+
 def _thin_out() -> None:
     global _held, _rounds
     _rounds += 1
+    _empty_shortlists()
     others = [cache for cache in _caches if not cache.is_kept_longest]
     are_others_large = sum(cache.held() for cache in others) > _LEAST_FOR_OTHERS
     for cache in others if are_others_large else _caches:
@@ -94,6 +107,7 @@ def are_crowded() -> bool:
 
 def clear_caches() -> None:
     global _held
+    _empty_shortlists()
     for cache in _caches:
         cache.clear()
         cache.sizes.clear()

@@ -1,6 +1,6 @@
 """What the rest of the library may ask of an engine."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 Instruction = tuple[int, int, int, int]
@@ -8,6 +8,8 @@ Instruction = tuple[int, int, int, int]
 
 Reference = tuple[str, str | None]
 """A name and its subscript."""
+
+Writes = list[tuple[str, int]] | None
 
 
 class Program(Protocol):
@@ -34,12 +36,18 @@ class Program(Protocol):
     def new_stack(self) -> Any: ...
 
     def resume(
-        self, stack: Any, following: int, accumulator: int, known: Mapping[int, int]
+        self,
+        stack: Any,
+        following: int,
+        accumulator: int,
+        known: dict[int, int],
+        writes: Writes = None,
     ) -> tuple[Instruction, int, int]:
         """Runs to the next request or failure: gives that, the place after it, and the accumulator.
 
         `known` has the variables that the caller has already fetched: loading one is no request.
-        It has the number of a hole under `~hole`.
+        It has the number of a hole under `~hole`. With `writes`, nor is storing to one: that
+        changes `known`, and is added there.
         """
 
     def take(self, stack: Any, count: int) -> list[int]:

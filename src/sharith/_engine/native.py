@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from ._core import ffi, lib
-from .codes import OP_CALL, OP_HOLE, OP_LOAD
-from .interface import Instruction, Reference
+from .codes import OP_CALL, OP_HOLE, OP_LOAD, OP_STORE
+from .interface import Instruction, Reference, Writes
 
 _MACHINE = ffi.typeof("sh_machine *")
 _STACK = ffi.typeof("int64_t[]")
@@ -21,9 +21,10 @@ def _one_byte_a_character(text: str) -> bytes:
 
 
 def _compiled(text: str, flags: int, calls_end: int) -> Any:
-    """`map` makes both calls with no Python code between, where Ctrl-C would lose the program."""
+    """`map` makes the calls with no Python code between, where Ctrl-C would lose the program."""
     programs = map(lib.sh_compile, [_one_byte_a_character(text)], [len(text)], [flags], [calls_end])
-    return next(map(ffi.gc, programs, [lib.sh_free]))
+    trimmed = map(lib.sh_trim, filter(None, programs))
+    return next(map(ffi.gc, trimmed, [lib.sh_free]), None)
 
 
 def _unpack(instruction: Any) -> Instruction:
@@ -38,7 +39,8 @@ class Program:
         if not program:
             raise MemoryError
         self._calls: list[tuple[str, int]] | None = None
-        self.size = 400 + 40 * len(text) + 250 * program.reference_count
+        text_size = len(text) * (2 if text.isascii() else 8)
+        self.size = 300 + text_size + lib.sh_size(program) + 130 * program.reference_count
         self.references: list[Reference] = []
         for span in program.references[0 : program.reference_count]:
             name_end, end = span.name_end, span.end
@@ -68,7 +70,12 @@ class Program:
         return ffi.new(_MACHINE), ffi.new(_STACK, self._program.stack_size)
 
     def resume(
-        self, stack: tuple[Any, Any], following: int, accumulator: int, known: Mapping[int, int]
+        self,
+        stack: tuple[Any, Any],
+        following: int,
+        accumulator: int,
+        known: dict[int, int],
+        writes: Writes = None,
     ) -> tuple[Instruction, int, int]:
         """The machine keeps its own place, so `following` only passes through."""
         machine, values = stack
@@ -76,6 +83,10 @@ class Program:
             machine.accumulator = accumulator
             stop = lib.sh_resume(self._program, machine, values)
             op, arg = stop.op, stop.arg
+            if op == OP_STORE and writes is not None and arg in known:
+                known[arg] = accumulator = machine.accumulator
+                writes.append((self.references[arg][0], accumulator))
+                continue
             wanted = arg if op == OP_LOAD else ~arg if op == OP_HOLE else None
             if wanted is None or wanted not in known:
                 return (op, arg, stop.at, stop.detail), following, machine.accumulator

@@ -16,9 +16,9 @@ _programs: Cache[tuple[str, int, int], Program] = Cache(
 )
 
 
-def new_program(text: str, flags: int) -> Program:
+def new_program(text: str, flags: int, calls_end: int = 0) -> Program:
     """For a caller that keeps it in a cache of its own."""
-    return compile_program(text, flags & _COMPILER_FLAGS, 0)
+    return compile_program(text, flags & _COMPILER_FLAGS, calls_end)
 
 
 def _parse_digits(text: str) -> int | None:

@@ -10,7 +10,8 @@ from .._engine.codes import FIRST_HOLE, MAX_HOLES
 Part = tuple[str, str | None, bool]
 """Text, the expansion that gave it if one did, and whether it stands in a subscript."""
 
-SUBSCRIPT_QUOTING = {ord(char): "\\" + char for char in "[]$`~\\'\""}
+ESCAPED_IN_SUBSCRIPT = "[]$`~\\'\""
+SUBSCRIPT_QUOTING = {ord(char): "\\" + char for char in ESCAPED_IN_SUBSCRIPT}
 """As in bash, an expanded subscript gets backslashes, so that its text cannot close it."""
 
 

@@ -2,19 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from .._engine import BACKEND
+from .._engine import EVALUATES_IN_C
 
-
-def _has_c_evaluator() -> bool:
-    """PyPy has none, and runs the Python evaluator over the C core."""
-    try:
-        from .._engine import _evaluator  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
-if not TYPE_CHECKING and BACKEND == "c" and _has_c_evaluator():
+if not TYPE_CHECKING and EVALUATES_IN_C:
     from .native import (
         Host,
         Prepared,

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from types import FunctionType
+from typing import Any, TypeVar, cast
 
+from .._engine.cache import shortlist
 from .._runtime.options import Options
 from .host import DICTS, Host
 from .prepared import cache
@@ -14,8 +17,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def accelerated(function: Function) -> Function:
-    """Only the C evaluator has a quicker way to call a public function."""
-    return function
+    """Takes what a script calls most straight to a generated function, if the text has one."""
+    if function.__qualname__ not in ("Shell.evaluate", "Shell.test"):
+        return function
+    gives_truth = function.__name__ == "test"
+
+    @functools.wraps(function)
+    def method(self: Any, text: str) -> Any:
+        try:
+            host = self._sharith_host
+            generated = host.ready.get(text) if type(text) is str else None
+        except AttributeError:  # it has a stored state in the place of its Host
+            generated = None
+        if not generated:
+            return function(self, text)
+        number = generated(host.variables, host)
+        return number != 0 if gives_truth else number
+
+    return cast(Function, method)
 
 
 def check_stack() -> None:
@@ -32,7 +51,11 @@ def evaluate_text(text: str, variables: Any, options: Options) -> int:
 def evaluate_in_host(
     host: Host, text: str, more_flags: int, unawaited: list[Any] | None = None
 ) -> int:
-    evaluate = cache[text, host.shared_options, host.is_on_dict, more_flags].evaluate
+    key = text, host.shared_options, host.is_on_dict, more_flags
+    evaluate = cache[key].evaluate
+    if type(evaluate) is FunctionType and not more_flags and text not in host.ready:
+        host.ready = shortlist(key[1:])
+        host.ready[text] = evaluate
     return evaluate(host.variables, host, unawaited)
 
 

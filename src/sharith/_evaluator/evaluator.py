@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, Protocol, TypeVar
 
 from .._anchors import MOST_LINKS, anchor
@@ -40,7 +39,7 @@ from .._variables.scope import Scope, Value
 from .host import Host
 
 T = TypeVar("T")
-_NO_HOLES: Mapping[int, int] = {}
+_NO_HOLES: dict[int, int] = {}
 
 
 class Observer(Protocol):
@@ -123,7 +122,7 @@ class Evaluator:
         return program_for(frame.text, context.flags, context.functions, frame.own_text)
 
     def run(
-        self, frame: Frame, program: Program | None = None, holes: Mapping[int, int] = _NO_HOLES
+        self, frame: Frame, program: Program | None = None, holes: dict[int, int] = _NO_HOLES
     ) -> Task[int]:
         """For a text that has been paid for."""
         context, scope, observer = self.context, self.scope, self.observer
@@ -142,7 +141,8 @@ class Evaluator:
         while True:
             op, arg, frame.at, has_default = instruction
             if op == OP_LOAD and has_default:
-                number = yield from self.value_or_default(frame, *references[arg])
+                name, text = references[arg]
+                number = yield from self.value_or_default(frame, name, text, attributes(name))
             elif op == OP_LOAD:
                 name, text = references[arg]
                 letters = attributes(name)
@@ -185,9 +185,11 @@ class Evaluator:
             observer.closed()
         return number
 
-    def value_or_default(self, frame: Frame, name: str, text: str | None) -> Task[int]:
+    def value_or_default(
+        self, frame: Frame, name: str, text: str | None, letters: str
+    ) -> Task[int]:
         subscript = None if text is None else self.subscript(frame, name, text)
-        value = yield from value_unless_missing(self.scope, name, subscript)
+        value = yield from value_unless_missing(self.scope, name, subscript, letters)
         if value is None:
             return strict.default_at(frame.text, frame.at - len("${"), self.context.flags)
         return self.scope.strict_number(name, subscript.label(name) if subscript else name, value)
@@ -266,7 +268,7 @@ class Evaluator:
         own_text = None
         if frame.own_text and self.context.functions:
             own_text = frame.own_text[start : start + len(text)]
-        if frame.filling:
+        if frame.filling and not self.context.flags & codes.STRICT:  # which expands none of them
             return Subscript.filled(text, frame.filling, own_text is not None)
         if text in frame.subscripts:
             cover = frame.cover and frame.cover[start : start + len(text)]

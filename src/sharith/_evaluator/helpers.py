@@ -17,13 +17,13 @@ from types import CoroutineType as CoroutineType
 from types import MethodType as MethodType
 from typing import Any
 
-from .._engine import _evaluator
+from .._engine import _evaluator, codes
 from .._engine.cache import Cache
 from .._errors import faults
 from .._errors.classes import ArithError as ArithError
 from .._errors.frames import Filling as Filling
 from .._errors.frames import Frame
-from .._expansion import nodes, parameters, parsed
+from .._expansion import nodes, parameters, parsed, rule_defaults
 from .._expansion.nested_subscripts import protect_subscripts
 from .._expansion.shortcuts import shortcut_for
 from .._runtime.context import Context
@@ -47,11 +47,11 @@ from .lookups import lookup as lookup
 # While a text is being prepared
 
 
-def check_rule(text: str, flags: int) -> None:
-    strict.check_text(text, flags)
+def check_calls(text: str, flags: int, functions: dict[str, Callable[..., Any]]) -> None:
+    strict.check_calls(text, strict.check_text(text, flags), functions)
 
 
-check_calls = strict.check_calls
+check_rule = strict.check_text
 default_at = strict.default_at
 
 
@@ -133,13 +133,15 @@ def evaluate_text(context: Context, variables: Any, host: Host | None, text: str
 def evaluate_frame(
     context: Context, variables: Any, host: Host | None, frame: Frame, prefix: str | None
 ) -> int:
-    """For a text that has been expanded, but needs escapes or has something like a call."""
+    """For a text that has been expanded, but needs escapes or a check, or may have a call."""
     evaluator = Evaluator(context, variables, host)
     if frame.filling:
         layout, is_whole = frame.layout(), frame.filling.is_whole
         cover = layout.own_text()
         frame.leave_skeleton(frame.text)
         frame.text, frame.own_text = layout.text, cover if frame.own_text else None
+        if context.flags & codes.STRICT:
+            strict.check_index(frame, evaluator.scope)
         if is_whole:
             frame.subscripts, frame.cover = layout.subscripts, cover
         else:
@@ -183,19 +185,15 @@ def read(
 
 
 def read_or_default(
-    context: Context, variables: Any, host: Host | None, name: str, text: str | None
+    context: Context, variables: Any, host: Host | None, name: str, text: str | None, letters: str
 ) -> int:
     evaluator = Evaluator(context, variables, host)
     assert context.frame
-    return evaluator.finish(evaluator.value_or_default(context.frame, name, text))
+    return evaluator.finish(evaluator.value_or_default(context.frame, name, text, letters))
 
 
 def check_index(context: Context, name: str, text: str, index: int) -> None:
     Evaluator(context, None).scope.check_negative_index(name, text, index)
-
-
-def check_expanded_index(context: Context, variables: Any, host: Host | None, frame: Frame) -> None:
-    strict.check_index(frame, Evaluator(context, variables, host).scope)
 
 
 def read_in_scalar(
@@ -279,6 +277,7 @@ def _in_mapping(method: Callable[..., object]) -> Callable[..., object]:
 
 warn_of_subscript = _in_scope(Scope.warn_of_subscript)
 checked = _in_scope(Scope.checked)
+key_value = _in_scope(rule_defaults.key_value)
 highest_key = _in_scope(Scope.highest_key)
 count_keys = _in_scope(Scope.count_keys)
 count_as_array = _in_scope(Scope.count_as_array)

@@ -11,6 +11,8 @@ from .._runtime.options import Options
 DICTS = frozenset([dict, OrderedDict, defaultdict])
 """Their `get` runs none of the caller's code."""
 
+_NOTHING_READY: dict[str, Callable[..., int]] = {}
+
 
 def is_inlined(function: object) -> bool:
     return function is min or function is max or function is abs
@@ -26,7 +28,7 @@ def shareable(options: Options) -> tuple[int, int, Any]:
 
 
 class Host:
-    """Only what `declared` holds ever changes, so a running call keeps what it started with."""
+    """Only `ready` and what `declared` holds change, so a running call keeps its options."""
 
     __slots__ = (
         "args",
@@ -34,6 +36,7 @@ class Host:
         "is_on_dict",
         "on_warning",
         "options",
+        "ready",
         "run_command",
         "shared_options",
         "variables",
@@ -52,4 +55,5 @@ class Host:
         self.run_command, self.on_warning = run_command, on_warning
         self.options, self.shared_options = options, shareable(options)
         self.is_on_dict = type(variables) in DICTS
+        self.ready = _NOTHING_READY  # the generated functions for its options, by their texts
         self.declared = {} if declared is None else declared  # what `declare` has given

@@ -1,67 +1,92 @@
-"""Tells the C evaluator the short way to the element that a strict rule looks up."""
+"""Works out once what a subscript of a strict rule means, for C and for generated functions."""
 
 import re
+from typing import NamedTuple
 
+from .._engine import codes
+from .._engine.programs import new_program
 from .._errors.classes import ArithError
-from .._expansion import has_quoting, nodes, parsed
+from .._expansion import nodes, parsed
+from .._expansion.fetching import ALL
+from .._expansion.rule_defaults import key_variables
+from .._expansion.skeleton import HOLE, LONGEST_SKELETON, Skeleton
 from .._limits import reading_cost
 from .._syntax import strict
 from .._texts import is_name
 
 _MOST_NESTED = 3  # each takes room on the C stack
-_ESCAPED = r"""[][$`~\\'"]"""  # by expansion, in a subscript
-# A negative number may make a `--`, and an arm that is not taken is expanded too.
-_TRAPS = r'-"?\$|\?|&&|\|\|'
+_OPENS_ANOTHER = r"\[[^][]*(?=\[)"
 
 
-def _plain_name(part: str | nodes.Node) -> str | None:
+class Lookup(NamedTuple):
+    """As `lookup` in csrc/evaluator/program.h."""
+
+    key: str | None
+    variable: str | None
+    key_variables: tuple[str, ...]
+    index_variables: tuple[str, ...]
+    skeleton: str | None
+    expansions: str | None
+    reading_cost: int
+
+
+def plain_name(part: str | nodes.Node) -> str | None:
     if isinstance(part, nodes.Parameter) and not (part.operator or part.key or part.prefix):
         return part.name
     return None
 
 
-def _key(subscript: str, flags: int) -> tuple[str | None, str | None]:
-    """The key of a dict if it is spelt out, and otherwise the variable that holds it."""
-    if not has_quoting(subscript):
-        return subscript, None
+def _runs_with_holes(text: str, flags: int) -> bool:
+    """Whether any numbers in them leave it the same rule."""
+    calls_end = len(text) if flags & codes.CALLS else 0
+    program = new_program(text, flags | codes.HOLES, calls_end)
+    if len(text) > LONGEST_SKELETON or program.last[0] != codes.OP_RETURN:
+        return False
+    return not any(re.search(HOLE, subscript or "") for _, subscript in program.references)
+
+
+def index_skeleton(subscript: str, flags: int) -> Skeleton | None:
+    """If the index is itself a good rule, with a hole for each `$name` that it has."""
+    if re.search(HOLE, subscript):
+        return None
+    text = ""
+    expansions: list[tuple[nodes.Node, str]] = []
+    for part, _ in nodes.leaves(parsed.formula(subscript, flags, trusted=False).word):
+        if isinstance(part, str):
+            text += part
+        elif plain_name(part) and len(expansions) < codes.MAX_HOLES:
+            expansions.append((part, text[-3:]))
+            text += chr(codes.FIRST_HOLE + len(expansions) - 1)
+        else:
+            return None
+    if expansions and not _runs_with_holes(text, flags):
+        return None
+    try:
+        strict.check_text(re.sub(HOLE, "x", text), flags)
+    except ArithError:
+        return None
+    return None if "--" in text else Skeleton(text, expansions)
+
+
+def _expansions_alone(skeleton: Skeleton) -> str:
+    """Each in its place, with blanks for the rest."""
+    first, *others = [" " * len(piece) for piece in re.split(HOLE, skeleton.text)]
+    return first + "".join(map(str.__add__, skeleton.sources, others))
+
+
+def lookup(subscript: str, flags: int) -> Lookup | None:
+    if subscript in ("", *ALL) or len(re.findall(_OPENS_ANOTHER, subscript)) >= _MOST_NESTED:
+        return None
     word = parsed.key(subscript, flags).word
     parts = [part for part, _ in nodes.leaves(word) if part != ""]
-    variable = _plain_name(parts[0]) if len(parts) == 1 else None
-    return nodes.constant_text(word, {}) or None, variable
-
-
-def _index_rule(subscript: str, flags: int) -> tuple[str | None, bool]:
-    """What the index of a list expands to, with names for numbers, and whether it has no such."""
-    if not has_quoting(subscript):
-        return subscript, True
-    pieces, is_constant = [], True
-    for part, in_subscript in nodes.leaves(parsed.formula(subscript, flags, trusted=False).word):
-        if isinstance(part, str) and not (in_subscript and re.search(_ESCAPED, part)):
-            pieces.append(part)
-        elif (name := _plain_name(part)) and not in_subscript and not re.search(_TRAPS, subscript):
-            pieces.append(name)
-            is_constant = False
-        else:
-            return None, False
-    return "".join(pieces), is_constant
-
-
-def _is_rule(text: str, flags: int) -> bool:
-    try:
-        strict.check_text(text, flags)
-    except ArithError:
-        return False
-    return "--" not in text
-
-
-def lookup(subscript: str, flags: int) -> tuple[str | None, str | None, str | None, bool, int]:
-    """As `lookup` in csrc/evaluator/program.h."""
-    if subscript in ("", "@", "*") or subscript.count("[") > _MOST_NESTED:
-        return None, None, None, False, 0
-    key, variable = _key(subscript, flags)
-    if is_name(bare := subscript.strip(" \t\n")):
-        variable = bare
-    index, is_constant = _index_rule(subscript, flags)
-    if index is not None and not _is_rule(index, flags):
-        index = None
-    return key, variable, index, is_constant, reading_cost(subscript)
+    variable = plain_name(parts[0]) if len(parts) == 1 else None
+    index = index_skeleton(subscript, flags)
+    return Lookup(
+        nodes.constant_text(word, {}) or None,
+        subscript if is_name(subscript) else variable,
+        tuple(key_variables(subscript, flags, is_associative=True)),
+        tuple(key_variables(subscript, flags, is_associative=False)),
+        index.text if index else None,
+        _expansions_alone(index) if index and index.expansions else None,
+        reading_cost(subscript),
+    )

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._engine import codes
 from .._engine.cache import Cache
-from .._engine.interface import Program
+from .._engine.interface import Program, Writes
 from .._engine.programs import new_program, program_for
 from .._errors.classes import ArithError
 from .._errors.frames import Frame
@@ -28,10 +28,10 @@ _MOST_SHARED_REFERENCES = 32  # past these, the C core may have one name twice
 _RUN_ON_PLAIN_NUMBERS = 1 / 32  # of one by the Evaluator, as it has little to gain from a function
 
 
-def _plain_numbers(program: Program, variables: Any, declared: Any, flags: int) -> dict[int, int]:
-    """Those that the machine can load without a request."""
-    known = {}
-    for which, (name, subscript) in enumerate(program.references):
+def _on_plain_numbers(program: Program, variables: Any, declared: Any, flags: int) -> int | None:
+    """None, with nothing written, unless they are all that it needs."""
+    known, references = {}, program.references
+    for which, (name, subscript) in enumerate(references):
         if subscript is not None or name in declared:
             continue
         value = variables.get(name)
@@ -41,46 +41,40 @@ def _plain_numbers(program: Program, variables: Any, declared: Any, flags: int) 
             value = 0
         if type(value) is int and MIN <= value <= MAX:
             known[which] = value
-    return known
-
-
-def _on_plain_numbers(program: Program, variables: Any, declared: Any, flags: int) -> int | None:
-    """None, with nothing written, unless they are all that it needs."""
-    known, references = _plain_numbers(program, variables, declared, flags), program.references
     may_write = not flags & codes.READONLY and len(references) <= _MOST_SHARED_REFERENCES
-    stack, writes = program.new_stack(), []
-    (op, which, _, _), following, number = program.resume(stack, 0, 0, known)
-    while op == codes.OP_STORE and which in known and may_write:
-        known[which] = number
-        writes.append((references[which][0], number))
-        (op, which, _, _), following, number = program.resume(stack, following, number, known)
-    if op != codes.OP_RETURN:
+    writes: Writes = [] if may_write else None
+    instruction, _, number = program.resume(program.new_stack(), 0, 0, known, writes)
+    if instruction[0] != codes.OP_RETURN:
         return None
-    variables.update(writes)
+    if writes:
+        variables.update(writes)
     return number
 
 
-class Prepared:
+class Prepared(generated.Candidate):
     """With a `key`, it is in the cache, and the caller's own functions come with the Host."""
 
     is_sound = False
     """Whether its syntax is known to be good."""
 
+    _calls: strict.Calls = ()  # of a strict rule
+
     def __init__(self, text: str, options: Options, key: Any = None) -> None:
         self._text, self._options, self._key = text, options.in_effect(), key
         flags, max_work, functions = self._options
-        self._may_generate, self._runs = False, 0.0
+        self.wait = generated.NEVER
         self._program: Program | None = None  # if there is nothing to expand
         if len(text) > MAX_LENGTH or len(text) + STEP_COST > max_work:
             return
-        if has_keys_to_escape(text, flags):
+        if flags & codes.LITERAL_KEYS and has_keys_to_escape(text, flags):
             return
         if flags & codes.STRICT:
             try:
-                strict.check_rule(text, flags, functions)
+                self._calls = strict.check_rule(text, flags, functions)
             except ArithError:
                 return
-        self._may_generate = len(text) <= generated.LONGEST_TEXT
+        if len(text) <= generated.LONGEST_TEXT:
+            self.wait = generated.threshold
         if flags & codes.EXPANDED or not needs_expansion(text):
             if functions:
                 self._program = program_for(text, flags, functions, text)
@@ -92,16 +86,17 @@ class Prepared:
         """The most bytes that it takes."""
         if len(self._text) > self._options.max_work:
             return sys.maxsize  # it can never run, so it is not kept
+        size = 250 + 100 * len(self._calls)
         if type(self.evaluate) is FunctionType:
-            return 150 + generated.weight_of(self.evaluate)
-        return 300 + (self._program.size if self._program else 4 * len(self._text))
+            return size + generated.weight_of(self.evaluate)
+        return size + (self._program.size if self._program else 4 * len(self._text))
 
     def evaluate(
         self, variables: Any, host: Host | None = None, unawaited: Unawaited = None
     ) -> int:
         """The generated function takes the place of this method."""
-        self._runs += _RUN_ON_PLAIN_NUMBERS
-        if self._may_generate and generated.is_due(self._runs):
+        self.wait -= _RUN_ON_PLAIN_NUMBERS
+        if self.wait < 0 and self.is_due():
             self._generate(variables)
             return self.evaluate(variables, *((host, unawaited) if host else ()))
         program, options = self._program, self._options
@@ -111,9 +106,10 @@ class Prepared:
             )
             if number is not None:
                 return number
-        self._runs += 1 - _RUN_ON_PLAIN_NUMBERS
+        self.wait -= 1 - _RUN_ON_PLAIN_NUMBERS
         if host and options.functions:
-            options, program = host.options.with_flags(options.flags), None
+            options = host.options.with_flags(options.flags)
+            strict.check_calls(self._text, self._calls, options.functions or {})
         context = Context(options, host.on_warning if host else None, unawaited)
         evaluator = Evaluator(context, variables, host)
         if not program:
@@ -122,17 +118,17 @@ class Prepared:
         return evaluator.finish(evaluator.run(Frame(self._text, own_text=self._text), program))
 
     def _generate(self, variables: Any) -> None:
-        self._may_generate = False
-        after: Any = generated.start_again
-        if not self._key:
-            variables, after = {}, _start_again_or_elsewhere
-        if function := generated.for_expression(self._text, self._options, variables, after):
+        if self._key:
+            function = generated.for_expression(self._text, self._options, variables)
+        else:
+            function = generated.for_expression(self._text, self._options, {}, _elsewhere)
+        if function:
             self._program = None
             self.evaluate = function  # type: ignore[method-assign]
             cache.weigh_again(self._key)
 
 
-def _start_again_or_elsewhere(text: str, flags: int, variables: Any, host: Host, *rest: Any) -> Any:
+def _elsewhere(text: str, flags: int, variables: Any, host: Host, *rest: Any) -> Any:
     """The function of an Expression is for a dict. That for other variables is in the cache."""
     if rest[-1] is not None or type(variables) in DICTS:
         return generated.start_again(text, flags, variables, host, *rest)

@@ -21,17 +21,16 @@ def _leave_it(*_: object) -> None:
     """The filler of envsubst starts again by itself."""
 
 
-class _Template:
+class _Template(generated.Candidate):
     def __init__(self, key: tuple[str, Options, Kind, bool]) -> None:
-        self._key, self._calls, self._was_tried = key, 0, False
+        self._key, self.wait = key, generated.threshold
         self.function: generated.Generated | None = None
         self.demands: dict[str, int] = {}
 
     def count_call(self, variables: Any) -> None:
-        self._calls += 1
-        if self._was_tried or not generated.is_due(self._calls):
+        self.wait -= 1
+        if self.wait >= 0 or not self.is_due():
             return
-        self._was_tried = True
         text, options, kind, _ = self._key
         if not (cut := pieces.cut(text, options.flags, kind)):
             return

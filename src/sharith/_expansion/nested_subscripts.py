@@ -8,7 +8,7 @@ The cover also shows the subscripts that only expansion puts together, as in `"m
 import re
 from collections.abc import Callable, Iterator
 
-from .._errors.frames import SUBSCRIPT_QUOTING, Frame
+from .._errors.frames import ESCAPED_IN_SUBSCRIPT, SUBSCRIPT_QUOTING, Frame
 from .._texts import NAME
 
 SET_APART = str.maketrans("[]$`", "\1\2\0\0")
@@ -42,7 +42,7 @@ def _would_be_misread(text: str, cover: str) -> bool:
 def with_backslashes(copy: str, text: str) -> str:
     """`copy` is as long as the subscript `text`, and gets a backslash wherever that does."""
     pieces, done = [], 0
-    for special in re.finditer(r"""[][$`~\\'"]""", text):
+    for special in re.finditer(f"[{re.escape(ESCAPED_IN_SUBSCRIPT)}]", text):
         pieces.append(copy[done : special.start()])
         done = special.start()
     return "\\".join([*pieces, copy[done:]])

@@ -192,8 +192,7 @@ class Parser:
     def _kept_end(self, at: int, limit: int) -> int | None:
         """In a rule's index, a default and a subscript wait until the machine gets to them."""
         if self.text[at] == "[":
-            end = self._end(at, limit)
-            return end if end and self.text.find("$", at, end) >= 0 else None
+            return self._end(at, limit)
         default = read_defaulted(self.text, at)
         return default[3] if default and default[3] <= limit else None
 

@@ -9,8 +9,8 @@ from . import parsed
 from .nodes import Parameter, leaves
 
 
-def _scalar(scope: Scope, name: str) -> Value:
-    target, subscript, _ = scope.follow(name, None, scope.attributes(name))
+def key_value(scope: Scope, name: str, letters: str) -> Value:
+    target, subscript, _ = scope.follow(name, None, letters)
     if target is None or subscript:
         return target  # an element, which is checked when it is read
     scope.refuse_whole_array(target)
@@ -36,14 +36,16 @@ def _lacks_key(scope: Scope, array: str, subscript: str) -> bool:
     names = key_variables(subscript, scope.flags, is_associative)
     missing = (None,) if is_associative else (None, "")  # a part of a key may be empty
     outer, scope.context.in_expansion = scope.context.in_expansion, True
-    lacks = any(_scalar(scope, name) in missing for name in names)
+    lacks = any(key_value(scope, name, scope.attributes(name)) in missing for name in names)
     scope.context.in_expansion = outer
     return lacks
 
 
-def value_unless_missing(scope: Scope, name: str, written: Subscript | None) -> Task[Value]:
+def value_unless_missing(
+    scope: Scope, name: str, written: Subscript | None, letters: str
+) -> Task[Value]:
     """None where the default is to be taken."""
-    target, subscript, _ = scope.follow(name, written, scope.attributes(name))
+    target, subscript, _ = scope.follow(name, written, letters)
     value = None
     if target and not subscript:
         scope.refuse_whole_array(target)

@@ -14,8 +14,9 @@ from .._engine.programs import hole_after
 from .._errors.frames import Filling
 from .nodes import Node, Word, leaves
 
-_MAX_LENGTH = 1000  # in so short a text, the sign of a number cannot pass the limit on nesting
-_has_specials = re.compile(rf"[$`\\'\"{chr(FIRST_HOLE)}-{chr(FIRST_HOLE + MAX_HOLES - 1)}]").search
+LONGEST_SKELETON = 1000  # in so short a text, the sign of a number cannot pass the limit on nesting
+HOLE = f"[{chr(FIRST_HOLE)}-{chr(FIRST_HOLE + MAX_HOLES - 1)}]"
+_has_specials = re.compile(rf"[$`\\'\"]|{HOLE}").search
 _has_escapes = re.compile(r"[][~]").search
 
 
@@ -41,7 +42,7 @@ class Skeleton:
 
 
 def skeleton_of(word: Word) -> Skeleton | None:
-    if word.end - word.start > _MAX_LENGTH:
+    if word.end - word.start > LONGEST_SKELETON:
         return None
     text = ""
     expansions: list[tuple[Node, str]] = []

@@ -4,6 +4,8 @@ from .._engine import codes, compile_program
 from .._engine.cache import Cache
 from .._engine.notes import Note, stream_notes
 
+_FILLED_HOLES = dict.fromkeys(range(codes.FIRST_HOLE, codes.FIRST_HOLE + codes.MAX_HOLES), "1")
+
 
 def _passed_on(note: Note) -> list[Note]:
     """The operands whose being truths would make this node one."""
@@ -12,7 +14,8 @@ def _passed_on(note: Note) -> list[Note]:
     return list(note.operands) if note.token in ("(", "&", "|", "^") else []
 
 
-def _places(text: str) -> frozenset[int]:
+def _places(skeleton: str) -> frozenset[int]:
+    text = skeleton.translate(_FILLED_HOLES)
     program = compile_program(text, codes.STRICT | codes.TRACED, len(text))
     remaining = [note.operands[0] for note in stream_notes(program, text) if note.token == "~"]
     places = set()

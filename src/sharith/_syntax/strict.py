@@ -43,6 +43,8 @@ def _refusal(fault: faults.Fault, text: str, at: int, in_subscript: bool) -> Ari
 _Call = tuple[str, int, int, bool]
 """The name, the number of arguments, the place, and whether that is in a subscript."""
 
+Calls = tuple[_Call, ...]
+
 
 def default_at(text: str, start: int, flags: int) -> int:
     """That of the `${name:-1}` which starts there."""
@@ -197,28 +199,31 @@ def names_of_rule(whole: str, flags: int, functions: Container[str]) -> Names:
     return outer_reads | reads, outer_writes | writes
 
 
-_calls: Cache[tuple[str, int], list[_Call]] = Cache(
-    lambda key: _Vetting(*key).calls, lambda key, calls: 4 * len(key[0]) + 200 * len(calls)
+_calls: Cache[tuple[str, int], Calls] = Cache(
+    lambda key: tuple(_Vetting(*key).calls),
+    lambda key, calls: len(key[0]) * (1 if key[0].isascii() else 4) + 140 * len(calls),
 )
 
 
-def check_text(text: str, flags: int) -> None:
+def check_text(text: str, flags: int) -> Calls:
     """All that does not depend on the functions."""
-    _calls[text, flags]
+    return _calls[text, flags]
 
 
-def check_calls(text: str, flags: int, functions: dict[str, Callable[..., Any]]) -> None:
-    for name, count, at, in_subscript in _calls[text, flags]:
+def check_calls(text: str, calls: Calls, functions: dict[str, Callable[..., Any]]) -> None:
+    for name, count, at, in_subscript in calls:
         if name in functions and (fix := fix_for_call(name, functions[name], count)):
             error = _refusal(faults.BAD_CALL.about(name), text, at, in_subscript)
             error.hint = fix
             raise error
 
 
-def check_rule(text: str, flags: int, functions: FunctionTable) -> None:
-    check_calls(text, flags, functions or {})
+def check_rule(text: str, flags: int, functions: FunctionTable) -> Calls:
+    calls = check_text(text, flags)
     if functions:
+        check_calls(text, calls, functions)
         checked_program(text, flags, functions)
+    return calls
 
 
 def _follows_an_expansion(frame: Frame | None) -> bool:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from ..._int64 import MIN
 from .. import codes
-from ..interface import Instruction, Reference
+from ..interface import Reference
 from . import lexer
 from .arithmetic import MAY_OVERFLOW
 
@@ -43,6 +43,7 @@ BINARY_PRECEDENCE = {
 FINISHED, EXPECT_OPERAND, EXPECT_OPERATOR = range(3)
 KIND, OP, START, END, VALUE = range(5)
 _MANY_TOKENS = 10_000
+WIDTH = 4  # of an instruction in the code. A tuple for each would take three times the memory
 
 
 class Compiler:
@@ -71,7 +72,7 @@ class Compiler:
         # its precedence, its token's position, its link and its nesting. The link is the jump to
         # land, the reference to assign, or a call's arguments so far.
         self.waiting = [(BRACKET, -1, 0, 0)]
-        self.code: list[Instruction] = []
+        self.code: list[int] = []
         self.references: list[Reference] = []
         self.numbers: dict[str, int] = {}
         self.landing = 0  # where the latest jump landed
@@ -99,8 +100,8 @@ class Compiler:
         self.tokens.clear()
 
     def emit(self, op: int, arg: int = 0, at: int = 0, detail: int = 0) -> int:
-        self.code.append((op, arg, at, detail))
-        return len(self.code) - 1
+        self.code += op, arg, at, detail
+        return len(self.code) - WIDTH
 
     def note(self, node: int, first: int, last: int) -> None:
         if self.traced:
@@ -108,7 +109,7 @@ class Compiler:
 
     def land(self, jump: int) -> None:
         self.landing = len(self.code)
-        self.code[jump] = (self.code[jump][0], self.landing, 0, 0)
+        self.code[jump + 1] = self.landing // WIDTH
 
     def fail(self, fault: int, end: int | None = None) -> int:
         """A skipped arm is still parsed, so every open jump lands on the failure."""
@@ -130,15 +131,15 @@ class Compiler:
     def emit_binary(self, op: int, symbol: int, at: int) -> None:
         code = self.code
         # In `x + (c ? 1 : 2)` the last constant is not the whole operand.
-        is_constant = code[-1][0] == codes.OP_CONST and self.landing != len(code)
+        is_constant = code[-WIDTH] == codes.OP_CONST and self.landing != len(code)
         is_safe = is_constant and op == codes.OP_DIVIDE  # a checked literal is never -1
         if self.checked and op in MAY_OVERFLOW and not is_safe:
             self.emit(codes.OP_CHECK, 0, self.tokens[symbol][START], op)
             is_constant = False
         if is_constant:
-            code[-1] = (op + codes.OP_IMMEDIATE, code[-1][1], at, 0)
+            code[-WIDTH], code[-2] = op + codes.OP_IMMEDIATE, at
         else:
-            code.append((op, 0, at, 0))
+            code += op, 0, at, 0
 
     def reference_to(self, token: lexer.Token) -> int:
         _, _, start, end, name_end = token
@@ -203,7 +204,7 @@ class Compiler:
                 self.note(node, symbol, symbol)
 
     def number(self, token: lexer.Token) -> int:
-        self.code.append((codes.OP_CONST, token[VALUE], token[START], 0))
+        self.code += codes.OP_CONST, token[VALUE], token[START], 0
         if self.traced:
             self.note(codes.NODE_NUMBER, self.position, self.position)
         if self.checked and token[VALUE] == MIN:
@@ -246,7 +247,7 @@ class Compiler:
         assigned = lexer.ASSIGN <= following <= lexer.UPDATE and self.waiting[-1][0] <= ASSIGNMENT
         # A name before `=` is not read, even where it cannot be assigned: 1/x=3 divides by 0.
         if following != lexer.ASSIGN:
-            self.code.append((codes.OP_LOAD, reference, token[START], 0))
+            self.code += codes.OP_LOAD, reference, token[START], 0
         elif not assigned:
             self.emit(codes.OP_CONST)
         if self.traced:

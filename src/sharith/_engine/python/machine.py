@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._int64 import MAX, MIN, wrap
@@ -23,11 +23,12 @@ from ..codes import (
     OP_NOTE,
     OP_OR_ELSE,
     OP_POWER,
+    OP_STORE,
     OP_TRUTH,
 )
-from ..interface import Instruction
+from ..interface import Instruction, Writes
 from .arithmetic import BINARY, negate, overflows
-from .compiler import Compiler
+from .compiler import WIDTH, Compiler
 
 _FIRST_IMMEDIATE = OP_POWER + OP_IMMEDIATE
 _BY_OP = {**BINARY, **{op + OP_IMMEDIATE: apply for op, apply in BINARY.items()}}
@@ -35,25 +36,34 @@ _OPERATORS: list[Any] = [_BY_OP.get(op) for op in range(max(_BY_OP) + 1)]  # qui
 
 
 class Program:
-    __slots__ = ("calls", "code", "last", "references", "size")
+    __slots__ = ("_code", "calls", "references", "size")
 
     new_stack = list
 
     def __init__(self, text: str, flags: int, calls_end: int = 0) -> None:
         compiler = Compiler(text, flags, calls_end)
-        self.code = code = tuple(compiler.code)
-        self.last = code[-1]
+        self._code = code = tuple(compiler.code)
         self.references = references = tuple(compiler.references)
         self.calls: Sequence[tuple[str, int]] = ()
         if calls_end:
-            self.calls = [(references[arg][0], at) for op, arg, at, _ in code if op == OP_CALL]
+            called = [(arg, at) for op, arg, at, _ in self.instructions() if op == OP_CALL]
+            self.calls = [(references[arg][0], at) for arg, at in called]
         # Python shares the small ints, and so the places in a short text.
-        instruction_size = 88 if len(text) <= 256 else 150
+        field_size = 9 if len(text) <= 256 else 24
         text_size = len(text) * (2 if text.isascii() else 8)
-        self.size = 250 + text_size + instruction_size * len(code) + 115 * len(references)
+        self.size = 200 + text_size + field_size * len(code) + 115 * len(references)
+
+    @property
+    def code(self) -> list[Instruction]:
+        return list(self.instructions())
+
+    @property
+    def last(self) -> Any:
+        return self._code[-WIDTH:]
 
     def instructions(self) -> Iterator[Instruction]:
-        return iter(self.code)
+        fields = iter(self._code)
+        return zip(fields, fields, fields, fields, strict=False)
 
     def take(self, stack: list[int], count: int) -> list[int]:
         first = len(stack) - count
@@ -62,12 +72,17 @@ class Program:
         return arguments
 
     def resume(
-        self, stack: list[int], following: int, accumulator: int, known: Mapping[int, int]
-    ) -> tuple[Instruction, int, int]:
-        code = self.code
+        self,
+        stack: list[int],
+        following: int,
+        accumulator: int,
+        known: dict[int, int],
+        writes: Writes = None,
+    ) -> tuple[Any, int, int]:
+        code = self._code
         while True:
-            op, arg, _, detail = instruction = code[following]
-            following += 1
+            op, arg = code[following], code[following + 1]
+            following += WIDTH
             if op >= OP_POWER:  # ORDER OP
                 try:
                     if op >= _FIRST_IMMEDIATE:
@@ -84,6 +99,9 @@ class Program:
                 if arg not in known:
                     break
                 accumulator = known[arg]
+            elif op == OP_STORE and writes is not None and arg in known:
+                known[arg] = accumulator
+                writes.append((self.references[arg][0], accumulator))
             elif op <= OP_NOTE:
                 if op != OP_HOLE:
                     break
@@ -100,18 +118,18 @@ class Program:
                 if accumulator:
                     accumulator = stack.pop()
                 else:
-                    following = arg
+                    following = arg * WIDTH
             elif op == OP_OR_ELSE:
                 if accumulator:
-                    following, accumulator = arg, 1
+                    following, accumulator = arg * WIDTH, 1
                 else:
                     accumulator = stack.pop()
             elif op == OP_BRANCH:
                 if not accumulator:
-                    following = arg
+                    following = arg * WIDTH
                 accumulator = stack.pop()
             elif op == OP_JUMP:
-                following = arg
+                following = arg * WIDTH
             elif op == OP_DROP:
                 accumulator = stack.pop()
             elif op == OP_NOT:
@@ -120,6 +138,6 @@ class Program:
                 accumulator = negate(accumulator)
             elif op == OP_INVERT:
                 accumulator = ~accumulator
-            elif op == OP_CHECK and overflows(detail, stack[-1], accumulator):
+            elif op == OP_CHECK and overflows(code[following - 1], stack[-1], accumulator):
                 break
-        return instruction, following, accumulator
+        return code[following - WIDTH : following], following, accumulator

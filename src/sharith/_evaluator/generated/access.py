@@ -134,24 +134,26 @@ class OnDict:
                 else:
                     body.set_item(VARIABLES, target, written)
         if self._names:
-            declared, targets = (
-                attribute(HOST, "declared"),
-                tuple(filter(self._names.get, self._names)),
-            )
-            with body.within(body.start), body.when(declared):
-                body.do(call("check_declared", declared, tuple(self._names), targets))
+            declared, names = attribute(HOST, "declared"), tuple(self._names)
+            is_any_declared = any_of(*[compare(each, ast.In, declared) for each in names])
+            written_names = tuple(filter(self._names.get, names))
+            with body.within(body.start), body.when(all_of(declared, is_any_declared)):
+                body.do(call("check_declared", declared, names, written_names))
 
 
 class OnStore:
-    """It makes just the calls that the Evaluator would, and logs their answers for a Replay."""
+    """It makes just the calls that the Evaluator would, and logs their answers for a Replay.
+
+    The log starts with whether any name may have attributes. If none may, they are not asked for.
+    """
 
     log = LOG
     has_written = False
 
     def __init__(self, body: Body, is_outermost: bool) -> None:
         self._body = body
-        body.set(_STORE, call("store_of", VARIABLES) if is_outermost else VARIABLES)
         body.set(_DECLARED, attribute(HOST, "declared"))
+        body.set(_STORE, call("store_of", VARIABLES, _DECLARED, LOG) if is_outermost else VARIABLES)
 
     def logged(self, question: ast.expr) -> ast.Name:
         answer = self._body.let(question)
@@ -162,9 +164,13 @@ class OnStore:
         return self.logged(call(attribute(_STORE, method), *arguments))
 
     def open(self, variable: str, is_written: bool = False) -> None:
-        letters = self._ask("attributes", variable)
-        with self._body.when(any_of(compare(letters, ast.NotEq, ""), _DECLARED)):
-            self._body.do(call("check_letters", LOG, _DECLARED, variable, is_written))
+        body = self._body
+        with body.when(item(LOG, 0)):
+            letters = self._ask("attributes", variable)
+            with body.when(any_of(compare(letters, ast.NotEq, ""), _DECLARED)):
+                body.do(call("check_letters", LOG, _DECLARED, variable, is_written))
+        with body.otherwise():
+            body.give_up_if(_DECLARED)  # the store has declared one meanwhile
 
     def refuse_array(self, variable: str) -> None:
         self._body.give_up_if(not_(is_none(self._ask("array_kind", variable))))

@@ -16,7 +16,7 @@ from ..._int64 import parse_decimal, wrap
 from ..._limits import MAX_LENGTH
 from ..._runtime.context import Context
 from ..._runtime.options import Options
-from ..._syntax.strict import check_calls
+from ..._syntax.strict import check_calls, check_text
 from ..._templates.pieces import Cut
 from ..evaluator import Evaluator
 from ..host import DICTS, Host, is_inlined
@@ -39,9 +39,10 @@ from .programs import Text
 from .replay import Replay
 from .words import Writer
 
-threshold = 4
+threshold: float = 4
 """The Evaluator's runs of a text that come before its function is made. Tests set it to 0."""
 
+NEVER = float("inf")
 LONGEST_TEXT = 1000
 _LEAST_SHARE = 20  # the length of a number
 _LEAST_ITEMS = 4  # so that the share shrinks from one inner text to the next, and they end
@@ -52,9 +53,19 @@ _VALUES_ARE_LIMITED = codes.STRICT | codes.POSIX
 Generated = Callable[..., Any]
 
 
-def is_due(runs: float) -> bool:
-    """Where a function pushes other texts out of the caches, it has to be worth more."""
-    return runs > threshold and (runs > _WORTH_MORE * threshold or not are_crowded())
+class Candidate:
+    """A text that may get a function. Each run without one is taken off its `wait`."""
+
+    wait: float
+    _has_waited_again = False
+
+    def is_due(self) -> bool:
+        """Once the wait is over. A function that pushes other texts out has to be worth more."""
+        if threshold and are_crowded() and not self._has_waited_again:
+            self.wait, self._has_waited_again = _WORTH_MORE * threshold, True
+            return False
+        self.wait = NEVER
+        return True
 
 
 def weight_of(function: Any) -> int:
@@ -95,7 +106,7 @@ def start_again(
 ) -> Any:
     context = Context(host.options.with_flags(flags), host.on_warning, unawaited)
     evaluator = Evaluator(context, variables, host)
-    if log:
+    if log and log[1:]:
         Replay(evaluator, log)
     return evaluator.finish(
         evaluator.filled(text) if flags & codes.IN_TEMPLATE else evaluator.text(text)
@@ -103,30 +114,32 @@ def start_again(
 
 
 def _outermost(
-    text: str, options: Options, variables: Any, write: Callable[[Writer], ast.expr], after: Any
+    text: str,
+    options: Options,
+    variables: Any,
+    write: Callable[[Writer], ast.expr],
+    after: Any,
+    takes_any_variables: bool = False,
 ) -> Generated | None:
     """`after` is called, as `start_again` is, if it gives up."""
-    functions = options.functions or {}
+    functions, flags = options.functions or {}, options.flags
     # Such a function may look at the variables, so they have to be up to date.
     has_calls = any(each in text and not is_inlined(functions[each]) for each in functions)
     is_on_dict = type(variables) in DICTS and not has_calls
-    flags = (
-        options.flags | helpers.MAY_INVERT
-        if options.flags & codes.STRICT and "~" in text
-        else options.flags
-    )
+    if flags & codes.STRICT and "~" in text:
+        flags |= helpers.MAY_INVERT
     writer = _writer(flags, options, is_on_dict, is_outermost=True)
     body, share = writer.body, node(0)
     writer.share = share
     with body.within(body.start):
-        if is_on_dict:
+        if not is_on_dict:
+            body.set(LOG, empty_list())
+        elif takes_any_variables:
             with body.when(not_(has_type(VARIABLES, "dict"))):
                 body.give_up_if(compare(call("type", VARIABLES), ast.NotIn, name("DICTS")))
-        else:
-            body.set(LOG, empty_list())
         if has_calls and flags & codes.STRICT:
             table = attribute(attribute(HOST, "options"), "functions")
-            body.do(call("check_calls", text, options.flags, table))
+            body.do(call("check_calls", text, check_text(text, options.flags), table))
     try:
         writer.pay_for(text)
         result = body.let(write(writer))
@@ -141,8 +154,13 @@ def _outermost(
         return None
 
 
-def for_expression(text: str, options: Options, variables: Any, after: Any) -> Generated | None:
-    """It takes the variables, and perhaps a Host and the list for a hook's coroutines."""
+def for_expression(
+    text: str, options: Options, variables: Any, after: Any = None
+) -> Generated | None:
+    """It takes the variables, and perhaps a Host and the list for a hook's coroutines.
+
+    With an `after`, they may be of another kind than these, for which it gives up.
+    """
 
     def write(writer: Writer) -> ast.expr:
         if options.flags & codes.EXPANDED or not needs_expansion(text):
@@ -150,7 +168,7 @@ def for_expression(text: str, options: Options, variables: Any, after: Any) -> G
         formula = parsed.formula(text, options.flags, trusted=True).word
         return writer.operators.exact(writer.formula(formula, is_last=True))
 
-    return _outermost(text, options, variables, write, after)
+    return _outermost(text, options, variables, write, after or start_again, bool(after))
 
 
 def for_template(
@@ -173,12 +191,9 @@ def for_template(
 # Values that are texts
 
 
-class _Inner:
-    __slots__ = ("calls", "function", "items", "was_tried", "work")
-
+class _Inner(Candidate):
     def __init__(self, key: object) -> None:
-        self.calls = self.items = self.work = 0
-        self.was_tried = False
+        self.wait, self.items, self.work = threshold, 0, 0
         self.function: Generated | None = None
 
     def generate(self, text: str, flags: int, is_on_dict: bool) -> None:
@@ -194,7 +209,7 @@ class _Inner:
 
 _inner_texts: Cache[tuple[str, int, bool], _Inner] = Cache(
     _Inner,
-    lambda key, inner: 4 * len(key[0]) + (weight_of(inner.function) if inner.function else 0),
+    lambda key, inner: 100 + 4 * len(key[0]) + (weight_of(inner.function) if inner.function else 0),
 )
 
 
@@ -202,19 +217,19 @@ def number(value: Any, flags: int, variables: Any, host: Host, share: int, log: 
     """Of a value that has been loaded."""
     if type(value) is not str:
         return 0 if value is None and not flags & codes.NOUNSET else helpers.integer(value, flags)
-    if value.isdigit() and value.isascii() and len(value) < 19 and value >= "1":
-        return int(value)  # the usual case of the next, with no call
-    if value < ":" and (decimal := parse_decimal(value)) is not None:
-        return decimal
+    if value < ":":
+        if value.isdigit() and value.isascii() and len(value) < 19 and value >= "1":
+            return int(value)  # the usual case of the next, with no call
+        if (decimal := parse_decimal(value)) is not None:
+            return decimal
     if flags & _VALUES_ARE_LIMITED or len(value) > LONGEST_TEXT:
         raise Unusual
     key = value, flags, log is None
     inner = _inner_texts[key]
     if not inner.function:
-        inner.calls += 1
-        if inner.was_tried or not is_due(inner.calls):
+        inner.wait -= 1
+        if inner.wait >= 0 or not inner.is_due():
             raise Unusual
-        inner.was_tried = True
         try:
             inner.generate(*key)
         except RecursionError:

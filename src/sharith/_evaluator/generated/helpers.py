@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from types import MethodType
 from typing import Any, NoReturn
 
 from ..._engine import codes
@@ -76,6 +77,8 @@ def result(raw: Any, flags: int) -> int | str:
 
 
 def hole(text: int | str, before: str) -> int | None:
+    if type(text) is int and text >= 0:
+        return text
     is_digits = type(text) is str and text.isdigit() and text.isascii() and len(text) < 19
     if is_digits and (text >= "1" or before == "10#"):  # type: ignore[operator]
         return int(text)
@@ -156,14 +159,18 @@ class _GivingUp:
 
 
 _GIVING_UP: Any = _GivingUp()
+_INHERITED_ATTRIBUTES = Store.attributes
 
 
-def store_of(variables: Any) -> Any:
-    if Store in type(variables).__mro__:  # `isinstance` takes three times as long
-        return variables
-    if isinstance(variables, Store) or not isinstance(variables, Mapping):
-        raise Unusual
-    return MappingStore(variables, _GIVING_UP)
+def store_of(variables: Any, declared: dict[str, str], log: list[Any]) -> Any:
+    if Store not in type(variables).__mro__:  # `isinstance` takes three times as long
+        if isinstance(variables, Store) or not isinstance(variables, Mapping):
+            raise Unusual
+        variables = MappingStore(variables, _GIVING_UP)
+    method = variables.attributes
+    is_inherited = type(method) is MethodType and method.__func__ is _INHERITED_ATTRIBUTES
+    log.append(True if declared else not is_inherited)
+    return variables
 
 
 def _check_letters(letters: str, is_written: bool) -> None:

@@ -4,7 +4,7 @@ import _ast as ast
 from typing import Any
 
 from ..._engine import codes
-from .body import Body, binary, call, choice, compare, node, not_, unary
+from .body import Body, all_of, binary, call, choice, compare, node, not_, unary
 
 _SMALL = 2**30 - 1  # Python compares with so small a number the quickest
 _MOST_BITS = 256
@@ -39,7 +39,7 @@ def literal(number: int) -> Number:
 
 
 def is_small(local: ast.expr) -> ast.expr:
-    return compare(-_SMALL, ast.LtE, local, ast.LtE, _SMALL)
+    return all_of(compare(local, ast.LtE, _SMALL), compare(local, ast.GtE, -_SMALL))
 
 
 class Operators:

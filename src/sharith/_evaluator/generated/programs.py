@@ -96,21 +96,19 @@ class ProgramWriter(ABC):
 
     # Programs
 
-    def program(self, text: Text) -> Number:
+    def sound_program(self, text: Text) -> Program | None:
         flags = self.flags | codes.HOLES if text.holes else self.flags
-        program = self._compiled(text.text, flags)
-        if program.last[0] != codes.OP_RETURN:
+        if self.functions:
+            program = program_for(text.text, flags, self.functions, text.text)
+        else:
+            program = new_program(text.text, flags)  # which would only take room in the cache
+        return program if program.last[0] == codes.OP_RETURN else None
+
+    def program(self, text: Text, compiled: Program | None = None) -> Number:
+        if not (program := compiled or self.sound_program(text)):
             raise Unusual
         code = program.code
         return _Run(self, text, code, program.references).follow(0, len(code) - 1)
-
-    def is_sound(self, skeleton: str) -> bool:
-        return self._compiled(skeleton, self.flags | codes.HOLES).last[0] == codes.OP_RETURN
-
-    def _compiled(self, text: str, flags: int) -> Program:
-        if self.functions:
-            return program_for(text, flags, self.functions, text)
-        return new_program(text, flags)  # which would only take room in the cache
 
     # Values
 
@@ -217,13 +215,11 @@ class ProgramWriter(ABC):
         return self.number(raw)
 
     def _lacks_key(self, lacks: ast.Name, text: str, is_associative: bool) -> None:
-        variables = key_variables(text, self.flags, is_associative)
-        if len(variables) > 1:
-            raise Unusual
         self.body.set(lacks, False)
-        for variable in variables:
-            value = self.value(self._scalar(variable))
-            self.body.set(lacks, is_none(value) if is_associative else self._is_empty(value))
+        for variable in key_variables(text, self.flags, is_associative):
+            with self.body.when(not_(lacks)):
+                value = self.value(self._scalar(variable))
+                self.body.set(lacks, is_none(value) if is_associative else self._is_empty(value))
 
     def load_or_default(
         self, variable: str, text: str | None, within: Text, default: int

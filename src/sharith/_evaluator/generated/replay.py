@@ -15,6 +15,7 @@ class Replay:
 
     def __init__(self, evaluator: Evaluator, log: list[Any]) -> None:
         self._answers, self._scope = log[::-1], evaluator.scope
+        self._has_attributes = self._answers.pop()
         self._store, self._scope.store = self._scope.store, self  # type: ignore[assignment]
         self._scope.attributes = partial(self._answer, "attributes", self._scope.attributes)
         evaluator.functions = {
@@ -25,6 +26,8 @@ class Replay:
     def _answer(self, method: str, ask: Callable[..., Any], *arguments: object) -> Any:
         if not self._answers:
             return ask(*arguments)
+        if method == "attributes" and not self._has_attributes:
+            return ""
         answer = self._answers.pop()
         if not self._answers:
             self._scope.store = self._store

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import _ast as ast
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..._engine import codes
-from ..._errors.classes import ArithError
 from ..._expansion import has_quoting, nodes, parsed
 from ..._expansion.fetching import ALL
 from ..._expansion.shortcuts import shortcut_for
-from ..._expansion.skeleton import Skeleton, skeleton_of
+from ..._expansion.skeleton import Skeleton
 from ..._limits import MAX_LENGTH
-from ..._syntax import strict
 from ..._texts import is_name
+from ..lookups import index_skeleton, plain_name
 from .access import HOST, OnDict, OnStore
 from .body import (
     Unusual,
@@ -33,7 +32,7 @@ from .body import (
     not_,
 )
 from .helpers import MAY_WRITE
-from .numbers import Number
+from .numbers import Number, is_small
 from .programs import ProgramWriter, Subscript, Text
 
 _DEEPEST_WORD = 4  # a subscript is written twice, and so is all that it holds
@@ -55,6 +54,7 @@ class Writer(ProgramWriter):
         super().__init__(*arguments)
         self.shortcuts: list[nodes.Shortcut] = []  # which cannot be constants
         self._depth = 0
+        self._counts: set[ast.expr] = set()  # the results that are sure to be ints from 0 up
 
     # Subscripts
 
@@ -73,84 +73,84 @@ class Writer(ProgramWriter):
         index = Text(text, within.holes, within.results)
         return Subscript(text, lambda: key, lambda: self.program(index))
 
-    def _refuse_whole_arrays(self, word: nodes.Word) -> None:
-        for part, _ in nodes.leaves(word):
-            if self.flags & codes.STRICT and not isinstance(part, str):
-                if not isinstance(part, nodes.Parameter) or part.operator or part.key:
-                    raise Unusual
-                self.access.refuse_array(part.name)
+    def _refuse_whole_arrays(self, parts: Iterable[nodes.Node]) -> None:
+        for part in parts:
+            if not (variable := plain_name(part)):
+                raise Unusual
+            self.access.refuse_array(variable)
 
     def _expanded_key(self, text: str) -> ast.expr:
         word = parsed.key(text, self.flags).word
-        self._refuse_whole_arrays(word)
+        if self.flags & codes.STRICT:
+            leaves = nodes.leaves(word)
+            self._refuse_whole_arrays(part for part, _ in leaves if not isinstance(part, str))
         return self.text(word, is_key=True)
 
     def _expanded_index(self, text: str) -> Number:
-        formula = parsed.formula(text, self.flags, trusted=False).word
-        self._refuse_whole_arrays(formula)
-        if self.flags & codes.STRICT:
-            parts = [part if isinstance(part, str) else "x" for part, _ in nodes.leaves(formula)]
-            try:
-                strict.check_rule("".join(parts), self.flags, self.functions)
-            except ArithError:
-                raise Unusual from None
-        return self.formula(formula)
+        if not self.flags & codes.STRICT:
+            return self.formula(parsed.formula(text, self.flags, trusted=False).word)
+        if not (skeleton := index_skeleton(text, self.flags)):
+            raise Unusual
+        self._refuse_whole_arrays(each for each, _ in skeleton.expansions)
+        results = [self.expansion(each) for each, _ in skeleton.expansions]
+        numbers = [self._number_in(skeleton, results, hole) for hole in range(len(results))]
+        return self.program(Text(skeleton.text, numbers.__getitem__))
 
     # Formulas
 
     def formula(self, formula: nodes.Formula, is_last: bool = False) -> Number:
         if (text := nodes.constant_text(formula, {})) is not None:
             return self.program(Text(text))
-        if not (skeleton := skeleton_of(formula)):
+        if not (skeleton := formula.skeleton):
             raise Unusual
         results = [self.expansion(each) for each, _ in skeleton.expansions]
-        if not self.is_sound(skeleton.text):
-            return Number(self.body.let(self._joined_number(skeleton, results, is_last)))
-        if "[" in skeleton.text or self.flags & (codes.STRICT | codes.POSIX):
+        if "[" in skeleton.text or self.flags & codes.POSIX:
             return self.program(Text(skeleton.text, self._holes(skeleton, results), results))
         numbers = [self._hole(skeleton, results, hole) for hole in range(len(results))]
-        result, filled = self.body.local(), Text(skeleton.text, lambda hole: Number(numbers[hole]))
-        with self.body.when(any_of(*map(is_none, numbers))), self.or_give_up():
+        filled = Text(skeleton.text, lambda hole: Number(numbers[hole]))
+        if not (program := self.sound_program(filled)):
+            return Number(self.body.let(self._joined_number(skeleton, results, is_last)))
+        if not (doubtful := [each for each in numbers if each not in self._counts]):
+            return self.program(filled, program)
+        result = self.body.local()
+        with self.body.when(any_of(*map(is_none, doubtful))):
             self.body.set(result, self._joined_number(skeleton, results, is_last))
         with self.body.otherwise():
-            self.body.set(result, self.operators.exact(self.program(filled)))
+            self.body.set(result, self.operators.exact(self.program(filled, program)))
         return Number(result)
 
     def _joined_number(
         self, skeleton: Skeleton, results: list[ast.expr], is_last: bool
     ) -> ast.expr:
         """For results that do not stand alone as numbers."""
-        if "[" in skeleton.text or self.flags & (codes.STRICT | codes.POSIX):
-            raise Unusual
         self.items += 1
         text = self.body.let(_filled(skeleton.text, results))
         self.body.give_up_if(compare("[", ast.In, text))  # a subscript would have got backslashes
         return self.evaluated(text, self.flags | MAY_WRITE if is_last else self.flags)
 
-    def _hole(self, skeleton: Skeleton, results: list[ast.expr], hole: int) -> ast.Name:
+    def _hole(self, skeleton: Skeleton, results: list[ast.expr], hole: int) -> ast.expr:
         """It is None unless the result stands alone as a number."""
+        if results[hole] in self._counts:
+            return results[hole]
         before = skeleton.expansions[hole][1]
-        if before.endswith("10#") and self.flags & codes.STRICT:
-            raise Unusual
         number = self.body.let(call(attribute(name("SMALL"), "get"), results[hole]))
         with self.body.when(is_none(number)):
             self.body.set(number, call("hole", results[hole], before[-len("10#") :]))
         return number
 
+    def _number_in(self, skeleton: Skeleton, results: list[ast.expr], hole: int) -> Number:
+        local = self._hole(skeleton, results, hole)
+        self.body.give_up_if(is_none(local))
+        return Number(local)
+
     def _holes(self, skeleton: Skeleton, results: list[ast.expr]) -> Any:
         """Those outside subscripts come first, as they decide what the whole text means."""
-
-        def number(hole: int) -> Number:
-            local = self._hole(skeleton, results, hole)
-            self.body.give_up_if(is_none(local))
-            return Number(local)
-
         ready = {}
         for hole in range(len(results)):
             before = skeleton.text.partition(chr(codes.FIRST_HOLE + hole))[0]
             if before.count("[") == before.count("]"):
-                ready[hole] = number(hole)
-        return lambda hole: ready.get(hole) or number(hole)
+                ready[hole] = self._number_in(skeleton, results, hole)
+        return lambda hole: ready.get(hole) or self._number_in(skeleton, results, hole)
 
     # Words
 
@@ -173,7 +173,11 @@ class Writer(ProgramWriter):
                 return self.body.let(self.operators.exact(self.formula(expansion.body)))
             if not isinstance(expansion, nodes.Parameter) or expansion.prefix == "!":
                 raise Unusual
-            return self._length(expansion) if expansion.prefix else self._parameter(expansion)
+            if not expansion.prefix and expansion.source != "$#":
+                return self._parameter(expansion)
+            count = self._length(expansion) if expansion.prefix else self._fetch(expansion)
+            self._counts.add(count)
+            return count
         finally:
             self._depth -= 1
 
@@ -182,7 +186,7 @@ class Writer(ProgramWriter):
 
     def _checked(self, raw: ast.Name, helper: str) -> ast.Name:
         is_short = all_of(has_type(raw, "str"), compare(call("len", raw), ast.LtE, self.share))
-        with self.body.when(not_(is_short)):
+        with self.body.when(not_(any_of(is_short, all_of(has_type(raw, "int"), is_small(raw))))):
             self.body.set(raw, call(helper, raw, self.flags))
         return raw
 
