@@ -120,11 +120,12 @@ def test_the_caches_hold_20_000_rules(sharith, form, options):
     record = {"qty": 1, "land": "NL", "toll": {"NL": 4}, "band": [3, 5]}
     backends.clear_caches()
     sizes = []
-    for text in texts * 3:
+    filling = texts if options else texts * 2  # C keeps a plain text from its second sight
+    for text in filling + texts[::10]:
         sharith.evaluate(text, record, **options)
         sizes.append(held_bytes())
     assert sizes[-1] > 20_000 * 500
-    assert len(set(sizes[40_000:])) == 1
+    assert len(set(sizes[len(filling) - 1 :])) == 1
 
 
 @pytest.mark.full
