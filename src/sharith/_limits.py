@@ -28,7 +28,7 @@ ALWAYS_CHECKED_LENGTH = 10_000
 """`compile` and `explain` look at so short a text even if its budget could never pay for it."""
 
 STEP_COST = 3
-"""Beside 1 for each character. docs/untrusted-input.md says what a step is."""
+"""Beside 1 for each character. docs/safety.md says what a step is."""
 
 PATTERN_COST = 16
 """Beside what the matcher counts."""

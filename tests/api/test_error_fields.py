@@ -73,6 +73,7 @@ def test_the_manual_lists_every_code():
     sources = "".join(p.read_text("utf-8") for p in Path(sharith.__file__).parent.rglob("*.py"))
     in_code = set(re.findall(r'(?:Fault|_syntax|_expansion)\(\s*"([a-z-]+)"', sources))
     in_code |= set(re.findall(r'\.error\(\s*\w+Error,\s*"([a-z-]+)"', sources))
-    page = (ROOT / "docs" / "errors.md").read_text("utf-8").partition("## Codes")[2]
-    cells = re.findall(r"(?m)^\| (`.*?) \|", page)
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    section = page.partition("### Codes")[2].partition("\n## ")[0]
+    cells = re.findall(r"(?m)^\| (`.*?) \|", section)
     assert set(re.findall(r"`([a-z-]+)`", " ".join(cells))) == in_code

@@ -129,7 +129,7 @@ def test_fast_math_changes_no_answer(project, build, sample_size):
 def test_the_description_for_pypi_has_no_relative_link(project):
     python(project, "setup.py", "egg_info", SHARITH_BACKEND="python")
     metadata = (project / "src/sharith.egg-info/PKG-INFO").read_text(encoding="utf-8")
-    assert "| Installing (`docs/installing.md`) |" in metadata
+    assert "| The API (`docs/api.md`) |" in metadata
     assert metadata.count("](") == metadata.count("](https://")
     assert "Requires-Dist: cffi" in metadata
 

@@ -28,8 +28,6 @@ def pages_with(language):
 @pages_with("pycon")
 def test_python_examples(sharith, page, tmp_path):
     source = "\n".join(blocks(page, "pycon"))
-    if sys.version_info < (3, 11):  # which just-bash needs
-        source = source.partition(">>> import asyncio, just_bash")[0]
     (tmp_path / "examples.txt").write_text(source, encoding="utf-8")
     # In a process of its own, since an example may patch another package.
     command = [sys.executable, "-m", "doctest", "-v", tmp_path / "examples.txt"]

@@ -1,4 +1,4 @@
-"""The rows of the table of differences in docs/language.md, and the answer that each expects.
+"""The rows of the tables of differences in docs/language.md, and the answer that each expects.
 
 Where bash and sharith differ, bash is asked the same question in a form that avoids its oddity.
 The difference is deliberate only if bash then gives sharith's answer.

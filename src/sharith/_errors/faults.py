@@ -1,4 +1,4 @@
-"""Every fault: its code, its class of error, and its words. docs/errors.md lists the codes."""
+"""Every fault: its code, its class of error, and its words. docs/api.md lists the codes."""
 
 from __future__ import annotations
 
