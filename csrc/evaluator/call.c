@@ -100,7 +100,9 @@ PyObject *evaluate_program(module_state *state, program *p, PyObject *variables,
 /* Takes over a program, which may be NULL, and refuses a strict rule whose calls cannot work. */
 static inline program *with_calls_checked(module_state *state, program *p, options *given) {
     if (!p || !given->functions || !(given->flags & SH_STRICT)) return p;
-    if ((given->calls_only_builtins = calls_only_builtins(state, p, given->functions))) return p;
+    call_kinds kinds = kinds_of_calls(state, p, given->functions);
+    given->calls_only_builtins = kinds == ONLY_BUILTINS;
+    if (kinds != MAY_BE_BAD) return p;
     PyObject *check = state->helpers[HELP_check_calls];
     if (!PyErr_Occurred() &&
         discard(PyObject_CallFunction(check, "OiO", p->text, p->flags, given->functions))) {

@@ -39,11 +39,14 @@ bool evaluate_in_python(call *c, PyObject *text, const source *from, int64_t *nu
 outcome open_filled(call *c, program *p, const source *from, int64_t *number);
 outcome open_text(call *c, PyObject *text, const source *from, int64_t *number);
 
-/* rules.c */
-enum { RULE_WORK_PER_CHARACTER = 250 }; /* the most that one which it finishes would have cost */
+/* functions.c */
+typedef enum { ONLY_BUILTINS, ALL_GOOD, MAY_BE_BAD } call_kinds;
 bool apply_builtin(const module_state *state, PyObject *function, const int64_t *arguments,
                    int64_t count, int64_t *result);
-bool calls_only_builtins(module_state *state, const program *p, PyObject *functions);
+call_kinds kinds_of_calls(module_state *state, const program *p, PyObject *functions);
+
+/* rules.c */
+enum { RULE_WORK_PER_CHARACTER = 250 }; /* the most that one which it finishes would have cost */
 bool try_rule(module_state *state, const program *p, PyObject *dict, PyObject *functions,
               int64_t *number);
 

@@ -32,6 +32,7 @@ static PyObject *connect_to_python(PyObject *module, PyObject *helpers) {
                 find_class(helpers, "ChainMap", &objects[TYPE_CHAIN_MAP]) &&
                 find_class(helpers, "MethodType", &objects[TYPE_METHOD]) &&
                 find_class(helpers, "CoroutineType", &objects[TYPE_COROUTINE]) &&
+                find_class(helpers, "FunctionType", &objects[TYPE_FUNCTION]) &&
                 find_class(helpers, "ArithError", &objects[TYPE_ERROR]) &&
                 find(helpers, "environ", &objects[OS_ENVIRON]) &&
                 find(helpers, "min", &objects[BUILTIN_MIN]) &&

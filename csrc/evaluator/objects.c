@@ -134,7 +134,7 @@ static PyObject *new_prepared(PyTypeObject *type, PyObject *args, PyObject *keyw
                                                given_text_flags(self->options.flags), true);
     self->options.calls_only_builtins =
         p && given.functions &&
-        calls_only_builtins(PyType_GetModuleState(type), p, given.functions);
+        kinds_of_calls(PyType_GetModuleState(type), p, given.functions) == ONLY_BUILTINS;
     if (!p || PyErr_Occurred()) {
         Py_DECREF(self);
         return NULL;

@@ -15,58 +15,6 @@ typedef struct {
 
 static bool run_rule(const rule_call *call, const program *p, const value *holes, int64_t *number);
 
-/* ---- Builtins ---- */
-
-static bool takes_count(const module_state *state, PyObject *function, int64_t count) {
-    if (function == state->objects[BUILTIN_ABS]) return count == 1;
-    return count > 1 &&
-           (function == state->objects[BUILTIN_MIN] || function == state->objects[BUILTIN_MAX]);
-}
-
-/* False unless it is Python's own min, max or abs, and the call cannot fail. */
-bool apply_builtin(const module_state *state, PyObject *function, const int64_t *arguments,
-                   int64_t count, int64_t *result) {
-    if (!takes_count(state, function, count)) return false;
-    int64_t best = arguments[0];
-    if (count == 1) {
-        if (best == INT64_MIN) return false;
-        if (best < 0) best = -best;
-    }
-    bool is_min = function == state->objects[BUILTIN_MIN];
-    for (int64_t i = 1; i < count; i++) {
-        if (is_min ? arguments[i] < best : arguments[i] > best) best = arguments[i];
-    }
-    *result = best;
-    return true;
-}
-
-/* Or NULL, with no exception. It is only compared. */
-static PyObject *function_of(const program *p, const sh_instruction *call, PyObject *functions) {
-    PyObject *function = dict_item(functions, p->references[call->arg].name);
-    Py_XDECREF(function);
-    return function;
-}
-
-/* And with the right number of arguments, so that `strict` has no call to refuse. It may fail. */
-bool calls_only_builtins(module_state *state, const program *p, PyObject *functions) {
-    if (p->is_for_python) return false;
-    for (int32_t i = 0; i < p->index_count; i++) {
-        PyObject *subscript = p->references[i].subscript;
-        if (!subscript || !holds_any(subscript, "(")) continue;
-        if (!p->lookups || !p->lookups[i].index) return false;
-        program *index = find_index(state, p, &p->lookups[i]);
-        bool does = index && calls_only_builtins(state, index, functions);
-        Py_XDECREF((PyObject *)index);
-        if (!does) return false;
-    }
-    for (int32_t i = 0; p->has_calls && i < p->core->code_count; i++) {
-        const sh_instruction *each = &p->core->code[i];
-        if (each->op != OP_CALL) continue;
-        if (!takes_count(state, function_of(p, each, functions), each[-1].arg)) return false;
-    }
-    return true;
-}
-
 /* ---- Elements: each of these gives None for one that is unset, and NULL to give up ---- */
 
 static PyObject *key_in(PyObject *dict, PyObject *variable) {
@@ -174,7 +122,8 @@ static bool run_rule(const rule_call *call, const program *p, const value *holes
             if (!load(call, p, request, &answer)) return false;
         } else if (request->op == OP_CALL) {
             machine.depth -= (int32_t)answer;
-            PyObject *function = function_of(p, request, call->functions);
+            PyObject *function = dict_item(call->functions, p->references[request->arg].name);
+            Py_XDECREF(function); /* it is only compared */
             if (!apply_builtin(call->state, function, stack + machine.depth, answer, &answer)) {
                 return false;
             }

@@ -80,7 +80,7 @@ typedef enum { HELPERS(HELPER_INDEX) HELPER_COUNT } helper;
     X(outer) X(at) X(maps) X(__getitem__) X(__setitem__) X(__contains__)                        \
     X(__missing__) X(variables) X(args) X(run_command) X(on_warning) X(expanded) X(dialect)     \
     X(overflow) X(nounset) X(readonly) X(max_work) X(extglob) X(strict) X(functions) X(append)  \
-    X(literal_keys) X(__name__) X(__setstate__)
+    X(literal_keys) X(__name__) X(__setstate__) X(__code__) X(co_argcount) X(co_kwonlyargcount)
 
 #define STRING_INDEX(word) STRING_##word,
 enum { STRINGS(STRING_INDEX) STRING_COUNT };
@@ -90,7 +90,7 @@ enum { STRINGS(STRING_INDEX) STRING_COUNT };
 enum {
     TYPE_PROGRAM, TYPE_HOST, TYPE_PREPARED, TYPE_WRAPPER,
     TYPE_STORE, TYPE_INDEXED_ARRAY, TYPE_MAPPING, TYPE_CHAIN_MAP, TYPE_METHOD, TYPE_COROUTINE,
-    TYPE_ERROR, OS_ENVIRON,
+    TYPE_FUNCTION, TYPE_ERROR, OS_ENVIRON,
     HERE_DOCUMENT, ENVSUBST,                                         /* kinds of template */
     STORE_ATTRIBUTES, DICT_GETITEM, DICT_CONTAINS, MAPPING_CONTAINS, /* the inherited methods */
     BUILTIN_MIN, BUILTIN_MAX, BUILTIN_ABS,

@@ -123,6 +123,15 @@ def test_a_strict_rule_needs_no_generator_on_the_fallback(text):
         assert generators_entered(rule.evaluate, variables_for(sharith)) == []
 
 
+@pytest.mark.parametrize("text", ["twice(x) + 1", "a[twice($i)]"])
+def test_a_strict_rule_enters_only_the_function_that_it_calls(sharith, text):
+    def twice(number):
+        return 2 * number
+
+    options = {"strict": True, "functions": {"twice": twice}}
+    assert python_calls(sharith.evaluate, text, variables_for(sharith), **options) == ["twice"]
+
+
 def test_a_store_gets_direct_calls(sharith):
     class Host(sharith.Store):
         def get(self, name):

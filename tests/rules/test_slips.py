@@ -214,3 +214,17 @@ def test_a_column_of_bools_is_not_inverted(sharith, vip):
 def test_a_value_in_an_index_makes_no_slip(sharith, index):
     record = {"band": [5], "kg": 50, "year": 2024}
     assert sharith.evaluate(f"band[{index}]", record, strict=True) == 5
+
+
+@pytest.mark.parametrize("index", ['"abs($i, 1)"', '"keyed(1)"', 't["keyed($i)"]', "keyed($i)"])
+def test_a_bad_call_in_an_index_is_refused_behind_quotes_too(by_route, index):
+    with pytest.raises(by_route.ArithError) as caught:
+        by_route.evaluate(f"t[{index}]", {"t": [0], "i": 0}, strict=True, functions=FUNCTIONS)
+    assert caught.value.code == "bad-call"
+
+
+@pytest.mark.parametrize("index", ["$i + ~vip + 2", "t[$i] + (~vip) + $i + 2"])
+def test_a_bool_is_not_inverted_beside_an_expansion(by_route, index):
+    with pytest.raises(by_route.ArithError) as caught:
+        by_route.evaluate(f"t[{index}]", {"t": [0], "i": 0, "vip": True}, strict=True)
+    assert caught.value.code == "inverted-truth"

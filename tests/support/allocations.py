@@ -136,6 +136,7 @@ def through_helpers(text, kind):
 def strict_rule(mapping):
     """Its look-ups are prepared afresh, but its check stays in Python's cache."""
     text = "${u:-999} + ${m[$big]:-0} + a[$s / 12] + a[m['key'] * 0] + twice(big) + a[${u:-0}]"
+    text += " + a[min($s, 1) + m['key'] * 0] + a[twice($s) * 0]"
 
     def prepare():
         backends.c_evaluator().clear_cache()

@@ -422,7 +422,8 @@ class Rules(Arithmetic):
         if depth <= 0 or self.chance(0.6):
             return self.pick(simple)
         inner = self.text(depth - 1)
-        return self.pick([inner, inner, f"{inner} {self.pick('+-*/')}${name}", f"j ? ${name} : 1"])
+        compound = [f"{inner} {self.pick('+-*/')}${name}", f"j ? ${name} : 1", f'"{inner}"']
+        return self.pick([inner, inner, f"${name} + {inner}", *compound])
 
     def text(self, depth):
         name = self.pick(["i", "j", "big", "six", "vip", "none", "e", "neg", "least", "unset"])

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from collections.abc import Mapping as Mapping
 from os import environ as environ
 from types import CoroutineType as CoroutineType
+from types import FunctionType as FunctionType
 from types import MethodType as MethodType
 from typing import Any
 

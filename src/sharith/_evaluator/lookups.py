@@ -45,6 +45,15 @@ def _runs_with_holes(text: str, flags: int) -> bool:
     return not any(re.search(HOLE, subscript or "") for _, subscript in program.references)
 
 
+def _is_good_rule(text: str, subscript: str, flags: int) -> bool:
+    try:
+        calls = strict.check_text(text, flags)
+        # Quotes may have hidden a call from the check of the whole rule.
+        return not calls or len(calls) == len(strict.check_text(f"x[{subscript}]", flags))
+    except ArithError:
+        return False
+
+
 def index_skeleton(subscript: str, flags: int) -> Skeleton | None:
     """If the index is itself a good rule, with a hole for each `$name` that it has."""
     if re.search(HOLE, subscript):
@@ -61,11 +70,9 @@ def index_skeleton(subscript: str, flags: int) -> Skeleton | None:
             return None
     if expansions and not _runs_with_holes(text, flags):
         return None
-    try:
-        strict.check_text(re.sub(HOLE, "x", text), flags)
-    except ArithError:
+    if "--" in text or not _is_good_rule(re.sub(HOLE, "x", text), subscript, flags):
         return None
-    return None if "--" in text else Skeleton(text, expansions)
+    return Skeleton(text, expansions)
 
 
 def _expansions_alone(skeleton: Skeleton) -> str:
