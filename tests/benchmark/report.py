@@ -39,6 +39,10 @@ ROWS = {
         "Fallback, through a Store",
         "bash in-process",
     ),
+    "A text never seen, without the C core | simpleeval on that text": (
+        "Fallback, text never seen",
+        "simple_eval(new text)",
+    ),
     "`Shell.assign` to an integer variable | bash's own assignment": (
         "declare -i",
         "bash's assignment",
@@ -67,6 +71,20 @@ ROWS = {
         "NumPy",
     ),
     "The drop-in, from text | simpleeval": ("Drop-in, from text", "simpleeval"),
+    "The drop-in, with a new evaluator for each call | simpleeval": (
+        "Drop-in, a new evaluator",
+        "simpleeval",
+    ),
+    "The drop-in, given a tree | simpleeval": ("Drop-in, a given tree", "simpleeval"),
+    "The drop-in, on a text seen once | simpleeval": ("Drop-in, text seen once", "simpleeval"),
+    "The drop-in, with `_eval` overridden and a given tree | simpleeval": (
+        "Drop-in, an overridden _eval",
+        "simpleeval",
+    ),
+    "The drop-in, from text, without the C core | simpleeval": (
+        "Drop-in, fallback, from text",
+        "simpleeval",
+    ),
     "The drop-in, in a whole program (casbin) | simpleeval": (
         "Drop-in, casbin's enforce",
         "simpleeval",
