@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .given import Given
 from .needs import Needs
 from .nulls import Value
 from .paths import Mode, PathFollower
-from .plans import INTEGERS, MASK, TypedPlan, kind_of
+from .plans import INTEGERS, MASK, Kind, TypedPlan, kind_of
 from .quick import QuickRoute, has_quick_route
 from .results import Destination, Result, destination_of
 from .rows import Rows
@@ -29,17 +30,26 @@ _CALLER = 5  # as the stacklevel of a warning
 
 
 def _needs_of(rule: Rule, dicts: frozenset[str]) -> Needs:
+    """`dicts` are the names in `variables` that are taken for associative arrays."""
     follower = PathFollower(rule, dicts, lambda graph, name: Value(graph.column(name, INTEGERS)))
     follower.follow()
     check_conditions(rule, follower.needs.texts)
     return follower.needs
 
 
+def _plan_of(
+    rule: Rule, dicts: frozenset[str], kinds: tuple[tuple[str, Kind], ...], result_format: str
+) -> TypedPlan:
+    if result_format == MASK:
+        check_filter(rule)
+    return TypedPlan(rule, dicts, dict(kinds), result_format)
+
+
 class ColumnEvaluator:
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
-        self._needs: dict[frozenset[str], Needs] = {}  # by the names of the dicts in `variables`
-        self._plans: dict[tuple[object, ...], TypedPlan] = {}
+        self._needs = lru_cache(_MAX_PLANS)(partial(_needs_of, rule))
+        self._plan = lru_cache(_MAX_PLANS)(partial(_plan_of, rule))
         self._quick_routes: dict[str, QuickRoute] = {}  # by the format of the result
 
     def evaluate(self, columns: Any, out: Any, threads: Any, variables: Any, errors: Any) -> Any:
@@ -69,10 +79,14 @@ class ColumnEvaluator:
             check_out(out)
         table = Table(columns)
         variables = checked_variables(variables, table.names)
-        given = Given(self._rule, self._needs_for(variables), table, variables)
+        dicts: frozenset[str] = frozenset()
+        if self._rule.flags & codes.STRICT:
+            dicts = frozenset([name for name, each in variables.items() if has_text_keys(each)])
+        given = Given(self._rule, self._needs(dicts), table, variables)
         rows = row_count(table, given.columns, out)
         destination = destination_of(table, given.sources, rows)
-        plan = self._plan(given, result_format)
+        kinds = tuple([(name, kind_of(each)) for name, each in given.inputs.items()])
+        plan = self._plan(dicts, kinds, result_format)
         has_marks = mode is Mode.GIVES_NULLS or plan.has_nulls
         if out is None:
             has_marks = has_marks or given.asks_for_marks(destination.library)
@@ -91,31 +105,6 @@ class ColumnEvaluator:
         if not is_safe:
             out[:] = result.values
         return out
-
-    def _needs_for(self, variables: Any) -> Needs:
-        dicts: frozenset[str] = frozenset()
-        if self._rule.flags & codes.STRICT:
-            dicts = frozenset([name for name, each in variables.items() if has_text_keys(each)])
-        needs = self._needs.get(dicts)
-        if needs is None:
-            needs = _needs_of(self._rule, dicts)
-            if len(self._needs) >= _MAX_PLANS:
-                self._needs = {}
-            self._needs[dicts] = needs
-        return needs
-
-    def _plan(self, given: Given, result_format: str) -> TypedPlan:
-        kinds = {name: kind_of(each) for name, each in given.inputs.items()}
-        key = (result_format, given.needs.dicts, *kinds.values())
-        plan = self._plans.get(key)
-        if plan is None:
-            if result_format == MASK:
-                check_filter(self._rule)
-            plan = TypedPlan(self._rule, given.needs.dicts, kinds, result_format)
-            if len(self._plans) >= _MAX_PLANS:
-                self._plans = {}
-            self._plans[key] = plan
-        return plan
 
     def _fill(
         self, result: Result, plan: TypedPlan, given: Given, threads: int | None, mode: Mode
