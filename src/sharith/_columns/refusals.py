@@ -8,14 +8,13 @@ from difflib import get_close_matches
 from typing import Any
 
 from .._engine import codes
-from .._errors.classes import ArithError, ExpansionError, LimitError, UnboundVariableError
-from .._errors.faults import INVERTED_TRUTH, UNSET_ELEMENT, USE_NOT
+from .._errors import faults
+from .._errors.classes import ArithError, ExpansionError, LimitError
 from .._evaluator.rule import Rule
 from .._syntax.strict import QUOTED_KEY
 from .._texts import NAME, is_name, on_constant
 from .needs import KeyedLookUp
 
-_UNSUPPORTED = "unsupported"
 _ON_KEYS = "to look up a dict by a column, as in rate[$country], compile the rule with strict=True"
 _RENAME = "rename it to letters, digits and _, with no digit first"
 # In an index, a strict rule leaves these until it gets to them: a key, and the start of a default.
@@ -27,18 +26,23 @@ def _with_hint(error: ArithError, hint: str | None) -> ArithError:
     return error
 
 
+def _unsupported(
+    rule: Rule, reason: str, at: int, hint: str | None = None, kind: type[ArithError] = ArithError
+) -> ArithError:
+    return _with_hint(faults.Fault("unsupported", kind, reason).error_at(rule.text, at), hint)
+
+
 def expansion(rule: Rule) -> ArithError:
     at = min((rule.text.index(char) for char in "$`" if char in rule.text), default=0)
-    if rule.text[at] != "`":
-        reason = "evaluate_columns takes no expansions: name a column without the $"
-        error = rule.error(ExpansionError, _UNSUPPORTED, reason, at)
-        if rule.text.startswith("${", at) and ":-" in rule.text:
-            return _with_hint(error, "for a default, compile the rule with strict=True")
-        return _with_hint(error, _ON_KEYS) if "[" in rule.text[:at] else error
-    quoted = rule.text[at + 1 :].partition("`")[0]
-    remedy = "leave them out" if is_name(quoted) else _RENAME
-    reason = f"backticks do not quote the name of a column: {remedy}"
-    return _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
+    reason = "evaluate_columns takes no expansions: name a column without the $"
+    hint = _ON_KEYS if "[" in rule.text[:at] else None
+    if rule.text[at] == "`":
+        quoted = rule.text[at + 1 :].partition("`")[0]
+        hint = "leave them out" if is_name(quoted) else _RENAME
+        reason = f"backticks do not quote the name of a column: {hint}"
+    elif rule.text.startswith("${", at) and ":-" in rule.text:
+        hint = "for a default, compile the rule with strict=True"
+    return _unsupported(rule, reason, at, hint, ExpansionError)
 
 
 def check_subscript(rule: Rule, subscript: str, is_key: bool, at: int) -> None:
@@ -53,30 +57,29 @@ def check_subscript(rule: Rule, subscript: str, is_key: bool, at: int) -> None:
         if rule.flags & codes.STRICT:
             reason = "evaluate_columns takes a $name in a subscript only on its own"
             remedy = "a key is just $name, with no blanks, and an index needs no $ or quotes"
-        raise _with_hint(rule.error(ExpansionError, _UNSUPPORTED, reason, at), remedy)
+        raise _unsupported(rule, reason, at, remedy, ExpansionError)
     if subscript in ("", "@", "*"):
-        raise rule.error(ArithError, "bad-subscript", "bad array subscript", at)
+        raise faults.BAD_SUBSCRIPT.error_at(rule.text, at)
 
 
 def inverted_truth(rule: Rule, name: str, at: int) -> ArithError:
-    error = INVERTED_TRUTH.error_at(rule.text, at, subject=name)
+    error = faults.INVERTED_TRUTH.error_at(rule.text, at, subject=name)
     error.name = name
-    return _with_hint(error, f"{name} is a bool, and {USE_NOT}")
+    return _with_hint(error, f"{name} is a bool, and {faults.USE_NOT}")
 
 
 def assignment_to_array(rule: Rule, at: int) -> ArithError:
-    return rule.error(ArithError, _UNSUPPORTED, "evaluate_columns cannot assign to arrays", at)
+    return _unsupported(rule, "evaluate_columns cannot assign to arrays", at)
 
 
 def assignment_to_key(rule: Rule, name: str, at: int) -> ArithError:
     reason = f"evaluate_columns cannot assign to {name}, as a subscript expands it"
-    error = rule.error(ArithError, _UNSUPPORTED, reason, at)
-    return _with_hint(error, "in an index, leave out the $")
+    return _unsupported(rule, reason, at, "in an index, leave out the $")
 
 
 def subscripted_column(rule: Rule, name: str, at: int) -> ArithError:
     reason = f"{name} is a column, and arrays to look up belong in variables="
-    error = rule.error(ArithError, _UNSUPPORTED, reason, at)
+    error = _unsupported(rule, reason, at)
     error.name = name
     return error
 
@@ -84,15 +87,15 @@ def subscripted_column(rule: Rule, name: str, at: int) -> ArithError:
 def other_function(rule: Rule, name: str, at: int) -> ArithError:
     reason = f"the function {name} cannot run on columns: only Python's own min, max and abs can"
     hint = "compute it as a column of its own, or call evaluate on each row"
-    return _with_hint(rule.error(ArithError, _UNSUPPORTED, reason, at), hint)
+    return _unsupported(rule, reason, at, hint)
 
 
 def too_much(rule: Rule, reason: str, at: int) -> ArithError:
-    return rule.error(LimitError, "too-deep", reason, at)
+    return faults.Fault("too-deep", LimitError, reason).error_at(rule.text, at)
 
 
 def unbound(rule: Rule, name: str, at: int, cause: str, hint: str | None) -> ArithError:
-    error = rule.error(UnboundVariableError, "unbound-variable", "unbound variable", at)
+    error = faults.UNBOUND.error_at(rule.text, at)
     error.args = (f"{name}: unbound variable: {cause}",)
     error.name = name
     return _with_hint(error, hint)
@@ -113,7 +116,7 @@ def missing_element(
     present: Collection[Any],
 ) -> ArithError:
     name, key = look_up.array, look_up.subscript
-    error = UNSET_ELEMENT.error_at(rule.text, at, subject=look_up.text)
+    error = faults.UNSET_ELEMENT.error_at(rule.text, at, subject=look_up.text)
     error.name = name
     keys = [str(each) for each in variables[name]] if isinstance(variables[name], dict) else []
     if key in present or key in variables:
