@@ -14,7 +14,7 @@ _CODES = {"chained-comparison", "bare-comparison", "inverted-truth", "constant-c
 
 
 def _notes(rule: Rule, text: str) -> list[Note]:
-    """None for a text with a fault."""
+    """A text with a fault has none."""
     calls_end = len(text) if rule.functions else 0
     program = compile_program(text, rule.flags | codes.TRACED, calls_end)
     return [] if program.last[0] == codes.OP_FAIL else read_notes(program, text)

@@ -48,10 +48,6 @@ def holds_text(value: Any) -> bool:
     return dtype.kind in "UT" if isinstance(dtype, np.dtype) else bool(_names_text(str(dtype)))
 
 
-def _spans(rows: int) -> Iterator[slice]:
-    return (slice(start, stop) for start, stop in spans(rows, _SLICE_ROWS))
-
-
 def _check_types(name: str, keys: Sequence[Any]) -> None:
     for kind in set(map(type, keys)) - {type(None), np.bool_}:
         if not issubclass(kind, str) and not hasattr(kind, "__index__"):
@@ -64,8 +60,9 @@ def _numbered(items: Sequence[Any]) -> tuple[Any, list[Any]]:
 
 
 def _of_objects(name: str, column: Any) -> _Slices:
-    for span in _spans(len(column)):
-        items = column[span].tolist() if isinstance(column, np.ndarray) else column[span]
+    for start, stop in spans(len(column), _SLICE_ROWS):
+        part = column[start:stop]
+        items = part.tolist() if isinstance(part, np.ndarray) else part
         try:
             codes, keys = _numbered(items)
         except TypeError:
@@ -89,10 +86,10 @@ def _distinct(numbers: Any) -> tuple[Any, Any]:
 
 
 def _of_integers(column: Column) -> _Slices:
-    for span in _spans(column.rows):
-        codes, keys = _distinct(column.fetch(span.start, span.stop))
+    for start, stop in spans(column.rows, _SLICE_ROWS):
+        codes, keys = _distinct(column.fetch(start, stop))
         if column.is_valid:
-            codes[~column.is_valid(span.start, span.stop)] = -1
+            codes[~column.is_valid(start, stop)] = -1
         yield codes, keys.tolist()
 
 
@@ -111,8 +108,8 @@ def _items_at(array: Any, places: Any) -> list[Any]:
 
 def _of_arrow(array: Any) -> _Slices:
     for chunk in getattr(array, "chunks", [array]):
-        for span in _spans(len(chunk)):
-            part = chunk[span]
+        for start, stop in spans(len(chunk), _SLICE_ROWS):
+            part = chunk[start:stop]
             if hasattr(part, "run_ends"):
                 part = importlib.import_module("pyarrow.compute").run_end_decode(part)
             is_encoded = hasattr(part, "dictionary")
@@ -125,8 +122,8 @@ def _of_arrow(array: Any) -> _Slices:
 
 
 def _of_polars_categories(series: Any) -> _Slices:
-    for span in _spans(len(series)):
-        part = series[span]
+    for start, stop in spans(len(series), _SLICE_ROWS):
+        part = series[start:stop]
         keys = part.unique().drop_nulls()
         used = keys.to_physical().to_numpy()
         places = np.full(int(used.max(initial=0)) + 2, -1, np.int32)  # the last is for a null
@@ -137,8 +134,8 @@ def _of_polars_categories(series: Any) -> _Slices:
 def _of_polars_text(series: Any) -> _Slices:
     polars = sys.modules["polars"]
     keys = series[:_SAMPLE_ROWS].unique().drop_nulls()
-    for span in _spans(len(series)):
-        part = series[span]
+    for start, stop in spans(len(series), _SLICE_ROWS):
+        part = series[start:stop]
         encoded = part.cast(polars.Enum(keys), strict=False)
         if encoded.null_count() > part.null_count():  # most slices have no new key
             keys = part.unique().drop_nulls()
@@ -149,8 +146,8 @@ def _of_polars_text(series: Any) -> _Slices:
 def _of_pandas(name: str, series: Any) -> _Slices:
     array = getattr(series, "array", series)
     if hasattr(array, "categories"):
-        for span in _spans(len(array)):
-            yield _in_use(array.codes[span], partial(_items_at, array.categories))
+        for start, stop in spans(len(array), _SLICE_ROWS):
+            yield _in_use(array.codes[start:stop], partial(_items_at, array.categories))
     elif getattr(array.dtype, "storage", "").startswith("pyarrow"):
         yield from _of_arrow(array.__arrow_array__())
     else:  # pandas 2.0's factorize takes texts that differ after a NUL for the same

@@ -31,7 +31,7 @@ class Fuser:
         self._terms, self._bounds = terms, bounds
 
     def cheapest(self, op: int, left: int, right: int) -> Term:
-        if op == codes.OP_POWER and self._literal(right) == 2:
+        if op == codes.OP_POWER and self._terms[right].literal == 2:
             op, right = codes.OP_MULTIPLY, left
         fused = None
         if op == codes.OP_MULTIPLY:
@@ -46,10 +46,6 @@ class Fuser:
             fused = self._or_into(left, right) or self._or_into(right, left)
         return fused or Term(op, left, right)
 
-    def _literal(self, index: int) -> int | None:
-        term = self._terms[index]
-        return term.detail if term.op == LITERAL else None
-
     def _is_number(self, index: int) -> bool:
         return self._terms[index].op in (LITERAL, PARAMETER)
 
@@ -62,8 +58,8 @@ class Fuser:
         return None
 
     def _shift_and_mask(self, shifted: int, mask: int) -> Term | None:
-        shift, bits = self._terms[shifted], self._literal(mask)
-        count = self._literal(shift.right) if shift.op == codes.OP_SHIFT_RIGHT else None
+        shift, bits = self._terms[shifted], self._terms[mask].literal
+        count = self._terms[shift.right].literal if shift.op == codes.OP_SHIFT_RIGHT else None
         if count is None or bits is None:
             return None
         if bits >> (64 - count % 64):  # it keeps copies of the sign that the shift brings in
@@ -76,7 +72,7 @@ class Fuser:
             return _Field(index, 0, 64)
         if term.op not in (codes.OP_AND, steps.STEP_FIELD) or not self._is_column(term.left):
             return None
-        mask = self._literal(term.right) or 0
+        mask = self._terms[term.right].literal or 0
         has_only_low_bits = mask > 0 and mask & (mask + 1) == 0
         return _Field(term.left, term.detail, mask.bit_length()) if has_only_low_bits else None
 

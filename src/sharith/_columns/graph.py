@@ -89,10 +89,6 @@ class Graph:
     def literal(self, number: int) -> int:
         return self._add(Term(LITERAL, detail=number), Bounds(number, number))
 
-    def number(self, index: int) -> int | None:
-        term = self.terms[index]
-        return term.detail if term.op == LITERAL else None
-
     def parameter(self, name: str) -> int:
         self.parameters.append(name)
         return self._add(Term(PARAMETER, detail=len(self.parameters) - 1))
@@ -128,7 +124,7 @@ class Graph:
 
     def apply(self, op: int, left: int, right: int) -> int:
         self._spend()
-        a, b = self.number(left), self.number(right)
+        a, b = self.terms[left].literal, self.terms[right].literal
         if a is not None and b is not None:
             return self.literal(wrap(_FOLDS[op](a, b)))
         if a is not None and MIRRORS.get(op) == op:
@@ -162,7 +158,7 @@ class Graph:
         """0 where the operator overflows, and else 1."""
         if not bounds.may_overflow(op, self._bounds[left], self._bounds[right]):
             return ONE
-        if MIRRORS.get(op) == op and self.number(left) is not None:
+        if MIRRORS.get(op) == op and self.terms[left].op == LITERAL:
             left, right = right, left
         return self._add(Term(steps.STEP_FITS, left, right, detail=op), bounds.TRUTH)
 

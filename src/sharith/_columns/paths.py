@@ -12,6 +12,7 @@ from .._engine import codes, steps
 from .._engine.interface import Instruction, Program
 from .._engine.python.arithmetic import BINARY
 from .._errors.faults import fault_of
+from .._evaluator.host import is_inlined
 from .._evaluator.rule import Rule
 from .._limits import STEP_COST, reading_cost
 from .._runtime.inversions import is_inverted
@@ -301,9 +302,9 @@ class PathFollower:
 
     def _call(self, name: str, at: int) -> None:
         graph, stack, function = self.graph, self._stack, self._rule.functions.get(name)
-        if function is not min and function is not max and function is not abs:
+        if not is_inlined(function):
             raise refusals.other_function(self._rule, name, at)
-        count = graph.number(stack.pop().term) or 0
+        count = graph.terms[stack.pop().term].literal or 0
         self.needs.most_work += STEP_COST
         self.needs.work_varies = True
         if function is abs and count == 1:
@@ -376,11 +377,8 @@ class PathFollower:
 
     def _switch_arms(self, end: int) -> None:
         branch = self._branches[-1]
-        branch.first_value, branch.first_arm, branch.end = (
-            self._stack.pop(),
-            self._undo(branch),
-            end,
-        )
+        branch.first_value, branch.first_arm = self._stack.pop(), self._undo(branch)
+        branch.end = end
         self._enter(branch, where_zero=True)
 
     def _join(self) -> None:

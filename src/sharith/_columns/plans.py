@@ -185,11 +185,8 @@ class TypedPlan:
 
         def run(start: int, stop: int) -> int:
             nonlocal current
-            block, out, used = (
-                _Block(inputs, arrays, start, stop),
-                result.block(start, stop),
-                current,
-            )
+            used = current
+            block, out = _Block(inputs, arrays, start, stop), result.block(start, stop)
             done, warnings = used.values.run(out, block)
             if used is self.hopeful and not hope_is_enough and (done < len(out) or any(warnings)):
                 used = current = self._careful_pass(mode)

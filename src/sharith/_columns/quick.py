@@ -88,7 +88,8 @@ class QuickRoute:
                 return None
             if isinstance(out, np.ndarray) and np.may_share_memory(out, array):
                 return None
-            # An ArrayLayout, but quicker to make. An index outside it takes the general route.
+            # An ArrayLayout, but quicker to make. Unlike that of `layout_of`, it fails any index
+            # outside it, so that the general route gives the warning.
             layouts.append(
                 (None, array, BEYOND_IF_STRICT, len(array), self._counts_back * len(array))
             )

@@ -24,6 +24,10 @@ class Term(NamedTuple):
     third: int = NO_TERM
     detail: int = 0
 
+    @property
+    def literal(self) -> int | None:
+        return self.detail if self.op == LITERAL else None
+
 
 # For each operation that has one, the operation that takes its operands the other way round.
 MIRRORS = {

@@ -84,7 +84,7 @@ def _integer(name: str, value: Any) -> int:
     return int(number)
 
 
-def fits(number: int, flags: int) -> bool:
+def _fits(number: int, flags: int) -> bool:
     return MIN <= number <= MAX or not flags & codes.CHECKED
 
 
@@ -105,7 +105,7 @@ def number_of(name: str, value: Any, flags: int, has_subscript: bool) -> int | U
         first = next(iter(value), None) if isinstance(value, list) else value.get(0)
         value = 0 if first is None else first
     number = _integer(name, value)
-    return wrap(number) if fits(number, flags) else Unreadable.OVERFLOWS
+    return wrap(number) if _fits(number, flags) else Unreadable.OVERFLOWS
 
 
 def _indexes_and_elements(name: str, value: Any) -> tuple[list[int] | None, list[Any]]:
@@ -168,7 +168,7 @@ def layout_of(name: str, value: Any, flags: int) -> ArrayLayout:
                 label = f"{name}[{indexes[place] if indexes else place}]"
                 number = _integer(label if is_array(value) else name, element)
                 values[place] = wrap(number)
-                states[place] = STATE_PLAIN if fits(number, flags) else STATE_FAILS
+                states[place] = STATE_PLAIN if _fits(number, flags) else STATE_FAILS
     end = indexes[-1] + 1 if indexes else count
     if flags & codes.STRICT or isinstance(value, dict) or not is_array(value):
         end = 0
