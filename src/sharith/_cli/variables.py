@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, MutableMapping
-from typing import Any, TypeAlias
-
-Values: TypeAlias = MutableMapping[str, Any]
+from collections import UserDict
+from collections.abc import Callable, MutableMapping
+from typing import Any
 
 
 class _MadeUp:
@@ -35,36 +34,19 @@ MADE_UP = {
 }
 
 
-class WithFallback(MutableMapping[str, "Any"]):
-    """A view of `values` that asks `fallback` for a name that they lack. None means unset."""
+class _WindowsEnvironment(UserDict[str, Any]):
+    """Its names ignore case, and Python gives them in capitals. Assigned names stay exact."""
 
-    def __init__(self, values: Values, fallback: Callable[[str], object]) -> None:
-        self._values, self._fallback = values, fallback
+    def __init__(self) -> None:
+        self._inherited = dict(os.environ)
+        super().__init__(self._inherited)
 
-    def __getitem__(self, name: str) -> Any:
-        value = self._values.get(name)
-        if value is None:
-            value = self._fallback(name)
-        if value is None:
-            raise KeyError(name)
-        return value
+    def __contains__(self, name: object) -> bool:
+        return name in self.data or str(name).upper() in self._inherited
 
-    def __setitem__(self, name: str, value: Any) -> None:
-        self._values[name] = value
-
-    def __delitem__(self, name: str) -> None:
-        del self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
+    def __missing__(self, name: str) -> str:
+        return self._inherited[name.upper()]
 
 
-def from_environment() -> Values:
-    environment = dict(os.environ)
-    if sys.platform == "win32":
-        # Its names ignore case, and Python gives them in capitals. Assigned names stay exact.
-        return WithFallback(dict(environment), lambda name: environment.get(name.upper()))
-    return environment
+def from_environment() -> MutableMapping[str, Any]:
+    return _WindowsEnvironment() if sys.platform == "win32" else dict(os.environ)
