@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .. import ArithError, Shell, explain, find_parts
 from .arguments import Arguments
 from .printer import Printer
-from .reports import fit_hint
+from .reports import for_command
 from .variables import MADE_UP, from_environment
 
 if TYPE_CHECKING:
@@ -62,7 +62,6 @@ class Calculator:
 
     def evaluate(self, text: str, may_be_piece: bool = False) -> bool:
         """Tells whether the text had a value."""
-        hint = None
         explanation = None
         outcome: int | ArithError
         try:
@@ -74,10 +73,7 @@ class Calculator:
         except ArithError as error:
             outcome = error
         if may_be_piece and isinstance(outcome, ArithError) and outcome.code in _FAULTS_OF_PIECES:
-            fit_hint(outcome, None)
-            hint = f"{_QUOTE}. Otherwise: {outcome.hint}" if outcome.hint else _QUOTE
-        self._printer.print_outcome(text, outcome, explanation, hint)
-        if isinstance(outcome, ArithError):
-            self._printer.report_error(outcome, hint)
-            return False
-        return True
+            hint = for_command(outcome).hint
+            outcome.hint = f"{_QUOTE}. Otherwise: {hint}" if hint else _QUOTE
+        self._printer.print_outcome(text, outcome, explanation)
+        return not isinstance(outcome, ArithError)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .. import ArithError
 from .arguments import Arguments
 from .formats import formatter
-from .reports import complain, fit_hint, report_error
+from .reports import complain, for_command, report_error
 
 if TYPE_CHECKING:
     from .. import Explanation
@@ -37,15 +37,8 @@ class Printer:
                 print("\n".join(map(self._format, values)))
 
     def print_outcome(
-        self,
-        text: str,
-        outcome: int | ArithError,
-        explanation: Explanation | None = None,
-        hint: str | None = None,
+        self, text: str, outcome: int | ArithError, explanation: Explanation | None
     ) -> None:
-        """Standard output's share of an evaluation."""
-        if isinstance(outcome, ArithError):
-            fit_hint(outcome, hint)
         if self._arguments.json:
             self._print_json(text, outcome, explanation)
         elif explanation:
@@ -57,6 +50,8 @@ class Printer:
         elif isinstance(outcome, int):
             self.pending.append(outcome)
             self.print_pending()
+        if isinstance(outcome, ArithError):
+            self.report_error(outcome)
 
     def _print_json(
         self, text: str, outcome: int | ArithError, explanation: Explanation | None
@@ -65,9 +60,8 @@ class Printer:
 
         record: dict[str, Any] = {"expression": text}
         if isinstance(outcome, ArithError):
-            record["error"] = {"message": str(outcome)}
-            for field in _ERROR_FIELDS:
-                record["error"][field] = getattr(outcome, field)
+            fields = {field: getattr(for_command(outcome), field) for field in _ERROR_FIELDS}
+            record["error"] = {"message": str(outcome), **fields}
         else:
             record["value"] = outcome
             if self._arguments.is_formatted:
@@ -89,6 +83,6 @@ class Printer:
         self.print_pending()
         complain(self._place() + message)
 
-    def report_error(self, error: ArithError, hint: str | None = None) -> None:
+    def report_error(self, error: ArithError) -> None:
         self.print_pending()
-        report_error(self._place(), error, hint)
+        report_error(self._place(), error)

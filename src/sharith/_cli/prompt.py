@@ -91,7 +91,6 @@ class Prompt:
         outcome = outcome_of(explanation)
         self._printer.print_outcome(line, outcome, explanation if self._explains else None)
         if isinstance(outcome, ArithError):
-            self._printer.report_error(outcome)
             return
         self._calculator.variables[_LAST_RESULT] = outcome
         if not self._explains:

@@ -34,22 +34,18 @@ def _tell(lines: list[str]) -> None:
             raise
 
 
-def complain(message: str, details: Sequence[str] = (), hint: str | None = None) -> None:
-    if hint:
-        details = [*details, f"hint: {escape(hint)}"]
+def complain(message: str, details: Sequence[str] = ()) -> None:
     _tell([f"{_painted('sharith:', _RED)} {escape(message)}", *map(_painted_detail, details)])
 
 
-def fit_hint(error: ArithError, hint: str | None) -> None:
-    """A `hint` takes the place of the error's own, which names only what the command has."""
+def for_command(error: ArithError) -> ArithError:
+    """From now on, its hint names flags where it would name Python's keywords."""
     error._sharith_in_command = True
-    if hint:
-        error.hint = hint
+    return error
 
 
-def report_error(place: str, error: ArithError, hint: str | None = None) -> None:
-    fit_hint(error, hint)
-    message, *details = error.render().split("\n")
+def report_error(place: str, error: ArithError) -> None:
+    message, *details = for_command(error).render().split("\n")
     complain(place + message, details)
 
 

@@ -27,9 +27,9 @@ class Session:
         self._printer = Printer(arguments)
         self._calculator = Calculator(arguments, self._printer)
         if arguments.is_template:
-            from .templates import Filler
+            from .templates import TemplateFiller
 
-            self._filler = Filler(arguments, self._calculator, self._printer)
+            self._filler = TemplateFiller(arguments, self._calculator, self._printer)
         self._status = statuses.SUCCESS
 
     def run(self) -> int:
@@ -68,14 +68,9 @@ class Session:
 
     def _wants_prompt(self) -> bool:
         arguments = self._arguments
-        if (
-            arguments.inputs
-            or arguments.is_template
-            or arguments.output
-            or arguments.mode == "--test"
-        ):
+        if arguments.inputs or arguments.is_template or arguments.output:
             return False
-        return is_terminal(sys.stdin)
+        return arguments.mode != "--test" and is_terminal(sys.stdin)
 
     def _converse(self) -> None:
         from .prompt import Prompt

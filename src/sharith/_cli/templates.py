@@ -15,7 +15,7 @@ from .arguments import Arguments, File
 from .calculator import Calculator
 from .printer import Printer
 from .reading import TextFile, UnreadableError
-from .reports import fit_hint
+from .reports import for_command
 
 # In Shift JIS, Big5 and GBK, a character may end in the byte of a brace, backslash or backtick.
 _SECOND_BYTE = r"(?<=[\udc80-\udcff])[{}\\`]"
@@ -25,15 +25,15 @@ _UNMASKED = {mask: code for code, mask in _MASKS.items()}
 
 def _hint_for_document(error: ArithError) -> str | None:
     """There, a `$` or a backtick is often meant as text."""
-    if isinstance(error, UnboundVariableError):
-        fit_hint(error, None)
-        return f"{error.hint}. For a dollar sign that is to stay, write \\$"
     if isinstance(error, ExpansionError) and error.token.startswith(("`", "$(")):
         return "sharith runs no commands: a backslash keeps a ` or a $ as text"
-    return None
+    hint = for_command(error).hint
+    if isinstance(error, UnboundVariableError):
+        return f"{hint}. For a dollar sign that is to stay, write \\$"
+    return hint
 
 
-class Filler:
+class TemplateFiller:
     def __init__(self, arguments: Arguments, calculator: Calculator, printer: Printer) -> None:
         self._arguments, self._calculator, self._printer = arguments, calculator, printer
         # One encoder serves all the templates, so that only the first gets a byte order mark.
@@ -49,8 +49,9 @@ class Filler:
                 filled = self._calculator.shell.expand(template) + "\n"
             return self._encode(filled, True)
         except ArithError as error:
-            is_document = self._arguments.mode == "--expand" and isinstance(template, File)
-            self._printer.report_error(error, _hint_for_document(error) if is_document else None)
+            if self._arguments.mode == "--expand" and isinstance(template, File):
+                error.hint = _hint_for_document(error)
+            self._printer.report_error(error)
         except UnicodeEncodeError as error:
             encoding = self._arguments.encoding or "UTF-8"
             self._printer.complain(f"{error.object[error.start]} cannot be written in {encoding}")
