@@ -6,7 +6,6 @@ the garbage collector frees. Until someone asks for it, the evaluator holds the 
 
 from __future__ import annotations
 
-import warnings
 from typing import Any, NamedTuple
 
 from ._original import simpleeval, stock
@@ -70,17 +69,13 @@ def _stock_methods(original: type) -> dict[str, Any] | None:
 
 
 def blueprint(owner: type, original: Any, constructors: tuple[Any, ...]) -> Blueprint | None:
-    """None if the original's constructor has to run: it is patched, or it warns here."""
+    """None if the original's constructor has to run, as it or a handler is patched."""
     methods = _stock_methods(original)
     if methods is None:
         return None
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        sample = original({}, {}, {})
-    if caught:
-        return None
+    sample = original({}, {}, {})
     names = {kind: handler.__name__ for kind, handler in sample.nodes.items()}
-    handlers = {name: getattr(original, name) for name in methods if name in names.values()}
+    handlers = {name: getattr(original, name) for name in names.values()}
     return Blueprint(
         owner=owner,
         constructors=constructors,
