@@ -11,7 +11,7 @@ enum {
     BUFFERS_PER_ARRAY = 3 /* indexes, values and states */
 };
 
-/* One call of either method. */
+/* One call of a method. */
 typedef struct {
     const sh_plan_object *owner;
     sh_block block;

@@ -110,8 +110,9 @@ static bool set_attributes(const Walker *walker, PyObject *evaluator, PyObject *
     return is_set && attribute_is(evaluator, walker->name.functions, values[FUNCTIONS]);
 }
 
-static PyObject *construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
-                           PyObject *blueprint) {
+PyObject *sh_construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
+                       bool is_compound) {
+    PyObject *blueprint = is_compound ? walker->compound_blueprint : walker->blueprint;
     if (blueprint == Py_None) return Py_NewRef(walker->declined);
     PyObject *plan[BLUEPRINT_SIZE];
     for (int i = 0; i < BLUEPRINT_SIZE; i++) plan[i] = PyTuple_GetItem(blueprint, i);
@@ -135,13 +136,4 @@ static PyObject *construct(const Walker *walker, PyObject *evaluator, const Argu
     Py_DECREF(attributes);
     if (is_ready) return Py_NewRef(Py_None);
     return PyErr_Occurred() ? NULL : Py_NewRef(walker->declined);
-}
-
-PyObject *sh_construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments) {
-    return construct(walker, evaluator, arguments, walker->blueprint);
-}
-
-PyObject *sh_construct_compound(const Walker *walker, PyObject *evaluator,
-                                const Arguments *arguments) {
-    return construct(walker, evaluator, arguments, walker->compound_blueprint);
 }

@@ -23,7 +23,8 @@ PyObject *sh_walk_for(const Walker *walker, PyObject *evaluator) {
 }
 
 /* An override may have called this, so only the children go through `evaluator._eval`. */
-PyObject *sh_walk(const Walker *walker, PyObject *evaluator, const Arguments *arguments) {
+PyObject *sh_walk(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
+                  bool Py_UNUSED(is_compound)) {
     if (arguments->count != 1 || arguments->names || outer_depth(walker) >= MAX_DEPTH ||
         !inherits_stock_walk(walker, evaluator)) {
         return Py_NewRef(walker->declined);
@@ -90,8 +91,8 @@ static PyObject *pass_on(const Walker *walker, PyObject *evaluator, PyObject *te
 enum { TEXT, TREE, EVAL_PARAMETER_COUNT };
 
 /* `eval`. That of EvalWithCompoundTypes also resets a count. */
-static PyObject *evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
-                          bool is_compound) {
+PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
+                      bool is_compound) {
     PyObject *owner = is_compound ? walker->own_compound_class : walker->own_class;
     PyObject *evals = is_compound ? walker->compound_evals : walker->stock_eval;
     PyObject *values[EVAL_PARAMETER_COUNT];
@@ -111,15 +112,6 @@ static PyObject *evaluate(const Walker *walker, PyObject *evaluator, const Argum
     Py_DECREF(values[TEXT]);
     Py_DECREF(values[TREE]);
     return value;
-}
-
-PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments) {
-    return evaluate(walker, evaluator, arguments, false);
-}
-
-PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
-                               const Arguments *arguments) {
-    return evaluate(walker, evaluator, arguments, true);
 }
 
 /* Whether the constructor, `eval` and `parse` of our own class would do only what is stock. */

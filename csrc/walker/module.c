@@ -1,13 +1,9 @@
 /* sharith.compat._walker: the Walker type, whose methods only unpack their arguments. */
 #include "walker.h"
 
-static bool has_arguments(Py_ssize_t count, Py_ssize_t expected) {
-    if (count != expected) PyErr_Format(PyExc_TypeError, "expected %zd arguments", expected);
-    return count == expected;
-}
-
 static PyObject *evaluate_once(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (!has_arguments(count, 4) || !sh_check_stack()) return NULL;
+    if (count != 4) return PyErr_Format(PyExc_TypeError, "expected 4 arguments");
+    if (!sh_check_stack()) return NULL;
     const Call constructor = {args[0], args[1], args[2]};
     return sh_evaluate_once((Walker *)self, &constructor, args[3]);
 }

@@ -2,17 +2,14 @@
  * function that does the same work more slowly, and calls that if the attempt declines. */
 #include "walker.h"
 
-/* Does the work of one of the evaluator's methods, or gives `declined`. */
-typedef PyObject *(*Attempt)(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
-
-static PyObject *attempt_first(Attempt attempt, PyObject *self, PyObject *const *args, size_t size,
-                               PyObject *names) {
+static PyObject *attempt_first(Attempt *attempt, bool is_compound, PyObject *self,
+                               PyObject *const *args, size_t size, PyObject *names) {
     const Walker *walker = (Walker *)((wrapper *)self)->context;
     if (POSITIONAL_COUNT(size) > 0) {
         /* Python's count is for a platform whose stack cannot be measured. */
         if (!sh_check_stack() || Py_EnterRecursiveCall(" in sharith")) return NULL;
         const Arguments arguments = {args + 1, POSITIONAL_COUNT(size) - 1, names, NULL};
-        PyObject *value = attempt(walker, args[0], &arguments);
+        PyObject *value = attempt(walker, args[0], &arguments, is_compound);
         Py_LeaveRecursiveCall();
         if (value != walker->declined) return value;
         Py_DECREF(value);
@@ -20,16 +17,16 @@ static PyObject *attempt_first(Attempt attempt, PyObject *self, PyObject *const 
     return sh_call_wrapped(self, args, size, names);
 }
 
-#define SHORTCUT(name, attempt)                                                                    \
+#define SHORTCUT(name, attempt, is_compound)                                                       \
     static PyObject *name(PyObject *self, PyObject *const *args, size_t size, PyObject *names) {   \
-        return attempt_first(attempt, self, args, size, names);                                    \
+        return attempt_first(attempt, is_compound, self, args, size, names);                       \
     }
 
-SHORTCUT(call_init, sh_construct)
-SHORTCUT(call_compound_init, sh_construct_compound)
-SHORTCUT(call_walk, sh_walk)
-SHORTCUT(call_eval, sh_evaluate)
-SHORTCUT(call_compound_eval, sh_evaluate_compound)
+SHORTCUT(call_init, sh_construct, false)
+SHORTCUT(call_compound_init, sh_construct, true)
+SHORTCUT(call_walk, sh_walk, false)
+SHORTCUT(call_eval, sh_evaluate, false)
+SHORTCUT(call_compound_eval, sh_evaluate, true)
 
 static bool attach(Walker *walker, PyObject *part, vector_function call) {
     wrapper *shortcut = (wrapper *)part;

@@ -101,6 +101,10 @@ typedef struct {
     PyObject *type, *args, *kwargs;
 } Call;
 
+/* Does the work of a method of SimpleEval or of EvalWithCompoundTypes, or gives `declined`. */
+typedef PyObject *Attempt(const Walker *walker, PyObject *evaluator, const Arguments *arguments,
+                          bool is_compound);
+
 static inline PyObject *type_of(PyObject *object) {
     return (PyObject *)Py_TYPE(object);
 }
@@ -113,12 +117,6 @@ static inline PyObject *peek_item(PyObject *dict, PyObject *key) {
     return item;
 }
 
-static inline PyObject *peek_attribute(PyObject *object, PyObject *name) {
-    PyObject *value = PyObject_GetAttr(object, name);
-    if (!value) PyErr_Clear();
-    return value;
-}
-
 static inline bool item_is(PyObject *dict, PyObject *key, PyObject *expected) {
     PyObject *item = peek_item(dict, key);
     Py_XDECREF(item);
@@ -126,7 +124,8 @@ static inline bool item_is(PyObject *dict, PyObject *key, PyObject *expected) {
 }
 
 static inline bool attribute_is(PyObject *object, PyObject *name, PyObject *expected) {
-    PyObject *value = peek_attribute(object, name);
+    PyObject *value = PyObject_GetAttr(object, name);
+    if (!value) PyErr_Clear();
     Py_XDECREF(value);
     return value == expected;
 }
@@ -147,10 +146,7 @@ bool sh_attach_shortcuts(Walker *walker);
 bool sh_read_arguments(const Arguments *arguments, PyObject *parameters, PyObject **values);
 
 /* entry.c */
-PyObject *sh_evaluate(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
-PyObject *sh_evaluate_compound(const Walker *walker, PyObject *evaluator,
-                               const Arguments *arguments);
-PyObject *sh_walk(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
+Attempt sh_evaluate, sh_walk;
 PyObject *sh_walk_for(const Walker *walker, PyObject *evaluator);
 PyObject *sh_evaluate_once(const Walker *walker, const Call *constructor, PyObject *text);
 
@@ -161,9 +157,7 @@ extern PyType_Spec sh_frozen_spec;
 PyObject *sh_copy_tree(const Walker *walker, PyObject *root);
 
 /* construct.c */
-PyObject *sh_construct(const Walker *walker, PyObject *evaluator, const Arguments *arguments);
-PyObject *sh_construct_compound(const Walker *walker, PyObject *evaluator,
-                                const Arguments *arguments);
+Attempt sh_construct;
 bool sh_foresee(const Walker *walker, const Call *constructor, PyObject **operators,
                 PyObject **names);
 
