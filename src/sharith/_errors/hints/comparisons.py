@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .scene import BLANKS, NEARBY, REFERENCE, Scene, is_formula, is_valid
+from .scene import BLANKS, NEARBY, REFERENCE, Scene, expansion_of, is_formula, is_valid
 
 _CLAUSE_END = r"&&|\|\||[?()]"
 
@@ -23,7 +23,7 @@ def _word(scene: Scene, start: int, end: int, is_variable: bool) -> str | None:
     if re.search(r"[\"'`$\\!]", own):
         return None
     if is_variable and re.fullmatch(REFERENCE, written, re.ASCII):
-        return f'"${{{written}}}"' if "[" in written else f'"${written}"'
+        return f'"{expansion_of(written)}"'
     return f'"{written}"'
 
 
@@ -45,8 +45,8 @@ def text_comparison(scene: Scene, at: int, is_variable: bool = False) -> str | N
     if not (_is_text(scene.text[start:middle]) and _is_text(scene.text[second:end])):
         return None
     is_on_right = is_variable and at >= second
-    is_left_variable = not is_on_right and not scene.pieces_within(second, end)
-    left = _word(scene, start, middle, is_left_variable or (is_variable and not is_on_right))
+    is_left_variable = not is_on_right and (is_variable or not scene.pieces_within(second, end))
+    left = _word(scene, start, middle, is_left_variable)
     right = _word(scene, second, end, is_on_right)
     if not (left and right and "$" in left + right):
         return None

@@ -8,7 +8,7 @@ from ..._engine import codes
 from ..._texts import NAME
 from .bad_values import READ_WITH_EDITING, foreign_character, has_editing_key
 from .comparisons import text_comparison
-from .scene import NEARBY, REFERENCE, Failure, Scene, is_valid, with_fix
+from .scene import NEARBY, REFERENCE, Failure, Scene, is_valid, may_assign, with_fix
 
 _TEST_OPERATORS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _LOOK_ALIKES = {
@@ -49,7 +49,7 @@ def _arguments(scene: Scene, start: int) -> tuple[list[str], int]:
         depth += (char in "([") - (char in ")]")
         if depth == 0 or (depth == 1 and char == ","):
             text, written = scene.text[done:at], scene.written(done, at)
-            if not (text.strip() and is_valid(text)) or re.search(r"\+\+|--|[^=!<>]=[^=]", text):
+            if not (text.strip() and is_valid(text)) or may_assign(text):
                 break  # the fix would repeat a fault or an assignment
             is_single = re.fullmatch(rf"\s*({REFERENCE}|\w+)\s*", text)
             arguments.append(written if is_single else f"({written})")

@@ -16,7 +16,7 @@ from . import bad_values, foreign, portable, rules, suspects
 from .comparisons import text_comparison
 from .literals import on_literal
 from .operands import operation_at
-from .scene import BLANKS, LONGEST_HINT, REFERENCE, Failure, Scene, scenes_of, with_fix
+from .scene import BLANKS, LONGEST_HINT, REFERENCE, Failure, Scene, may_assign, scenes_of, with_fix
 from .suspects import ASSIGNS, Suspect
 
 _VALUES_TRIED = 8  # of a chain of names, which may be a thousand long
@@ -93,7 +93,7 @@ def _on_zero_divisor(scene: Scene, error: Failure) -> str:
         cause += ", empty, unset or a word"
         if advice := bad_values.unsupplied(divisor) or on_constant(divisor):
             return f"{cause}. If it is unset, {advice}"
-    if re.search(r"\+\+|--|[^=!<>]=[^=]", divisor):
+    if may_assign(divisor):
         return cause  # a guard would assign twice
     division = scene.written(start, end) if is_plain else f"({scene.written(start, end)})"
     guarded = scene.grouped(f"{divisor} ? {division} : 0", start, end)
@@ -108,8 +108,7 @@ def _on_unbound(scene: Scene, error: Failure) -> str:
     if error.in_command and name.isidentifier():
         advice = f"{name} is not set: export it, pass -v {name}=VALUE, or write ${{{name}:-0}}"
         element = scene.written(scene.at, scene.reference_end())
-        is_stepped = re.search(r"(\+\+|--)\s*\Z", scene.before(scene.at))
-        if is_stepped or re.match(ASSIGNS, scene.after(scene.reference_end())):
+        if suspects.is_assigned(scene, scene.at, scene.reference_end()):
             advice = f"{name} is not set: export it, or pass -v {name}=VALUE"
         if element.startswith(f"{name}["):
             remedies = f"pass -v '{name}[0]=VALUE' and so on, or write ${{{element}:-0}}"

@@ -11,7 +11,7 @@ from ..._texts import NAME
 from .bad_values import DATE_WITHOUT_NANOSECONDS, TIME_WITHOUT_NANOSECONDS
 from .flaws import HEXADECIMAL
 from .operands import operation_at
-from .scene import REFERENCE, Scene, with_fix
+from .scene import REFERENCE, Scene, expansion_of, with_fix
 
 _NUMERAL = re.compile(
     r"(?:&[Hh]|#)?(?:[\w.#@]|(?<=\d),(?=\d)|(?<=\w)'(?=\w)|(?<=\d[eE])[-+](?=\d))+", re.ASCII
@@ -105,7 +105,7 @@ def _on_base(scene: Scene, start: int, end: int) -> str | None:
         return None
     if named := re.match(rf"(\d+)#({REFERENCE})(?![\w#@])", scene.after(start), re.ASCII):
         base, name = named.groups()
-        fix = f"{base}#${{{name}}}" if "[" in name else f"{base}#${name}"
+        fix = f"{base}#{expansion_of(name)}"
         advice = f"after {base}#, {name} is read as digits: for the variable, write {fix}"
         if name == "N":
             return f"if date +%N printed the N, this {DATE_WITHOUT_NANOSECONDS}. Else, {advice}"

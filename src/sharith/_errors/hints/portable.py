@@ -53,7 +53,7 @@ def _on_base(scene: Scene) -> str:
 
 def _on_power(scene: Scene) -> str:
     cause = "POSIX has no power operator"
-    operation = operation_at(scene.text, scene.at, None)
+    operation = operation_at(scene.text, scene.at)
     if not operation or scene.text.count("**") > 1:
         return f"{cause}: multiply, or shift 1 to the left for a power of 2"
     base = scene.written(operation.start, operation.operator.start)
@@ -74,14 +74,15 @@ def _on_power(scene: Scene) -> str:
 def _on_step(scene: Scene) -> str:
     sign, at = scene.text[scene.at], scene.at
     cause = f"POSIX has no {sign * 2}"
+    on_two_signs = f"{cause}, and two signs need a blank between them: write {sign} {sign}"
     if re.search(r"[\w)]\s*\Z", scene.before(at)) and re.match(r"\s*[\w$(]", scene.after(at + 2)):
-        return f"{cause}, and two signs need a blank between them: write {sign} {sign}"
+        return on_two_signs
     if name := re.search(rf"(?<![\w#])({NAME})\s*\Z", scene.before(at), re.ASCII):
         fix = f"({name[1]} {sign}= 1) {'-' if sign == '+' else '+'} 1"
         return f"{cause}: write {scene.grouped(fix, at - len(name[0]), at + 2)}"
     if name := re.match(rf"\s*({NAME})", scene.after(at + 2), re.ASCII):
         return f"{cause}: write {scene.grouped(f'{name[1]} {sign}= 1', at, at + 2 + name.end())}"
-    return f"{cause}, and two signs need a blank between them: write {sign} {sign}"
+    return on_two_signs
 
 
 def on_extension(scene: Scene) -> str | None:

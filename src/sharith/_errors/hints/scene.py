@@ -43,6 +43,15 @@ def is_valid(text: str, allows_calls: bool = False, flags: int = 0) -> bool:
     return program.last[0] != codes.OP_FAIL
 
 
+def may_assign(text: str) -> bool:
+    """Then a fix cannot repeat it."""
+    return bool(re.search(r"\+\+|--|[^=!<>]=[^=]", text))
+
+
+def expansion_of(reference: str) -> str:
+    return f"${{{reference}}}" if "[" in reference else f"${reference}"
+
+
 def is_formula(text: str) -> bool:
     """Whether it was meant as arithmetic. `N/A`, `us-east-1` and `4 /tmp` compile too."""
     text = shorten(text.strip(BLANKS), 100)

@@ -7,11 +7,17 @@ import re
 from ..._int64 import is_decimal
 from ..display import shorten
 from ..frames import Piece
-from .scene import BLANKS, REFERENCE, Scene, is_valid
+from .scene import BLANKS, REFERENCE, Scene, expansion_of, is_valid
 
 _PARAMETER = rf"\$(\w+)|\$\{{(!?(?:{REFERENCE}|\d+))\}}"
 ASSIGNS = r"\s*(?:[-+*/%&^|]|<<|>>)?=(?![=~])|\s*(?:\+\+|--)(?!\s*[\w(])"
 """Matches what follows a name that is being assigned."""
+
+
+def is_assigned(scene: Scene, start: int, end: int) -> bool:
+    """For the name or the element in that stretch."""
+    is_stepped = re.search(r"(\+\+|--)\s*\Z", scene.before(start))
+    return bool(is_stepped or re.match(ASSIGNS, scene.after(end)))
 
 
 class Suspect:
@@ -36,19 +42,15 @@ class Suspect:
 
     @property
     def expansion(self) -> str:
-        if self.is_expansion:
-            return self.origin
-        return f"${{{self.origin}}}" if "[" in self.origin else f"${self.origin}"
+        return self.origin if self.is_expansion else expansion_of(self.origin)
 
     @property
     def must_stay_a_name(self) -> bool:
         """An expansion cannot be assigned, and is not made inside a value."""
         if self.is_expansion:
             return False
-        scene = self.scene
-        is_stepped = re.search(r"(\+\+|--)\s*\Z", scene.before(self.start))
-        is_assigned = re.match(ASSIGNS, scene.after(self.end))
-        return bool(is_stepped or is_assigned or scene.variable or scene.piece_here())
+        is_in_value = bool(self.scene.variable or self.scene.piece_here())
+        return is_in_value or is_assigned(self.scene, self.start, self.end)
 
     @property
     def is_malformed(self) -> bool:
