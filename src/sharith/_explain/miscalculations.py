@@ -35,19 +35,17 @@ class Miscalculations:
         self._remainders: set[tuple[str, str]] | None = None  # the two sides of each %
         self._markups: dict[int, int] = {}  # the 100 of each `1 + rate / 100`, by its sign's place
         self._fixes: dict[tuple[str, int], str | None] = {}  # by a name and its argument count
-        self._checks: dict[str, Callable[[Note], str | None]] = {
-            "*": self._of_product,
-            "*=": self._of_product,
-            "+": self._of_sum,
-            "-": self._of_sum,
-            "%": self._of_remainder,
-        }
 
     def of_node(self, note: Note) -> str | None:
         if note.kind == codes.NODE_CALL:
             return self._of_call(note)
-        check = self._checks.get(note.token) if len(note.operands) == 2 else None
-        return check(note) if check else None
+        if len(note.operands) != 2:
+            return None
+        if note.token in ("*", "*="):
+            return self._of_product(note)
+        if note.token in ("+", "-"):
+            self._remember_markup(note)
+        return self._of_remainder(note) if note.token == "%" else None
 
     def _literal(self, note: Note) -> int | None:
         """A number that an expansion has given is none."""
@@ -60,7 +58,7 @@ class Miscalculations:
         source = self._source(note)
         return stand_in if "..." in source else source
 
-    def _of_sum(self, note: Note) -> str | None:
+    def _remember_markup(self, note: Note) -> None:
         orders = [note.operands, note.operands[::-1]] if note.token == "+" else [note.operands]
         for one, other in orders:
             share = ungrouped(other)
@@ -68,7 +66,6 @@ class Miscalculations:
                 rate, whole = map(self._literal, share.operands)
                 if whole in _PER_CENT_OR_MILLE and (rate is None or rate > whole):
                     self._markups[note.at] = whole
-        return None
 
     def _counts_whole_units(self, dividend: Note, divisor: Note, factor: Note) -> bool:
         """As in `size / 8 * 8`, `t / 100 * 60 + t % 100`, `(n + 2) / 3 * 4` and `g / 50 * f`."""
@@ -122,21 +119,17 @@ class Miscalculations:
 
     def _of_call(self, note: Note) -> str | None:
         function, count = self._functions.get(note.token), len(note.operands)
-        if function and (note.token, count) not in self._fixes:
-            self._fixes[note.token, count] = fix_for_call(
-                note.token, inspect.unwrap(function), count
-            )
-        if fix := self._fixes.get((note.token, count)):
+        call = note.token, count
+        if function and call not in self._fixes:
+            self._fixes[call] = fix_for_call(note.token, inspect.unwrap(function), count)
+        if fix := self._fixes.get(call):
             return f"{note.token} cannot take these arguments: {fix}"
         pairs = list(pairwise(note.operands))
         has_blanks = any(b.start > a.end + 1 for a, b in pairs)
+        picks_one = function is min or function is max
         for a, b in pairs:
             # With no blank after any comma, clamp(x,1,500) is likely to mean what it says.
-            is_idle = (
-                (function is min or function is max)
-                and self._literal(a)
-                and self._literal(b) is not None
-            )
+            is_idle = picks_one and self._literal(a) and self._literal(b) is not None
             first = _first_digits(self._text, max(a.end - 3, 0), a.end)
             if (has_blanks or is_idle) and first and (rest := _thousands(self._text, a.end)):
                 number = first[0] + rest[0].replace(",", "")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from .._engine import codes
 from .._engine.interface import Program
 from .._engine.notes import Note, stream_notes, ungrouped
+from .._errors.faults import USE_NOT
 from .._errors.frames import Frame
 from .._runtime.options import FunctionTable
 from .._syntax.slips import find_slips
@@ -53,7 +54,7 @@ class Outline:
     def _remark_on_tests(self, tested: Iterable[Note]) -> None:
         for operand in map(ungrouped, tested):
             if operand.token == "~":
-                self._remark(self._wording.of_tested_inversion(operand))
+                self._remark(self._wording.placed(operand, USE_NOT))
 
     def _notes(self, program: Program, text: str) -> Iterator[Note]:
         grouping, wording = self._grouping, self._wording
@@ -62,11 +63,8 @@ class Outline:
             if grouping:
                 grouping.add(note)
             wording.misreadings.add(note)
-            is_call, is_long = (
-                note.kind == codes.NODE_CALL,
-                note.end - note.at > Wording.SAFE_LENGTH,
-            )
-            if note.token in Wording.OPERATORS or is_call or is_long:
+            is_long = note.end - note.at > Wording.SAFE_LENGTH
+            if note.token in Wording.OPERATORS or note.kind == codes.NODE_CALL or is_long:
                 self._remark(wording.of_node(note))
             if note.token == "|" and any(map(is_truth, note.operands)):
                 self._remark_on_tests(note.operands)
@@ -82,6 +80,5 @@ class Outline:
                 if operand.kind != codes.NODE_GROUP:
                     for inner in operand.operands:
                         inner.operands = ()
-        is_new = note and ungrouped(note).at not in wording.misreadings.found
-        if note and is_new and grouping and ungrouped(note).token == "~":
-            self.last_inversion = ungrouped(note).at
+        if grouping and note and (whole := ungrouped(note)).token == "~":
+            self.last_inversion = None if whole.at in wording.misreadings.found else whole.at

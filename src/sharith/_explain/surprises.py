@@ -10,7 +10,6 @@ from .._engine.python import compiler
 from .._engine.python.arithmetic import MAY_OVERFLOW, overflows, remainder
 from .._engine.python.lexer import parse_number
 from .._errors.display import shorten
-from .._errors.faults import USE_NOT
 from .._errors.frames import Frame
 from .._errors.hints import rules
 from .._errors.hints.literals import numeral_at
@@ -92,9 +91,8 @@ class Wording:
         scene.at = note.at - start
         source = self._source(note)
         if code == "stray-comma" and _is_between_digits(self._text, note.at - 1):
-            source = scene.text[
-                slice(*numeral_at(scene) or (0, 0))
-            ]  # one remark for all its commas
+            first, last = numeral_at(scene) or (0, 0)  # one remark for all its commas
+            source = scene.text[first:last]
         return f"{self._place(source)}, {rules.ON_SLIPS[code](scene)}"
 
     def _is_meant_as_power(self, note: Note) -> bool:
@@ -126,6 +124,7 @@ class Wording:
         token = note.token
         if note.kind == codes.NODE_NUMBER and parse_number(token, codes.CHECKED)[0]:
             return f"{self._literal(note)} {WRAPS} {note.number}"
+        advice: str | None
         if token == "^" and self._is_meant_as_power(note):
             advice = "^ is exclusive or: the power operator is **"
         elif token == "**" and self._own_text[note.start] == "-":
@@ -136,11 +135,8 @@ class Wording:
         elif token == "=" and self._assigns_a_condition(note):
             advice = "= assigns all that follows it: == compares"
         else:
-            return self.placed(note, self._miscalculations.of_node(note))
+            advice = self._miscalculations.of_node(note)
         return self.placed(note, advice)
-
-    def of_tested_inversion(self, note: Note) -> str | None:
-        return self.placed(note, USE_NOT)
 
     def placed(self, note: Note, advice: str | None) -> str | None:
         return advice and f"{self._place(self._source(note))}, {advice}"
