@@ -158,3 +158,9 @@ def test_the_longest_template(sharith, fill):
 @pytest.mark.parametrize("start", ["$((", "${a:-", "$(('", "${a:-$(( ", "${a ", "${a["])
 def test_many_that_are_never_closed(sharith, start):
     assert sharith.envsubst(start * 50_000, nounset=False) == start * 50_000
+
+
+@pytest.mark.full
+def test_defaults_around_more_pairs_than_a_scan_remembers(sharith):
+    text = "${a:-" * 50 + "$((1" + "+(1)" * 210_000 + "))" + "}" * 50
+    assert sharith.expand(text, {"a": "7"}) == "7"

@@ -11,10 +11,13 @@ from .._errors.classes import ArithError
 from .._errors.faults import TOO_DEEP, TOO_ENTANGLED, UNCLOSED
 from .._limits import MAX_LENGTH
 
+Ends = dict[int, int | None]
+"""Of the pairs that have been passed, by their starts. One that is never closed has None."""
+
 _COMMAND_OPENERS = ("${ ", "${\t", "${\n", "${|")  # of bash 5.3
 
 _SCANNED_PER_UNIT = 32  # characters of a template, past its first MAX_LENGTH
-MOST_PAIRS = 200_000  # that are open, or are remembered. It bounds the memory of a scan
+_MOST_PAIRS = 200_000  # that are open, or are remembered. It bounds the memory of a scan
 
 _EXPANSION = r"\\.|\$\$|\$[({\[]|[`\"]"
 _QUOTE = _EXPANSION + r"|\$'[^'\\]*(?:\\.[^'\\]*)*'|'[^']*'?"
@@ -60,7 +63,7 @@ class Scanner:
         self.text = text
         self._has_brace_commands = bool(flags & codes.BASH_5_3)
         self._spend = spend
-        self._ends: dict[int, int | None] = {}
+        self._ends: Ends = {}
         # Quotes can hide a pair from one scan and not from the next. This keeps that linear.
         unpaid_length = min(len(text), MAX_LENGTH) if spend else len(text)
         self._characters_left = 16 * unpaid_length + 10_000
@@ -71,10 +74,12 @@ class Scanner:
     def _opened(self, start: int, opener: str) -> tuple[int, str]:
         return start, "{" if opener == "${" and self.starts_brace_command(start) else opener
 
-    def count_token(self, start: int, end: int, open_pairs: int) -> None:
-        """For a search that began at `start`, and whose find ends at `end`."""
-        if open_pairs > MOST_PAIRS:
+    def count_token(self, start: int, end: int, open_pairs: int, ends: Ends) -> None:
+        """For a search that began at `start`, and whose find ends at `end`. It may empty `ends`."""
+        if open_pairs > _MOST_PAIRS:
             raise TOO_DEEP.about("brackets and quotes are").error()
+        if len(ends) >= _MOST_PAIRS:
+            ends.clear()
         if self._spend and end > MAX_LENGTH:
             self._spend(1 + (end - start) // _SCANNED_PER_UNIT)
             return
@@ -87,23 +92,20 @@ class Scanner:
         text, ends = self.text, self._ends
         if start in ends:
             return ends[start]
-        if len(ends) >= MOST_PAIRS:
-            ends.clear()
         opener = text[start : start + 2] if text[start] == "$" else text[start]
         unclosed = [self._opened(start, opener)]
         at = start + len(opener)
         while unclosed:
             closer, pattern = _rule(unclosed[-1][1])
             match = pattern.search(text, at)
-            self.count_token(at, match.end() if match else len(text), len(unclosed))
+            self.count_token(at, match.end() if match else len(text), len(unclosed), ends)
             if not match:
                 ends.update((position, None) for position, _ in unclosed)
                 break
             found, at = match[0].strip(), match.end()
             if found == closer:
                 opened_at, _ = unclosed.pop()
-                if len(ends) < MOST_PAIRS or not unclosed:
-                    ends[opened_at] = at
+                ends[opened_at] = at
             elif found not in _RULES:
                 continue
             elif match.start() not in ends:

@@ -10,7 +10,7 @@ from .._engine import codes
 from .._errors import faults
 from .._expansion import parsed
 from .._expansion.nodes import Malformed, Node, Parameter, Word
-from .._expansion.scanner import MOST_PAIRS, Scanner
+from .._expansion.scanner import Ends, Scanner
 from .._limits import STEP_COST, reading_cost
 from .._runtime.context import Context
 from .._texts import NAME, is_name
@@ -65,7 +65,7 @@ class Envsubst(Template):
         self._starts = re.compile(self._start, re.ASCII)
         self._tokens = re.compile(f"{self._start}|{self._in_default}", re.ASCII)
         self._scanner = Scanner(text, context.flags, context.spend)
-        self._default_ends: dict[int, int | None] = {}
+        self._default_ends: Ends = {}
         self._forms: Memory[Form] = Memory()
 
     def is_ours(self, name: str) -> bool:
@@ -141,20 +141,17 @@ class Envsubst(Template):
             return None
         ends, at = self._default_ends, match.end()
         unclosed = [] if match.start() in ends else [match.start()]
-        if unclosed and len(ends) >= MOST_PAIRS:
-            ends.clear()
         while unclosed:
             inner = self._tokens.search(self.text, at)
-            self._scanner.count_token(at, inner.end() if inner else len(self.text), len(unclosed))
+            reached = inner.end() if inner else len(self.text)
+            self._scanner.count_token(at, reached, len(unclosed), ends)
             if not inner or inner[0] == "\n":
                 ends.update(dict.fromkeys(unclosed))
                 break
             skipped_to = self._end_in_bash(inner)
-            at = skipped_to or inner.end()
+            at = skipped_to or reached
             if inner[0] == "}":
-                opened_at = unclosed.pop()
-                if len(ends) < MOST_PAIRS or not unclosed:
-                    ends[opened_at] = at
+                ends[unclosed.pop()] = at
             elif "{" in inner[0] and not skipped_to and inner.lastgroup != "braced":
                 unclosed.append(inner.start())
         return ends[match.start()]
