@@ -1,4 +1,4 @@
-"""What all the parts of one call share: its options, its budget, and where it stands."""
+"""The state of one call: its options, its budget, and where it stands."""
 
 from __future__ import annotations
 

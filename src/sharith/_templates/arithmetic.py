@@ -66,9 +66,8 @@ class FilledFormula:
         if self._token and not self._token.isdigit():
             raise value_error(faults.MISPLACED_VALUE.about("be part of a name"), subject, name)
         if self._token.startswith("0") and not self._ends_in_zero_value():
-            error = value_error(faults.MISPLACED_VALUE.about("follow a 0"), subject, name)
-            error.hint = f"that would make it octal: write 10#{node.source} or 8#{node.source}"
-            raise error
+            hint = f"that would make it octal: write 10#{node.source} or 8#{node.source}"
+            raise value_error(faults.MISPLACED_VALUE.about("follow a 0"), subject, name, hint)
         if not value.startswith("-"):
             return value
         if self._last and self._last in _IN_TOKEN + ")":

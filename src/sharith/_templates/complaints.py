@@ -7,6 +7,7 @@ from .._errors.classes import ArithError
 from .._texts import NAME, TRUTH_NUMBERS
 from .envsubst import Envsubst
 from .extended import Extended
+from .values import value_error
 
 Span = tuple[int, int]
 
@@ -38,8 +39,8 @@ def _first_lines(text: str, spans: dict[str, Span]) -> dict[str, int]:
     return lines
 
 
-def _with_hint(error: ArithError, name: str | None, hint: str) -> ArithError:
-    error.name, error.hint = name, hint
+def _complaint(fault: faults.Fault, subject: str, name: str | None, hint: str) -> ArithError:
+    error = value_error(fault, subject, name, hint)
     error.__notes__ = [hint]  # for a traceback
     return error
 
@@ -65,7 +66,7 @@ class Complaints:
             f"set {'it' if len(lines) == 1 else 'them'}, or {advice}. "
             f"To fill in only the other names, use {self._list}"
         )
-        return _with_hint(faults.UNBOUND.error_about(subject), first, hint)
+        return _complaint(faults.UNBOUND, subject, first, hint)
 
     def of_unfillable(self, start: int, name: str | None) -> ArithError:
         text = self._template.text
@@ -75,19 +76,18 @@ class Complaints:
             reason = (
                 "arithmetic with a parameter or a command needs a list of names, and then stays"
             )
-            error = faults.UNFILLABLE.about(reason).error_about(line)
-            return _with_hint(error, name, hint)
+            return _complaint(faults.UNFILLABLE.about(reason), line, name, hint)
         form = "".join(line.partition("}")[:2])
         remedy = f"a list of names without {name}"
-        is_for_no_mode = re.match(r"\$\{(#?\w+\[|!)", form)
-        if is_for_no_mode or isinstance(self._template, Extended):
+        is_extended = isinstance(self._template, Extended)
+        if is_extended and not form.endswith("}"):
+            reason = f"this form is never closed: it needs a }}, or {remedy}"
+        elif is_extended or re.match(r"\$\{(#?\w+\[|!)", form):
             reason = f"even {option} cannot fill this form: it needs {remedy}"
         elif form.endswith("}") and not re.match(r"\$\{\w+:[-=?+]", form):
             reason = f"this form needs {option}, or {remedy}"
         else:
             reason = f"this form does not close on its line: it needs a }}, {option}, or {remedy}"
-        if isinstance(self._template, Extended) and not form.endswith("}"):
-            reason = f"this form is never closed: it needs a }}, or {remedy}"
         if advice := on_substring(form):
             hint = f"{advice}, and {hint}"
-        return _with_hint(faults.UNFILLABLE.about(reason).error_about(form), name, hint)
+        return _complaint(faults.UNFILLABLE.about(reason), form, name, hint)

@@ -45,9 +45,8 @@ class _Expansion(ParameterExpansion):
             return (yield from super().operate(quoting))
         offset: int = yield ResultOf(node.operands[0], self.label)
         if offset >= len(self.value):
-            error = value_error(faults.PAST_THE_END, node.source, node.name)
-            error.hint = on_substring(node.source)
-            raise error
+            hint = on_substring(node.source)
+            raise value_error(faults.PAST_THE_END, node.source, node.name, hint)
         return (yield from slices.substring_from(self, self.value, offset))
 
 

@@ -61,18 +61,16 @@ class HereDocument(Template):
             if name := match[1] or match[2]:
                 yield self.at, end, name
             elif match[0] in ("${", "$(", "$[", "`"):
-                start, end, enclosed = self._enclosed(self.at)
-                yield start, end, enclosed
+                end, enclosed = self._enclosed(self.at)
+                yield self.at, end, enclosed
             elif match[0][0] == "$" and (word := self.word_at(self.at, end)):
                 yield self.at, end, word
 
-    def _enclosed(self, start: int) -> Found:
+    def _enclosed(self, start: int) -> tuple[int, Word]:
+        """With its end, which is that of the text if it is never closed."""
         end = self._scanner.arithmetic_end(start) or self._scanner.end(start)
-        if not end:
-            return start, len(self.text), self._parse_in_place(start)
-        if word := self.word_at(start, end):
-            return start, end, word
-        return start, end, self._parse_in_place(start)
+        word = self.word_at(start, end) if end else None
+        return end or len(self.text), word or self._parse_in_place(start)
 
     def parse(self, start: int, end: int) -> Word | None:
         reading = parsed.document(self.text[start:end], self.context.flags)

@@ -52,9 +52,8 @@ def _demands(words: set[Word]) -> dict[str, int] | None:
                 return None
             needed = set(re.findall(NAME, re.sub(_DEFAULTED, "", node.source)))
             for name in node.names:
-                names[name] = max(
-                    names.get(name, ANY), NUMBER if name in needed else NUMBER_OR_UNSET
-                )
+                demand = NUMBER if name in needed else NUMBER_OR_UNSET
+                names[name] = max(names.get(name, ANY), demand)
             continue
         if isinstance(node, Parameter):
             if node.key or node.prefix == "!" or node.operator in (":", "=", ":="):

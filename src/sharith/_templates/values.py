@@ -26,16 +26,17 @@ def _advice(name: str | None, text: str, flags: int) -> str:
 def check_decimal(context: Context, subject: str, name: str | None, text: str) -> None:
     """`subject` is the variable or the expansion that gave the text. `name` is the former."""
     if not is_decimal(text):
-        error = value_error(faults.NOT_DECIMAL.about("the value"), subject, name)
-        error.hint = _advice(name if subject == name else None, text, context.flags)
-        raise error
+        hint = _advice(name if subject == name else None, text, context.flags)
+        raise value_error(faults.NOT_DECIMAL.about("the value"), subject, name, hint)
     if context.flags & codes.CHECKED and parse_decimal(text) is None:
         raise value_error(faults.OVERFLOW, subject, name)
 
 
-def value_error(fault: faults.Fault, subject: str, name: str | None) -> ArithError:
+def value_error(
+    fault: faults.Fault, subject: str, name: str | None, hint: str | None = None
+) -> ArithError:
     error = fault.error_about(subject)
-    error.name, error.hint = name, None
+    error.name, error.hint = name, hint
     return error
 
 
