@@ -59,8 +59,6 @@ class Nulls:
     def _joined(self, left: Value, right: Value, left_decides: int, right_decides: int) -> Validity:
         """An operand of && or || that decides the result makes up for a null in the other."""
         graph = self._graph
-        if left.valid == ALWAYS and right.valid == ALWAYS:
-            return ALWAYS
         shared = left.valid.columns & right.valid.columns
         has_left, has_right = self.term(left.valid, shared), self.term(right.valid, shared)
         with_left = graph.choose(left_decides, ONE, has_right)
