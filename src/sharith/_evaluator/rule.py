@@ -5,8 +5,6 @@ from __future__ import annotations
 from .._engine import codes
 from .._engine.interface import Program
 from .._engine.programs import program_for
-from .._errors.classes import ArithError
-from .._errors.faults import Fault
 from .._runtime.options import Options
 from .._syntax import names, strict
 from .._syntax.sources import checked_source
@@ -38,7 +36,3 @@ class Rule:
     def program(self, text: str) -> Program:
         """For `self.text`, which has no fault, or for a subscript in it, which may have one."""
         return program_for(text, self.flags, self.functions, text)
-
-    def error(self, kind: type[ArithError], code: str, reason: str, at: int) -> ArithError:
-        """An error at that place in `self.text`. Its `args`, `name` and `hint` may be assigned."""
-        return Fault(code, kind, reason).error_at(self.text, at)
