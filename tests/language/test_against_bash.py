@@ -138,6 +138,28 @@ CHANGED = [
 ]
 
 
+# Stars before groups, among them the star that bash puts before the pattern of a replacement.
+STARS = [
+    Case(
+        [("expand", [f"${{s##{p}}} ${{s%{p}}} ${{s//{p}/<&>}} ${{s/%{p}/<&>}}."], {})],
+        {"s": value},
+        options={"extglob": True},
+    )
+    for p in (
+        "?+()",
+        "?@(|b)",
+        "*!(x)b",
+        "?(a)?@(|b)",
+        "?(a)?(b)@(|x)",
+        "*(a)*(b)@(|x)",
+        "**(a)?(b)@(|x)",
+        "*?(a)*?(b)@(|x)",
+        "**(a)*?(b)@(|x)",
+        "*?(a)?!(b)x",
+    )
+    for value in ("", "b", "xb", "aba", "abxx")
+]
+
 SIMPLE_EXPANSIONS = [
     one("evaluate", f"{before}${{v{form}}}", v=value, x=5)
     for before in ("1 + ", "x-", "10#")
@@ -162,7 +184,9 @@ SIMPLE_EXPANSIONS = [
 
 @pytest.mark.parametrize("dialect", ["bash", pytest.param("bash5.3", marks=pytest.mark.full)])
 @pytest.mark.parametrize(
-    "cases", [CORNERS, CHANGED, SIMPLE_EXPANSIONS], ids=["corners", "changed", "expansions"]
+    "cases",
+    [CORNERS, CHANGED, STARS, SIMPLE_EXPANSIONS],
+    ids=["corners", "changed", "stars", "expansions"],
 )
 def test_written_cases(sharith, cases, dialect):
     cases = in_dialect(cases, dialect)
@@ -183,15 +207,13 @@ def test_where_c_libraries_differ_the_answer_is_that_of_glibc(sharith):
     ("text", "in_bash", "ours"),
     [
         ("$((n[n++]+=4))", "4", "5"),
-        ("${s//*!(x)0/<&>}", "<a0>a", "<a0><>a"),
-        ("${x//?+()/_}", "___2", "____"),
         ("${ones@E}", "\1", "\1\1"),
     ],
 )
 def test_the_examples_in_the_table_of_differences(sharith, text, in_bash, ours):
-    script = f"shopt -s extglob\ns=a0a x=0122 ones=$'\\1\\1'; printf %s \"{text}\""
+    script = f"ones=$'\\1\\1'; printf %s \"{text}\""
     assert output_of(script) == in_bash
-    assert sharith.expand(text, {"s": "a0a", "x": "0122", "ones": "\1\1"}, extglob=True) == ours
+    assert sharith.expand(text, {"ones": "\1\1"}) == ours
 
 
 def test_a_control_escape_takes_one_byte(sharith):

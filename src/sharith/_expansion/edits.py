@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from .._errors.faults import check_length
@@ -94,6 +94,16 @@ class _FirstTest:
         pattern = self._for_ascii if text.isascii() else self._for_any_text
         return (text != "" or self._tries_empty_text) and pattern.matches(text)
 
+    def while_rest_passes(
+        self, text: str, spans: Iterable[tuple[int, int]]
+    ) -> Iterator[tuple[int, int]]:
+        """For `//`, bash tests what is left of the text again after each match."""
+        passing = self._for_any_text.suffix_starts(text)
+        for start, end in spans:
+            yield start, end
+            if max(end, start + 1) not in passing:  # it steps over a character after an empty match
+                return
+
 
 def _replacer(
     operator: str, pattern_text: str, replacement: str, extglob: bool, budget: Budget
@@ -111,7 +121,10 @@ def _replacer(
         budget.spend(len(around_match))
         if first_test and not first_test.passes(text):
             return text
-        return _replace(text, _spans(text, operator, pattern), around_match)
+        spans = _spans(text, operator, pattern)
+        if first_test and operator == "//":
+            spans = first_test.while_rest_passes(text, spans)
+        return _replace(text, spans, around_match)
 
     return replace
 

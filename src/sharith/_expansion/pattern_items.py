@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Protocol, TypeAlias
 
 from .._anchors import Link, hold
@@ -119,42 +120,50 @@ def _single_item(pattern: str, at: int, budget: Budget) -> tuple[Item, int]:
     return char, end
 
 
-def _is_optional(item: Item) -> bool:
-    return isinstance(item, Group) and item.kind in ("?", "*")
+def _kind(item: Item) -> str | None:
+    return item.kind if isinstance(item, Group) else None
 
 
-def _after_star(optional: list[Item], rest: list[Item], is_outermost: bool) -> Group:
-    """What bash matches for a star, at most one optional group, and `rest`."""
-    choices: list[list[Item]] = [[STAR, Group(NOT_EMPTY, [rest])]]
-    if is_outermost and isinstance(rest[0], Group) and rest[0].kind == "!":
-        choices.append([])
-    if optional and all(map(_matches_empty, rest)):
-        is_repeated = isinstance(optional[0], Group) and optional[0].kind == "*"
-        choices.append([STAR, Group(NOT_EMPTY, [optional])] if is_repeated else optional)
+def _is_wildcard(item: Item) -> bool:
+    """Whether bash reads it together with a star before it."""
+    return item is ANY or _kind(item) in ("?", "*")
+
+
+def _after_star(
+    wildcards: list[Item], rest: list[Item], is_outermost: bool, rest_has_star: bool
+) -> Group:
+    """What bash matches for a star, `wildcards`, and `rest`, which starts with a group."""
+    head = list(takewhile(lambda item: _kind(item) != "*", wildcards))
+    tail = wildcards[len(head) :] + rest
+    if rest_has_star and head == wildcards:
+        return Group("@", [head + tail])  # the later star stands for both
+    skipped: list[Item] = [ANY] * head.count(ANY)
+    choices = [[*skipped, STAR, Group(NOT_EMPTY, [tail])]]
+    if is_outermost and _kind(rest[0]) == "!":
+        choices.append([ANY] * wildcards.count(ANY))
+    # A `?( )` is also tried where the star begins, and the tail may then be empty.
+    if (rest_has_star or "?" in map(_kind, wildcards)) and all(map(_matches_empty, tail)):
+        choices.append(head)
     return Group("@", choices)
 
 
 def _with_stars_as_in_bash(items: list[Item], is_outermost: bool) -> list[Item]:
-    """Before `@(`, `+(` or `!(`, bash's star is not quite a star.
+    """Before `@(`, `+(` or `!(`, bash's star is not quite a star, even with wildcards between.
 
     It never takes the whole rest of the text, so `*@(|b)` does not match `a`. Before `!(` at the
     end of the text, it matches whatever follows, so `a*!(b)c` matches `a`.
     """
-    before = items.copy()
     rest: list[Item] = []  # last item first
-    while before:
-        rest.append(before.pop())
-        if not isinstance(rest[-1], Group) or _is_optional(rest[-1]):
-            continue
-        optional = [before.pop()] if before and _is_optional(before[-1]) else []
-        wildcards = []
-        while before and before[-1] in (STAR, ANY):
-            wildcards.append(before.pop())
-        if STAR in wildcards:
-            rest = [_after_star(optional, rest[::-1], is_outermost)]
+    later_star = None
+    for item in reversed(items):
+        wildcards = list(takewhile(_is_wildcard, reversed(rest))) if item is STAR else []
+        others = len(rest) - len(wildcards)
+        if item is STAR and others and isinstance(rest[others - 1], Group):
+            rest = rest[:others][::-1]
+            later_star = _after_star(wildcards, rest, is_outermost, rest[0] is later_star)
+            rest = [later_star]
         else:
-            rest += optional
-        rest += [ANY] * wildcards.count(ANY)
+            rest.append(item)
     return rest[::-1]
 
 

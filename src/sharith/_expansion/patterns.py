@@ -53,6 +53,11 @@ class Pattern:
         """The length of the suffix that matches."""
         return self._length(self._automaton(is_backward=True).ends(text[::-1]), text, longest)
 
+    def suffix_starts(self, text: str) -> set[int]:
+        """Where each suffix that matches starts."""
+        self._pay_to_read(text)
+        return {len(text) - length for length in self._automaton(is_backward=True).ends(text[::-1])}
+
     def matches(self, text: str) -> bool:
         return self.prefix(text) == len(text)
 
