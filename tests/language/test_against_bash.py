@@ -69,6 +69,8 @@ CORNERS = [
     one("evaluate", "${!p:=3}", p="a[1]"),
     one("evaluate", "${!p:=3}", p="9"),
     one("evaluate", "${!p:=3}"),
+    one("expand", "${!a[i++]@} ${!a[*]@} ${!a[0]*} ${!u[0]@}.", a=["i", 2], i=0),
+    *[one("expand", f"${{!{name}@}}.") for name in "13*#"],
     one("evaluate", "${e#$((x=1))}0", e=""),
     one("evaluate", "${m[@]::0}", m={"k": "7"}),
     one("expand", "$* ${a[*]:1} ${a[*]#a} ${!a[*]} ${a[*]}.", a=["a", "ab", "c"], IFS="+"),

@@ -87,7 +87,9 @@ def read_braces(scanner: Scanner, start: int, close: int, *, is_closed: bool) ->
         if not after or after > close or after == at + 2:
             return None
         braces.subscript, at = (at + 1, after - 1), after
-    elif prefix == "!" and braces.name.isidentifier() and at + 1 == close and text[at] in "*@":
+    if prefix == "!" and braces.name != "@" and at + 1 == close and text[at] in "*@":
+        if not braces.name.isidentifier():
+            return None
         braces.operator, at = text[at], close
     if at == close:
         return braces

@@ -147,7 +147,8 @@ class ParameterExpansion(Fetched):
             names = [str.__str__(name) for name in scope.store.names()]
             self.context.spend(len(names))
             self.sigil = node.operator
-            return self.join(sorted(n for n in names if n.startswith(node.name) and is_name(n)))
+            start = node.label  # in ${!a[0]@} it has the brackets, so that no name starts with it
+            return self.join(sorted(n for n in names if n.startswith(start) and is_name(n)))
         if self.subscript and self.subscript.text in ALL and not node.operator:
             target, _ = self.follow(node.name)
             takes_spaces = scope.get("IFS") == "" and self.may_ignore_ifs()
