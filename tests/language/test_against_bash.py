@@ -108,6 +108,19 @@ CORNERS = [
         for method, *arguments in [("evaluate", "${r:=1}"), ("evaluate", "r=1"), ("assign", "r", 1)]
     ],
     after(("x", "integer"), "assign", "x[2]", "1+", append=True, x=3),
+    after(("n", "integer"), "expand", "${!p@a} ${n@a} ${!q@a}.", p="n", q="n[0]"),
+    one("expand", "${@@a}."),
+    *[
+        dataclasses.replace(
+            after(("r", target, "nameref"), "expand", text, a=[4, 5], i=1), options=options
+        )
+        for target, text in [
+            ("a[i++]", "${r@a} ${r@a}."),
+            ("a[@]", "${r@a}."),
+            ("a[7]", "${#r}."),
+        ]
+        for options in ({}, {"nounset": True})
+    ],
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
     Case(
         [("evaluate", ["n[n = 7, 0] + n[v]"], {})], {"n": 3, "v": "n++, 0"}, [], {"nounset": True}

@@ -31,6 +31,7 @@ class Fetched:
         self.value: str | None = None
         self.items: dict[int | str, str] | None = None
         self.sigil = ""
+        self.is_nameref_to_element = False
         self.pointer: str | None = None  # the value of `name` in ${!name}
         self.letters: str | None = None  # the attributes of `name`, if the caller has asked already
 
@@ -80,6 +81,7 @@ class Fetched:
         else:
             target, subscript = self.follow(name)
             self.target = target
+            self.is_nameref_to_element = subscript is not self.subscript and bool(subscript)
             if subscript and subscript.text in ALL:
                 self.sigil, self.items = subscript.text, {}
                 if target and (is_pointer or not self._slices_indexed_array()):

@@ -62,7 +62,8 @@ class ParameterExpansion(Fetched):
         if node.operator == "@a":
             return (yield from self._attributes())
         if self.items is None and self.value is None:
-            self.check_bound()
+            if not (node.prefix == "#" and self._is_gap_in_array()):
+                self.check_bound()
             self._skip_operands()
             return "0" if node.prefix == "#" else ""
         if node.prefix == "#":
@@ -78,6 +79,11 @@ class ParameterExpansion(Fetched):
             self._skip_operands()
             return ""
         return self.join((yield from self._changed(texts)))
+
+    def _is_gap_in_array(self) -> bool:
+        """Through a nameref too, the length of an unset element is 0 under nounset."""
+        target = self.target
+        return bool(self.is_nameref_to_element and target and self.scope.store.array_kind(target))
 
     def _skip_operands(self) -> None:
         for word in self.node.operands:
@@ -125,12 +131,17 @@ class ParameterExpansion(Fetched):
         scope, target = self.scope, self.target
         kind = scope.store.array_kind(target) if target else None
         if self.items is None and self.value is None:
-            is_bare_array = target and kind and not self.subscript and scope.element_count(target)
+            is_whole = not self.subscript and not self.is_nameref_to_element
+            is_bare_array = target and kind and is_whole and scope.element_count(target)
             if not is_bare_array:
                 self.check_bound()
+            if self.pointer and not self.subscript and not kind:
+                return ""  # indirection does not find a name that was only declared
             if self.subscript and not self.node.prefix:
                 self.context.spend(reading_cost(self.subscript.text))
                 yield from self.fetch()  # bash evaluates the subscript again
+        if self.is_nameref_to_element:
+            return ""  # bash finds no variable there
         found = _ARRAY_LETTERS[kind] + scope.attributes(target) if target else ""
         letters = "".join(letter for letter in _LETTER_ORDER if letter in found)
         if self.items is None or (target and not kind):
