@@ -121,6 +121,10 @@ CORNERS = [
         ]
         for options in ({}, {"nounset": True})
     ],
+    *[
+        after(("n", "integer"), "expand", text, n=3, i=1)
+        for text in ("${n[i++]:=i+7}.", "${n[i++]:=1+}.", "${n[-3]:=i++}.")
+    ],
     after(("x", "readonly"), "evaluate", "y=1, x++, z=1", x=3),
     Case(
         [("evaluate", ["n[n = 7, 0] + n[v]"], {})], {"n": 3, "v": "n++, 0"}, [], {"nounset": True}

@@ -19,7 +19,7 @@ __status() { if [ "$1" = 0 ]; then __result True; else __result False; fi; }
 """ % " ".join(f'"${{!{letter}@}}"' for letter in string.ascii_lowercase)  # noqa: UP031
 
 _MESSAGE_START = re.compile(r"bash: (?:line \d+: |(?=warning))")
-_COMMAND_PREFIX = re.compile(r"^(?:let|\(\(|declare): ")
+_COMMAND_PREFIX = re.compile(r"^(?:let|\(\(|declare|eval): ")  # eval runs each of our commands
 _END_OF_DOCUMENT = re.compile(r"\.\n(?=: bad substitution\Z|\Z)")
 _WARNING = re.compile(
     r"(?s)\w+(\[.*\])?: bad array subscript|`.*': not a valid identifier|warning: .*"

@@ -49,12 +49,20 @@ def _assign(parameter: Fetched, text: str) -> Task[str]:
             raise parameter.context.error(faults.INVALID_NAME, parameter.pointer)
         raise parameter.context.error(faults.INVALID_INDIRECTION, parameter.label)
     value: int | str = text
-    if target and not parameter.sigil and "i" in (letters := scope.attributes(target)):
-        scope.check_writable(target, letters)
-        value = yield NumberOf(text)
     if parameter.subscript:
         parameter.subscript.index = None  # bash evaluates the subscript again
         parameter.context.spend(reading_cost(parameter.subscript.text))
+    if target and not parameter.sigil and "i" in (letters := scope.attributes(target)):
+        scope.check_writable(target, letters)
+        if parameter.subscript:  # which comes before the value
+            key = yield from scope.locate(target, parameter.subscript, writing=True)
+            if key is None:
+                raise _cannot_assign(parameter, parameter.label, "bad array subscript")
+            scope.make_array(target)
+            value = yield NumberOf(text)
+            yield from scope.put(target, key, letters, value)
+            return str(value)
+        value = yield NumberOf(text)
     letters = scope.attributes(parameter.name)
     complaint = yield from scope.write(parameter.name, parameter.subscript, letters, value)
     if complaint is not None:

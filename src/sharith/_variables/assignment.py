@@ -68,9 +68,8 @@ def assign_scalar(
         if key is None:
             raise context.error(faults.BAD_SUBSCRIPT, f"{target}[{subscript.text}]")
     scope.check_writable(target, letters)
-    becomes_array = key is not None and not scope.store.array_kind(target)
-    if becomes_array and (first := scope.get(target)) is not None:
-        scope.store.set_element(target, 0, first)  # it is an array even if the value fails
+    if key is not None:
+        scope.make_array(target)
     if append:
         old = scope.get(target) if key is None else scope.element(target, key)
         value = yield from _appended(scope, target, letters, old, value)

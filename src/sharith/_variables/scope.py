@@ -363,6 +363,11 @@ class Scope:
         yield from self.put(target, key, target_letters, value)
         return None
 
+    def make_array(self, name: str) -> None:
+        """Before an element is assigned: a scalar becomes an array even if the value fails."""
+        if not self.store.array_kind(name) and (first := self.get(name)) is not None:
+            self.store.set_element(name, 0, first)
+
     def put(self, name: str, key: int | str | None, letters: str, value: int | str) -> Task[None]:
         if isinstance(value, str) and "i" in letters:
             value = yield NumberOf(value)
