@@ -135,6 +135,10 @@ CORNERS = [
 CHANGED = [
     one("expand", "$* ${*:1} ${a[*]#1} ${a[*]@Q} ${!a[*]}.", a=[1, 2], IFS="+"),
     one("expand", "${!a[*]}.", a=[1, 2], IFS=""),
+    *[
+        one("expand", "${a[*]@u} ${x:+${*@U}} ${u:-${a[*]@u}}.", a=["p", "q"], x=1, IFS=separators)
+        for separators in ("", "+")
+    ],
     one("evaluate", "${#x[-2]}", x=2),
     one("evaluate", "${#m[$e]}", m={"k": 1}),
     *[

@@ -130,6 +130,8 @@ class Fetched:
             return self.name != "*" and not lists_keys
         if node.operator[:1] in ("/", "^", ",", "~", "*"):
             return True
+        if node.in_default and node.operator in TRANSFORMS and self.scope.get("IFS") == "":
+            return True
         # In a here-document, bash 5.2 joins these other forms with spaces.
         trims = node.operator in TRIMS and (node.operands[0].parts or len(node.operator) == 2)
         is_slice_or_transform = node.operator == ":" or node.operator in TRANSFORMS

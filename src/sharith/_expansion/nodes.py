@@ -97,6 +97,7 @@ class Parameter(Node):
     """`$name`, or `${` prefix name `[` subscript `]` operator operands `}`."""
 
     __slots__ = (
+        "in_default",
         "in_document",
         "index",
         "key",
@@ -115,6 +116,7 @@ class Parameter(Node):
         self.index: Formula | None = None
         self.key: Word | None = None
         self.in_document = False
+        self.in_default = False  # in the word of ${name:-word} or its kin
         self.operator = ""
         self.operands: tuple[Word, ...] = ()
         self.shortcut: Shortcut | Literal[False] | None = None  # None until it is asked for

@@ -291,6 +291,7 @@ class Parser:
             return self._bad_substitution(word, start, mode)
         node = Parameter(self.text, start, end or close, braces.name, braces.prefix)
         node.in_document, node.operator = bool(mode & DOCUMENT), braces.operator
+        node.in_default = bool(mode & OPERAND)
         if braces.subscript:
             node.index = yield from self._arithmetic(*braces.subscript)
             node.key = yield self._word(*braces.subscript, UNQUOTED)
