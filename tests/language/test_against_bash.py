@@ -46,6 +46,10 @@ def one(method, text, **variables):
     return Case([(method, [text], {})], variables, args=["4", "5"])
 
 
+def with_extglob(text, **variables):
+    return Case([("expand", [text], {})], variables, options={"extglob": True})
+
+
 def after(declaration, method, *arguments, append=False, **variables):
     name, *value, letter = declaration
     commands = [("declare", [name, *value], {letter: True})]
@@ -163,11 +167,7 @@ CHANGED = [
 
 # Stars before groups, among them the star that bash puts before the pattern of a replacement.
 STARS = [
-    Case(
-        [("expand", [f"${{s##{p}}} ${{s%{p}}} ${{s//{p}/<&>}} ${{s/%{p}/<&>}}."], {})],
-        {"s": value},
-        options={"extglob": True},
-    )
+    with_extglob(f"${{s##{p}}} ${{s%{p}}} ${{s//{p}/<&>}} ${{s/%{p}/<&>}}.", s=value)
     for p in (
         "?+()",
         "?@(|b)",
@@ -249,6 +249,7 @@ DELIBERATE = {
     "negative_exponent": one("evaluate", "2**3 + (0 && 2**-1)"),
     "backslashes": one("evaluate", "a[~i]", a=[4, 5], i=-2),
     "message": Case([("evaluate", ["a[]"], {})], options={"nounset": True}),
+    "dollar_quotes": one("evaluate", "${a[]/$'\\t'/$\"x\"}"),
     "bracket_in_braces": one("expand", "$[${x#[]1]}].", x=12),
     "word_splitting": one("evaluate", "a[i+1] + ${b[@]}", a=[4, 5], b=[1], i=0, IFS="+"),
     "split_message": one("evaluate", "${u?$x}", x=" a"),
@@ -258,12 +259,30 @@ DELIBERATE = {
     "declaration": after(("a", "(7)", "readonly"), "evaluate", "a[1]", a=[4, 5]),
     "declared_name": after(("n", "integer"), "evaluate", "${!n}"),
     "command_in_value": one("let", "x = 1, a[$(echo 3)]"),
+    "star_before_open_group": with_extglob("${s##*?(a}.", s="ab"),
+    "star_not_retried": with_extglob("${s##*a*!(a)}.", s="aa"),
 }
+OTHER_FORMS = [
+    ("backslashes", one("evaluate", "a[m[${k}x]]", a=[4, 5], m={"$xx": 1}, k="$x")),
+    ("subscript_twice", one("expand", "${!v@a}.", v="a[i++]", a=[4], i=1)),
+    ("nameref_to_element", after(("r", "a[i++]", "nameref"), "expand", "${!r@a}.", a=[4], i=0)),
+    (
+        "value_names_itself",
+        Case(
+            [
+                ("declare", ["r", "n"], {"nameref": True}),
+                ("declare", ["n"], {"integer": True}),
+                ("assign", ["r", "++n"], {}),
+                ("evaluate", ["n"], {}),
+            ],
+            options={"nounset": True},
+        ),
+    ),
+]
 
 
-@pytest.mark.parametrize("oddity", DELIBERATE)
-def test_an_oddity_of_bash_excuses_only_the_right_answer(sharith, oddity):
-    case = DELIBERATE[oddity]
+@pytest.mark.parametrize(("oddity", "case"), [*DELIBERATE.items(), *OTHER_FORMS])
+def test_an_oddity_of_bash_excuses_only_the_right_answer(sharith, oddity, case):
     (expected,), actual = run_bash([case]), run_sharith(sharith, case)
     assert deliberate_difference(case, expected, actual) == oddity
     for wrong in {"results": ["99"]}, {"error": "x: other"}, {"variables": {"x": "99"}}:

@@ -12,6 +12,7 @@ from .outcomes import Outcome
 
 _PRELUDE = r"""
 exec 2>&1
+unset BASH
 PATH= __= __set='[]1]'
 __dump() { set +u; printf '\2'; declare -p IFS HOME; IFS=' '; declare -p __ %s; }
 __result() { printf '\1%%s\1' "$1"; }

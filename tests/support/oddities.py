@@ -5,6 +5,7 @@ The difference is deliberate only if bash then gives sharith's answer.
 """
 
 import dataclasses
+import functools
 import itertools
 import re
 
@@ -75,7 +76,7 @@ def _subscripts(text):
 def _with_keys_unexpanded(text):
     """A value expands the keys in it by itself."""
     key = r"(?<![{#!])\bm\[[^][]*\]"
-    return re.sub(key, lambda match: re.sub(r"[$\\\"]", r"\\\g<0>", match[0]), text)
+    return re.sub(key, lambda match: re.sub(r"[$}\\\"]", r"\\\g<0>", match[0]), text)
 
 
 def backslashes(case, expected):
@@ -174,10 +175,17 @@ def split_message(case, expected):
         yield _edited(case, quoted)
 
 
+def _with_pointer_spelt_out(name, text):
+    # Even written out, an unset element has its subscript evaluated again for @a.
+    text = text.replace(f"${{!{name}@a}}", "${a[i++]+}${a@a}")
+    return re.sub(rf"\$\{{!{name}(?!:?=)", "${a[i++]", text)
+
+
 def subscript_twice(case, expected):
     """Written out, the subscript is evaluated once."""
-    if case.variables.get("p") == "a[i++]" and "${!p" in _last_texts(case):
-        yield _edited(case, lambda text: re.sub(r"\$\{!p(?!:?=)", "${a[i++]", text))
+    for name, value in [*case.variables.items(), *expected.variables.items()]:
+        if value == "a[i++]" and f"${{!{name}" in _last_texts(case):
+            yield _edited(case, functools.partial(_with_pointer_spelt_out, name))
     method, (text, *_), keywords = case.commands[-1]
     if method != "let" and (match := re.search(r"\$\{!(\w\[i\+\+\])", text)):
         steps = [*keywords.get("steps", ()), ("__p", f"${{{match[1]}}}", "quotes")]
@@ -197,6 +205,7 @@ def nameref_to_element(case, expected):
         return
 
     def spelt_out(text):
+        text = text.replace(f"${{!{name}@a}}", f"${{{target[0].partition('[')[0]}@a}}")
         text = re.sub(rf"\$\{{!{name}\b", "${__target", text)
         return re.sub(rf"(\$\{{#?){name}\b", lambda match: match[1] + target[0], text)
 
@@ -231,9 +240,12 @@ def declared_name(case, expected):
 
 def value_names_itself(case, expected):
     """Evaluated before the assignment, the value finds that name unset."""
+    namerefs = dict(pair for _, pair, keywords in case.commands if keywords.get("nameref"))
     for place, (method, (name, *value), keywords) in enumerate(case.commands[:-1]):
-        is_unset = case.options.get("nounset") and name not in case.variables
-        if is_unset and value and re.search(rf"\b{re.escape(name)}\b", str(value[0])):
+        target = namerefs.get(name, name)
+        names = {target, *(nameref for nameref in namerefs if namerefs[nameref] == target)}
+        is_unset = case.options.get("nounset") and target not in case.variables
+        if is_unset and value and names & set(re.findall(r"\w+", str(value[0]))):
             steps = [("__0", f"$(({value[0]}))", "quotes")]
             commands = list(case.commands)
             commands[place] = method, [name, *value], keywords | {"steps": steps}
@@ -246,11 +258,19 @@ def command_in_value(case, expected):
         yield _edited(case, lambda text: _COMMAND.sub(f"${{__unset?{_NOT_RUN}}}", text))
 
 
-def stars_among_groups(case, expected):
-    """In parentheses, a star is not peculiar."""
-    star_before_groups = r"(?<![\"\\])\*(?=[*?]*[*?]\()"
-    if re.search(star_before_groups, _last_texts(case)):
-        yield _edited(case, lambda text: re.sub(star_before_groups, "@(*)", text))
+def star_before_open_group(case, expected):
+    """In parentheses, a star does not skip a group that is never closed."""
+    text = _last_texts(case)
+    star = r"(?<![\"\\])\*(?=[*?]*[*?]\()"
+    if text.count("(") > text.count(")") or text.count("[") > text.count("]"):
+        yield _edited(case, lambda text: re.sub(star, "@(*)", text))
+
+
+def star_not_retried(case, expected):
+    """With an empty group between two stars, bash goes back to the first if the second fails."""
+    before_star = r"(?<=[^*?(|#%/^,~\\])(?=\?*\*(?!\()[*?]*(?:[@+!]?\(|\$q))"
+    if case.options.get("extglob"):
+        yield _edited(case, lambda text: re.sub(before_star, "@()", text))
 
 
 # With each, whether it rewrites text that a message may show.
@@ -267,7 +287,8 @@ ODDITIES = {
     declared_name: False,
     value_names_itself: False,
     command_in_value: True,
-    stars_among_groups: False,
+    star_before_open_group: False,
+    star_not_retried: False,
 }
 
 
@@ -305,10 +326,20 @@ def _agree(answer, actual, is_rewritten):
     return first == second
 
 
+def _with_dollar_quotes_read(outcome):
+    """Bash has turned $'..' into '..' and $".." into ".." before it finds a bad substitution."""
+    if not (outcome.error or "").endswith(": bad substitution"):
+        return outcome
+    error = re.sub(r"\$('[^']*')", lambda match: match[1].replace("\\t", "\t"), outcome.error)
+    return dataclasses.replace(outcome, error=re.sub(r'\$("[^"]*")', r"\1", error))
+
+
 def deliberate_difference(case, expected, actual):
     """The names of the oddities, up to three, that account for all of the difference. Or None."""
     if _with_message_mended(expected) == actual:
         return "message"
+    if expected == _with_dollar_quotes_read(actual):
+        return "dollar_quotes"
     asked = [((), case, expected)]
     for _ in range(3):
         questions = [
