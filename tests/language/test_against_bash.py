@@ -259,10 +259,12 @@ DELIBERATE = {
     "declaration": after(("a", "(7)", "readonly"), "evaluate", "a[1]", a=[4, 5]),
     "declared_name": after(("n", "integer"), "evaluate", "${!n}"),
     "command_in_value": one("let", "x = 1, a[$(echo 3)]"),
-    "star_before_open_group": with_extglob("${s##*?(a}.", s="ab"),
+    "star_and_lone_parenthesis": with_extglob("${s##*?(a}.", s="ab"),
     "star_not_retried": with_extglob("${s##*a*!(a)}.", s="aa"),
 }
 OTHER_FORMS = [
+    ("star_and_lone_parenthesis", with_extglob("${s##*?!(a}.", s="b")),
+    ("star_and_lone_parenthesis", with_extglob("${s##a*!(b))}.", s="a")),
     ("backslashes", one("evaluate", "a[m[${k}x]]", a=[4, 5], m={"$xx": 1}, k="$x")),
     ("subscript_twice", one("expand", "${!v@a}.", v="a[i++]", a=[4], i=1)),
     ("nameref_to_element", after(("r", "a[i++]", "nameref"), "expand", "${!r@a}.", a=[4], i=0)),

@@ -258,12 +258,35 @@ def command_in_value(case, expected):
         yield _edited(case, lambda text: _COMMAND.sub(f"${{__unset?{_NOT_RUN}}}", text))
 
 
-def star_before_open_group(case, expected):
-    """In parentheses, a star does not skip a group that is never closed."""
-    text = _last_texts(case)
-    star = r"(?<![\"\\])\*(?=[*?]*[*?]\()"
-    if text.count("(") > text.count(")") or text.count("[") > text.count("]"):
-        yield _edited(case, lambda text: re.sub(star, "@(*)", text))
+def _unmatched_parentheses(pattern):
+    """Where those are that stay open, and those that close nothing."""
+    still_open, stray = [], []
+    for token in re.finditer(r"""\\.|"[^"]*"|\[[^]]*\]?|[()]""", pattern):
+        if token[0] == "(":
+            still_open.append(token.start())
+        elif token[0] == ")" and still_open:
+            still_open.pop()
+        elif token[0] == ")":
+            stray.append(token.start())
+    return still_open, stray
+
+
+def star_and_lone_parenthesis(case, expected):
+    """A star does not see past an empty group to one that stays open, nor see a quoted `)`."""
+
+    def hidden(match):
+        form = match[0]
+        still_open, stray = _unmatched_parentheses(form)
+        for at in still_open:
+            if re.search(r"\*.*[*?!]\Z", form[:at]):
+                return form[: at - 1] + "@()" + form[at - 1 :]
+        for at in reversed(stray):
+            if re.search(r"\*.*!\(", form[:at]):
+                form = form[:at] + "\\" + form[at:]
+        return form
+
+    if case.options.get("extglob"):
+        yield _edited(case, lambda text: re.sub(r"\$\{[^}]*\}", hidden, text))
 
 
 def star_not_retried(case, expected):
@@ -287,7 +310,7 @@ ODDITIES = {
     declared_name: False,
     value_names_itself: False,
     command_in_value: True,
-    star_before_open_group: False,
+    star_and_lone_parenthesis: False,
     star_not_retried: False,
 }
 
