@@ -115,6 +115,12 @@ CORNERS = [
     after(("n", "integer"), "expand", "${!p@a} ${n@a} ${!q@a}.", p="n", q="n[0]"),
     one("expand", "${@@a}."),
     *[
+        one(method, text, p=number)
+        for method in ("evaluate", "expand")
+        for number in (str(2**63 - 1), "2" + "0" * 19, "02" + "0" * 19)
+        for text in ("${!p-7}", f"${{{number}-7}}", f"${{#{number}}}")
+    ],
+    *[
         dataclasses.replace(
             after(("r", target, "nameref"), "expand", text, a=[4, 5], i=1), options=options
         )
@@ -237,6 +243,11 @@ def test_the_examples_in_the_table_of_differences(sharith, text, in_bash, ours):
     script = f"ones=$'\\1\\1'; printf %s \"{text}\""
     assert output_of(script) == in_bash
     assert sharith.expand(text, {"ones": "\1\1"}) == ours
+
+
+def test_a_position_that_is_too_large_is_its_first_digit(by_route):
+    shell = by_route.Shell({}, args=["4", "5"])
+    assert [shell.evaluate("${20000000000000000000:-7}") for _ in range(3)] == [5] * 3
 
 
 def test_a_control_escape_takes_one_byte(sharith):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .._engine import codes
 from .._errors import faults
+from .._int64 import MAX
 from .._runtime.requests import Subscript
 from .._runtime.tasks import Task
 from .._texts import is_name
@@ -18,6 +19,12 @@ _COPIED_PER_UNIT = 16  # characters
 
 def _is_special(name: str) -> bool:
     return (name.isascii() and name.isdigit()) or (len(name) == 1 and name in "@*#?-$!")
+
+
+def _position(digits: str, prefix: str) -> int:
+    """Of a number that is too large, bash reads only the first digit, except for a length."""
+    number = int(digits.lstrip("0")[:20] or "0")
+    return number if number <= MAX or prefix == "#" else int(digits[0])
 
 
 class Fetched:
@@ -73,8 +80,7 @@ class Fetched:
             self.sigil, self.items = name, dict(enumerate(self.args, 1))
         elif name == "#":
             value = len(self.args)
-        elif name.isdigit() and (digits := name.lstrip("0")):
-            position = int(digits[:19])
+        elif name.isdigit() and (position := _position(name, self.node.prefix)):
             value = self.args[position - 1] if position <= len(self.args) else None
         elif not is_name(name):
             value = scope.get(name[0])

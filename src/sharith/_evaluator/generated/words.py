@@ -209,6 +209,8 @@ class Writer(ProgramWriter):
             return raw
         if key or variable in ALL or (variable[0] == "0" and variable != "0"):
             raise Unusual
+        if variable.isdigit() and len(variable) > 18:  # it may be too large for bash
+            raise Unusual
         count = call("len", attribute(HOST, "args"))
         if variable == "#":
             return self.body.let(count)
