@@ -15,22 +15,25 @@ from setuptools.errors import BaseError, CCompilerError
 
 BACKEND = runpy.run_path("csrc/backend.py")
 
+# For a wheel under 500 KB. Only the kernels gain much from -O3, and cffi is slow at any level.
+LEVELS = {"sharith._engine._plan": "-O3", "sharith._engine._core": "-Os"}
+
 
 def given_flags() -> list[str]:
     return " ".join(os.environ.get(name, "") for name in ("CC", "CFLAGS", "CPPFLAGS")).split()
 
 
-def optimisation_flags() -> list[str]:
+def optimisation_flags(module: str) -> list[str]:
     """CFLAGS replaces Python's own flags, so `CFLAGS=-g` alone would build with no optimisation."""
-    levels = [flag for flag in given_flags() if flag.startswith("-O")]
-    if not levels:
-        return ["-O3", "-DNDEBUG"]
-    return ["-O3"] if levels[-1] == "-Ofast" else []
+    level = LEVELS.get(module, "-O2")
+    given = [flag for flag in given_flags() if flag.startswith("-O")]
+    if not given:
+        return [level, "-DNDEBUG"]
+    return [level] if given[-1] == "-Ofast" else []
 
 
-def debug_flags() -> list[str]:
-    """Python's own flags have `-g`, which would make the wheel three times as large."""
-    return [] if any(flag.startswith("-g") for flag in given_flags()) else ["-g0"]
+def wants_debugging() -> bool:
+    return any(flag.startswith("-g") for flag in given_flags())
 
 
 def exact_link_flags() -> list[str]:
@@ -77,12 +80,16 @@ class BuildExtensions(build_ext):
         if self.compiler.compiler_type == "msvc":
             extension.extra_compile_args = ["/std:c11", "/fp:precise"]
         else:
-            ours = ["-std=c11", "-fvisibility=hidden", *optimisation_flags(), "-fno-fast-math"]
-            extension.extra_compile_args = ours + debug_flags()
-            extension.extra_link_args = exact_link_flags()
+            optimisation = optimisation_flags(extension.name)
+            compiling = ["-std=c11", "-fvisibility=hidden", *optimisation, "-fno-fast-math"]
+            linking = exact_link_flags()
+            if not wants_debugging():  # Python's own `-g` would make the wheel three times as large
+                compiling += ["-g0", "-fno-asynchronous-unwind-tables"]
+                linking += ["-s"]
             if extension.name.endswith("._evaluator") and (inlining := inlining_flags()):
-                extension.extra_compile_args += inlining
-                extension.extra_link_args += [*inlining, "-O3"]
+                compiling += inlining
+                linking += [*inlining, *optimisation]
+            extension.extra_compile_args, extension.extra_link_args = compiling, linking
         super().build_extension(extension)
 
 

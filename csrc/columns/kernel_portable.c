@@ -10,7 +10,7 @@
 
 /* No round of a loop reads what another writes. */
 #if defined(__GNUC__) && !defined(__clang__)
-#define UNROLLED _Pragma("GCC ivdep") _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC ivdep") _Pragma("GCC unroll 4")
 #elif defined(_MSC_VER) && !defined(__clang__)
 #define UNROLLED __pragma(loop(ivdep))
 #else

@@ -86,11 +86,21 @@ def test_every_binding_was_built():
 @needs_posix
 @pytest.mark.parametrize(
     ("flags", "level"),
-    [("-g", "-O3"), ("-g -O0", "-O0"), ("-Os", "-Os"), ("-Ofast", "-O3"), ("-Ofast -O1", "-O1")],
+    [("-g", None), ("-g -O0", "-O0"), ("-Os", "-Os"), ("-Ofast", None), ("-Ofast -O1", "-O1")],
 )
 def test_it_is_optimised_unless_the_user_names_a_level(project, flags, level):
-    for words in compilations(project, CFLAGS=flags):
-        assert [word for word in words if word.startswith("-O")][-1] == level
+    levels = {
+        words[words.index("-c") + 1]: [word for word in words if word.startswith("-O")][-1]
+        for words in compilations(project, CFLAGS=flags)
+    }
+    ours = {
+        "csrc/columns/columns.c": "-O3",
+        "csrc/evaluator/call.c": "-O2",
+        "csrc/machine.c": "-Os",
+    }
+    for source, our_level in ours.items():
+        assert levels[source] == (level or our_level)
+    assert set(levels.values()) == ({level} if level else set(ours.values()))
 
 
 @pytest.mark.full
