@@ -213,6 +213,23 @@ _inner_texts: Cache[tuple[str, int, bool], _Inner] = Cache(
 )
 
 
+def _with_function(text: str, flags: int, is_on_dict: bool) -> _Inner:
+    """Counts a run of a text that has none yet, and gives up unless one is due."""
+    if flags & _VALUES_ARE_LIMITED or len(text) > LONGEST_TEXT:
+        raise Unusual
+    key = text, flags, is_on_dict
+    inner = _inner_texts[key]
+    inner.wait -= 1
+    if inner.wait >= 0 or not inner.is_due():
+        raise Unusual
+    try:
+        inner.generate(*key)
+    except RecursionError:
+        raise Unusual from None
+    _inner_texts.weigh_again(key)
+    return inner
+
+
 def number(value: Any, flags: int, variables: Any, host: Host, share: int, log: Any) -> int:
     """Of a value that has been loaded."""
     if type(value) is not str:
@@ -222,19 +239,9 @@ def number(value: Any, flags: int, variables: Any, host: Host, share: int, log: 
             return int(value)  # the usual case of the next, with no call
         if (decimal := parse_decimal(value)) is not None:
             return decimal
-    if flags & _VALUES_ARE_LIMITED or len(value) > LONGEST_TEXT:
-        raise Unusual
-    key = value, flags, log is None
-    inner = _inner_texts[key]
-    if not inner.function:
-        inner.wait -= 1
-        if inner.wait >= 0 or not inner.is_due():
-            raise Unusual
-        try:
-            inner.generate(*key)
-        except RecursionError:
-            raise Unusual from None
-        _inner_texts.weigh_again(key)
+    inner = _inner_texts.get((value, flags, log is None))
+    if inner is None or inner.function is None:
+        inner = _with_function(value, flags, log is None)
     share = (share - inner.work) // inner.items
     if share < _LEAST_SHARE:
         raise Unusual
