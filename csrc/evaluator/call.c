@@ -58,8 +58,8 @@ static bool run_call(module_state *state, program *p, PyObject *variables, host 
     return done;
 }
 
-static bool evaluate_unless_brief(module_state *state, program *p, PyObject *variables, host *h,
-                                  const options *given, int64_t *number) {
+static inline bool evaluate_unless_brief(module_state *state, program *p, PyObject *variables,
+                                         host *h, const options *given, int64_t *number) {
     bool may_be_plain = p->is_rule && PyDict_CheckExact(variables) && !declared_in(h) &&
                         (!given->functions || given->calls_only_builtins) &&
                         p->length * RULE_WORK_PER_CHARACTER <= given->max_work;

@@ -14,7 +14,7 @@ static int64_t *kept_index(frame *f) {
 }
 
 /* Takes over a value that has been loaded, and evaluates it. */
-static outcome open_value(call *c, frame *f, value *loaded) {
+static inline outcome open_value(call *c, frame *f, value *loaded) {
     int64_t *number = &f->machine.accumulator;
     *number = loaded->number;
     if (loaded->kind == NUMBER) return answered(check_depth(c));

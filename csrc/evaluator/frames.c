@@ -27,7 +27,7 @@ outcome open_frame(call *c, program *p, const source *from) {
     return OPENED;
 }
 
-void close_frame(call *c) {
+extern inline void close_frame(call *c) {
     frame *f = c->frame;
     c->frame = f->outer;
     c->prefix = f->outer_prefix;

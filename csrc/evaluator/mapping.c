@@ -77,7 +77,7 @@ PyObject *fetch(call *c, PyObject *name) {
     return Py_NewRef(Py_None);
 }
 
-array_kind kind_of(const call *c, PyObject *object) {
+extern inline array_kind kind_of(const call *c, PyObject *object) {
     if (PyLong_CheckExact(object) || PyUnicode_CheckExact(object) || object == Py_None) {
         return NO_ARRAY;
     }

@@ -1,7 +1,8 @@
 /* The evaluator in C. Its twin is src/sharith/_evaluator/, which has the same behaviour.
  *
  * It serves the common cases itself. For a rare one it calls a Python helper, and then goes on.
- * A function that gives bool or a pointer gives false or NULL with an exception set.
+ * A function that gives bool or a pointer gives false or NULL with an exception set. The few
+ * that are `extern inline` are so hot that the linker should inline them even at -O2.
  *
  * Each header is one layer, and includes the one below: state.h, text.h, program.h, context.h,
  * variables.h, evaluator.h, objects.h. A C file includes its own, so it cannot call upward. */

@@ -116,7 +116,7 @@ static bool add_letters(PyObject *text, int *letters) {
     return discard(text);
 }
 
-bool store_attributes(call *c, PyObject *name, int *letters) {
+extern inline bool store_attributes(call *c, PyObject *name, int *letters) {
     *letters = c->is_immutable ? LETTER_READONLY : 0;
     if (c->attributes) {
         PyObject *answer = PyObject_CallFunctionObjArgs(c->attributes, name, NULL);
@@ -128,7 +128,7 @@ bool store_attributes(call *c, PyObject *name, int *letters) {
     return !own_letters || add_letters(own_letters, letters);
 }
 
-static PyObject *unchecked_get(call *c, PyObject *name) {
+static inline PyObject *unchecked_get(call *c, PyObject *name) {
     if (c->store == STORE_HOST) return CALL_STORE(c, get, name);
     PyObject *object = fetch(c, name);
     if (!object || !kind_of(c, object)) return object;

@@ -23,7 +23,7 @@ bool is_name(PyObject *object) {
 }
 
 /* Whether it is a number as bash prints it, which needs no evaluation. */
-bool parse_decimal(const char *digits, Py_ssize_t length, int64_t *number) {
+extern inline bool parse_decimal(const char *digits, Py_ssize_t length, int64_t *number) {
     bool negative = length > 0 && *digits == '-';
     Py_ssize_t count = length - negative;
     digits += negative;

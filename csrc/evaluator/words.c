@@ -227,7 +227,7 @@ static bool check_length(call *c, int64_t length) {
            discard(ask(c, HELP_too_long, "(Ls)", (long long)length, "the expanded text"));
 }
 
-static void close_filling(call *c, filling *with) {
+static inline void close_filling(call *c, filling *with) {
     for (int32_t i = 0; i < with->count; i++) Py_XDECREF(with->results[i].text);
     if (with->results) release(c, with->results);
     c->open_words--;
@@ -271,7 +271,7 @@ bool expand_word(call *c, const program *word, value *result) {
     return done;
 }
 
-static bool evaluate_filled(call *c, program *p, const source *from, int64_t *number) {
+static inline bool evaluate_filled(call *c, program *p, const source *from, int64_t *number) {
     const filling *with = from->filling;
     if (p->skeleton_length == 1 && with->decimal && c->depth < MAX_OPEN_EVALUATIONS) {
         *number = with->results[0].number;
