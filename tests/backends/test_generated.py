@@ -138,6 +138,41 @@ def test_a_function_of_the_caller_is_called_once_when_the_text_starts_again(by_r
         assert (shell.evaluate(text), calls) == (8, [1, 2])
 
 
+def test_a_store_without_attributes_may_declare_one_meanwhile(by_route):
+    reads = []
+
+    class Declaring(by_route.Store):
+        def get(self, name):
+            reads.append(name)
+            shell.declare("y", readonly=True)
+            return 1
+
+        def set(self, name, value):
+            raise AssertionError(name)
+
+    shell = by_route.Shell(Declaring())
+    with pytest.raises(by_route.ReadonlyVariableError):
+        shell.evaluate("x + (y = 2)")
+    assert reads == ["x"]
+
+
+def test_a_shell_takes_no_function_that_was_made_for_other_options(by_route):
+    shell = by_route.Shell({"x": 2**62})
+    assert [(shell.evaluate("x * 4"), shell.test("x * 4")) for _ in range(3)] == [(0, False)] * 3
+    assert [shell.test("x") for _ in range(3)] == [True] * 3
+    shell.configure(overflow="raise")
+    with pytest.raises(by_route.ArithOverflowError):
+        shell.evaluate("x * 4")
+
+
+def test_a_shell_keeps_no_function_that_has_left_the_caches(made):
+    shell = made.sharith.Shell({"x": 1})
+    assert [shell.evaluate("x + 1") for _ in range(3)] == [2] * 3
+    assert list(shell._sharith_host.ready) == ["x + 1"]
+    importlib.import_module("sharith._engine.cache")._thin_out()
+    assert not shell._sharith_host.ready
+
+
 def states_after_interrupts(sharith, text, start):
     states = set()
     for step in itertools.count():

@@ -124,3 +124,14 @@ def test_it_gives_what_the_expansion_gives_without_strict(sharith):
         operators = source.choices(["+", "*", "-", "&&", "||"], k=3)
         text = " ".join(f"{source.choice(operands)} {each}" for each in operators) + " qty"
         assert sharith.evaluate(text, RECORD, strict=True) == sharith.evaluate(text, RECORD), text
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("${m[$key]:-9}", 4), ("${m[$none]:-9}", 9), ("${number:-9}", 1), ("${t[$number]:-9}", 6)],
+)
+def test_a_default_follows_namerefs(by_route, text, value):
+    shell = by_route.Shell({"m": {"a": 4}, "t": [5, 6], "k": "a", "n": 1}, strict=True)
+    for name, target in ("key", "k"), ("none", "unset"), ("number", "n"):
+        shell.declare(name, target, nameref=True)
+    assert shell.evaluate(text) == value

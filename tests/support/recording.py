@@ -10,6 +10,7 @@ LAZY_METHODS = ("get", "set", "get_element", "set_element")
 FUNCTIONS = {"min": lambda *numbers: min(numbers), "sum": lambda *numbers: sum(numbers)}
 BUILTINS = {"min": min, "max": max, "abs": abs, "twice": lambda number, *_: 2 * number}
 THROUGH_MAPPING = None  # beside True and False
+WITHOUT_ATTRIBUTES = 2  # through a store that inherits that method
 
 
 def recording_store(sharith, variables, attributes=(), has_shortcuts=False):
@@ -89,6 +90,8 @@ def observe(sharith, case, through_store, **options):
     variables = copy.deepcopy(case.variables) | {"?": "0"}
     if through_store:
         variables = recording_store(sharith, variables, {"z": "r"}, len(case.args) % 2)
+    if through_store == WITHOUT_ATTRIBUTES:
+        del type(variables).attributes
     results, warnings = [], []
     hooks = {"run_command": echo, "on_warning": warnings.append}
     given = ChainMap(variables) if through_store is THROUGH_MAPPING else variables

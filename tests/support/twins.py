@@ -7,7 +7,7 @@ import bisect
 import sys
 
 from . import backends, generator
-from .recording import BUILTINS, FUNCTIONS, THROUGH_MAPPING, observe
+from .recording import BUILTINS, FUNCTIONS, THROUGH_MAPPING, WITHOUT_ATTRIBUTES, observe
 
 OPTIONS = [
     *[{}] * 6,
@@ -37,7 +37,7 @@ def disagreements(kind, count, seed, names=backends.ROUTES):
         options = source.pick(OPTIONS) | ({"functions": FUNCTIONS} if kind == "Calls" else {})
         if kind == "Rules":
             options = source.pick([{}, options | {"functions": BUILTINS}, {"functions": BUILTINS}])
-        through_store = source.pick([True, True, False, False, THROUGH_MAPPING])
+        through_store = source.pick([True, True, False, False, THROUGH_MAPPING, WITHOUT_ATTRIBUTES])
         runs.append((case, through_store, options | {"max_work": 50_000}))
     with backends.backend(names[0]) as sharith:
         for case, through_store, options in runs[: count // 4]:
