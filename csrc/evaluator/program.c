@@ -160,6 +160,8 @@ static bool prepare(module_state *state, program *p, const char *text, bool is_a
         char c = text[at];
         bool opens = c == '$' || c == '"' || c == '[' || c == '{' || (c == ':' && has_braces);
         if (opens) p->reading_cost += STEP_COST;
+        bool opens_formula = c == '(' && at >= 2 && text[at - 1] == '(' && text[at - 2] == '$';
+        if (opens_formula) p->reading_cost += 2 * STEP_COST;
     }
     return p->is_for_python || scan_word(state, p, text, is_kept);
 }

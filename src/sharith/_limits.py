@@ -40,4 +40,4 @@ PLACES_COUNTED_PER_UNIT = 4
 def reading_cost(text: str) -> int:
     """Of a text that has to be expanded. Parsing is most of that, so it is paid for first."""
     openers = '$"[{:' if "{" in text else '$"['
-    return len(text) + STEP_COST * sum(map(text.count, openers))
+    return len(text) + STEP_COST * (sum(map(text.count, openers)) + 2 * text.count("$(("))

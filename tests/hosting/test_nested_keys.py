@@ -141,3 +141,13 @@ def test_a_quoted_dollar_is_not_expanded(sharith, key):
 
 def test_brackets_in_a_key_are_part_of_it(sharith):
     assert sharith.evaluate("m[n[$k]]", {"m": {"n[$x]]": 7}, "k": "$x]"}) == 7
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("control", "\0\1\2\3\4")
+@pytest.mark.parametrize("mapping", [dict, UserDict])
+def test_a_control_character_in_the_text_is_part_of_its_key(by_route, mapping, control, strict):
+    table = {f"{control} $x": 1, control: 0}
+    variables = mapping({"a": [5, 6], "m": table, "k": "$x", "i": 0})
+    for index in f"m[{control} $k]", f"m[{control}] + m[{control} $k] + $i":
+        assert by_route.evaluate(f"a[{index}]", variables, strict=strict) == 6

@@ -58,6 +58,7 @@ REPORTED = [
     Shape(("sparse[--j]=1", "${sparse[@]:0:1}"), repeats=1),
     Shape(("${s#*[a]?}",), repeats=3000),
     Shape(("${s#*[a]?}",), "text"),
+    Shape(("$(($n))",), "text"),
     Shape(("heavy",), size=300_000, repeats=1),
     Shape(("many[i++%count]",), size=100, repeats=1),
     Shape(("many[i++%count]",), size=10_000, repeats=1),

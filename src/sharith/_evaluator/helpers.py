@@ -142,8 +142,8 @@ def evaluate_frame(
         frame.leave_skeleton(frame.text)
         frame.text, frame.own_text = layout.text, cover if frame.own_text else None
         if context.flags & codes.STRICT:
-            strict.check_index(frame, evaluator.scope)
-        if is_whole:
+            strict.check_index(frame, evaluator.scope)  # so there are only numbers to protect
+        elif is_whole:
             frame.subscripts, frame.cover = layout.subscripts, cover
         else:
             protect_subscripts(frame, cover)

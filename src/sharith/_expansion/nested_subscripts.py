@@ -18,6 +18,9 @@ that is, and a $ there is data."""
 ESCAPED_OPENER, ESCAPED_CLOSER = "\3", "\4"
 """In a cover, the brackets of a subscript that has its backslashes already."""
 
+WITHOUT_MARKS = str.maketrans("\0\1\2\3\4", "?????")
+"""For the author's own text, in which those characters mean none of this."""
+
 _CLOSERS = {"[": "]", "\1": "\2", ESCAPED_OPENER: ESCAPED_CLOSER}
 
 

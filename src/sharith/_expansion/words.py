@@ -14,6 +14,7 @@ from .nested_subscripts import (
     ESCAPED_CLOSER,
     ESCAPED_OPENER,
     SET_APART,
+    WITHOUT_MARKS,
     replaced_cover,
     with_backslashes,
 )
@@ -76,7 +77,8 @@ class Trail:
                 in_quotes = in_quotes or (in_subscript and isinstance(part, Quoted))
                 remaining += [(each, in_subscript, in_quotes) for each in reversed(part.parts)]
             elif isinstance(part, str):
-                yield part, part.translate(SET_APART) if in_quotes else part, in_subscript
+                cover = part.translate(WITHOUT_MARKS)
+                yield part, cover.translate(SET_APART) if in_quotes else cover, in_subscript
             elif taken := self._taken_word(part):
                 remaining.append((taken, in_subscript, in_quotes))
             else:
