@@ -84,7 +84,7 @@ class BuildExtensions(build_ext):
             compiling = ["-std=c11", "-fvisibility=hidden", *optimisation, "-fno-fast-math"]
             linking = exact_link_flags()
             if not wants_debugging():  # Python's own `-g` would make the wheel three times as large
-                compiling += ["-g0", "-fno-asynchronous-unwind-tables"]
+                compiling += ["-g0", "-fno-asynchronous-unwind-tables", "-fomit-frame-pointer"]
                 linking += ["-s"]
             if extension.name.endswith("._evaluator") and (inlining := inlining_flags()):
                 compiling += inlining
