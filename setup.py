@@ -1,5 +1,6 @@
 """Builds the C core where a compiler works, and otherwise a pure-Python package."""
 
+import functools
 import importlib.util
 import os
 import re
@@ -63,8 +64,9 @@ def build_error(*flags: str) -> str | None:
     return None
 
 
+@functools.cache
 def inlining_flags() -> list[str]:
-    """The evaluator is made of small functions in many files, and of calls into Python."""
+    """The modules are made of small functions in many files, and of calls into Python."""
     if any(flag.startswith(("-O", "-flto", "-fno-lto")) for flag in given_flags()):
         return []
     return [flag for flag in ("-flto", "-fno-plt") if not build_error(flag, "-Werror")]
@@ -86,7 +88,7 @@ class BuildExtensions(build_ext):
             if not wants_debugging():  # Python's own `-g` would make the wheel three times as large
                 compiling += ["-g0", "-fno-asynchronous-unwind-tables", "-fomit-frame-pointer"]
                 linking += ["-s"]
-            if extension.name.endswith("._evaluator") and (inlining := inlining_flags()):
+            if inlining := inlining_flags():
                 compiling += inlining
                 linking += [*inlining, *optimisation]
             extension.extra_compile_args, extension.extra_link_args = compiling, linking
