@@ -16,8 +16,9 @@ from setuptools.errors import BaseError, CCompilerError
 
 BACKEND = runpy.run_path("csrc/backend.py")
 
+KERNELS = "sharith._engine._plan"
 # For a wheel under 500 KB. Only the kernels gain much from -O3, and cffi is slow at any level.
-LEVELS = {"sharith._engine._plan": "-O3", "sharith._engine._core": "-Os"}
+LEVELS = {KERNELS: "-O3", "sharith._engine._core": "-Os"}
 
 
 def given_flags() -> list[str]:
@@ -65,11 +66,12 @@ def build_error(*flags: str) -> str | None:
 
 
 @functools.cache
-def inlining_flags() -> list[str]:
+def tuning_flags() -> list[str]:
     """The modules are made of small functions in many files, and of calls into Python."""
     if any(flag.startswith(("-O", "-flto", "-fno-lto")) for flag in given_flags()):
         return []
-    return [flag for flag in ("-flto", "-fno-plt") if not build_error(flag, "-Werror")]
+    wanted = "-flto", "-fno-plt", "-fno-align-jumps"
+    return [flag for flag in wanted if not build_error(flag, "-Werror")]
 
 
 class BuildExtensions(build_ext):
@@ -88,9 +90,12 @@ class BuildExtensions(build_ext):
             if not wants_debugging():  # Python's own `-g` would make the wheel three times as large
                 compiling += ["-g0", "-fno-asynchronous-unwind-tables", "-fomit-frame-pointer"]
                 linking += ["-s"]
-            if inlining := inlining_flags():
-                compiling += inlining
-                linking += [*inlining, *optimisation]
+            tuning = tuning_flags()
+            if extension.name == KERNELS:  # at link time, gcc no longer unrolls their loops
+                tuning = [flag for flag in tuning if flag != "-flto"]
+            if tuning:
+                compiling += tuning
+                linking += [*tuning, *optimisation]
             extension.extra_compile_args, extension.extra_link_args = compiling, linking
         super().build_extension(extension)
 
