@@ -58,7 +58,9 @@ def test_a_file_of_the_c_evaluator_sees_only_the_layers_below():
         "program.h": "program.c lookups.c scanner.c cache.c plain_server.h",
         "context.h": "helpers.c",
         "variables.h": "mapping.c store.c scope.c",
-        "evaluator.h": "frames.c rules.c subscripts.c evaluator.c words.c assignment.c templates.c",
+        "evaluator.h": (
+            "frames.c subscripts.c evaluator.c words.c functions.c rules.c assignment.c templates.c"
+        ),
         "objects.h": "call.c objects.c entries.c module.c",
     }
     expected = {name: [header] for header, names in layers.items() for name in names.split()}
