@@ -61,6 +61,8 @@ static inline lanes where_above(lanes a, lanes b) { return where_negative(~a & (
 static inline lanes where_less(lanes a, lanes b) {
     return where_negative((a - b) ^ ((a ^ b) & ((a - b) ^ a)));
 }
+#else
+static inline void store_bytes(uint8_t *to, lanes value) { *to = (uint8_t)value; }
 #endif
 
 static inline lanes choose(lanes mask, lanes chosen, lanes other) {
@@ -68,7 +70,6 @@ static inline lanes choose(lanes mask, lanes chosen, lanes other) {
 }
 
 static inline lanes gathered(const int64_t *values, lanes index) { return (lanes)values[index]; }
-static inline void store_bytes(uint8_t *to, lanes value) { *to = (uint8_t)value; }
 static inline void stream(int64_t *to, lanes value) { *to = SIGNED(value); }
 
 static inline lanes shift_right(lanes a, lanes count) {
