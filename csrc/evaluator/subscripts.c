@@ -41,10 +41,10 @@ static bool is_single_quoted(PyObject *text) {
            PyUnicode_FindChar(text, '\'', 1, length, 1) == length - 1;
 }
 
-/* Of the keys that strict lets through, only those with a default expand more than `$name`. */
-static bool has_only_names(const program *word) {
+/* Of the keys that strict lets through, only one with a default for an element expands more. */
+static bool has_only_scalars(const program *word) {
     for (int32_t i = 0; i < word->expansion_count; i++) {
-        if (word->expansions[i].operation != GIVE_VALUE) return false;
+        if (word->expansions[i].subscript) return false;
     }
     return true;
 }
@@ -70,7 +70,7 @@ static bool expand_subscript(call *c, const frame *f, const reference *to, array
     if (is_key && is_single_quoted(to->subscript) && !holds_any(to->subscript, "$\"[{")) {
         done = spend(c, length) &&
                (at->text = PyUnicode_Substring(to->subscript, 1, length - 1)) != NULL;
-    } else if (is_known && (!is_strict || (is_key && has_only_names(word)))) {
+    } else if (is_known && (!is_strict || (is_key && has_only_scalars(word)))) {
         done = spend(c, word->reading_cost);
         c->in_subscript = true;
         done = done && (!is_strict || refuse_whole_arrays(c, word)) &&

@@ -156,6 +156,8 @@ static bool expand_variable(call *c, const program *word, const expansion *e, Py
         result->kind = NUMBER;
         return length_with_subscript(c, e, shown, &result->number);
     }
+    bool is_rule_default = e->operation == GIVE_DEFAULT && (c->flags & SH_STRICT);
+    if (is_rule_default && !refuse_whole_array(c, e->name)) return false;
     return fetch_variable(c, e, result) && operate(c, word, e, result);
 }
 

@@ -47,6 +47,7 @@ def variables_for(sharith):
         **{"a": [1, "2", 3], "m": {"key": 1}, "sparse": sharith.IndexedArray({9: 1}), "i": 1},
         **{"flag": True, "size": enum.IntEnum("Size", "ONE").ONE, "h": "1f", "t": "3.75"},
         **{f"v{n}": f"v{n + 1}" for n in range(200)},
+        "by_tier": {"1": 7},
     }
 
 
@@ -86,7 +87,7 @@ RULES = """
     ${u:-1} + ${m[$k]:-0} + ${m[$h]:-0} + ${a[x]:--1} + ${m[$u]:-0}; a[m[$k]] + a[m['key']]
     a[$x / 4] + a[${u:-0}] + a[${m[$h]:-1}]; a[m[$k] + $i]; a[${u:-0} + $i]; a[min($x, 2)]
     a[$flag ? 1 : $i]; a[m['key'] * a[0] * a[0] + $i]; a[a[a[0] - 1] + $i]; a[$x + $neg]
-    ${a[$i + 1]:-0} + ${m[$k-$h]:-0} + ${a[$i + $u]:-0}
+    ${a[$i + 1]:-0} + ${m[$k-$h]:-0} + ${a[$i + $u]:-0}; by_tier[${u:-1}] + by_tier["${i:-0}"]
 """.replace("\n", ";").split(";")[1:-1]
 BUILTINS = {"min": min, "max": max, "abs": abs}
 

@@ -135,3 +135,10 @@ def test_a_default_follows_namerefs(by_route, text, value):
     for name, target in ("key", "k"), ("none", "unset"), ("number", "n"):
         shell.declare(name, target, nameref=True)
     assert shell.evaluate(text) == value
+
+
+@pytest.mark.parametrize(("target", "value"), [("n", 5), ("unset", 6), ("t[0]", 7), ("t[9]", 6)])
+def test_a_default_in_a_key_follows_namerefs(by_route, target, value):
+    shell = by_route.Shell({"m": {"1": 5, "2": 6, "3": 7}, "t": [3], "n": 1}, strict=True)
+    shell.declare("r", target, nameref=True)
+    assert shell.evaluate("m[${r:-2}]") == value

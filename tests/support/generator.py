@@ -416,9 +416,9 @@ class Rules(Arithmetic):
     """Strict rules as people write them, on records that are mostly good."""
 
     def subscript(self, depth):
-        name = self.pick(["i", "i", "j", "k", "k", "vip", "none", "e", "neg", "odd", "unset"])
+        name = self.pick([*"iijkker", "vip", "none", "neg", "odd", "unset"])
         simple = [name, f"${name}", f"${name}", f'"${name}"', f"${{{name}}}", f"'{name}'", "1"]
-        simple += [f'"{name}"', "-1", "9", f" {name} "]
+        simple += [f'"{name}"', "-1", "9", f" {name} ", f"${{{name}:-1}}", "${t:-1}"]
         if depth <= 0 or self.chance(0.6):
             return self.pick(simple)
         inner = self.text(depth - 1)
@@ -449,7 +449,10 @@ class Rules(Arithmetic):
         variables |= {"t": [1, "2", 0, None, ""], "s": [True, "i", 2], "ints": {1: 1}}
         variables["m"] = {"k": 1, "i": "2", "1": 0, "0": "", "j": None, "é": 1, "vip": True}
         commands = [("evaluate", [self.text(self.pick([1, 1, 2, 3]))], {})]
-        return Case(commands, variables, options={"strict": True, "readonly": True})
+        if has_nameref := self.chance(0.2):
+            target = self.pick(["i", "k", "e", "unset", "t", "t[0]", "t[9]", "m[k]"])
+            commands.insert(0, ("declare", ["r", target], {"nameref": True}))
+        return Case(commands, variables, options={"strict": True, "readonly": not has_nameref})
 
 
 class Patterns(Arithmetic):

@@ -57,7 +57,8 @@ default_at = strict.default_at
 
 
 def _parameter_node(source: str, flags: int) -> Any:
-    return parsed.formula(source, flags, trusted=True).word.parts[0]
+    """Read as a strict index, a default would stay text."""
+    return parsed.formula(source, flags & ~codes.STRICT, trusted=True).word.parts[0]
 
 
 def shortcut(source: str, flags: int) -> nodes.Shortcut | None:

@@ -30,7 +30,7 @@ class Lookup(NamedTuple):
     reading_cost: int
 
 
-def plain_name(part: str | nodes.Node) -> str | None:
+def _plain_name(part: str | nodes.Node) -> str | None:
     if isinstance(part, nodes.Parameter) and not (part.operator or part.key or part.prefix):
         return part.name
     return None
@@ -63,7 +63,7 @@ def index_skeleton(subscript: str, flags: int) -> Skeleton | None:
     for part, _ in nodes.leaves(parsed.formula(subscript, flags, trusted=False).word):
         if isinstance(part, str):
             text += part
-        elif plain_name(part) and len(expansions) < codes.MAX_HOLES:
+        elif _plain_name(part) and len(expansions) < codes.MAX_HOLES:
             expansions.append((part, text[-3:]))
             text += chr(codes.FIRST_HOLE + len(expansions) - 1)
         else:
@@ -86,7 +86,7 @@ def lookup(subscript: str, flags: int) -> Lookup | None:
         return None
     word = parsed.key(subscript, flags).word
     parts = [part for part, _ in nodes.leaves(word) if part != ""]
-    variable = plain_name(parts[0]) if len(parts) == 1 else None
+    variable = _plain_name(parts[0]) if len(parts) == 1 else None
     index = index_skeleton(subscript, flags)
     return Lookup(
         nodes.constant_text(word, {}) or None,

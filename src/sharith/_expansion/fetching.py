@@ -42,10 +42,12 @@ class Fetched:
         self.pointer: str | None = None  # the value of `name` in ${!name}
         self.letters: str | None = None  # the attributes of `name`, if the caller has asked already
 
+    def letters_of(self, name: str) -> str:
+        letters, self.letters = self.letters, None
+        return self.scope.attributes(name) if letters is None else letters
+
     def follow(self, name: str) -> tuple[str | None, Subscript | None]:
-        letters = self.scope.attributes(name) if self.letters is None else self.letters
-        self.letters = None
-        return self.scope.follow(name, self.subscript, letters)[:2]
+        return self.scope.follow(name, self.subscript, self.letters_of(name))[:2]
 
     def fetch(self) -> Task[None]:
         scope, name = self.scope, self.name

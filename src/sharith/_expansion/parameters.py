@@ -48,7 +48,7 @@ class ParameterExpansion(Fetched):
         if node.prefix == "!" and (listing := self._listing()) is not None:
             return listing
         if self.scope.flags & codes.STRICT and node.operator == ":-" and is_name(node.name):
-            letters = self.scope.attributes(node.name)
+            letters = self.letters_of(node.name)
             value = yield from value_unless_missing(self.scope, node.name, self.subscript, letters)
             return str((yield TextOf(node.operands[0], quoting)) if value is None else value)
         yield from self.fetch()

@@ -13,7 +13,7 @@ from ..._expansion.shortcuts import shortcut_for
 from ..._expansion.skeleton import Skeleton
 from ..._limits import MAX_LENGTH
 from ..._texts import is_name
-from ..lookups import index_skeleton, plain_name
+from ..lookups import index_skeleton
 from .access import HOST, OnDict, OnStore
 from .body import (
     Unusual,
@@ -75,9 +75,9 @@ class Writer(ProgramWriter):
 
     def _refuse_whole_arrays(self, parts: Iterable[nodes.Node]) -> None:
         for part in parts:
-            if not (variable := plain_name(part)):
+            if not isinstance(part, nodes.Parameter) or part.key:
                 raise Unusual
-            self.access.refuse_array(variable)
+            self.access.refuse_array(part.name)
 
     def _expanded_key(self, text: str) -> ast.expr:
         word = parsed.key(text, self.flags).word
@@ -200,6 +200,8 @@ class Writer(ProgramWriter):
         variable, key, index = parameter.name, parameter.key, parameter.index
         if is_name(variable):
             self.access.open(variable)
+        if parameter.operator and self.flags & codes.STRICT:
+            self.access.refuse_array(variable)
         if key and index and key.source not in ALL:
             raw = self.body.local()
             subscript = Subscript(
