@@ -131,10 +131,16 @@ PyObject *evaluate_str(module_state *state, PyObject *text, PyObject *variables,
     return result;
 }
 
+static options options_of(const host *h) {
+    return (options){
+        .flags = h->flags, .max_work = h->max_work, .functions = unless_none(h->functions)};
+}
+
 bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_flags,
                       PyObject *unawaited, int64_t *number) {
-    options given = {in_effect(h->flags | more_flags), h->max_work, unless_none(h->functions),
-                     unawaited};
+    options given = options_of(h);
+    given.flags = in_effect(given.flags | more_flags);
+    given.unawaited = unawaited;
     program *p = program_of_given(state, text, &given);
     bool done = p && evaluate(state, p, h->variables, h, &given, number);
     Py_XDECREF((PyObject *)p);
@@ -142,7 +148,7 @@ bool evaluate_on_host(module_state *state, host *h, PyObject *text, int more_fla
 }
 
 bool assign_on_host(module_state *state, host *h, PyObject *name, PyObject *object, bool append) {
-    options given = {h->flags, h->max_work, unless_none(h->functions), NULL};
+    options given = options_of(h);
     call c;
     if (!start_call(&c, state, h->variables, h, &given)) return false;
     bool done = open_variables(&c) && assign_scalar(&c, name, object, append);
@@ -187,7 +193,7 @@ PyObject *fill_in_host(PyObject *module, PyObject *args) {
     PyObject *text;
     host *h;
     if (!PyArg_ParseTuple(args, "O!U", TYPE(state, HOST), &h, &text)) return NULL;
-    options given = {h->flags, h->max_work, unless_none(h->functions), NULL};
+    options given = options_of(h);
     return fill_str(state, text, NULL, h->variables, h, &given);
 }
 

@@ -59,7 +59,7 @@ static inline bool take_arguments(const module_state *state, PyObject *const *ar
     Py_ssize_t count = POSITIONAL_COUNT(size);
     bool is_usual = (count == 1 || count == 2) && PyUnicode_CheckExact(args[0]);
     *variables = count == 2 ? args[1] : Py_None;
-    *into = (options){0, DEFAULT_MAX_WORK, NULL, NULL};
+    *into = (options){.max_work = DEFAULT_MAX_WORK};
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i);
         if (name == STRING(state, variables) && count == 1) *variables = args[count + i];
@@ -184,7 +184,7 @@ static PyObject *call_shell_init(PyObject *self, PyObject *const *args, size_t s
     Py_ssize_t count = POSITIONAL_COUNT(size);
     PyObject *variables = count == 2 ? args[1] : Py_None, *listed = NULL;
     PyObject *run_command = Py_None, *on_warning = Py_None;
-    options given = {0, DEFAULT_MAX_WORK, NULL, NULL};
+    options given = {.max_work = DEFAULT_MAX_WORK};
     bool is_usual = (count == 1 || count == 2) && has_our_setstate((wrapper *)self, args[0]);
     for (Py_ssize_t i = names ? PyTuple_Size(names) : 0; is_usual && i--;) {
         PyObject *name = PyTuple_GetItem(names, i), *object = args[count + i];

@@ -17,7 +17,7 @@ static void free_object(PyObject *self) {
 /* A converter for PyArg_ParseTuple, from an Options. */
 int read_options(PyObject *object, void *place) {
     options *into = place;
-    *into = (options){0, 0, NULL, NULL};
+    *into = (options){0};
     if (!PyArg_ParseTuple(object, "iLO", &into->flags, &into->max_work, &into->functions)) return 0;
     into->functions = unless_none(into->functions);
     return 1;
