@@ -42,7 +42,8 @@ BINARY_PRECEDENCE = {
 
 FINISHED, EXPECT_OPERAND, EXPECT_OPERATOR = range(3)
 KIND, OP, START, END, VALUE = range(5)
-_MANY_TOKENS = 10_000
+_BATCH = 10_000  # characters of a long text, whose tokens take far more memory than its code
+_LOOK_AHEAD = 2  # tokens
 WIDTH = 4  # of an instruction in the code. A tuple for each would take three times the memory
 
 
@@ -66,7 +67,7 @@ class Compiler:
         self.text = text
         self.checked = flags & codes.CHECKED
         self.traced = flags & codes.TRACED
-        self.tokens = lexer.tokenize(text, flags, calls_end)
+        self.tokens = lexer.tokenize(text, flags, calls_end, 0, _BATCH)
         self.position = 0
         # The operators that wait for their right operand, above a bracket with no token. Each is
         # its precedence, its token's position, its link and its nesting. The link is the jump to
@@ -76,8 +77,8 @@ class Compiler:
         self.references: list[Reference] = []
         self.numbers: dict[str, int] = {}
         self.landing = 0  # where the latest jump landed
-        if len(self.tokens) > _MANY_TOKENS:
-            self.compile_long_text()
+        if self.tokens[-1][KIND] not in lexer.LAST_KINDS:
+            self.compile_long_text(flags, calls_end)
         elif self.tokens[0][KIND] != lexer.END:
             state = EXPECT_OPERAND
             while state:
@@ -87,17 +88,22 @@ class Compiler:
         else:
             self.emit(codes.OP_RETURN)  # the accumulator starts as 0
 
-    def compile_long_text(self) -> None:
-        """Lets go of the tokens that are done with, which take more memory than their code."""
-        state, kept_from = EXPECT_OPERAND, 0
+    def compile_long_text(self, flags: int, calls_end: int) -> None:
+        """Reads its tokens a batch at a time, and lets go of those that are done with."""
+        state, tokens, kept_from = EXPECT_OPERAND, self.tokens, 0
         while state:
-            state = self.operand() if state == EXPECT_OPERAND else self.operator()
-            if self.position > kept_from + _MANY_TOKENS:
-                needed = {symbol - back for _, symbol, _, _ in self.waiting for back in (0, 1)}
-                for place in set(range(kept_from, self.position - 2)) - needed:
-                    self.tokens[place] = self.tokens[-1]
-                kept_from = self.position - 2
-        self.tokens.clear()
+            is_near_end = self.position + _LOOK_AHEAD >= len(tokens)
+            if not is_near_end or tokens[-1][KIND] in lexer.LAST_KINDS:
+                state = self.operand() if state == EXPECT_OPERAND else self.operator()
+                continue
+            needed = {symbol - back for _, symbol, _, _ in self.waiting for back in (0, 1)}
+            done = range(kept_from, self.position - 2)
+            for place in set(done) - needed:
+                tokens[place] = tokens[-1]
+            kept_from += len(done)
+            start = tokens.pop()[START]
+            tokens += lexer.tokenize(self.text, flags, calls_end, start, start + _BATCH)
+        tokens.clear()
 
     def emit(self, op: int, arg: int = 0, at: int = 0, detail: int = 0) -> int:
         self.code += op, arg, at, detail

@@ -28,6 +28,7 @@ CLOSE = 13
 QUESTION = 14
 COLON = 15
 DEFAULTED = 16  # `${name[subscript]:-1}` in a strict rule, and `value` is where the name ends
+LAST_KINDS = END, FAULT
 
 _UPDATABLE = {
     "*": codes.OP_MULTIPLY,
@@ -73,6 +74,7 @@ _TOKEN = r"(?a)[0-9][\w@#]*|\w+\[?|<<=?|>>=?|\*\*|\+\+|--|&&|\|\||[-+*/%&^|<>=!]
 _name_follows = re.compile(r"[ \t\n]*[A-Za-z_]").match
 _parenthesis_follows = re.compile(r"[ \t\n]*\(").match
 _DIGITS_THAT_FIT = 18
+_NEVER = 10**9  # a place past any text
 _NAME_STARTS = frozenset("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_")
 
 
@@ -209,8 +211,10 @@ def _read_other(text: str, word: str, start: int, flags: int, previous: int) -> 
     return FAULT, fault, start, len(text), 0
 
 
-def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[Token]:
-    """The tokens up to an end or a fault."""
+def tokenize(
+    text: str, flags: int, calls_end: int = 0, start: int = 0, pause: int = _NEVER
+) -> list[Token]:
+    """The tokens up to an end or a fault, or up to the first operator that ends past `pause`."""
     operators = _POSIX_OPERATORS if flags & codes.POSIX else OPERATORS
     tokens: list[Token] = []
     resume_at, start, end = start, len(text), 0
@@ -224,6 +228,8 @@ def tokenize(text: str, flags: int, calls_end: int = 0, start: int = 0) -> list[
             if word in operators:
                 kind, op = operators[word]
                 tokens.append((kind, op, start, end, 0))
+                if end > pause:
+                    return tokens
                 continue
             if word[0] in _NAME_STARTS:
                 if word[-1] == "[":
