@@ -31,6 +31,7 @@ END
     chmod +x "$1/bin/musl-cc"
     export CC=$1/bin/musl-cc PKG_CONFIG=false
     CFLAGS="-O2 -fPIC" build zlib "$1" --static
+    build libffi "$1" --disable-{shared,docs,multi-os-directory,exec-static-tramp} --with-pic
     build bash "$1" --without-bash-malloc --disable-nls
     # Alpine's Python gives its threads that stack too, as musl's own is 128 KB.
     CPPFLAGS="-I$1/include -DTHREAD_STACK_SIZE=0x100000" LDFLAGS="-L$1/lib" \

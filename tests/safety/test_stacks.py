@@ -1,6 +1,7 @@
 """No text and no re-entry overflows a stack."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -49,11 +50,12 @@ def test_a_stack_without_a_limit_is_not_taken_for_full(sharith):
 
 
 LOADER = "/lib64/ld-linux-x86-64.so.2"
+IS_GLIBC_ON_X86 = (platform.libc_ver()[0], platform.machine()) == ("glibc", "x86_64")
 RAISED_LIMIT = "import resource as r; r.setrlimit(r.RLIMIT_STACK, (2**29, r.RLIM_INFINITY)); "
 
 
 @pytest.mark.skipif(
-    not (os.path.exists(LOADER) and shutil.which("setarch")) or ROOM > 1,
+    not (IS_GLIBC_ON_X86 and os.path.exists(LOADER) and shutil.which("setarch")) or ROOM > 1,
     reason="it needs glibc on x86-64, and the usual layout of memory",
 )
 @pytest.mark.parametrize("sharith", ["c"], indirect=True)
