@@ -29,19 +29,19 @@ _MAX_PLANS = 8  # for one rule: each mix of column types has its own
 _CALLER = 5  # as the stacklevel of a warning
 
 
-def _needs_of(rule: Rule, dicts: frozenset[str]) -> Needs:
+def _needs_of(rule: Rule, dicts: frozenset[str], result_format: str) -> Needs:
     """`dicts` are the names in `variables` that are taken for associative arrays."""
     follower = PathFollower(rule, dicts, lambda graph, name: Value(graph.column(name, INTEGERS)))
     follower.follow()
     check_conditions(rule, follower.needs.texts)
+    if result_format == MASK:
+        check_filter(rule)
     return follower.needs
 
 
 def _plan_of(
     rule: Rule, dicts: frozenset[str], kinds: tuple[tuple[str, Kind], ...], result_format: str
 ) -> TypedPlan:
-    if result_format == MASK:
-        check_filter(rule)
     return TypedPlan(rule, dicts, dict(kinds), result_format)
 
 
@@ -82,7 +82,7 @@ class ColumnEvaluator:
         dicts: frozenset[str] = frozenset()
         if self._rule.flags & codes.STRICT:
             dicts = frozenset([name for name, each in variables.items() if has_text_keys(each)])
-        given = Given(self._rule, self._needs(dicts), table, variables)
+        given = Given(self._rule, self._needs(dicts, result_format), table, variables)
         rows = row_count(table, given.columns, out)
         destination = destination_of(table, given.sources, rows)
         kinds = tuple([(name, kind_of(each)) for name, each in given.inputs.items()])
