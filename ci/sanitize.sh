@@ -27,7 +27,7 @@ mkdir "$scratch/reports"
 export ASAN_OPTIONS=log_path=$scratch/reports/report LSAN_OPTIONS=exitcode=0
 trap 'cat "$scratch"/reports/* | grep -A30 -E "ERROR: Addr|runtime error"' ERR
 # If Python cannot allocate cffi's wrapper for a new program, nothing is left that could free it.
-echo leak:_cffi_f_sh_compile >"$scratch/suppressions"
+echo leak:_cffi_f_sh_compile_to_keep >"$scratch/suppressions"
 LSAN_OPTIONS+=:suppressions=$scratch/suppressions sanitized -m tests.support.allocations &
 allocations_job=$!
 

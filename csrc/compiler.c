@@ -379,7 +379,7 @@ size_t sh_size(const sh_program *program) {
     return block_size((size_t)program->code_count, (size_t)program->reference_count);
 }
 
-sh_program *sh_trim(sh_program *program) {
+static sh_program *trim(sh_program *program) {
     size_t instructions = (size_t)program->code_count;
     size_t references = (size_t)program->reference_count;
     sh_program *trimmed = allocate_block(instructions, references);
@@ -423,6 +423,11 @@ sh_program *sh_compile(const char *text, int32_t length, int flags, int32_t call
     }
     if (tokens != short_tokens) free(tokens);
     return program;
+}
+
+sh_program *sh_compile_to_keep(const char *text, int32_t length, int flags, int32_t calls_end) {
+    sh_program *program = sh_compile(text, length, flags, calls_end);
+    return program ? trim(program) : NULL;
 }
 
 void sh_free(sh_program *program) { free(program); }

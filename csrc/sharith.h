@@ -134,8 +134,8 @@ typedef struct {
 sh_program *sh_compile(const char *text, int32_t length, int flags, int32_t calls_end);
 void sh_free(sh_program *program);
 
-/* Moves a program into a block of just sh_size bytes. After NULL it has been freed too. */
-sh_program *sh_trim(sh_program *program);
+/* As sh_compile, but slower, as it moves the program into a block of just sh_size bytes. */
+sh_program *sh_compile_to_keep(const char *text, int32_t length, int flags, int32_t calls_end);
 size_t sh_size(const sh_program *program);
 
 /* Runs to the next request or failed operation, and returns that instruction. The answer to

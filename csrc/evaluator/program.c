@@ -112,8 +112,9 @@ bool compile_skeleton(module_state *state, program *p, const char *text, bool is
     if ((flags & SH_HOLES) && (length > LONGEST_SKELETON || p->expansion_count > SH_MAX_HOLES)) {
         return true;
     }
-    p->core = sh_compile(text, length, flags, p->flags & SH_CALLS ? length : 0);
-    if (p->core && is_kept) p->core = sh_trim(p->core);
+    int32_t calls_end = p->flags & SH_CALLS ? length : 0;
+    p->core = is_kept ? sh_compile_to_keep(text, length, flags, calls_end)
+                      : sh_compile(text, length, flags, calls_end);
     if (!p->core) return fail_for_memory();
     p->size += sh_size(p->core);
     p->is_sound = p->core->code[p->core->code_count - 1].op == OP_RETURN;

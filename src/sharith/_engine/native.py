@@ -21,10 +21,10 @@ def _one_byte_a_character(text: str) -> bytes:
 
 
 def _compiled(text: str, flags: int, calls_end: int) -> Any:
-    """`map` makes the calls with no Python code between, where Ctrl-C would lose the program."""
-    programs = map(lib.sh_compile, [_one_byte_a_character(text)], [len(text)], [flags], [calls_end])
-    trimmed = map(lib.sh_trim, filter(None, programs))
-    return next(map(ffi.gc, trimmed, [lib.sh_free]), None)
+    """`map` makes both calls with no Python code between, where Ctrl-C would lose the program."""
+    encoded = _one_byte_a_character(text)
+    programs = map(lib.sh_compile_to_keep, [encoded], [len(text)], [flags], [calls_end])
+    return next(map(ffi.gc, programs, [lib.sh_free]))
 
 
 def _unpack(instruction: Any) -> Instruction:
