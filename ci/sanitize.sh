@@ -12,8 +12,9 @@ step "Build"
 checks="${sanitizers[*]} -shared-libasan"
 coverage="-fprofile-instr-generate -fcoverage-mapping"
 clang -c -fPIC tests/native/failing_malloc.c -o "$scratch/failing_malloc.o"
-# Python's own flags have -fwrapv, which would hide signed overflow.
-SHARITH_BACKEND=c CC=clang LDSHARED="clang -shared" CFLAGS="-O1 -g -fno-wrapv $checks $coverage" \
+# Python's own flags have -fwrapv, which would hide signed overflow. A leak's trace needs frames.
+flags="-O1 -g -fno-wrapv -fno-omit-frame-pointer"
+SHARITH_BACKEND=c CC=clang LDSHARED="clang -shared" CFLAGS="$flags $checks $coverage" \
     LDFLAGS="-Wl,--wrap=malloc $scratch/failing_malloc.o" python setup.py -q build_ext --inplace -j "$(nproc)"
 
 sanitized() {
