@@ -55,7 +55,7 @@ RAISED_LIMIT = "import resource as r; r.setrlimit(r.RLIMIT_STACK, (2**29, r.RLIM
 
 
 @pytest.mark.skipif(
-    not (IS_GLIBC_ON_X86 and os.path.exists(LOADER) and shutil.which("setarch")) or ROOM > 1,
+    not (os.path.exists(LOADER) and shutil.which("setarch")) or ROOM > 1,
     reason="it needs glibc on x86-64, and the usual layout of memory",
 )
 @pytest.mark.parametrize("sharith", ["c"], indirect=True)
@@ -63,6 +63,8 @@ RAISED_LIMIT = "import resource as r; r.setrlimit(r.RLIMIT_STACK, (2**29, r.RLIM
     ("starter", "first", "kilobytes"), [([LOADER], "", 0), (["setarch", "-R"], RAISED_LIMIT, 1024)]
 )
 def test_endless_re_entry_on_a_stack_that_is_hard_to_guess(sharith, starter, first, kilobytes):
+    if starter == [LOADER] and not IS_GLIBC_ON_X86:
+        pytest.skip("that loader cannot start this Python")
     arguments = "re_enter", ["function"], kilobytes, 10**6
     code = f"{first}from support import stacks; stacks.main{arguments}"
     environment = os.environ | {"PADDING": "x" * 110_000}
