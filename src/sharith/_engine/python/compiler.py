@@ -43,7 +43,6 @@ BINARY_PRECEDENCE = {
 FINISHED, EXPECT_OPERAND, EXPECT_OPERATOR = range(3)
 KIND, OP, START, END, VALUE = range(5)
 _BATCH = 10_000  # characters of a long text, whose tokens take far more memory than its code
-_LOOK_AHEAD = 2  # tokens
 WIDTH = 4  # of an instruction in the code. A tuple for each would take three times the memory
 
 
@@ -92,8 +91,7 @@ class Compiler:
         """Reads its tokens a batch at a time, and lets go of those that are done with."""
         state, tokens, kept_from = EXPECT_OPERAND, self.tokens, 0
         while state:
-            is_near_end = self.position + _LOOK_AHEAD >= len(tokens)
-            if not is_near_end or tokens[-1][KIND] in lexer.LAST_KINDS:
+            if self.position < len(tokens):  # a batch ends in an operator, which needs no next
                 state = self.operand() if state == EXPECT_OPERAND else self.operator()
                 continue
             needed = {symbol - back for _, symbol, _, _ in self.waiting for back in (0, 1)}
