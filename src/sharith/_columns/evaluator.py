@@ -18,7 +18,7 @@ from .given import Given
 from .needs import Needs
 from .nulls import Value
 from .paths import Mode, PathFollower
-from .plans import INTEGERS, MASK, Kind, TypedPlan, kind_of
+from .plans import INTEGERS, MASK, TypedPlan, kind_of
 from .quick import QuickRoute, has_quick_route
 from .results import Destination, Result, destination_of
 from .rows import Rows
@@ -39,17 +39,11 @@ def _needs_of(rule: Rule, dicts: frozenset[str], result_format: str) -> Needs:
     return follower.needs
 
 
-def _plan_of(
-    rule: Rule, dicts: frozenset[str], kinds: tuple[tuple[str, Kind], ...], result_format: str
-) -> TypedPlan:
-    return TypedPlan(rule, dicts, dict(kinds), result_format)
-
-
 class ColumnEvaluator:
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
         self._needs = lru_cache(_MAX_PLANS)(partial(_needs_of, rule))
-        self._plan = lru_cache(_MAX_PLANS)(partial(_plan_of, rule))
+        self._plan = lru_cache(_MAX_PLANS)(partial(TypedPlan, rule))
         self._quick_routes: dict[str, QuickRoute] = {}  # by the format of the result
 
     def evaluate(self, columns: Any, out: Any, threads: Any, variables: Any, errors: Any) -> Any:

@@ -123,11 +123,15 @@ class TypedPlan:
     may turn out to be null instead, a careful one does that block and the later ones."""
 
     def __init__(
-        self, rule: Rule, dicts: frozenset[str], kinds: Mapping[str, Kind], result_format: str
+        self,
+        rule: Rule,
+        dicts: frozenset[str],
+        kinds: tuple[tuple[str, Kind], ...],
+        result_format: str,
     ) -> None:
         self._rule, self._dicts, self.result_format = rule, dicts, result_format
-        self.kinds = kinds
-        self.has_nulls = any(kind.has_nulls for kind in kinds.values())
+        self.kinds = dict(kinds)
+        self.has_nulls = any(kind.has_nulls for _, kind in kinds)
         self.hopeful = Pass(self._follower(Mode.HOPEFUL), result_format)
         self.longest_block = _STEPS_PER_BLOCK // self.hopeful.values.row_cost
         self._careful: dict[Mode, Pass] = {}
