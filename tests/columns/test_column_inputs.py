@@ -319,6 +319,12 @@ def test_out_may_overlap_an_input(sharith, read, written):
     assert (out == expected).all()
 
 
+def test_numpy_columns_need_no_ctypes(sharith):
+    code = "import sys; sys.modules['ctypes'] = None; import numpy, sharith; "
+    code += "print(sharith.compile('a * 2').evaluate_columns({'a': numpy.arange(3)}))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[0 2 4]\n"
+
+
 def test_without_numpy_the_error_says_what_to_install(sharith):
     code = "import sys; sys.modules['numpy'] = None; import sharith; "
     code += "sharith.compile('1').evaluate_columns({})"

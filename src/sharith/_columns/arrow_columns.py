@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrow_interface import Chunk, Lent, Schema
+from .arrow_interface import Chunk, Lent
 from .column import BOOL, INT64, OBJECT, Column, Reader, of_array, of_chunks
 from .integers import TOO_LARGE
 
@@ -90,7 +90,7 @@ def _runs(of_ends: _Layout, of_values: _Layout, chunk: Chunk) -> Column:
     return Column(chunk.rows, partial(repeated, values.fetch), values.dtype, is_valid)
 
 
-def _layout(schema: Schema) -> _Layout | None:
+def _layout(schema: Any) -> _Layout | None:
     format, extension = schema.format, schema.extension()
     if extension == b"arrow.bool8":
         return partial(_plain, BOOL)
