@@ -92,6 +92,14 @@ static bool name_references(module_state *state, program *p, const char *text) {
     return true;
 }
 
+/* A negative y makes a `--` of `-$y`, which steps a variable before it, and which POSIX refuses. */
+static bool needs_unsigned(const program *p, const char *text, int32_t at) {
+    if (at == 0 || text[--at] != '-') return false;
+    if (p->flags & SH_POSIX) return true;
+    while (at > 0 && strchr(" \t\n0123456789", text[at - 1])) at--;
+    return at > 0 && (starts_name(text[at - 1]) || text[at - 1] == ']');
+}
+
 static void survey_code(program *p, const char *text) {
     for (int32_t i = 0; i < p->core->code_count; i++) {
         const sh_instruction *each = &p->core->code[i];
@@ -100,7 +108,7 @@ static void survey_code(program *p, const char *text) {
         uint32_t bit = (uint32_t)1 << each->arg;
         if (text[each->at] == '1') p->digit_holes |= bit; /* 10#$x */
         else p->decimal_holes |= bit;
-        if (each->at > 0 && text[each->at - 1] == '-') p->unsigned_holes |= bit; /* x-$y */
+        if (needs_unsigned(p, text, each->at)) p->unsigned_holes |= bit;
     }
 }
 

@@ -24,7 +24,6 @@ static int32_t scan(const scanner *s, bool is_operand);
 static char char_at(const scanner *s, int32_t at) { return at < s->word->length ? s->text[at] : 0; }
 static bool is_one_of(char c, const char *set) { return c && strchr(set, c); }
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
-static bool starts_name(char c) { return ((c | 32) >= 'a' && (c | 32) <= 'z') || c == '_'; }
 static bool is_posix(const scanner *s) { return s->word->flags & SH_POSIX; }
 
 /* The first of the `wanted` characters that is inside no pair of brackets or quotes. */

@@ -28,6 +28,8 @@ typedef struct {
     uint32_t decimal, digits, negative;
 } filling;
 
+static inline bool starts_name(char c) { return ((c | 32) >= 'a' && (c | 32) <= 'z') || c == '_'; }
+
 const char *ascii_of(PyObject *text, Py_ssize_t *length);
 bool is_name(PyObject *object);
 bool parse_decimal(const char *digits, Py_ssize_t length, int64_t *number);
