@@ -2,15 +2,16 @@
 #include "program.h"
 
 static bool prepare_lookup(module_state *state, program *p, PyObject *subscript, lookup *way) {
-    PyObject *key, *variable, *key_variables, *index_variables, *index, *expansions;
+    PyObject *key, *variable, *defaulted, *key_variables, *index_variables, *index, *expansions;
     PyObject *found = PyObject_CallFunction(state->helpers[HELP_lookup], "Oi", subscript, p->flags);
     if (found == Py_None) return discard(found);
     bool done =
-        found && PyArg_ParseTuple(found, "OOOOOOi", &key, &variable, &key_variables,
+        found && PyArg_ParseTuple(found, "OOOOOOOi", &key, &variable, &defaulted, &key_variables,
                                   &index_variables, &index, &expansions, &way->reading_cost);
     if (done) {
         way->key = Py_XNewRef(unless_none(key));
         way->variable = Py_XNewRef(unless_none(variable));
+        way->defaulted = Py_XNewRef(unless_none(defaulted));
         way->key_variables = Py_NewRef(key_variables);
         way->index_variables = Py_NewRef(index_variables);
         way->index = Py_XNewRef(unless_none(index));
@@ -50,6 +51,7 @@ void free_lookups(program *p) {
     for (int32_t i = 0; p->lookups && i < p->index_count; i++) {
         Py_XDECREF(p->lookups[i].key);
         Py_XDECREF(p->lookups[i].variable);
+        Py_XDECREF(p->lookups[i].defaulted);
         Py_XDECREF(p->lookups[i].key_variables);
         Py_XDECREF(p->lookups[i].index_variables);
         Py_XDECREF(p->lookups[i].index);

@@ -19,8 +19,9 @@ typedef struct {
 
 /* The short ways to the element that a subscript of a strict rule means. Each may be NULL. */
 typedef struct {
-    PyObject *key;      /* in a dict, if the subscript spells it out */
-    PyObject *variable; /* if the subscript is no more than a name, with or without a $ */
+    PyObject *key;       /* in a dict, if the subscript spells it out */
+    PyObject *variable;  /* if the subscript is no more than a name, with or without a $ */
+    PyObject *defaulted; /* the text of a default, if the subscript is no more than that */
     PyObject *key_variables, *index_variables; /* tuples of those whose lack gives a default */
     PyObject *index;      /* the text of that in a list, with a hole for each $name */
     PyObject *expansions; /* the text that fills those holes */

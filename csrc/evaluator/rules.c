@@ -14,11 +14,30 @@ typedef struct {
 } rule_call;
 
 static bool run_rule(const rule_call *call, const program *p, const value *holes, int64_t *number);
+static PyObject *item_for(const rule_call *call, const program *p, int64_t which);
+
+static bool takes_default(PyObject *item) {
+    return item == Py_None || (PyUnicode_CheckExact(item) && !PyUnicode_GetLength(item));
+}
 
 /* ---- Elements: each of these gives None for one that is unset, and NULL to give up ---- */
 
-static PyObject *key_in(PyObject *dict, PyObject *variable) {
-    PyObject *held = dict_item(dict, variable), *text = NULL;
+static PyObject *item_or_default(const rule_call *call, const program *p, PyObject *defaulted) {
+    program *rule = find_program(call->state, defaulted, p->flags & ~SH_HOLES);
+    PyObject *item = rule && rule->is_rule ? item_for(call, rule, 0) : NULL;
+    if (item && takes_default(item)) {
+        Py_DECREF(item);
+        item = PyLong_FromLongLong(default_of(rule, rule->core->code));
+    }
+    Py_XDECREF((PyObject *)rule);
+    return item;
+}
+
+static PyObject *key_for(const rule_call *call, const program *p, const lookup *way) {
+    if (way->key) return Py_NewRef(way->key);
+    PyObject *held = NULL, *text = NULL;
+    if (way->variable) held = dict_item(call->dict, way->variable);
+    else if (way->defaulted) held = item_or_default(call, p, way->defaulted);
     if (!held) return NULL;
     int overflow = 1;
     if (PyLong_CheckExact(held)) PyLong_AsLongLongAndOverflow(held, &overflow);
@@ -31,9 +50,9 @@ static PyObject *key_in(PyObject *dict, PyObject *variable) {
     return text;
 }
 
-static PyObject *in_dict(const rule_call *call, const lookup *way, PyObject *array) {
-    if (!way->key && !way->variable) return NULL;
-    PyObject *text = way->key ? Py_NewRef(way->key) : key_in(call->dict, way->variable);
+static PyObject *in_dict(const rule_call *call, const program *p, const lookup *way,
+                         PyObject *array) {
+    PyObject *text = key_for(call, p, way);
     if (!text) return NULL;
     PyObject *item = dict_item(array, text);
     if ((!item || item == Py_None) && !PyErr_Occurred()) {
@@ -86,7 +105,7 @@ static PyObject *item_for(const rule_call *call, const program *p, int64_t which
     PyObject *held = dict_item(call->dict, to->name), *item = NULL;
     if (!to->subscript) return held || PyErr_Occurred() ? held : Py_NewRef(Py_None);
     if (!held) return NULL;
-    if (PyDict_CheckExact(held)) item = in_dict(call, &p->lookups[which], held);
+    if (PyDict_CheckExact(held)) item = in_dict(call, p, &p->lookups[which], held);
     if (PyList_CheckExact(held)) item = in_list(call, p, &p->lookups[which], held);
     Py_DECREF(held);
     return item;
@@ -100,7 +119,7 @@ static bool load(const rule_call *call, const program *p, const sh_instruction *
     if (!item) return false;
     bool done = plain_number(item, p->takes_bools, number);
     if (!done && request->detail) {
-        done = item == Py_None || (PyUnicode_CheckExact(item) && !PyUnicode_GetLength(item));
+        done = takes_default(item);
         *number = default_of(p, request);
     }
     Py_DECREF(item);

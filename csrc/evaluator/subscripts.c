@@ -52,7 +52,8 @@ static bool has_only_scalars(const program *word) {
 static bool refuse_whole_arrays(call *c, const program *word) {
     for (int32_t i = 0; i < word->expansion_count; i++) {
         const expansion *each = &word->expansions[i];
-        if (each->origin == FROM_VARIABLE && !refuse_whole_array(c, each->name)) return false;
+        bool is_plain = each->origin == FROM_VARIABLE && each->operation == GIVE_VALUE;
+        if (is_plain && !refuse_whole_array(c, each->name)) return false;
     }
     return true;
 }

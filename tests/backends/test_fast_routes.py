@@ -88,6 +88,7 @@ RULES = """
     a[$x / 4] + a[${u:-0}] + a[${m[$h]:-1}]; a[m[$k] + $i]; a[${u:-0} + $i]; a[min($x, 2)]
     a[$flag ? 1 : $i]; a[m['key'] * a[0] * a[0] + $i]; a[a[a[0] - 1] + $i]; a[$x + $neg]
     ${a[$i + 1]:-0} + ${m[$k-$h]:-0} + ${a[$i + $u]:-0}; by_tier[${u:-1}] + by_tier["${i:-0}"]
+    a[${i:--1}]; a[${u:--1} + 2]
 """.replace("\n", ";").split(";")[1:-1]
 BUILTINS = {"min": min, "max": max, "abs": abs}
 
@@ -122,6 +123,24 @@ def test_a_strict_rule_needs_no_generator_on_the_fallback(text):
     with backends.backend("python") as sharith:
         rule = sharith.compile(text, strict=True, functions=BUILTINS | {"other": int})
         assert generators_entered(rule.evaluate, variables_for(sharith)) == []
+
+
+@pytest.mark.parametrize("text", ["a[(1)-$neg - 2]", "a[-$neg - 1]", "a[$neg-$neg]"])
+def test_a_negative_value_after_a_minus_stays_in_c(sharith, text):
+    for options in {}, {"strict": True}:
+        assert python_calls(sharith.evaluate, text, variables_for(sharith), **options) == []
+
+
+@pytest.mark.parametrize(
+    "text", ["by_tier[${m[$k]:-0}]", "by_tier[${m[$h]:-1}]", 'by_tier["${a[$i - 1]:-0}"]']
+)
+def test_a_key_from_another_table_is_looked_up_directly(sharith, text):
+    rule = sharith.compile(text, strict=True)
+    assert rule.evaluate(variables_for(sharith)) == 7
+    assert python_calls(rule.evaluate, variables_for(sharith)) == []
+    with backends.backend("python") as fallback:
+        rule = fallback.compile(text, strict=True)
+        assert generators_entered(rule.evaluate, variables_for(fallback)) == []
 
 
 @pytest.mark.parametrize("text", ["twice(x) + 1", "a[twice($i)]"])

@@ -40,6 +40,7 @@ CORNERS = """
     $((1 | m['k	']+$x | ${a[0]/1/2} | ${m[$x]} | ${#n[0]} | ${#x[1]} | a[*] | a[$e] | a[$x]+m[*]
     ${n:+$((1) )} | ${pad:1:1/0} | ${a[-9]} | a[*]+$x | ${x@Q} | ${x/5/$x} | ${x[0]}+x[0]+x[1]
     m[$a] | ${x:$e} | m["$k"]+f(1) | $op(1)
+    1-$neg | $x-$neg | (x)-$neg | x1 -$neg | a[0]-$neg | 16#f-$neg | x---$neg | -$neg | 0-$least
 """
 UNEXPANDED = (
     """a[$x-5] | m[$w]++ | m['k'] | a['0'] | m["k"] | m['k'k] | a[${!w}] | m[] | a[@]=1 | --"""
@@ -75,7 +76,9 @@ def corners():
     return cases
 
 
-@pytest.mark.parametrize("options", [{}, {"nounset": True, "overflow": "raise"}, {"strict": True}])
+@pytest.mark.parametrize(
+    "options", [{}, {"nounset": True, "overflow": "raise"}, {"strict": True}, {"dialect": "posix"}]
+)
 @pytest.mark.parametrize("through_store", [False, True])
 def test_corners_agree(through_store, options):
     cases, seen = corners(), []
@@ -92,6 +95,8 @@ RULES = """
     ${a[$i]:-0} | ${a[e]:-1} | ${m[$none]:-1} | ${m[$a]:-1} | ${m[$e]:-1} | ${m['$w']:-1}
     ${m[x$w]:-1} | ${a[-9]:-1} | ${a[@]:-1} | ${none[0]:-1} | ${a:-1} | ${f:-1} | m[$huge]
     m[$x] | m[$big] | m[''] | m['{k}'] | m[${w}k] | m[${none:-7}] | abs(least) | a[a[a[a[a[0]]]]]
+    m[${a[$i]:-7}] | m[${m[$w]:-0}] | m[${a[9]:-7}] | m[${a[9]:-0x7}] | m[${a[$none]:-7}]
+    m[${none[0]:-7}] | m[${a:-7}] | a[${none:--1} + 1] | a[-$neg - 1] | a[i-$neg] | a["a[i--1]"]
 """
 
 

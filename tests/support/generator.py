@@ -423,6 +423,7 @@ class Rules(Arithmetic):
             return self.pick(simple)
         inner = self.text(depth - 1)
         compound = [f"{inner} {self.pick('+-*/')}${name}", f"j ? ${name} : 1", f'"{inner}"']
+        compound.append(f"${{{self.pick('tms')}[{self.subscript(depth - 1)}]:-{self.pick('01')}}}")
         return self.pick([inner, inner, f"${name} + {inner}", *compound])
 
     def text(self, depth):

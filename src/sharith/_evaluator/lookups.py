@@ -16,6 +16,7 @@ from .._texts import is_name
 
 _MOST_NESTED = 3  # each takes room on the C stack
 _OPENS_ANOTHER = r"\[[^][]*(?=\[)"
+_PLAIN_DEFAULT = r":-(0|-?[1-9][0-9]*)\}\Z"
 
 
 class Lookup(NamedTuple):
@@ -23,6 +24,7 @@ class Lookup(NamedTuple):
 
     key: str | None
     variable: str | None
+    defaulted: str | None
     key_variables: tuple[str, ...]
     index_variables: tuple[str, ...]
     skeleton: str | None
@@ -33,6 +35,13 @@ class Lookup(NamedTuple):
 def _plain_name(part: str | nodes.Node) -> str | None:
     if isinstance(part, nodes.Parameter) and not (part.operator or part.key or part.prefix):
         return part.name
+    return None
+
+
+def _defaulted(part: str | nodes.Node) -> str | None:
+    """The text of a default whose literal is spelled as its number would be."""
+    if isinstance(part, nodes.Parameter) and re.search(_PLAIN_DEFAULT, part.source):
+        return part.source
     return None
 
 
@@ -70,7 +79,9 @@ def index_skeleton(subscript: str, flags: int) -> Skeleton | None:
             return None
     if expansions and not _runs_with_holes(text, flags):
         return None
-    if "--" in text or not _is_good_rule(re.sub(HOLE, "x", text), subscript, flags):
+    if strict.may_step_by_accident(text):
+        return None
+    if not _is_good_rule(re.sub(HOLE, "x", text), subscript, flags):
         return None
     return Skeleton(text, expansions)
 
@@ -86,11 +97,12 @@ def lookup(subscript: str, flags: int) -> Lookup | None:
         return None
     word = parsed.key(subscript, flags).word
     parts = [part for part, _ in nodes.leaves(word) if part != ""]
-    variable = _plain_name(parts[0]) if len(parts) == 1 else None
+    only_part = parts[0] if len(parts) == 1 else ""
     index = index_skeleton(subscript, flags)
     return Lookup(
         nodes.constant_text(word, {}) or None,
-        subscript if is_name(subscript) else variable,
+        subscript if is_name(subscript) else _plain_name(only_part),
+        _defaulted(only_part),
         tuple(key_variables(subscript, flags, is_associative=True)),
         tuple(key_variables(subscript, flags, is_associative=False)),
         index.text if index else None,

@@ -29,6 +29,7 @@ from .sources import checked_program
 # Any other expansion, or one that runs into a name, could reach a name that `reads` lacks.
 _PLAIN_EXPANSION = rf"""(?a)(?<![\w"'}}])"?{PLAIN_PARAMETER}"?(?![\w"'$\[])"""
 _opaque = re.compile(r"[$`]|\\\n").search
+may_step_by_accident = re.compile(r"[\w\]]\s*--").search
 QUOTED_KEY = r"""\['[^][$'"\\]*'\]"""
 _QUOTED = r"""(?s)\\.|'[^']*'|"(?:[^"\\]|\\.)*\""""
 _QUOTES = r"""['"\\]"""
@@ -233,15 +234,15 @@ def _follows_an_expansion(frame: Frame | None) -> bool:
 
 
 def check_expansions(subscript: nodes.Word, scope: Scope) -> None:
-    """For a subscript that is about to be expanded."""
+    """For a subscript that is about to be expanded. A default checks its own variable."""
     for part, _ in nodes.leaves(subscript):
-        if isinstance(part, nodes.Parameter) and not part.key and is_name(part.name):
+        if isinstance(part, nodes.Parameter) and not part.operator and is_name(part.name):
             scope.refuse_whole_array(part.name)  # of which `$a` would give element 0
 
 
 def check_nested_index(frame: Frame, scope: Scope) -> None:
     """In `a["b["i-$n"]"]`, a negative n makes `i--`, which would assign before it fails."""
-    if "--" in frame.text and _follows_an_expansion(frame):
+    if may_step_by_accident(frame.text) and _follows_an_expansion(frame):
         with _in_subscript():
             checked_program(frame.text, scope.flags, scope.context.functions)
 

@@ -210,7 +210,7 @@ class ProgramWriter(ABC):
     def _is_empty(self, value: ast.expr) -> ast.expr:
         return any_of(is_none(value), all_of(has_type(value, "str"), not_(value)))
 
-    def _or_default(self, raw: ast.Name, default: int) -> Number:
+    def or_default(self, raw: ast.Name, default: int) -> Number:
         self.body.set(raw, choice(self._is_empty(raw), default, raw))
         return self.number(raw)
 
@@ -221,11 +221,10 @@ class ProgramWriter(ABC):
                 value = self.value(self._scalar(variable))
                 self.body.set(lacks, is_none(value) if is_associative else self._is_empty(value))
 
-    def load_or_default(
-        self, variable: str, text: str | None, within: Text, default: int
-    ) -> Number:
+    def unless_missing(self, variable: str, text: str | None, within: Text) -> ast.Name:
+        """It is None or empty where the default is to be taken."""
         if text is None:
-            return self._or_default(self._scalar(variable), default)
+            return self._scalar(variable)
         body, access = self.body, self.access
         access.open(variable)
         subscript, array = self.subscript(text, within), access.array(variable)
@@ -242,7 +241,7 @@ class ProgramWriter(ABC):
             body.set(raw, None)
         with body.otherwise():
             self.place(array, subscript, raw)
-        return self._or_default(raw, default)
+        return raw
 
     # Calls
 
@@ -309,7 +308,8 @@ class _Run:
         writer, (variable, subscript) = self._writer, self._references[reference]
         if has_default:
             default = default_at(self._text.text, at - len("${"), writer.flags)
-            return writer.load_or_default(variable, subscript, self._text, default)
+            raw = writer.unless_missing(variable, subscript, self._text)
+            return writer.or_default(raw, default)
         if subscript is None:
             return writer.load(variable)
         number, self._places[reference] = writer.load_element(variable, subscript, self._text)

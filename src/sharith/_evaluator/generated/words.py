@@ -75,9 +75,10 @@ class Writer(ProgramWriter):
 
     def _refuse_whole_arrays(self, parts: Iterable[nodes.Node]) -> None:
         for part in parts:
-            if not isinstance(part, nodes.Parameter) or part.key:
+            if not isinstance(part, nodes.Parameter):
                 raise Unusual
-            self.access.refuse_array(part.name)
+            if not part.operator:
+                self.access.refuse_array(part.name)
 
     def _expanded_key(self, text: str) -> ast.expr:
         word = parsed.key(text, self.flags).word
@@ -198,10 +199,12 @@ class Writer(ProgramWriter):
 
     def _fetch(self, parameter: nodes.Parameter) -> ast.Name:
         variable, key, index = parameter.name, parameter.key, parameter.index
+        if parameter.operator and self.flags & codes.STRICT:
+            if key and not isinstance(self.access, OnDict):  # a Store gets other calls for it
+                raise Unusual
+            return self.unless_missing(variable, key.source if key else None, Text(""))
         if is_name(variable):
             self.access.open(variable)
-        if parameter.operator and self.flags & codes.STRICT:
-            self.access.refuse_array(variable)
         if key and index and key.source not in ALL:
             raw = self.body.local()
             subscript = Subscript(
