@@ -215,3 +215,9 @@ def test_a_record_is_told_what_to_pass(sharith, record, advice):
     for call in sharith.compile("qty").evaluate, sharith.Shell:
         with pytest.raises(TypeError, match=advice):
             call(record)
+
+
+def test_the_target_of_a_nameref_may_take_its_key_from_an_element(sharith):
+    shell = sharith.Shell({"t": ["k"], "m": {"k": 7}}, strict=True)
+    shell.declare("r", "m[${t[0]}]", nameref=True)
+    assert shell.evaluate("r") == 7

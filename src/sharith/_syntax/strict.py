@@ -236,7 +236,9 @@ def _follows_an_expansion(frame: Frame | None) -> bool:
 def check_expansions(subscript: nodes.Word, scope: Scope) -> None:
     """For a subscript that is about to be expanded. A default checks its own variable."""
     for part, _ in nodes.leaves(subscript):
-        if isinstance(part, nodes.Parameter) and not part.operator and is_name(part.name):
+        if not isinstance(part, nodes.Parameter) or part.key or part.operator == ":-":
+            continue
+        if is_name(part.name):
             scope.refuse_whole_array(part.name)  # of which `$a` would give element 0
 
 

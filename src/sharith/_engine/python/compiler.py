@@ -91,7 +91,8 @@ class Compiler:
         """Reads its tokens a batch at a time, and lets go of those that are done with."""
         state, tokens, kept_from = EXPECT_OPERAND, self.tokens, 0
         while state:
-            if self.position < len(tokens):  # a batch ends in an operator, which needs no next
+            # A batch ends in an operator, past which no step has to look.
+            if self.position < len(tokens):
                 state = self.operand() if state == EXPECT_OPERAND else self.operator()
                 continue
             needed = {symbol - back for _, symbol, _, _ in self.waiting for back in (0, 1)}
