@@ -27,7 +27,7 @@ from .old_pickles import Provisional
 from .shell_state import HOST, host_of, restore_shell, shell_state
 
 # A backslash and a newline may stand between the $ and the parenthesis.
-_may_have_commands = re.compile(r"\$\(|`|\\\n|\$\{[\s|]").search
+_MAYBE_A_COMMAND = r"\$\(|`|\\\n|\$\{[\s|]"
 _MOST_WORDS = 20  # of `let`, that a hint takes for the pieces of one expression
 
 
@@ -48,7 +48,7 @@ def _checked_args(args: Iterable[str | int]) -> tuple[str, ...]:
 
 
 def _has_commands(host: Host, text: str) -> bool:
-    if not _may_have_commands(text):
+    if not re.search(_MAYBE_A_COMMAND, text):
         return False
     flags, max_work, _ = host.options.in_effect()
     if flags & codes.EXPANDED or len(text) > min(MAX_LENGTH, max_work):

@@ -79,7 +79,7 @@ def index_skeleton(subscript: str, flags: int) -> Skeleton | None:
             return None
     if expansions and not _runs_with_holes(text, flags):
         return None
-    if strict.may_step_by_accident(text):
+    if re.search(strict.STEP_AFTER_NAME, text):
         return None
     if not _is_good_rule(re.sub(HOLE, "x", text), subscript, flags):
         return None

@@ -29,7 +29,7 @@ from .sources import checked_program
 # Any other expansion, or one that runs into a name, could reach a name that `reads` lacks.
 _PLAIN_EXPANSION = rf"""(?a)(?<![\w"'}}])"?{PLAIN_PARAMETER}"?(?![\w"'$\[])"""
 _opaque = re.compile(r"[$`]|\\\n").search
-may_step_by_accident = re.compile(r"[\w\]]\s*--").search
+STEP_AFTER_NAME = r"[\w\]]\s*--"
 QUOTED_KEY = r"""\['[^][$'"\\]*'\]"""
 _QUOTED = r"""(?s)\\.|'[^']*'|"(?:[^"\\]|\\.)*\""""
 _QUOTES = r"""['"\\]"""
@@ -244,7 +244,7 @@ def check_expansions(subscript: nodes.Word, scope: Scope) -> None:
 
 def check_nested_index(frame: Frame, scope: Scope) -> None:
     """In `a["b["i-$n"]"]`, a negative n makes `i--`, which would assign before it fails."""
-    if may_step_by_accident(frame.text) and _follows_an_expansion(frame):
+    if re.search(STEP_AFTER_NAME, frame.text) and _follows_an_expansion(frame):
         with _in_subscript():
             checked_program(frame.text, scope.flags, scope.context.functions)
 
