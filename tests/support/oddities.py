@@ -142,7 +142,8 @@ def _hoisted(text, context, steps, list_context):
         text = text[at.end() :]
         if source.startswith(("$((", "$[")):
             source = "$" + _hoisted(source[1:], "quotes", steps, list_context)
-        steps.append((f"__{len(steps)}", source, list_context if "@" in source else context))
+        may_be_list = "@" in source or source.startswith("${!")
+        steps.append((f"__{len(steps)}", source, list_context if may_be_list else context))
         pieces.append(f"${{{steps[-1][0]}}}")
     return "".join(pieces) + text
 
