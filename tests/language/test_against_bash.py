@@ -278,6 +278,7 @@ OTHER_FORMS = [
     ("star_and_lone_parenthesis", with_extglob("${s##a*!(b))}.", s="a")),
     ("backslashes", one("evaluate", "a[m[${k}x]]", a=[4, 5], m={"$xx": 1}, k="$x")),
     ("word_splitting", one("evaluate", "${!p:0:2}-${a[*]#x}", p="a[@]", a=[4, 5], IFS="+")),
+    ("word_splitting", one("evaluate", "${a[@]/x}-${!a[*]}", a=[4, 5], IFS="*")),
     ("subscript_twice", one("expand", "${!v@a}.", v="a[i++]", a=[4], i=1)),
     ("nameref_to_element", after(("r", "a[i++]", "nameref"), "expand", "${!r@a}.", a=[4], i=0)),
     (

@@ -131,7 +131,7 @@ def _expansions(text, starts):
             yield text[match.start() : at]
 
 
-def _hoisted(text, context, steps, list_context):
+def _hoisted(text, context, steps, list_context, list_pattern):
     """The text with a variable for each expansion. `steps` gets those, in bash's order."""
     pieces = []
     for source in _expansions(text, ("$",)):
@@ -141,9 +141,9 @@ def _hoisted(text, context, steps, list_context):
         pieces.append(text[: at.start()])
         text = text[at.end() :]
         if source.startswith(("$((", "$[")):
-            source = "$" + _hoisted(source[1:], "quotes", steps, list_context)
-        may_be_list = "@" in source or source.startswith("${!")
-        steps.append((f"__{len(steps)}", source, list_context if may_be_list else context))
+            source = "$" + _hoisted(source[1:], "quotes", steps, list_context, list_pattern)
+        is_list = re.search(list_pattern, source)
+        steps.append((f"__{len(steps)}", source, list_context if is_list else context))
         pieces.append(f"${{{steps[-1][0]}}}")
     return "".join(pieces) + text
 
@@ -153,9 +153,10 @@ def word_splitting(case, expected):
     method, (text, *_), keywords = case.commands[-1]
     if method != "let" and "steps" not in keywords and "@" in text + str(case.variables.get("p")):
         context = "document" if method == "expand" else "quotes"
+        list_pattern = r"@|^\$\{!p(?![\w[*])" if "@" in str(case.variables.get("p")) else "@"
         for list_context in dict.fromkeys([context, "document"]):
             steps = []
-            hoisted = _hoisted(text, context, steps, list_context)
+            hoisted = _hoisted(text, context, steps, list_context, list_pattern)
             yield _with_last(case, method, [hoisted], steps=steps)
 
 
